@@ -1,0 +1,41 @@
+"""The `mlcliq` command. Each subcommand is a module with `run(args)`, imported when it is chosen."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import InputError, MissingExtraError
+from .arguments import make_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. Returns 0; 2 for bad input; 130 when interrupted; 1 otherwise."""
+    args = make_parser().parse_args(argv)
+    log = logging.getLogger("mlcliq")
+    handler, level = logging.StreamHandler(), log.level
+    handler.setFormatter(logging.Formatter("mlcliq: %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.WARNING if args.quiet else logging.INFO)
+    try:
+        import_module(f".{args.command}", __name__).run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(2, f"error: {error}")
+    except KeyboardInterrupt:
+        return _fail(130, "interrupted")
+    except BrokenPipeError:
+        # The reader has what it wanted. Python flushes stdout once more when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (MissingExtraError, MemoryError, OSError) as error:
+        return _fail(1, f"error: {str(error) or type(error).__name__}")
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+    return 0
+
+
+def _fail(status: int, message: str) -> int:
+    print("mlcliq:", *message.splitlines(), file=sys.stderr)
+    return status

@@ -1,0 +1,177 @@
+"""The result types."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+import pandas as pd
+
+from .kernels.jit import frozen
+from .kernels.members import sort_members
+from .times import Clock
+
+
+class Clique(NamedTuple):
+    """Nodes that are all linked in pairs from `start` to `end`, in the order of the labels."""
+
+    nodes: tuple[Any, ...]
+    start: Any
+    end: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What `count_cliques` found.
+
+    Attributes:
+        links: The stream's simple links, the paper's m.
+        nodes: Its nodes, n.
+        max_degree: Its largest degree at one instant, d.
+        cliques: The maximal cliques within the bounds, alpha.
+        max_size: The size of the largest of them, q, or 0 if there is none.
+        size_counts: How many have each size that occurs.
+        leaf_ratio: With the paper's methods, the share of the search's leaves that are maximal
+            cliques, r. Otherwise None.
+    """
+
+    links: int
+    nodes: int
+    max_degree: int
+    cliques: int
+    max_size: int
+    size_counts: dict[int, int]
+    leaf_ratio: float | None
+
+
+class Cliques:
+    """Cliques as columns. The searches make them.
+
+    Clique `i` lasts from `start[i]` to `end[i]`, and its nodes are
+    `labels[members[offsets[i]:offsets[i + 1]]]`, in no particular order. An integer index gives a
+    `Clique`; a slice, a mask or an array of positions gives `Cliques`.
+    """
+
+    def __init__(
+        self,
+        start: np.ndarray,
+        end: np.ndarray,
+        offsets: np.ndarray,
+        members: np.ndarray,
+        labels: np.ndarray,
+        clock: Clock,
+        half_open: bool,
+    ) -> None:
+        """For use within the package: int64 ticks and offsets, and int32 members."""
+        self._start, self._end = frozen(start), frozen(end)
+        self._offsets, self._members = frozen(offsets), frozen(members)
+        self._labels = labels
+        self._clock = clock
+        self._half_open = half_open
+
+    @property
+    def start(self) -> Any:
+        """When each clique starts: an array of numbers, or a pandas index of datetimes."""
+        return self._clock.decode(self._start)
+
+    @property
+    def end(self) -> Any:
+        """When each clique ends."""
+        return self._clock.decode(self._end)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """How many nodes each clique has."""
+        return np.diff(self._offsets)
+
+    @property
+    def offsets(self) -> np.ndarray:
+        """Where each clique's members begin, from 0, and where the last one's end."""
+        return self._offsets
+
+    @property
+    def members(self) -> np.ndarray:
+        """The nodes of all cliques, one clique after another, as codes into `labels`."""
+        return self._members
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The nodes of the stream, as they were given."""
+        return self._labels
+
+    def __len__(self) -> int:
+        return len(self._start)
+
+    def __iter__(self) -> Iterator[Clique]:
+        for first in range(0, len(self), 4096):
+            part = self[first : first + 4096]
+            yield from map(Clique, part._node_tuples(), part.start.tolist(), part.end.tolist())
+
+    @overload
+    def __getitem__(self, index: int) -> Clique: ...
+    @overload
+    def __getitem__(self, index: slice | Sequence[int] | np.ndarray) -> "Cliques": ...
+    def __getitem__(self, index: Any) -> "Clique | Cliques":
+        if isinstance(index, slice):
+            span = range(len(self))[index]
+            if span.step != 1 or not span:
+                return self._take(np.arange(span.start, span.stop, span.step))
+            offsets = self._offsets[span.start : span.stop + 1]
+            members = self._members[offsets[0] : offsets[-1]]
+            return self._like(self._start[index], self._end[index], offsets - offsets[0], members)
+        if np.ndim(index) == 0:
+            position = operator.index(index)
+            if not -len(self) <= position < len(self):
+                raise IndexError(f"there is no clique {position} among {len(self)}")
+            position %= len(self)
+            return next(iter(self[position : position + 1]))
+        index = np.asarray(index)
+        return self._take(index if index.size or index.dtype == bool else index.astype(np.intp))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per clique, with the columns `start, end, size, nodes`; `nodes` holds tuples."""
+        nodes = pd.Series(self._node_tuples(), dtype=object)
+        return pd.DataFrame(
+            {"start": self.start, "end": self.end, "size": self.sizes, "nodes": nodes}
+        )
+
+    def _like(
+        self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
+    ) -> "Cliques":
+        return Cliques(start, end, offsets, members, self._labels, self._clock, self._half_open)
+
+    def _take(self, index: np.ndarray) -> "Cliques":
+        first = self._offsets[:-1][index]
+        sizes = self._offsets[1:][index] - first
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        members = self._members[np.repeat(first - offsets[:-1], sizes) + np.arange(offsets[-1])]
+        return self._like(self._start[index], self._end[index], offsets, members)
+
+    def _sorted_members(self) -> np.ndarray:
+        """`members` with each clique's nodes in the order of the labels."""
+        members = self._members.copy()
+        sort_members(self._offsets, members)
+        return members
+
+    def _node_tuples(self) -> list[tuple[Any, ...]]:
+        nodes = self._labels[self._sorted_members()].tolist()
+        return [tuple(nodes[first:last]) for first, last in pairwise(self._offsets.tolist())]
+
+
+def concatenate(batches: Sequence[Cliques]) -> Cliques:
+    """Join one or more batches that share their labels and clock."""
+    if len(batches) == 1:
+        return batches[0]
+    offsets = np.zeros(sum(map(len, batches)) + 1, np.int64)
+    at = 0
+    for batch in batches:
+        np.add(batch.offsets[1:], offsets[at], out=offsets[at + 1 : at + 1 + len(batch)])
+        at += len(batch)
+    return batches[0]._like(
+        np.concatenate([batch._start for batch in batches]),
+        np.concatenate([batch._end for batch in batches]),
+        offsets,
+        np.concatenate([batch.members for batch in batches]),
+    )

@@ -1,0 +1,24 @@
+"""What can go wrong on the user's side: bad input, or an extra that is not installed."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """The data or an option cannot be used. The message names the place and the cause."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is needed. The message says what to install."""
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say in one line what to install."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise MissingExtraError(
+            f"{purpose} needs {package}: run 'pip install {package}', "
+            f"or install mlcliq with its [{extra}] extra"
+        ) from error

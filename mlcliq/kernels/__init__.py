@@ -1,0 +1,1 @@
+"""All compiled code: arrays in, arrays out. Imports neither pandas nor the rest of the package."""

@@ -1,0 +1,113 @@
+"""Every JIT setting, and where compiled code is kept.
+
+`kernel` marks a function that Python calls, and `step` one that only kernels call. Neither may
+allocate, which lets numba leave out reference counting; `allocating_kernel` may.
+"""
+
+import functools
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.core.cpu import CPUTargetOptions
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_HERE = Path(__file__).parent
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# `_nrt` is private to numba. Without it the kernels are slower, and just as right.
+_UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on first use, release the GIL in it, and keep it on disk."""
+    return _cached(function, **_UNCOUNTED)
+
+
+def allocating_kernel(function: F) -> F:
+    """Like `kernel`, for a function that creates arrays."""
+    return _cached(function)
+
+
+def step(function: F) -> F:
+    """Compile `function` into the kernels that call it."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, **_COMMON, **_UNCOUNTED}
+    return cast(F, numba.njit(**options)(function))
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    """A contiguous, read-only view. Numba compiles anew for each mix of writable and read-only."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def _cached(function: F, **options: Any) -> F:
+    root = _cache_root()
+    if root is None:
+        return cast(F, numba.njit(**_COMMON, **options)(function))
+    # Numba notices a change to a kernel's own file only, so each state of the files that it
+    # draws on gets a folder. The setting is read while decorating, and then put back.
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / source_digest(function.__module__.rpartition(".")[2]))
+    try:
+        return cast(F, numba.njit(cache=True, **_COMMON, **options)(function))
+    except RuntimeError:  # that folder belongs to someone else
+        return cast(F, numba.njit(**_COMMON, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@functools.cache
+def source_digest(module: str) -> str:
+    """A checksum of one module of kernels and of all those that it imports."""
+    source = (_HERE / f"{module}.py").read_text("utf-8")
+    imported = re.findall(r"^from \.(\w+) import", source, re.MULTILINE)
+    text = source + "".join(map(source_digest, imported))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """The first writable folder of: numba's setting, the installation, the user's cache."""
+    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for parent in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user)):
+        folder = Path(parent, "mlcliq")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+class _CompilingNotice(event.Listener):
+    """Says once why nothing seems to happen."""
+
+    given = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if not self.given and module.startswith(__package__):
+            self.given = True
+            later = "later runs start at once"
+            if _cache_root() is None:
+                later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
+            logging.getLogger("mlcliq").warning(
+                "compiling for this machine, up to half a minute; %s", later
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        """Numba requires this method; there is nothing to say."""
+
+
+event.register("numba:compile", _CompilingNotice())

@@ -1,0 +1,69 @@
+"""Links as arrays, and the steps that make them simple and sorted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .errors import InputError
+from .kernels import links as kernels
+from .kernels.jit import frozen
+
+MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits
+STRETCH = 4096  # links per step of the passes in `kernels.links`
+
+
+class Links(NamedTuple):
+    """Ticks as int64 and node codes as int32."""
+
+    start: np.ndarray
+    end: np.ndarray
+    u: np.ndarray
+    v: np.ndarray
+
+    def take(self, index: np.ndarray | slice) -> "Links":
+        return Links(*(column[index] for column in self))
+
+    def frozen(self) -> "Links":
+        return Links(*map(frozen, self))
+
+
+def simplify(links: Links, reach: int = 0) -> tuple[Links, int]:
+    """Sort by start, drop self-loops and merge each pair's links, overwriting the arrays.
+
+    Links merge if one starts at most `reach` ticks after the other's end. Returns the simple
+    links, with u < v, and the number of self-loops.
+    """
+    rows = len(links.start)
+    if rows > MAX_LINKS:
+        raise InputError(f"there are {rows:,} links, and the limit is {MAX_LINKS:,}")
+    if (links.start[1:] < links.start[:-1]).any():
+        order = stable_order(links.start)
+        for column in links:
+            column[:] = column[order]
+    kept, loops = kernels.merge_links(*links, reach, STRETCH)
+    links = links.take(slice(kept))
+    return (Links(*map(np.copy, links)) if kept < rows // 2 else links), loops
+
+
+def stable_order(keys: np.ndarray) -> np.ndarray:
+    """A stable argsort of int64 keys. Sorting values is several times faster than sorting
+    indices, so each index rides in the low bits of its key where there is room."""
+    bits = len(keys).bit_length()
+    if len(keys) == 0 or (int(keys.max()) - int(keys.min())).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    packed = keys - keys.min()
+    packed <<= bits
+    packed |= np.arange(len(keys), dtype=np.uint32)
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed
+
+
+def drop_unused_nodes(links: Links, labels: np.ndarray) -> tuple[Links, np.ndarray]:
+    """Renumber the nodes that have a link, keeping their order."""
+    used = np.zeros(len(labels), bool)
+    used[links.u] = used[links.v] = True
+    if used.all():
+        return links, labels
+    code = np.cumsum(used, dtype=np.int32) - 1
+    return links._replace(u=code[links.u], v=code[links.v]), labels[used]

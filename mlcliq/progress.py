@@ -1,0 +1,38 @@
+"""Progress bars, and when they are shown."""
+
+import sys
+from typing import Any
+
+DELAY = 2.0  # seconds before a bar that nobody asked for appears
+
+
+class _NoBar:
+    """Stands in for tqdm, which takes a while to import."""
+
+    def update(self, amount: float = 1) -> None:
+        """Show nothing."""
+
+    def set_postfix_str(self, text: str, refresh: bool = True) -> None:
+        """Show nothing."""
+
+    def __enter__(self) -> "_NoBar":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        """There is nothing to close."""
+
+
+def progress_bar(progress: bool | None, description: str, total: float | None, **style: Any) -> Any:
+    """A tqdm bar on stderr, to use in a `with`. If `progress` is None it appears after a delay,
+    and only in a terminal or notebook."""
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not (watched if progress is None else progress):
+        return _NoBar()
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0  # tqdm's monitor is a thread that would outlive the search
+
+    delay = DELAY if progress is None else 0
+    options = {"miniters": 0, "leave": bool(progress), "dynamic_ncols": True, **style}
+    return Bar(desc=description, total=total, delay=delay, **options)

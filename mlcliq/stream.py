@@ -1,0 +1,169 @@
+"""`LinkStream`: simple links as arrays sorted by start."""
+
+import logging
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+from .kernels.jit import frozen
+from .kernels.links import max_degree
+from .links import STRETCH, Links, drop_unused_nodes, simplify
+from .reading import Columns, read_rows, rows_from_arrays
+from .reading.rows import Rows
+from .times import Clock, Duration, DurationLike, intervals
+
+log = logging.getLogger("mlcliq")
+
+
+class LinkStream:
+    """Links between nodes, each over an interval of time.
+
+    Make one with `mlcliq.read`, `from_frame` or `from_arrays`. Direction is ignored, self-loops
+    are dropped, and the links of one pair that overlap or touch are merged. A stream never
+    changes, and shares no memory with the data that it was made from.
+
+    >>> stream = LinkStream.from_arrays([0, 4, 2], [4, 9, 3], ["a", "b", "a"], ["b", "a", "c"])
+    >>> stream.to_frame()
+       start  end  u  v
+    0      0    9  a  b
+    1      2    3  a  c
+    >>> len(stream), stream.max_degree
+    (2, 2)
+    """
+
+    def __init__(self, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> None:
+        """For use within the package: `links` are simple and sorted, and use every label."""
+        self._links = links.frozen()
+        self._labels = frozen(labels)
+        self._clock = clock
+        self._half_open = half_open
+        self._max_degree = int(max_degree(*self._links, len(labels), int(half_open), STRETCH))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        start: Any,
+        end: Any,
+        u: Any,
+        v: Any,
+        *,
+        delta: DurationLike = 0,
+        half_open: bool = False,
+    ) -> "LinkStream":
+        """The links `(start[i], end[i], u[i], v[i])`. For contacts, pass their times twice."""
+        duration = Duration.parse(delta, "delta")
+        return from_rows(rows_from_arrays(start, end, u, v), duration, half_open)
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        delta: DurationLike = 0,
+        columns: Columns = None,
+        half_open: bool = False,
+        time_format: str | None = None,
+    ) -> "LinkStream":
+        """The contacts or links in the rows of a frame. The options are those of `read`."""
+        return read(
+            frame, delta=delta, columns=columns, half_open=half_open, time_format=time_format
+        )
+
+    def __len__(self) -> int:
+        return len(self._links.start)
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The nodes, as they were given. Code `i` stands for `labels[i]`."""
+        return self._labels
+
+    @property
+    def max_degree(self) -> int:
+        """The most links that one node has at one instant: the paper's d."""
+        return self._max_degree
+
+    @cached_property
+    def _instants(self) -> np.ndarray:
+        """CSR offsets: links `_instants[i]:_instants[i + 1]` start together."""
+        start = self._links.start
+        opens = np.ones(len(start) + 1, bool)
+        np.not_equal(start[1:], start[:-1], out=opens[1:-1])
+        return np.flatnonzero(opens)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The simple links in order of start, as the columns `start, end, u, v`."""
+        start, end, u, v = self._links
+        times = {"start": self._clock.decode(start), "end": self._clock.decode(end)}
+        return pd.DataFrame({**times, "u": self._labels[u], "v": self._labels[v]})
+
+
+def read(
+    data: Any,
+    *,
+    delta: DurationLike = 0,
+    columns: Columns = None,
+    half_open: bool = False,
+    time_format: str | None = None,
+    progress: bool | None = None,
+) -> LinkStream:
+    """Read a link stream from a file, several files, or a frame.
+
+    Args:
+        data: A path, a list of paths, a DataFrame or an iterable of tuples.
+        delta: How long a contact lasts; on links, how much later each one ends. A number in the
+            unit of the times, a duration such as "5min", or a share of the stream such as "1%".
+        columns: The role of each column, as "t,u,v" or {"t": "when", "u": "a", "v": "b"}.
+        half_open: Whether ends are exclusive, so that links which only touch share no instant.
+        time_format: How dates are spelled, as for `strptime`, where that is ambiguous.
+        progress: Whether to show a bar; by default after two seconds in a terminal or notebook.
+
+    Raises:
+        InputError: With the file and line, or the row, that cannot be used.
+    """
+    duration = Duration.parse(delta, "delta")
+    return from_rows(read_rows(data, columns, time_format, progress), duration, half_open)
+
+
+def as_stream(data: Any, *, progress: bool | None = None, **reading: Any) -> LinkStream:
+    """`data` itself if it is a stream, or else what `read` makes of it. None means not given."""
+    given = {name: value for name, value in reading.items() if value is not None}
+    if not isinstance(data, LinkStream):
+        return read(data, progress=progress, **given)
+    if given:
+        raise InputError(
+            f"{next(iter(given))} applies when a stream is made, and this is a LinkStream already: "
+            "pass it to read() or from_frame(), or pass the frame or path here"
+        )
+    return data
+
+
+def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
+    """Make a stream out of `rows`, whose arrays are overwritten."""
+    start, end, clock = intervals(rows.start, rows.end, rows.duration, delta, rows.place)
+    links, labels = Links(start, end, rows.u, rows.v), rows.labels
+    empty = int(np.count_nonzero(start == end)) if half_open else 0
+    if empty:
+        if empty == len(start):
+            raise InputError("with exclusive ends every link is empty: give a delta above 0")
+        log.warning("dropped %s that are empty with exclusive ends", _counted(empty, "link"))
+        links = links.take(start < end)
+    links, loops = simplify(links)
+    if loops or empty:
+        links, labels = drop_unused_nodes(links, labels)
+    merged = len(start) - empty - loops - len(links.start)
+    if loops or merged:
+        log.info(
+            "%s gave %s: %s dropped, %s merged",
+            _counted(len(start), "row"),
+            _counted(len(links.start), "link"),
+            _counted(loops, "self-loop"),
+            f"{merged:,}",
+        )
+    return LinkStream(links, labels, clock, half_open)
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

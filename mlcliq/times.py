@@ -1,0 +1,333 @@
+"""The user's times to and from ticks, the 64-bit integers that the engine compares."""
+
+import datetime
+import math
+import numbers
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+
+Place = Callable[[int], str]
+"""Names a row by its position, for messages: "row 7", or "contacts.csv, line 9"."""
+
+DurationLike = int | float | str | Decimal | Fraction | datetime.timedelta | np.timedelta64
+
+MAX_TICK = 2**63 - 1  # the least tick is -MAX_TICK: pandas keeps -2**63 for a missing time
+_EXACT_IN_FLOAT = 2**53
+_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
+_DIGITS = {unit: digits for digits, unit in _UNITS.items()}
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
+_SECONDS = {
+    name: Fraction(seconds)
+    for seconds, names in {
+        "1e-9": "ns nanosecond nanoseconds",
+        "1e-6": "us µs microsecond microseconds",
+        "1e-3": "ms millisecond milliseconds",
+        "1": "s sec secs second seconds",
+        "60": "m min mins minute minutes",
+        "3600": "h hr hrs hour hours",
+        "86400": "d day days",
+        "604800": "w week weeks",
+    }.items()
+    for name in names.split()
+}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What ticks stand for.
+
+    A tick is `10**-digits` of the user's unit, which is the second for datetimes and timedeltas.
+    "decimal" is for fractional numbers that such a grid holds exactly. Any other floats are
+    "float": a tick is then the float's bit pattern, which keeps order but not differences.
+    """
+
+    kind: Literal["integer", "decimal", "float", "datetime", "timedelta"] = "integer"
+    digits: int = 0
+    zone: datetime.tzinfo | None = None
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in ("datetime", "timedelta")
+
+    def decode(self, ticks: np.ndarray) -> Any:
+        """The user's times: a numpy array of numbers, a DatetimeIndex or a TimedeltaIndex."""
+        if self.kind == "integer":
+            return ticks
+        if self.kind == "float":
+            return np.copysign(np.abs(ticks).view(np.float64), ticks)
+        if self.kind == "decimal":
+            values = ticks / float(10**self.digits)
+            wide = np.abs(ticks) > _EXACT_IN_FLOAT  # these would be rounded twice
+            values[wide] = [tick / 10**self.digits for tick in ticks[wide].tolist()]
+            return values
+        if self.kind == "timedelta":
+            return pd.TimedeltaIndex(ticks.view(f"m8[{_UNITS[self.digits]}]"))
+        index = pd.DatetimeIndex(ticks.view(f"M8[{_UNITS[self.digits]}]"))
+        return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
+
+    def durations(self, start: np.ndarray, end: np.ndarray) -> Any:
+        """`end - start`, from ticks, as numbers or a TimedeltaIndex."""
+        if self.kind == "float":
+            return self.decode(end) - self.decode(start)
+        return (self if self.numeric else Clock("timedelta", self.digits)).decode(end - start)
+
+    def show(self, tick: int) -> str:
+        """One time, for a message."""
+        return str(self.decode(np.array([tick], np.int64))[0])
+
+
+class Times(NamedTuple):
+    """A column of times or durations. Whoever holds it may change `ticks` in place."""
+
+    ticks: np.ndarray
+    clock: Clock
+
+
+class Duration(NamedTuple):
+    """A length of time, exactly as given: a bare number, seconds, or a share of the stream."""
+
+    amount: Fraction
+    unit: Literal["number", "seconds", "share"]
+
+    @classmethod
+    def parse(cls, value: DurationLike, name: str) -> "Duration":
+        """Read the option `name`: 125, 0.1, "5min", "1h30min", "1%" or a timedelta."""
+        duration = _parse_duration(value)
+        if duration is None:
+            raise InputError(
+                f"{name} is {value!r}, which is no duration: give a number, a number with a unit "
+                "(ns, us, ms, s, min, h, d, w) such as '5min', or a share such as '1%'"
+            )
+        if duration.amount < 0:
+            raise InputError(f"{name} is {value}, but it cannot be negative")
+        return duration
+
+    def on(self, clock: Clock, start: np.ndarray, end: np.ndarray, name: str) -> Fraction:
+        """The amount in the unit of `clock`, for a stream with these ticks."""
+        if self.unit == "number" and self.amount and not clock.numeric:
+            shown = f"{float(self.amount):g}"
+            raise InputError(
+                f"{name} is {shown}, but the times are {clock.kind}s: give it a unit, "
+                f"such as '{shown}s' or '{shown}min'"
+            )
+        if self.unit != "share":
+            return self.amount
+        if len(start) == 0:
+            return Fraction(0)
+        if clock.kind == "float":
+            first, last = clock.decode(np.array([start.min(), end.max()]))
+            return self.amount * (Fraction(last) - Fraction(first))
+        return self.amount * Fraction(int(end.max()) - int(start.min()), 10**clock.digits)
+
+
+def _parse_duration(value: object) -> Duration | None:
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        try:
+            exact = pd.Timedelta(value)
+        except ValueError:  # months and years have no fixed length
+            return None
+        if exact is pd.NaT:
+            return None
+        ticks = int(exact.to_timedelta64().view(np.int64))
+        return Duration(Fraction(ticks, 10 ** _DIGITS[exact.unit]), "seconds")
+    if isinstance(value, Fraction):
+        return Duration(value, "number")
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
+        return None
+    text = str(value).strip()  # for a float, the decimal that was typed
+    if re.fullmatch(_NUMBER, text, re.IGNORECASE):
+        return Duration(Fraction(text), "number")
+    if share := re.fullmatch(rf"({_NUMBER}) *%", text, re.IGNORECASE):
+        return Duration(Fraction(share[1]) / 100, "share")
+    term = r"(\d+(?:\.\d*)?|\.\d+) *([a-zA-Zµ]+) *"
+    if not re.fullmatch(rf"-?(?:{term})+", text):
+        return None
+    terms = re.findall(term, text)
+    if any(unit == "M" or unit.lower() not in _SECONDS for _, unit in terms):  # M may be months
+        return None
+    seconds = sum((Fraction(count) * _SECONDS[unit.lower()] for count, unit in terms), Fraction(0))
+    return Duration(-seconds if text[0] == "-" else seconds, "seconds")
+
+
+def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Times:
+    """New ticks for an array of integers, floats, datetimes or timedeltas."""
+    zone = getattr(values, "tz", None)
+    if isinstance(values, pd.DatetimeIndex):
+        values = (values if zone is None else values.tz_convert(None)).to_numpy()
+    if values.dtype.kind in "Mm":
+        _refuse(np.isnat(values), place, f"{role} is missing")
+        unit = np.datetime_data(values.dtype)[0]
+        if unit in ("ps", "fs", "as"):
+            raise InputError(f"{role} is finer than nanoseconds: give it as integers")
+        unit = unit if unit in _DIGITS else "s"
+        ticks = values.astype(f"{values.dtype.kind}8[{unit}]").view(np.int64)
+        dated = values.dtype.kind == "M"
+        return Times(ticks, Clock("datetime" if dated else "timedelta", _DIGITS[unit], zone))
+    if values.dtype.kind in "iu":
+        if len(values) and not -MAX_TICK <= int(values.min()) <= int(values.max()) <= MAX_TICK:
+            outside = (values > MAX_TICK) | (values < -MAX_TICK)
+            _refuse(outside, place, f"{role} is outside the 64-bit range")
+        return Times(values.astype(np.int64), Clock())
+    if values.dtype.kind != "f":
+        raise InputError(f"{role} holds {values.dtype} values, which are no times")
+    _refuse(np.isnan(values), place, f"{role} is missing (NaN)")
+    _refuse(np.isinf(values), place, f"{role} is infinite")
+    return _as_decimals(values) or _as_floats(values.astype(np.float64))
+
+
+def _refuse(bad: np.ndarray, place: Place, cause: str) -> None:
+    if bad.any():
+        raise InputError(f"{place(int(bad.argmax()))}: {cause}")
+
+
+def _as_decimals(values: np.ndarray) -> Times | None:
+    """The coarsest decimal grid from which every float comes back unchanged, if there is one."""
+    wide = values.astype(np.float64, copy=False)
+    largest = float(np.abs(wide).max(initial=0))
+    for digits in range(19):
+        scale = float(10**digits)
+        if largest * scale > _EXACT_IN_FLOAT / (4 if digits else 1):
+            break
+        for size in (1000, len(values)):  # a sample rules most grids out
+            ticks = np.rint(wide[:size] * scale)
+            if not np.array_equal((ticks / scale).astype(values.dtype), values[:size]):
+                break
+        else:
+            return Times(ticks.astype(np.int64), Clock("decimal", digits))
+    return None
+
+
+def _as_floats(values: np.ndarray) -> Times:
+    magnitude = np.abs(values).view(np.int64)
+    return Times(np.where(values < 0, -magnitude, magnitude), Clock("float"))
+
+
+def _largest(times: Times) -> int:
+    return max(-int(times.ticks.min(initial=0)), int(times.ticks.max(initial=0)))
+
+
+def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
+    """Put columns of times or durations on one grid, of at least `digits` decimals.
+
+    Numbers that no 64-bit grid holds become floats, unless that would round integers.
+    """
+    clocks = [column.clock for column in columns]
+    numeric = all(clock.numeric for clock in clocks)
+    digits = max(digits, *(clock.digits for clock in clocks))
+    if not numeric:
+        digits = 3 * math.ceil(digits / 3)
+    fits = digits <= (18 if numeric else 9) and all(
+        clock.kind != "float"
+        and (clock.digits == digits or _largest(column) * 10 ** (digits - clock.digits) <= MAX_TICK)
+        for column, clock in zip(columns, clocks, strict=True)
+    )
+    if fits:
+        fractional = digits > 0 or any(clock.kind == "decimal" for clock in clocks)
+        return [_refined(column, digits, fractional) for column in columns]
+    if numeric and all(
+        c.clock.kind != "integer" or _largest(c) <= _EXACT_IN_FLOAT for c in columns
+    ):
+        return [_as_floats(c.clock.decode(c.ticks).astype(np.float64)) for c in columns]
+    raise InputError(f"{what}: at {digits} decimal places the times leave the 64-bit range")
+
+
+def _refined(times: Times, digits: int, fractional: bool) -> Times:
+    ticks, clock = times
+    if digits > clock.digits:
+        ticks = ticks * 10 ** (digits - clock.digits)
+    kind = "decimal" if clock.numeric and fractional else clock.kind
+    return Times(ticks, replace(clock, kind=kind, digits=digits))
+
+
+def intervals(
+    start: Times, end: Times | None, duration: Times | None, delta: Duration, place: Place
+) -> tuple[np.ndarray, np.ndarray, Clock]:
+    """Each row's start and end on one clock, with `delta` added. Contacts have neither column.
+
+    A `delta` that is a share is rounded down to whole ticks, which changes no clique's nodes.
+    """
+    if end is not None:
+        start, end = _with_end(start, end, place)
+    elif duration is not None:
+        start, end = _with_duration(start, duration, place)
+    else:
+        end = Times(start.ticks.copy(), start.clock)
+
+    amount = delta.on(start.clock, start.ticks, end.ticks, "delta")
+    if amount and delta.unit != "share":
+        digits = next((d for d in range(19) if (amount * 10**d).denominator == 1), 19)
+        start, end = align([start, end], "delta is too fine", digits)
+    if amount and start.clock.kind == "float":
+        end = _float_sum(end, float(min(amount, Fraction(np.finfo(float).max))), "delta", place)
+    elif amount:
+        _add(end.ticks, math.floor(amount * 10**end.clock.digits), "delta", place)
+
+    if start.clock.kind != "float" and len(end.ticks):
+        if int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
+            where = place(int(end.ticks.argmax()))
+            raise InputError(f"{where}: the stream's length leaves the 64-bit range")
+    return start.ticks, end.ticks, start.clock
+
+
+def _describe(clock: Clock) -> str:
+    if clock.kind == "datetime":
+        return "datetimes without a zone" if clock.zone is None else "datetimes with a zone"
+    return "numbers" if clock.numeric else "timedeltas"
+
+
+def _with_end(start: Times, end: Times, place: Place) -> tuple[Times, Times]:
+    if _describe(start.clock) != _describe(end.clock):
+        raise InputError(f"start holds {_describe(start.clock)}, end {_describe(end.clock)}")
+    start, end = align([start, end], "start and end")
+    if (early := end.ticks < start.ticks).any():
+        row = int(early.argmax())
+        raise InputError(
+            f"{place(row)}: end {end.clock.show(end.ticks[row])} "
+            f"is before start {start.clock.show(start.ticks[row])}"
+        )
+    return start, end
+
+
+def _with_duration(start: Times, duration: Times, place: Place) -> tuple[Times, Times]:
+    if duration.clock.kind == "datetime":
+        raise InputError("duration holds datetimes; if they are ends, give the column as end")
+    if duration.clock.numeric and not start.clock.numeric:
+        raise InputError(
+            f"duration holds bare numbers, but the times are {start.clock.kind}s: "
+            "give the durations a unit, such as '90s', or make them timedeltas"
+        )
+    _refuse(duration.ticks < 0, place, "duration is negative")
+    if start.clock.numeric and not duration.clock.numeric:  # on numbers, a timedelta is seconds
+        ticks, digits = duration.ticks, duration.clock.digits
+        while digits and not (ticks % 10).any():
+            ticks, digits = ticks // 10, digits - 1
+        duration = Times(ticks, Clock("decimal" if digits else "integer", digits))
+    start, duration = align([start, duration], "start and duration")
+    if start.clock.kind == "float":
+        return start, _float_sum(start, duration.clock.decode(duration.ticks), "duration", place)
+    end = start.ticks.copy()
+    _add(end, duration.ticks, "duration", place)
+    return start, Times(end, start.clock)
+
+
+def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Place) -> None:
+    if isinstance(amount, int) and amount > MAX_TICK:
+        raise InputError(f"{name} is outside the 64-bit range")
+    _refuse(ticks > MAX_TICK - amount, place, f"adding {name} leaves the 64-bit range")
+    ticks += amount
+
+
+def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Place) -> Times:
+    with np.errstate(over="ignore"):
+        values = times.clock.decode(times.ticks) + amount
+    _refuse(np.isinf(values), place, f"adding {name} leaves the range of floats")
+    return _as_floats(values)

@@ -1,0 +1,24 @@
+"""Random and ready-made streams for the tests."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from mlcliq import LinkStream
+
+
+@st.composite
+def link_lists(draw, max_nodes=8):
+    """Raw links with many ties, zero lengths, overlaps, repeats and self-loops."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    nodes = draw(st.integers(2, max_nodes))
+    period, longest = (draw(st.sampled_from([1, 2, 4, 12])) for _ in range(2))
+    count = int(nodes * nodes * draw(st.sampled_from([0.2, 0.7, 1.5, 3])))
+    start = rng.integers(period, size=count)
+    end = start + rng.integers(longest, size=count)
+    u, v = rng.integers(nodes, size=(2, count))
+    return list(zip(start.tolist(), end.tolist(), u.tolist(), v.tolist(), strict=True))
+
+
+def stream_of(links, **options):
+    columns = [[link[i] for link in links] for i in range(4)]
+    return LinkStream.from_arrays(*columns, **options)
