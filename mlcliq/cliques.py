@@ -1,6 +1,7 @@
 """The result types."""
 
 import operator
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -136,6 +137,15 @@ class Cliques:
         return pd.DataFrame(
             {"start": self.start, "end": self.end, "size": self.sizes, "nodes": nodes}
         )
+
+    def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Write a file that `mlcliq.read_cliques` reads back. It appears whole or not at all.
+
+        `format` is "text", "csv", "jsonl" or "parquet"; by default the extension decides.
+        """
+        from .writing import write_batches
+
+        write_batches([self], self[:0], path, format)
 
     def _like(
         self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
