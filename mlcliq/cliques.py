@@ -1,17 +1,18 @@
 """The result types."""
 
-import operator
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Any, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
 
+from . import display, queries
 from .kernels.jit import frozen
 from .kernels.members import sort_members
+from .moments import Timed
 from .times import Clock
 
 
@@ -46,13 +47,38 @@ class Summary:
     size_counts: dict[int, int]
     leaf_ratio: float | None
 
+    def __repr__(self) -> str:
+        return f"Summary({', '.join(f'{name}={text}' for name, text in self._texts().items())})"
+
+    def _repr_html_(self) -> str:
+        texts = self._texts()
+        return display.Table("Summary", list(texts), [list(texts.values())], 1).html()
+
+    def _texts(self) -> dict[str, str]:
+        texts = {field.name: str(getattr(self, field.name)) for field in fields(self)}
+        return texts | {"size_counts": display.size_counts(self.size_counts)}
+
 
 class Cliques:
     """Cliques as columns. The searches make them.
 
     Clique `i` lasts from `start[i]` to `end[i]`, and its nodes are
     `labels[members[offsets[i]:offsets[i + 1]]]`, in no particular order. An integer index gives a
-    `Clique`; a slice, a mask or an array of positions gives `Cliques`.
+    `Clique`; a slice, a mask or an array of positions gives `Cliques`, and so do the queries.
+
+    >>> import mlcliq
+    >>> links = [0, 2, 3, 8], [9, 6, 7, 12], ["a", "a", "b", "b"], ["b", "c", "c", "d"]
+    >>> cliques = mlcliq.maximal_cliques(mlcliq.LinkStream.from_arrays(*links))
+    >>> cliques[cliques.sizes > 2][0]
+    Clique(nodes=('a', 'b', 'c'), start=3, end=6)
+    >>> cliques.containing("b").during(7, 8).longest(2)
+    Cliques: 2 cliques of 2 nodes
+       start  end  size  nodes
+    0  0      9    2     a, b
+    1  3      7    2     b, c
+    >>> cliques.at(10).groups()
+        nodes  size  meetings  duration
+    0  (b, d)     2         1         4
     """
 
     def __init__(
@@ -68,7 +94,7 @@ class Cliques:
         """For use within the package: int64 ticks and offsets, and int32 members."""
         self._start, self._end = frozen(start), frozen(end)
         self._offsets, self._members = frozen(offsets), frozen(members)
-        self._labels = labels
+        self._labels = frozen(labels)
         self._clock = clock
         self._half_open = half_open
 
@@ -81,6 +107,11 @@ class Cliques:
     def end(self) -> Any:
         """When each clique ends."""
         return self._clock.decode(self._end)
+
+    @property
+    def durations(self) -> Any:
+        """How long each clique lasts: an array of numbers, or a pandas index of timedeltas."""
+        return self._clock.durations(self._start, self._end)
 
     @property
     def sizes(self) -> np.ndarray:
@@ -122,21 +153,81 @@ class Cliques:
             offsets = self._offsets[span.start : span.stop + 1]
             members = self._members[offsets[0] : offsets[-1]]
             return self._like(self._start[index], self._end[index], offsets - offsets[0], members)
-        if np.ndim(index) == 0:
-            position = operator.index(index)
+        if isinstance(index, int | np.integer) and not isinstance(index, bool):
+            position = int(index)
             if not -len(self) <= position < len(self):
                 raise IndexError(f"there is no clique {position} among {len(self)}")
             position %= len(self)
             return next(iter(self[position : position + 1]))
-        index = np.asarray(index)
-        return self._take(index if index.size or index.dtype == bool else index.astype(np.intp))
+        return self._take(queries.positions(index, len(self)))
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row per clique, with the columns `start, end, size, nodes`; `nodes` holds tuples."""
-        nodes = pd.Series(self._node_tuples(), dtype=object)
+    def __reduce__(self) -> tuple[Any, ...]:  # through __init__, to stay read-only
+        arrays = self._start, self._end, self._offsets, self._members, self._labels
+        return Cliques, (*arrays, self._clock, self._half_open)
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def containing(self, *nodes: Any) -> "Cliques":
+        """The cliques that hold all of these nodes, which may also be given as one list.
+
+        Raises:
+            InputError: If one of them is not a node of the stream.
+        """
+        return self[queries.holding(self._offsets, self._members, self._labels, nodes)]
+
+    def at(self, t: Any) -> "Cliques":
+        """The cliques with `start <= t <= end`, or `start <= t < end` if ends are exclusive.
+
+        On datetimes `t` may be text: "2024-03-11 10:15", or "10:15" if they span a single day.
+        A time without a zone is read in the zone of the data.
+        """
+        moment = self._timed.moment(t, "t")
+        return self[self._timed.overlapping(moment, moment)]
+
+    def during(self, start: Any = None, end: Any = None) -> "Cliques":
+        """The cliques that exist at some time from `start` to `end`, whole. Times are given as for
+        `at`, and None leaves a side open. If ends are exclusive, so is `end`."""
+        return self[self._timed.overlapping(*self._timed.window(start, end))]
+
+    def largest(self, n: int = 10) -> "Cliques":
+        """The `n` cliques with the most nodes, largest first. Ties keep their order."""
+        return self._take(queries.top(self.sizes, n))
+
+    def longest(self, n: int = 10) -> "Cliques":
+        """The `n` cliques that last longest, longest first. Ties keep their order."""
+        return self._take(queries.top(queries.lengths(self._timed), n))
+
+    def groups(self) -> pd.DataFrame:
+        """One row per set of nodes, with the columns `nodes, size, meetings, duration`.
+
+        `meetings` counts the cliques of exactly these nodes, and `duration` adds up how long they
+        last. The set with the longest duration comes first.
+        """
+        tally = queries.tally_groups(self._offsets, self._sorted_members(), self._timed)
+        first, meetings, duration = tally
+        sets = self._take(first)
+        nodes = pd.Series(sets._node_tuples(), dtype=object)
         return pd.DataFrame(
-            {"start": self.start, "end": self.end, "size": self.sizes, "nodes": nodes}
+            {"nodes": nodes, "size": sets.sizes, "meetings": meetings, "duration": duration}
         )
+
+    def to_frame(self, *, long: bool = False) -> pd.DataFrame:
+        """One row per clique, with the columns `start, end, size, nodes`; `nodes` holds tuples.
+
+        With `long`, one row per clique and node, to join with what is known about the nodes:
+        `clique, start, end, size, node`, where `clique` is the position among these cliques.
+        """
+        columns = {"start": self.start, "end": self.end, "size": self.sizes}
+        if not long:
+            return pd.DataFrame({**columns, "nodes": pd.Series(self._node_tuples(), dtype=object)})
+        clique = np.repeat(np.arange(len(self)), columns["size"])
+        repeated = {name: column[clique] for name, column in columns.items()}
+        node = queries.node_column(self._labels, self._sorted_members())
+        return pd.DataFrame({"clique": clique, **repeated, "node": node}, copy=False)
 
     def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
         """Write a file that `mlcliq.read_cliques` reads back. It appears whole or not at all.
@@ -146,6 +237,18 @@ class Cliques:
         from .writing import write_batches
 
         write_batches([self], self[:0], path, format)
+
+    @property
+    def _timed(self) -> Timed:
+        return Timed(self._start, self._end, self._clock, self._half_open)
+
+    def _table(self) -> display.Table:
+        heading = f"Cliques: {display.counted(len(self), 'clique')}"
+        if len(sizes := self.sizes):
+            least, most = sizes.min(), sizes.max()
+            heading += f" of {least} nodes" if least == most else f" of {least} to {most} nodes"
+        rows = self._take(display.shown_rows(len(self))).to_frame()
+        return display.frame_table(heading, rows, len(self))
 
     def _like(
         self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray

@@ -1,16 +1,20 @@
 """`LinkStream`: simple links as arrays sorted by start."""
 
 import logging
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from . import display, queries
+from .display import counted
 from .errors import InputError
 from .kernels.jit import frozen
 from .kernels.links import max_degree
 from .links import STRETCH, Links, drop_unused_nodes, simplify
+from .moments import Timed
 from .reading import Columns, read_rows, rows_from_arrays
 from .reading.rows import Rows
 from .times import Clock, Duration, DurationLike, intervals
@@ -32,12 +36,21 @@ class LinkStream:
     1      2    3  a  c
     >>> len(stream), stream.max_degree
     (2, 2)
+    >>> stream.between(3, 5)
+    LinkStream: 2 links among 3 nodes, from 3 to 5
+       start  end  u  v
+    0  3      5    a  b
+    1  3      3    a  c
+    >>> stream.subset(["a", "c"]).snapshot(2.5)
+      source target  start  end
+    0      a      c      2    3
     """
 
     def __init__(self, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> None:
         """For use within the package: `links` are simple and sorted, and use every label."""
         self._links = links.frozen()
         self._labels = frozen(labels)
+        self._known = self._labels  # a part of a stream knows the nodes of the whole
         self._clock = clock
         self._half_open = half_open
         self._max_degree = int(max_degree(*self._links, len(labels), int(half_open), STRETCH))
@@ -75,6 +88,15 @@ class LinkStream:
     def __len__(self) -> int:
         return len(self._links.start)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:  # pickle makes arrays writable
+        vars(self).update(state, _links=state["_links"].frozen(), _labels=frozen(state["_labels"]))
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
     @property
     def labels(self) -> np.ndarray:
         """The nodes, as they were given. Code `i` stands for `labels[i]`."""
@@ -95,9 +117,59 @@ class LinkStream:
 
     def to_frame(self) -> pd.DataFrame:
         """The simple links in order of start, as the columns `start, end, u, v`."""
-        start, end, u, v = self._links
-        times = {"start": self._clock.decode(start), "end": self._clock.decode(end)}
-        return pd.DataFrame({**times, "u": self._labels[u], "v": self._labels[v]})
+        return self._frame(self._links)
+
+    def between(self, start: Any = None, end: Any = None) -> "LinkStream":
+        """The stream from `start` to `end`: links that reach beyond them are cut short.
+
+        Times are given as for `Cliques.at`, and None leaves a side open. If ends are exclusive,
+        so is `end`. Nodes that are left without a link leave `labels`.
+        """
+        window = self._timed.window(start, end)
+        return self._part(*queries.clipped(self._links, self._timed, *window))
+
+    def subset(self, nodes: Iterable[Any]) -> "LinkStream":
+        """The stream of the links that join two of `nodes`.
+
+        Raises:
+            InputError: If one of them is a node neither of this stream nor of the one it is from.
+        """
+        wanted = queries.chosen(self._labels, self._known, nodes)
+        links = self._links
+        return self._part(links.take(wanted[links.u] & wanted[links.v]), self._clock)
+
+    def snapshot(self, t: Any) -> pd.DataFrame:
+        """The graph at the instant `t`, given as for `Cliques.at`: one row per edge.
+
+        The columns are `source, target, start, end`, so `networkx.from_pandas_edgelist` needs
+        no other argument. `start` and `end` are those of the whole link.
+        """
+        moment = self._timed.moment(t, "t")
+        frame = self._frame(self._links.take(self._timed.overlapping(moment, moment)))
+        return frame[["u", "v", "start", "end"]].rename(columns={"u": "source", "v": "target"})
+
+    @property
+    def _timed(self) -> Timed:
+        return Timed(self._links.start, self._links.end, self._clock, self._half_open)
+
+    def _part(self, links: Links, clock: Clock) -> "LinkStream":
+        part = LinkStream(*drop_unused_nodes(links, self._labels), clock, self._half_open)
+        part._known = self._known
+        return part
+
+    def _frame(self, links: Links) -> pd.DataFrame:
+        start, end = map(self._clock.decode, links[:2])
+        u, v = (queries.node_column(self._labels, codes) for codes in links[2:])
+        return pd.DataFrame({"start": start, "end": end, "u": u, "v": v})
+
+    def _table(self) -> display.Table:
+        heading = f"LinkStream: {counted(len(self), 'link')}"
+        if len(self):
+            first, last = map(self._clock.show, (self._links.start[0], self._links.end.max()))
+            heading += f" among {len(self._labels):,} nodes, from {first} to {last}"
+            heading += ", ends exclusive" if self._half_open else ""
+        rows = self._frame(self._links.take(display.shown_rows(len(self))))
+        return display.frame_table(heading, rows, len(self))
 
 
 def read(
@@ -148,7 +220,7 @@ def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
     if empty:
         if empty == len(start):
             raise InputError("with exclusive ends every link is empty: give a delta above 0")
-        log.warning("dropped %s that are empty with exclusive ends", _counted(empty, "link"))
+        log.warning("dropped %s that are empty with exclusive ends", counted(empty, "link"))
         links = links.take(start < end)
     links, loops = simplify(links)
     if loops or empty:
@@ -157,13 +229,9 @@ def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
     if loops or merged:
         log.info(
             "%s gave %s: %s dropped, %s merged",
-            _counted(len(start), "row"),
-            _counted(len(links.start), "link"),
-            _counted(loops, "self-loop"),
+            counted(len(start), "row"),
+            counted(len(links.start), "link"),
+            counted(loops, "self-loop"),
             f"{merged:,}",
         )
     return LinkStream(links, labels, clock, half_open)
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
