@@ -1,0 +1,38 @@
+"""`mlcliq count`."""
+
+import argparse
+import dataclasses
+import json
+
+from ..scan import summaries
+from .arguments import READING, SEARCH, given
+from .cluster import connect
+
+_COUNTS = ("links", "nodes", "max_degree", "cliques", "max_size")
+
+
+def run(args: argparse.Namespace) -> None:
+    deltas = [delta.strip() for delta in args.delta.split(",")]
+    with connect(args.scheduler) as executor:
+        found = summaries(args.files, deltas, executor=executor, **given(args, *READING, *SEARCH))
+        for row, (delta, summary, seconds) in enumerate(found):
+            if args.json:
+                fields = {"delta": _as_number(delta), "seconds": round(seconds, 6)}
+                print(json.dumps(fields | dataclasses.asdict(summary)), flush=True)
+                continue
+            cells = {"delta": delta} | {name: str(getattr(summary, name)) for name in _COUNTS}
+            if summary.leaf_ratio is not None:
+                cells["leaf_ratio"] = f"{summary.leaf_ratio:.4f}"
+            cells["seconds"] = f"{seconds:.3f}"
+            if row == 0:
+                print(*(f"{name:>10}" for name in cells))
+            print(*(f"{cell:>10}" for cell in cells.values()), flush=True)
+
+
+def _as_number(delta: str) -> int | float | str:
+    for kind in (int, float):
+        try:
+            return kind(delta)
+        except ValueError:
+            continue
+    return delta

@@ -1,0 +1,44 @@
+"""What the engine is asked, and the sizes that it works in."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Sizes chosen by the benchmark. No set of cliques depends on them; tests make them tiny.
+
+    Work is counted in units of about a nanosecond.
+    """
+
+    # These shape the tree of calls, and so the order of the cliques that start together.
+    block_links: int = 64  # a block owns at least this many links,
+    block_ratio: int = 2  # and this many for each link that it carries
+    long_list: int = 32  # a node's list is cut into epochs if it is longer
+    sweep_from: int = 6  # members from which a frame goes to the bitset sweep
+    square_to: int = 256  # members up to which it goes there however few its edges
+
+    # These only decide where the search is cut.
+    run_links: int = 1 << 15
+    remote_run_links: int = 1 << 18
+    shared_slots: int = 1 << 18  # threads build a run this large together
+    batch_cliques: int = 1 << 18
+    batch_members: int = 1 << 22
+    least_work: int = 2_000_000
+    most_work: int = 50_000_000
+    remote_least_work: int = 20_000_000
+    remote_most_work: int = 400_000_000
+
+
+TUNING = Tuning()
+
+
+@dataclass(frozen=True)
+class Query:
+    """One search, in the engine's terms."""
+
+    method: str
+    min_size: int
+    max_size: int
+    trim: int  # in ticks: how long a clique must last
+    listing: bool  # whether cliques are kept, or only counted
+    tuning: Tuning

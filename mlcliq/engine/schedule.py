@@ -1,0 +1,142 @@
+"""Handing out tasks, a few at a time, and giving back their outcomes in order."""
+
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from ..links import Links
+from .building import Builder
+from .query import Query
+from .runs import Run, cut_runs
+from .spans import Span
+from .tasks import Outcome, Path, Task, perform
+from .workers import Workers
+
+_SHARE = 128  # a task's budget is this fraction of the work done so far, within bounds
+_PATIENCE = 0.2  # seconds between two signs of life
+
+
+@dataclass(eq=False)
+class _Turn:
+    """A span's place in the output: waiting, then running, then finished."""
+
+    span: Span
+    future: Future | None = None
+    outcome: Outcome | None = None
+
+
+class Schedule:
+    """One search over a stream.
+
+    Tasks are only handed out while the outcomes are being asked for, and at most a few for each
+    worker are running or finished at a time, so a slow consumer holds the search back.
+    """
+
+    def __init__(
+        self,
+        links: Links,
+        nodes: int,
+        query: Query,
+        workers: Workers,
+        *,
+        ranges: Sequence[tuple[Path, Path]] | None = None,
+        limit: int | None = None,
+        store: Callable[[Run], Callable[[Outcome], Any]] | None = None,
+    ) -> None:
+        """Search `ranges` of paths, or everything. `store` makes a run's `Task.store`."""
+        self._query, self._workers, self._limit, self._store = query, workers, limit, store
+        self._stopped = threading.Event()
+        self._turns: list[_Turn] = []
+        self._work = 0
+        whole = [((0,), (len(links.start),))]
+        self._spans = self._cut(links, nodes, whole if ranges is None else ranges)
+
+    def outcomes(self, watch: Callable[[Outcome | None], None]) -> Iterator[Outcome]:
+        """Yield the outcomes, in order if they hold cliques. `watch` sees each as it comes in,
+        and None at intervals when nothing does."""
+        ordered = self._query.listing and self._store is None
+        try:
+            while self._hand_out():
+                self._collect(watch)
+                for turn in list(self._turns):
+                    if turn.outcome:
+                        self._turns.remove(turn)
+                        yield turn.outcome
+                    elif ordered:
+                        break
+        finally:
+            self._stopped.set()
+            self._spans.close()
+            for turn in self._turns:
+                if turn.future:
+                    turn.future.cancel()
+
+    def _cut(
+        self, links: Links, nodes: int, ranges: Sequence[tuple[Path, Path]]
+    ) -> Generator[Span, None, None]:
+        tuning, remote = self._query.tuning, self._workers.remote
+        run_links = tuning.remote_run_links if remote else tuning.run_links
+        for run in cut_runs(links, nodes, self._query, run_links):
+            # Each thread gets a span of a large run at once, and so helps to build it.
+            hands = 1 if remote or run.slots < tuning.shared_slots else self._workers.size
+            builder = Builder(run, self._query, hands, self._stopped)
+            width = max(1, (run.last - run.first) // (64 * hands))
+            cuts = [min(run.first + i * width, run.last) for i in range(hands)]
+            for first, last in pairwise([*cuts, run.last]):
+                for begin, stop in ranges:
+                    if max(begin, (first,)) < min(stop, (last,)):
+                        yield Span(builder, max(begin, (first,)), min(stop, (last,)))
+
+    def _hand_out(self) -> bool:
+        """Start the earliest waiting spans, as far as there is room. Returns whether any is left."""
+        alone = self._workers.size == 1 and not self._workers.remote
+        ahead = 1 if alone else 2 * self._workers.size
+        running = sum(turn.future is not None for turn in self._turns)
+        held = running + sum(turn.outcome is not None for turn in self._turns)
+        place = 0
+        while place == 0 or (running < ahead and held < 2 * ahead):
+            if place == len(self._turns):
+                if (span := next(self._spans, None)) is None:
+                    break
+                self._turns.append(_Turn(span))
+            turn = self._turns[place]
+            if not turn.future and not turn.outcome:
+                if not alone and (parts := turn.span.split()):
+                    turn.span = parts[0]
+                    self._turns.insert(place + 1, _Turn(parts[1]))
+                turn.future = self._workers.submit(perform, self._task(turn.span, alone))
+                running, held = running + 1, held + 1
+            place += 1
+        return bool(self._turns)
+
+    def _task(self, span: Span, alone: bool) -> Task:
+        query, tuning, run = self._query, self._query.tuning, span.builder.run
+        source: Run | Builder = span.builder
+        least, most, room = tuning.least_work, tuning.most_work, tuning.batch_cliques
+        if self._workers.remote:
+            # The worker has to receive and build the blocks: give it enough to do in return.
+            last = span.stop[0] + (len(span.stop) > 1)
+            source = run = run.excerpt(span.begin[0], last, query.trim)
+            least, most = max(tuning.remote_least_work, 100 * run.slots), tuning.remote_most_work
+            room = max(room, run.slots // 2)
+        budget = most if alone else max(least, min(most, self._work // _SHARE))
+        store = self._store(run) if self._store else None
+        room = min(room, self._limit or room)
+        return Task(source, query, span.begin, span.stop, budget, room, store)
+
+    def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
+        """Wait for a task, and queue what it left undone."""
+        futures = [turn.future for turn in self._turns if turn.future]
+        while futures and not wait(futures, _PATIENCE, FIRST_COMPLETED).done:
+            watch(None)
+        for turn in list(self._turns):
+            if turn.future and turn.future.done():
+                outcome, turn.future = turn.future.result(), None
+                turn.outcome = outcome
+                self._work += outcome.work
+                if outcome.reached < turn.span.stop:
+                    self._turns.insert(self._turns.index(turn) + 1, _Turn(turn.span.after(outcome)))
+                watch(outcome)

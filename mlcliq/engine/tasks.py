@@ -1,0 +1,128 @@
+"""A task: search one range of paths within one run, as far as a budget of work goes."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels import state
+from ..kernels.search import search_links
+from .building import Builder
+from .query import Query
+from .runs import Run
+from .scratch import deepest, scratch, workspace
+
+Path = tuple[int, ...]
+"""A place in the search: a link's number, then the child taken at each depth below it."""
+
+
+class Batch(NamedTuple):
+    """Cliques as the kernels write them: ticks, and node codes with their offsets."""
+
+    start: np.ndarray
+    end: np.ndarray
+    offsets: np.ndarray
+    members: np.ndarray
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a task found between the paths `begin` and `reached`."""
+
+    begin: Path
+    reached: Path
+    widths: Path  # how many children each call on the way to `reached` has
+    size_counts: np.ndarray
+    leaves: int
+    maximal_leaves: int
+    work: int
+    seconds: float
+    batch: Any  # a Batch, what the task's `store` made of it, or None when counting
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a worker needs. In this process, `source` is a builder that tasks share."""
+
+    source: Run | Builder
+    query: Query
+    begin: Path
+    stop: Path
+    budget: int
+    room: int  # the most cliques to list
+    store: Callable[[Outcome], Any] | None = None  # runs on the worker, and replaces the batch
+
+
+def perform(task: Task) -> Outcome:
+    """Do a task. This plain function is what threads and executors are given."""
+    began = time.perf_counter()
+    builder = task.source
+    if isinstance(builder, Run):
+        builder = Builder(builder, task.query, 1, threading.Event())
+    run, graph = builder.run, builder.graph()
+    largest = int((run.cuts[1:] - run.cuts[:-1] + run.loads).max())
+    near, bits = workspace(len(graph.code), largest, task.query.tuning.square_to)
+    search = _new_search(task, run.shift, deepest(largest))
+    paused = search_links(graph, near, bits, search)
+
+    reached = search.path[:paused].tolist()
+    outcome = Outcome(
+        begin=task.begin,
+        reached=(reached[0] + run.shift, *reached[1:]) if paused else task.stop,
+        widths=tuple(search.widths[:paused].tolist()),
+        size_counts=search.size_counts,
+        leaves=int(search.state.leaves),
+        maximal_leaves=int(search.state.maximal_leaves),
+        work=int(search.state.work),
+        seconds=time.perf_counter() - began,
+        batch=_batch(search) if task.query.listing else None,
+    )
+    return replace(outcome, batch=task.store(outcome)) if task.store else outcome
+
+
+def _new_search(task: Task, shift: int, depth: int) -> state.Search:
+    query, tuning = task.query, task.query.tuning
+    cliques = task.room if query.listing else 0
+    members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
+    record = np.zeros(1, state.STATE)[0]
+    settings = {
+        "min_size": query.min_size,
+        "max_size": query.max_size,
+        "published": query.method != "auto",
+        "pivot": query.method != "no-pivot",
+        "sweep_from": tuning.sweep_from,
+        "square_to": tuning.square_to,
+        "listing": query.listing,
+        "clique_room": cliques,
+        "member_room": members,
+        "budget": task.budget,
+        "begin_length": len(task.begin),
+        "guard": len(task.begin),
+        "stop_length": len(task.stop),
+    }
+    for name, value in settings.items():
+        record[name] = value
+    path, widths, size_counts = np.zeros((3, depth), np.int64)
+    return state.Search(
+        state=record,
+        begin=np.array([task.begin[0] - shift, *task.begin[1:]], np.int64),
+        stop=np.array([task.stop[0] - shift, *task.stop[1:]], np.int64),
+        path=path,
+        widths=widths,
+        clique=np.empty(depth, np.int32),
+        size_counts=size_counts,
+        start=scratch.array("start", cliques, np.int64),
+        end=scratch.array("end", cliques, np.int64),
+        offsets=scratch.array("offsets", cliques + 1, np.int64),
+        members=scratch.array("nodes", members + depth, np.int32),
+    )
+
+
+def _batch(search: state.Search) -> Batch:
+    count = search.state.listed
+    offsets = search.offsets[: count + 1].copy()
+    members = search.members[: offsets[-1]].copy()
+    return Batch(search.start[:count].copy(), search.end[:count].copy(), offsets, members)

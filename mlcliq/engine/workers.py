@@ -1,0 +1,61 @@
+"""Who does the tasks: the calling thread, a pool of threads, or the user's executor."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from .scratch import scratch
+
+
+class Workers(NamedTuple):
+    submit: Callable[..., Future]
+    size: int  # how many tasks can run at once
+    remote: bool  # whether tasks may leave this process
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def check_executor(executor: Any) -> None:
+    if not (
+        executor is None or isinstance(executor, Executor) or hasattr(executor, "get_executor")
+    ):
+        raise InputError(
+            "executor must be a dask.distributed.Client or a concurrent.futures.Executor, "
+            f"not {type(executor).__name__}"
+        )
+
+
+def _at_once(function: Callable[..., Any], *args: Any) -> Future:
+    future: Future = Future()
+    future.set_result(function(*args))
+    return future
+
+
+@contextmanager
+def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
+    """Workers for one search. With an executor, `threads` says how many it has."""
+    size = threads or getattr(executor, "_max_workers", None) or available_cores()
+    if isinstance(executor, Executor):
+        yield Workers(executor.submit, size, remote=True)
+    elif executor is not None:
+        size = threads or sum(executor.nthreads().values()) or size
+        yield Workers(executor.get_executor(pure=False).submit, size, remote=True)
+    elif size == 1:
+        try:
+            yield Workers(_at_once, 1, remote=False)
+        finally:
+            scratch.release()
+    else:
+        pool = ThreadPoolExecutor(size, thread_name_prefix="mlcliq")
+        try:
+            yield Workers(pool.submit, size, remote=False)
+        finally:
+            pool.shutdown(cancel_futures=True)

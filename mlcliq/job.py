@@ -1,0 +1,159 @@
+"""A search as the user asked for it: the options checked, and put in the engine's terms."""
+
+import functools
+import math
+import numbers
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .cliques import Cliques, Summary
+from .engine import query
+from .engine.schedule import Schedule
+from .engine.tally import BAR_FORMAT, Tally
+from .engine.tasks import Batch, Outcome
+from .engine.workers import check_executor, hire
+from .errors import InputError
+from .links import Links
+from .progress import progress_bar
+from .stream import as_stream
+from .times import MAX_TICK, Duration, DurationLike
+
+METHODS = ("auto", "pivot", "no-pivot")
+_ANY_SIZE = 2**31
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Turns the engine's batches into the user's cliques. It goes to workers that store them."""
+
+    like: Cliques  # none, with the labels and the clock
+    shortest: float  # a bound that the engine cannot apply, on times that are inexact floats
+
+    def cliques(self, batch: Batch) -> Cliques:
+        cliques = self.like._like(*batch)
+        if self.shortest:
+            return cliques[cliques._clock.durations(batch.start, batch.end) >= self.shortest]
+        return cliques
+
+
+class Job:
+    """One search. Options are checked before the data is read, and nothing runs until asked."""
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        min_size: int | None = 2,
+        max_size: int | None = None,
+        min_duration: DurationLike | None = 0,
+        limit: int | None = None,
+        threads: int | None = None,
+        method: str = "auto",
+        progress: bool | None = None,
+        executor: Any = None,
+        **reading: Any,
+    ) -> None:
+        if method not in METHODS:
+            raise InputError(f"method is {method!r}, but must be one of {', '.join(METHODS)}")
+        self.method = method
+        self.min_size = min(max(2, _whole(min_size, "min_size", 0) or 2), _ANY_SIZE)
+        self.max_size = min(_whole(max_size, "max_size", 2) or _ANY_SIZE, _ANY_SIZE)
+        if self.max_size < self.min_size:
+            raise InputError(f"max_size is {max_size}, which is less than min_size, {min_size}")
+        self.limit = _whole(limit, "limit", 0)
+        self._threads = _whole(threads, "threads", 1)
+        check_executor(executor)
+        self._executor, self._progress = executor, progress
+        duration = Duration.parse(0 if min_duration is None else min_duration, "min_duration")
+
+        self.stream = stream = as_stream(data, progress=progress, **reading)
+        clock, links = stream._clock, stream._links
+        shortest = duration.on(clock, links.start, links.end, "min_duration")
+        # With exclusive ends a clique must last one tick, or it holds no instant.
+        self.trim, inexact = int(stream._half_open), 0.0
+        if clock.kind == "float":
+            inexact = float(min(shortest, Fraction(np.finfo(float).max)))
+        else:
+            self.trim = min(max(self.trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
+        none = (np.empty(0, np.int64),) * 2 + (np.zeros(1, np.int64), np.empty(0, np.int32))
+        self.selection = Selection(Cliques(*none, stream.labels, clock, stream._half_open), inexact)
+        self.tally = Tally(published=method != "auto")
+
+    def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Iterator[Outcome]:
+        """Run the engine, with `done` links behind it already. `plan` goes to `Schedule`."""
+        stream = self.stream
+        asked = query.Query(
+            self.method, self.min_size, self.max_size, self.trim, listing, query.TUNING
+        )
+        if self._executor is None:
+            _load_kernels()
+        style = {"bar_format": BAR_FORMAT, "initial": done}
+        with (
+            progress_bar(self._progress, "searching", len(stream), **style) as bar,
+            hire(self._threads, self._executor) as workers,
+        ):
+            schedule = Schedule(stream._links, len(stream.labels), asked, workers, **plan)
+            yield from schedule.outcomes(functools.partial(self.tally.show, bar))
+
+    def batches(self) -> Iterator[Cliques]:
+        """The cliques in order, up to the limit, in batches that are not empty."""
+        left = math.inf if self.limit is None else self.limit
+        if not left:
+            return
+        room = None if self.selection.shortest else self.limit
+        with closing(self.outcomes(listing=True, limit=room)) as outcomes:
+            for outcome in outcomes:
+                cliques = self.selection.cliques(outcome.batch)
+                if len(cliques) >= left:
+                    break
+                left -= len(cliques)
+                if len(cliques):
+                    yield cliques
+            else:
+                return
+        yield cliques[: int(left)]  # the workers have stopped, whether or not more is asked for
+
+    def count(self) -> Summary:
+        if self.limit is None and not self.selection.shortest:
+            for _ in self.outcomes(listing=False):
+                pass
+            return self.summary(self.tally.size_counts)
+        kept = Tally(published=False)
+        with closing(self.batches()) as batches:
+            for cliques in batches:
+                kept.add(np.bincount(cliques.sizes))
+        return self.summary(kept.size_counts)
+
+    def summary(self, size_counts: np.ndarray) -> Summary:
+        counts = {size: count for size, count in enumerate(size_counts.tolist()) if count}
+        return Summary(
+            links=len(self.stream),
+            nodes=len(self.stream.labels),
+            max_degree=self.stream.max_degree,
+            cliques=sum(counts.values()),
+            max_size=max(counts, default=0),
+            size_counts=counts,
+            leaf_ratio=self.tally.leaf_ratio,
+        )
+
+
+def _whole(value: object, name: str, least: int) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more")
+    return int(value)
+
+
+@functools.cache
+def _load_kernels() -> None:
+    """Search one link in the calling thread, where compiling can be interrupted."""
+    link = Links(*np.zeros((2, 1), np.int64), *np.arange(2, dtype=np.int32)[:, None]).frozen()
+    asked = query.Query("auto", 2, 2, 0, False, query.Tuning())
+    with hire(1, None) as workers:
+        list(Schedule(link, 2, asked, workers).outcomes(lambda _: None))

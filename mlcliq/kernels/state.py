@@ -1,0 +1,149 @@
+"""The arrays that the search kernels share, under their names.
+
+Indices are stored unsigned, which spares numba a test for negative ones, and are read through
+`np.int64` wherever they enter arithmetic.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+def _record(**fields: str) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+# --- A run of blocks ---
+
+SLOT = _record(u="u4", v="u4", link="u4")
+"""A link in one block, with its nodes as that block numbers them."""
+
+ENTRY = _record(end="i8", node="u4", link="u4")
+"""A link in the list of one of its nodes; `node` is the other one."""
+
+EPOCH = _record(since="i8", first="u4", middle="u4", last="u4")
+"""The entries of a long list that matter from `since` to the next epoch. Those before `middle`
+lead to nodes of higher degree."""
+
+RANGE = _record(first="u4", last="u4")
+
+# What the search does when it comes to a link.
+PAIR = 0  # reports it: it is in no triangle when it starts
+PASS = 1  # nothing: it is too short, or its owner is searched at another link
+LEAD = 2  # searches its owner
+
+
+class Graph(NamedTuple):
+    """The blocks of a run side by side. A node has a new number in each block that it is in."""
+
+    start: np.ndarray  # of the stream's links, as is `end`
+    end: np.ndarray
+    first: int  # the run's own links are first..last
+    last: int
+    trim: int  # taken off every end, so that only cliques which last this long are found
+    long_list: int  # lists with more entries are cut into epochs
+    slots: np.ndarray  # SLOT: the own links in order, then each block's carried links
+    code: np.ndarray  # each node's code in the stream
+    offsets: np.ndarray  # each node's list is entries[offsets[node]:offsets[node + 1]]
+    entries: np.ndarray  # ENTRY: the lists, in order of start, then the copies that epochs make
+    epochs: np.ndarray  # EPOCH
+    epochs_of: np.ndarray  # RANGE of epochs, for each node with a long list
+    role: np.ndarray  # of each own link
+    rank: np.ndarray  # of each own link's owner, whose number is the low 32 bits; or -1
+
+
+# --- One owner's search ---
+
+CANDIDATE = _record(
+    order="i8", reach="i8", node="u4", member="u4", first="u4", last="u4", open="?", spent="?"
+)
+"""A neighbour of the owner. `member` is its place in the deepest frame that holds it, and
+edges[first:last] are its edges to candidates of higher `order`."""
+
+EDGE = _record(end="i8", other="u4", forbidden="?")
+
+MEMBER = _record(
+    end="i8", candidate="u4", parent="u4", score="u4", spent="?", partner="?", branch="?"
+)
+"""A candidate in one frame: in X if `spent`, or else in P. `end` is that of the clique with it."""
+
+FRAME = _record(
+    end="i8", size="i8", first="i8", last="i8", edges="i8", next="i8", taken="i8", lacking="?"
+)
+"""A call of the Del search: a clique of `size` nodes, which may still be `lacking` a partner."""
+
+EVENT = _record(wait="i8", root="i4", other="u4", forbidden="?")
+"""The sweep adds an edge, or a vertex if `root` is -1, `wait` ticks below the frame's end."""
+
+LEVEL = _record(size="i8", lacking="i8", taken="i8")
+"""A call of the bitset search; `lacking` has a bit for each wanted set not yet met."""
+
+
+class Neighbourhood(NamedTuple):
+    """The graph around one owner, and the stack of the Del search."""
+
+    local: np.ndarray  # each node's number as a candidate; 0 for none, as for all between owners
+    candidates: np.ndarray  # CANDIDATE, from 1
+    edges: np.ndarray  # EDGE
+    members: np.ndarray  # MEMBER, from 1
+    frames: np.ndarray  # FRAME
+
+
+class Bits(NamedTuple):
+    """One frame's members as vertices of a bit matrix, and the stack of the bitset search."""
+
+    code: np.ndarray  # each vertex's code in the stream
+    rows: np.ndarray  # for each vertex, its neighbours, then those by edges that are not forbidden
+    sets: np.ndarray  # the sweep's sets, then P, X and the branches of each level
+    levels: np.ndarray  # LEVEL
+    events: np.ndarray  # EVENT, with as much room again for sorting
+    buckets: np.ndarray
+
+
+# --- Where the search is, and what it has found ---
+
+STATE = _record(
+    # What is asked for
+    min_size="i8",
+    max_size="i8",
+    published="?",  # one root per link, and the Del search alone
+    pivot="?",
+    sweep_from="i8",  # members, from which a frame goes to the sweep
+    square_to="i8",  # members, up to which a bit matrix is made however few the edges
+    listing="?",
+    clique_room="i8",  # the batch is full at this many cliques, or members
+    member_room="i8",
+    budget="i8",  # of work, in units of about a nanosecond
+    # The instant and the owner in hand
+    now="i8",
+    new_first="i8",  # the links that start now
+    new_last="i8",
+    rank="i8",
+    # The cursor
+    begin_length="i8",  # 0 once the search has come to `begin`
+    stop_length="i8",
+    matched="i8",  # how much of `stop` the path has followed
+    guard="i8",  # below this depth neither `begin` nor `stop` needs a look
+    paused="i8",  # the length of the path at which to go on, or 0
+    work="i8",
+    # The results
+    listed="i8",
+    leaves="i8",
+    maximal_leaves="i8",
+)
+
+
+class Search(NamedTuple):
+    """A walk over the tree of calls from the path `begin` up to the path `stop`."""
+
+    state: Any  # STATE
+    begin: np.ndarray
+    stop: np.ndarray
+    path: np.ndarray  # which child the walk has taken at each depth
+    widths: np.ndarray  # and out of how many
+    clique: np.ndarray  # the codes of the clique in hand
+    size_counts: np.ndarray
+    start: np.ndarray  # the batch
+    end: np.ndarray
+    offsets: np.ndarray
+    members: np.ndarray

@@ -1,0 +1,140 @@
+"""The three searches."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from .cliques import Cliques, Summary, concatenate
+from .job import Job
+from .reading import Columns
+from .times import DurationLike
+
+_UNWATCHED_BYTES = 1 << 25  # a result grows by this much between two looks at the memory
+_SPARE_BYTES = 1 << 28  # left free for the search itself
+
+
+def maximal_cliques(
+    data: Any,
+    *,
+    delta: DurationLike | None = None,
+    columns: Columns = None,
+    half_open: bool | None = None,
+    time_format: str | None = None,
+    min_size: int = 2,
+    max_size: int | None = None,
+    min_duration: DurationLike = 0,
+    limit: int | None = None,
+    threads: int | None = None,
+    method: str = "auto",
+    progress: bool | None = None,
+    executor: Any = None,
+) -> Cliques:
+    """List the maximal cliques of a link stream, in order of start.
+
+    A clique is two or more nodes that are all linked in pairs over an interval, which may be one
+    instant. It is maximal when neither a node nor time can be added. Self-loops are ignored.
+
+    The number of cliques can grow exponentially with the degree. If in doubt, try `count_cliques`
+    first, or use `iter_cliques` or `write_cliques`, which do not hold the result.
+
+    Args:
+        data: A `LinkStream`, or anything that `read` takes.
+        delta, columns, half_open, time_format: As for `read`; not for a `LinkStream`.
+        min_size, max_size: Keep the cliques with this many nodes. Like `min_duration`, they
+            filter maximal cliques and never cut one down.
+        min_duration: Keep the cliques that last this long; given like `delta`.
+        limit: Stop after this many cliques.
+        threads: How many to use; by default, the cores that the process may use.
+        method: "auto", or "pivot" or "no-pivot" for the algorithm as published.
+        progress: Whether to show a bar; by default after two seconds in a terminal or notebook.
+        executor: A `dask.distributed.Client` or `concurrent.futures.Executor` to run on.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+        MemoryError: If the result would outgrow the available memory.
+
+    Example:
+        >>> import pandas as pd
+        >>> contacts = pd.DataFrame({"t": [1, 3, 3], "u": ["a", "a", "b"], "v": ["c", "b", "c"]})
+        >>> maximal_cliques(contacts, delta=4, min_size=3)[0]
+        Clique(nodes=('a', 'b', 'c'), start=3, end=5)
+
+    Reference:
+        A. Baudin, C. Magnien and L. Tabourier, "Faster maximal clique enumeration in large
+        real-world link streams".
+    """
+    job = Job(**locals())
+    batches, size, watched = [], 0, 0
+    with closing(job.batches()) as found:
+        for batch in found:
+            batches.append(batch)
+            size += 24 * len(batch) + batch.members.nbytes
+            if size - watched > _UNWATCHED_BYTES:
+                watched = size
+                _check_memory(size, sum(map(len, batches)))
+    return concatenate(batches or [job.selection.like])
+
+
+def iter_cliques(
+    data: Any,
+    *,
+    delta: DurationLike | None = None,
+    columns: Columns = None,
+    half_open: bool | None = None,
+    time_format: str | None = None,
+    min_size: int = 2,
+    max_size: int | None = None,
+    min_duration: DurationLike = 0,
+    limit: int | None = None,
+    threads: int | None = None,
+    method: str = "auto",
+    progress: bool | None = None,
+    executor: Any = None,
+) -> Iterator[Cliques]:
+    """Yield the maximal cliques in batches, in bounded memory. See `maximal_cliques`.
+
+    The search runs only a few batches ahead of the loop, and stops when the iterator is closed or
+    dropped. The order of the cliques is fixed; where one batch ends and the next begins is not.
+
+    >>> links = [(3, 7, "a", "b"), (3, 5, "b", "c"), (1, 5, "a", "c")]
+    >>> sum(len(batch) for batch in iter_cliques(links, columns="start,end,u,v"))
+    3
+    """
+    return Job(**locals()).batches()
+
+
+def count_cliques(
+    data: Any,
+    *,
+    delta: DurationLike | None = None,
+    columns: Columns = None,
+    half_open: bool | None = None,
+    time_format: str | None = None,
+    min_size: int = 2,
+    max_size: int | None = None,
+    min_duration: DurationLike = 0,
+    limit: int | None = None,
+    threads: int | None = None,
+    method: str = "auto",
+    progress: bool | None = None,
+    executor: Any = None,
+) -> Summary:
+    """Count the maximal cliques by size, storing none. See `maximal_cliques`.
+
+    >>> links = [(3, 7, "a", "b"), (3, 5, "b", "c"), (1, 5, "a", "c")]
+    >>> count_cliques(links, columns="start,end,u,v").size_counts
+    {2: 2, 3: 1}
+    """
+    return Job(**locals()).count()
+
+
+def _check_memory(size: int, cliques: int) -> None:
+    """Joining the batches takes as much again as they hold."""
+    from .memory import available_memory
+
+    if size + _SPARE_BYTES > available_memory():
+        raise MemoryError(
+            f"the cliques would outgrow the available memory: {cliques:,} so far take "
+            f"{size / 1e9:.1f} GB. Go through them with iter_cliques, keep fewer with min_size or "
+            "min_duration, or store them with write_cliques"
+        )
