@@ -1,6 +1,6 @@
 """Cliques as lines of text. Each `put_` step writes at `at` and returns the place after."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from .jit import kernel, step
 INTEGER, DECIMAL, FLOAT, DATETIME, ZONED, TIMEDELTA = range(6)
 OPENING, BEFORE_END, BEFORE_SIZE, BEFORE_NODES, BETWEEN_NODES, CLOSING = range(6)
 MARGIN = 256  # bytes that hold a line's two times, its punctuation and one integer node
+# The floats from 2**-6 up to 2**52, whose decimals can be worked out in 64 bits.
+LEAST_EXPONENT, GREATEST_EXPONENT = 1023 - 6, 1023 + 51
 
 ZERO, PLUS, MINUS, POINT, COLON, P, T, S = b"0+-.:PTS"
 
@@ -21,7 +23,7 @@ class Words(NamedTuple):
 
 
 @step
-def put_word(out: np.ndarray, at: int, words: Words, word: int) -> int:
+def put_word(out: np.ndarray, at: int, words: Words, word: Any) -> int:
     first = words.bounds[word]
     length = words.bounds[word + 1] - first
     for i in range(length):
@@ -30,7 +32,7 @@ def put_word(out: np.ndarray, at: int, words: Words, word: int) -> int:
 
 
 @step
-def put_digits(out: np.ndarray, at: int, number: int, width: int) -> int:
+def put_digits(out: np.ndarray, at: int, number: int, width: Any) -> int:
     """The last `width` digits of a number that is not negative."""
     rest, ten = np.uint64(number), np.uint64(10)
     for i in range(width):
@@ -66,10 +68,31 @@ def put_decimal(out: np.ndarray, at: int, number: int, digits: int, scale: int) 
 
 
 @step
-def put_field(out: np.ndarray, at: int, mark: int, number: int) -> int:
+def put_float(out: np.ndarray, at: int, tick: int) -> int:
+    """The fewest decimals that are nearer to this float than to any other, as `repr` has them."""
+    out[at] = MINUS
+    at += 1 if tick < 0 else 0
+    # In units of half the gap between floats, of which `2**shift` make 1.
+    rest, shift = 2 * (abs(tick) % 2**52 + 2**52), 1076 - (abs(tick) >> 52)
+    one, slack = 1 << shift, 1
+    at = put_integer(out, at, rest >> shift)
+    out[at] = POINT
+    rest &= one - 1
+    while True:
+        at += 1
+        digit, rest, slack = 10 * rest >> shift, 10 * rest & (one - 1), 10 * slack
+        if rest < slack or one - rest < slack:
+            out[at] = ZERO + digit + (1 if 2 * rest + digit % 2 > one else 0)
+            return at + 1
+        out[at] = ZERO + digit
+
+
+@step
+def put_field(out: np.ndarray, at: int, mark: Any, number: int) -> int:
     """A mark and two digits."""
-    out[at] = mark
-    out[at + 1], out[at + 2] = ZERO + number // 10, ZERO + number % 10
+    out[np.uint64(at)] = mark
+    tens = number * 103 >> 10
+    out[np.uint64(at + 1)], out[np.uint64(at + 2)] = ZERO + tens, ZERO + number - 10 * tens
     return at + 3
 
 
@@ -143,9 +166,9 @@ def format_lines(
 ) -> tuple[int, int]:
     """Write the cliques from `first` on, while they fit. Return the next one, and the bytes used.
 
-    `ticks` and `zone_offsets` (in seconds) hold each clique's start and then its end; ticks of the
-    style FLOAT are places in `floats`. The labels are `numbers` or, if that is empty, `names`.
-    A line has its size only if `marks` has something to put before it.
+    `ticks` and `zone_offsets` (in seconds) hold each clique's start and then its end. A float
+    outside the two exponents is given as a place in `floats`. The labels are `numbers` or, if
+    that is empty, `names`. A line has its size only if `marks` has something to put before it.
     """
     used = 0
     for clique in range(first, len(offsets) - 1):
@@ -155,8 +178,10 @@ def format_lines(
         for side in range(2):
             at = put_word(out, at, marks, OPENING + side)
             i = 2 * clique + side
-            if style == FLOAT:
+            if style == FLOAT and abs(ticks[i]) >> 52 < LEAST_EXPONENT:
                 at = put_word(out, at, floats, ticks[i])
+            elif style == FLOAT:
+                at = put_float(out, at, ticks[i])
             else:
                 offset = zone_offsets[i] if style == ZONED else 0
                 at = put_time(out, at, ticks[i], offset, style, digits, scale)

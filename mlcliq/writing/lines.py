@@ -1,11 +1,12 @@
 """The formats with one clique a line: text, CSV and jsonl."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..batches import pieces
 from ..cliques import Cliques
 from ..kernels import text as kernels
 from ..kernels.jit import frozen
@@ -48,16 +49,6 @@ def write_lines(batches: Iterable[Cliques], like: Cliques, file: Sink, format: s
                 out = np.empty(2 * len(out), np.uint8)
 
 
-def pieces(batches: Iterable[Cliques], members: int) -> Iterator[Cliques]:
-    """The batches, cut into pieces of about that many members. None is empty."""
-    for batch in batches:
-        first = 0
-        while first < len(batch):
-            last = int(batch.offsets.searchsorted(batch.offsets[first] + members))
-            yield batch[first:last]
-            first = last
-
-
 def _marks(format: str, quote: str) -> list[str]:
     """A line's punctuation, in the kernel's order. JSON needs `quote` around a time."""
     if format == "text":
@@ -93,11 +84,13 @@ def _spelled_labels(
 
 
 def _times(piece: Cliques, clock: Clock) -> tuple[np.ndarray, np.ndarray, kernels.Words]:
-    """Starts and ends by turns, their offsets from UTC, and the spelling of floats."""
+    """Starts and ends by turns, their offsets from UTC, and floats that the kernel cannot spell."""
     ticks = np.column_stack([piece._start, piece._end]).ravel()
     offsets, floats = _NOTHING, []
     if clock.kind == "float":
-        ticks, distinct = pd.factorize(ticks)
+        exponent = np.abs(ticks) >> 52
+        rare = (exponent < kernels.LEAST_EXPONENT) | (exponent > kernels.GREATEST_EXPONENT)
+        ticks[rare], distinct = pd.factorize(ticks[rare])
         floats = list(map(repr, clock.decode(distinct).tolist()))
     elif clock.zone is not None:
         offsets = (clock.decode(ticks).tz_localize(None).asi8 - ticks) // 10**clock.digits

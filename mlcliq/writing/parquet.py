@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..batches import pieces
 from ..cliques import Cliques, concatenate
 from ..errors import InputError, require
-from ..times import Clock
+from ..times import Clock, _as_floats
 from .files import Path, Sink, sink
-from .lines import pieces
 from .names import as_json, from_json, node_list, sorted_labels
 
 pa = require("pyarrow", "parquet", "Parquet")
@@ -230,8 +230,7 @@ def _ticks(table: Any, side: str, clock: Clock) -> np.ndarray:
     if not np.isfinite(values).all():
         raise ValueError("a time is not finite")
     if clock.kind == "float":
-        magnitude = np.abs(values).view(np.int64)
-        return np.where(values < 0, -magnitude, magnitude)
+        return _as_floats(values).ticks
     scale = 10**clock.digits
     wide = np.abs(values) > 2**50 / scale  # here the product of floats may miss the tick
     ticks = np.rint(np.where(wide, 0, values) * scale).astype(np.int64)
