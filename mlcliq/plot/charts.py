@@ -1,0 +1,188 @@
+"""Charts of many cliques: their sizes, their number over time, and the scan of deltas."""
+
+import math
+import numbers
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..cliques import Cliques, Summary
+from ..errors import InputError
+from ..times import Clock, Duration
+from .axes import COLOURS, INK, Ruler, new_axes, say_empty
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BLUE, _RED = COLOURS[4], COLOURS[5]
+_SHADES = ("#FDC926", "#7AD151", "#22A884", "#31688E", "#440154")  # ever darker
+_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+_STEPS = {"s": (1, 2, 5, 10, 20, 30), "min": (1, 2, 5, 10, 20, 30), "h": (1, 2, 3, 6, 12)}
+
+
+def sizes(cliques: Cliques | Summary, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw how many cliques have each size, on a logarithmic scale if the counts differ widely.
+
+    It also takes the `Summary` of `count_cliques`, for cliques too many to keep.
+
+    >>> import mlcliq
+    >>> sizes(mlcliq.count_cliques(mlcliq.example())).get_xlabel()
+    'nodes in the clique'
+    """
+    if isinstance(cliques, Summary):
+        counts = cliques.size_counts
+    else:
+        tally = np.bincount(_checked(cliques).sizes)
+        counts = {size: count for size, count in enumerate(tally.tolist()) if count}
+    ax = new_axes() if ax is None else ax
+    ax.set(xlabel="nodes in the clique", ylabel="maximal cliques")
+    if not counts:
+        return say_empty(ax, "no cliques")
+    extent = max(counts) - min(counts) + 1
+    # With many sizes a bar is thinner than a pixel, and its edge keeps it in sight.
+    bars = ax.bar(list(counts), list(counts.values()), color=_BLUE, edgecolor=_BLUE, linewidth=0.6)
+    if extent <= 14:
+        ax.bar_label(bars, [f"{count:,}" for count in counts.values()], fontsize=8, padding=2)
+        ax.set_xticks(range(min(counts), max(counts) + 1))
+    else:
+        ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    _count_axis(ax, min(counts.values()), max(counts.values()))
+    return ax
+
+
+def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) -> "Axes":
+    """Draw how many cliques there are as time goes by, stacked by size.
+
+    Time is cut into about `bins` steps of a round length, and a clique counts in every step that
+    it meets, however briefly.
+
+    >>> import mlcliq
+    >>> over_time(mlcliq.maximal_cliques(mlcliq.example())).get_ylabel()
+    'cliques present, per 5 min'
+    """
+    _checked(cliques)
+    if not isinstance(bins, numbers.Integral) or not 1 <= bins <= 10_000:
+        raise InputError(f"bins is {bins!r}, but it must be a whole number from 1 to 10,000")
+    ax = new_axes((9, 3.6)) if ax is None else ax
+    if len(cliques) == 0:
+        return say_empty(ax, "no cliques")
+    clock = cliques._clock
+    ruler = Ruler.starting(clock, cliques._start)
+    start, end = (ruler.of_ticks(ticks, clock) for ticks in (cliques._start, cliques._end))
+    step, length = _round_step((end.max() - start.min()) / bins, clock)
+    phase = ruler.origin % step  # steps begin at round times
+    opens, closes = (np.round((times + phase) / step, 9) for times in (start, end))
+    opens = np.floor(opens)
+    closes = np.maximum(np.ceil(closes) - 1, opens) if cliques._half_open else np.floor(closes)
+    edges = np.arange(opens.min(), closes.max() + 2) * step - phase
+    opens, closes = ((steps - opens.min()).astype(np.intp) for steps in (opens, closes))
+
+    x = ruler.dress(ax, edges[0], edges[-1])
+    clique_sizes, below = cliques.sizes, np.zeros(len(edges) - 1)
+    classes = _size_classes(clique_sizes)
+    shades = np.linspace(len(_SHADES) - 1, 0, len(classes)).round().astype(int)
+    for (least, most), shade in zip(classes[::-1], shades, strict=True):
+        own = (least <= clique_sizes) & (clique_sizes <= most)
+        begun, over = (np.bincount(i, minlength=len(edges)) for i in (opens[own], closes[own] + 1))
+        above = below + np.cumsum(begun - over)[:-1]
+        label = str(least) if least == most else f"{least} to {most}"
+        ax.stairs(above, x(edges), baseline=below, fill=True, color=_SHADES[shade], label=label)
+        below = above
+    ax.legend(title="nodes", reverse=True, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    ax.set(xlim=x(edges[[0, -1]]), ylabel=f"cliques present, per {length}")
+    _count_axis(ax, below.max(), below.max())
+    return ax
+
+
+def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the frame of `scan_deltas`: cliques and links at each delta, and the largest size.
+
+    Deltas are evenly spaced, in rising order.
+
+    >>> import mlcliq
+    >>> scan = mlcliq.scan_deltas(mlcliq.example(), ["0s", "1min", "5min", "1h"])
+    >>> delta_scan(scan).get_xlabel()
+    'delta'
+    """
+    if not {"delta", "links", "cliques", "max_size"} <= set(getattr(scan, "columns", ())):
+        raise InputError("scan must be a frame such as scan_deltas returns")
+    ax = new_axes() if ax is None else ax
+    ax.set(xlabel="delta", ylabel="count")
+    if scan.empty:
+        return say_empty(ax, "no deltas")
+    deltas = [Duration.parse(delta, "delta") for delta in scan["delta"].tolist()]
+    if len({delta.unit == "share" for delta in deltas if delta.amount}) < 2:  # they compare
+        scan = scan.iloc[sorted(range(len(scan)), key=lambda row: deltas[row].amount)]
+    places = np.arange(len(scan))
+    ax.plot(places, scan["cliques"], "o-", color=_BLUE, label="maximal cliques")
+    ax.plot(places, scan["links"], "s--", color=_RED, markersize=4, label="links")
+    ticks = places[:: math.ceil(len(scan) / 10)]
+    ax.set_xticks(ticks, [_spell(delta) for delta in scan["delta"].iloc[ticks].tolist()])
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(ticks, [str(size) for size in scan["max_size"].iloc[ticks]])
+    top.set_xlabel("nodes in the largest clique")
+    ax.grid(axis="x", color=INK, alpha=0.12)
+    ax.legend(frameon=False)
+    counts = scan[["cliques", "links"]].to_numpy()
+    _count_axis(ax, counts.min(), counts.max())
+    return ax
+
+
+def _checked(cliques: Cliques) -> Cliques:
+    if not isinstance(cliques, Cliques):
+        kind = type(cliques).__name__
+        raise InputError(f"cliques is a {kind}: give what maximal_cliques returns")
+    return cliques
+
+
+def _count_axis(ax: "Axes", least: float, most: float) -> None:
+    from matplotlib import ticker
+
+    if most > 100 * least > 0:
+        ax.set_yscale("log")
+        ax.set_ylim(10 ** math.floor(math.log10(least / 1.5)) if least > 1 else 0.5, 2.5 * most)
+        ax.set_ylabel(f"{ax.get_ylabel()} (log scale)")
+    else:
+        ax.set_ylim(0, 1.1 * max(most, 1))
+        ax.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _size_classes(clique_sizes: np.ndarray) -> list[tuple[int, int]]:
+    """The sizes that occur, in as many ranges as there are shades; narrow ones for small sizes."""
+    found = np.flatnonzero(np.bincount(clique_sizes))
+    if len(found) <= len(_SHADES):
+        return [(size, size) for size in found.tolist()]
+    bounds = np.geomspace(found[0], found[-1] + 1, len(_SHADES) + 1)[1:-1].round()
+    parts = np.split(found, np.searchsorted(found, bounds))
+    return [(int(part[0]), int(part[-1])) for part in parts if len(part)]
+
+
+def _round_step(least: float, clock: Clock) -> tuple[float, str]:
+    """A round length of time of at least `least` and at least a tick, and its name."""
+    least = least or 1.0
+    if clock.kind != "float":
+        least = max(least, 10.0**-clock.digits)
+    unit = "" if clock.numeric else "s"
+    if not clock.numeric and least > 0.5:
+        for unit, counts in _STEPS.items():
+            for count in counts:
+                if count * _SECONDS[unit] >= least:
+                    return count * _SECONDS[unit], f"{count} {unit}"
+        unit, least = "d", max(least / _SECONDS["d"], 1)
+    power = 10 ** math.floor(math.log10(least))
+    amount = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+    return amount * _SECONDS.get(unit, 1), f"{amount:,.12g} {unit or 'of time'}"
+
+
+def _spell(delta: object) -> str:
+    """A delta as it was given; a timedelta in the largest unit that divides it."""
+    if isinstance(delta, numbers.Real) and not isinstance(delta, np.timedelta64):
+        return f"{float(delta):,.12g}"
+    if not hasattr(delta, "total_seconds") and not isinstance(delta, np.timedelta64):
+        return str(delta)
+    seconds = pd.Timedelta(delta) / pd.Timedelta(seconds=1)
+    unit = next((u for u in ("d", "h", "min") if seconds and seconds % _SECONDS[u] == 0), "s")
+    return f"{seconds / _SECONDS[unit]:g}{unit}"

@@ -1,0 +1,93 @@
+"""Where things go in a diagram: the order of the nodes, and each group's lane and colour."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..links import Links
+from .axes import COLOURS
+from .bands import Bands
+
+LANES = 3  # groups that one node can be seen in at a time
+COLUMNS = 300  # the window in steps; nothing is drawn narrower than one
+
+
+class Stripe(NamedTuple):
+    """A group as it is drawn: the same lane and colour on the line of each of its nodes."""
+
+    group: int
+    bands: Bands
+    lane: int
+    colour: int
+
+
+def order_nodes(
+    nodes: np.ndarray, links: Links, bands: Bands, first: float, last: float
+) -> np.ndarray:
+    """Put the sorted `nodes` so that those that spend time together are neighbours.
+
+    This is clustering by average linkage, in which each cluster is a row of nodes, and two are
+    joined by the ends that keep ties shortest.
+    """
+    visible = (np.minimum(links.end, last) - np.maximum(links.start, first)) / (last - first)
+    weight = np.zeros((len(nodes), len(nodes)))
+    pairs = np.searchsorted(nodes, links.u), np.searchsorted(nodes, links.v)
+    np.add.at(weight, pairs, visible + 1 / COLUMNS)
+    weight += weight.T
+    if len(bands.group):  # the best group stays in one piece
+        best = np.searchsorted(nodes, np.unique(bands.node[bands.group == bands.group[0]]))
+        weight[np.ix_(best, best)] *= 2
+
+    def stretch(row: list[int]) -> float:
+        places = np.arange(len(row))
+        return float((weight[np.ix_(row, row)] * np.abs(places[:, None] - places)).sum())
+
+    rows, between = [[i] for i in range(len(nodes))], weight.copy()
+    while len(rows) > 1:
+        sizes = np.array([len(row) for row in rows])
+        mean = between / np.outer(sizes, sizes)
+        mean[np.tril_indices(len(rows))] = -1
+        i, j = divmod(int(mean.argmax()), len(rows))
+        a, b = rows[i], rows.pop(j)
+        rows[i] = min(a + b, a + b[::-1], a[::-1] + b, a[::-1] + b[::-1], key=stretch)
+        between[i] += between[j]
+        between[:, i] += between[:, j]
+        between = np.delete(np.delete(between, j, 0), j, 1)
+    return nodes[rows[0]]
+
+
+def stripes(bands: Bands, rows: int, first: float, last: float) -> list[Stripe]:
+    """Give each group in turn the first lane that is free on all its lines, if there is one, and
+    a colour that its neighbours lack. A set of nodes keeps its colour where it can."""
+    colour_at = np.full((LANES, rows, COLUMNS + 1), -1)
+    usual: dict[frozenset[int], int] = {}
+    uses = np.zeros(len(COLOURS), int)
+    drawn = []
+    for index in np.split(np.arange(len(bands.group)), np.flatnonzero(np.diff(bands.group)) + 1):
+        if len(index) == 0:
+            continue
+        own = bands.take(index)
+        left, right = (
+            np.clip((times - first) / (last - first) * COLUMNS, 0, COLUMNS).astype(int)
+            for times in (own.start, own.end)
+        )
+        covered, around = np.zeros((2, rows, COLUMNS + 1), bool)
+        for row, a, b in zip(own.node.tolist(), left.tolist(), right.tolist(), strict=True):
+            covered[row, a : b + 1] = True
+            around[max(row - 1, 0) : row + 2, max(a - 1, 0) : b + 2] = True
+        free = np.flatnonzero((colour_at[:, covered] < 0).all(axis=1))
+        if len(free) == 0:
+            continue
+        span = np.zeros_like(covered)  # its connector passes the lines in between
+        span[own.node.min() : own.node.max() + 1, left.min() : right.max() + 1] = True
+        on_lines, beside, within = (
+            np.isin(np.arange(len(COLOURS)), colour_at[:, area]) for area in (covered, around, span)
+        )
+        members = frozenset(own.node.tolist())
+        changed = np.arange(len(COLOURS)) != usual.get(members, -1)
+        colour = int(np.lexsort((uses, within, changed, beside, on_lines))[0])
+        uses[colour] += members not in usual
+        usual.setdefault(members, colour)
+        colour_at[free[0], covered] = colour
+        drawn.append(Stripe(int(own.group[0]), own, int(free[0]), colour))
+    return drawn
