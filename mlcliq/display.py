@@ -1,6 +1,6 @@
 """Text and HTML forms: a heading, and a table of a few rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -52,7 +52,7 @@ def shown_rows(total: int) -> np.ndarray:
 
 def frame_table(heading: str, frame: pd.DataFrame, total: int) -> Table:
     """The table for a frame of links or cliques that holds the `shown_rows`."""
-    spell = {"nodes": names, "u": name, "v": name}
+    spell: dict[str, Callable[[Any], str]] = {"nodes": names, "u": name, "v": name}
     columns = [map(spell.get(column, str), frame[column].tolist()) for column in frame]
     rows = [list(row) for row in zip(map(str, shown_rows(total)), *columns, strict=True)]
     return Table(heading, ["", *frame], rows, total)

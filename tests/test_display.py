@@ -29,7 +29,7 @@ def test_a_long_stream_shows_its_first_and_last_links():
     stream = stream_of([(3 * t, 3 * t + 1, "a", "b") for t in range(2000)], half_open=True)
     heading, *lines = repr(stream).splitlines()
     assert heading == "LinkStream: 2,000 links among 2 nodes, from 0 to 5998, ends exclusive"
-    assert [line.split()[0] for line in lines] == ["start", "0", "1", "2", "...", "1997", "1998", "1999"]
+    assert " ".join(line.split()[0] for line in lines) == "start 0 1 2 ... 1997 1998 1999"
     assert cells(stream)[-1] == ["1999", "5997", "5998", "a", "b"]
 
 

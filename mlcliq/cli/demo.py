@@ -1,6 +1,7 @@
 """`mlcliq demo`: the groups of the simulated school day."""
 
 import argparse
+import logging
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from ..simulation import example
 
 
 def run(args: argparse.Namespace) -> None:
+    logging.getLogger("mlcliq").setLevel(logging.WARNING)  # notes on merged links would distract
     stream = example()
     # Each link lasts a minute longer, which bridges the moments when badges lose a pair.
     cliques = maximal_cliques(stream.to_frame(), delta="1min", min_size=3)

@@ -50,9 +50,9 @@ def number_groups(
     """
     mask, groups = len(table) - 1, 0
     for clique in range(len(offsets) - 1):
-        slot = np.int64(0)
+        slot = 0
         for i in range(offsets[clique], offsets[clique + 1]):
-            slot = scramble(slot ^ (np.int64(members[i]) + 1))
+            slot = scramble(np.int64(members[i]) + 1 + slot)
         slot &= mask
         while table[slot] >= 0 and not same_members(offsets, members, table[slot], clique):
             slot = (slot + 1) & mask

@@ -63,7 +63,9 @@ class Ruler(NamedTuple):
             locator = dates.AutoDateLocator(zone, minticks=4, maxticks=10)
             ax.xaxis_date(zone)
             ax.xaxis.set_major_locator(locator)
-            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))
+            corner = ["", "%Y", "%Y-%m", "%Y-%m-%d", "%Y-%m-%d", "%Y-%m-%d %H:%M"]
+            formatter = dates.ConciseDateFormatter(locator, zone, offset_formats=corner)
+            ax.xaxis.set_major_formatter(formatter)
             ax.set_xlabel("time" if self.clock.zone is None else f"time ({zone})")
             return Scale(dates.date2num(np.datetime64(self.origin, "s")), _DAY)
 

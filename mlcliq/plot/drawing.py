@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARGIN = 0.012  # of the window, on either side
-_STRIPE = 0.72  # of the distance between two lines, for all lanes together
+_LANES = ((-0.19, 0.19), (0.22, 0.34), (-0.34, -0.22))  # from a node's line; lines are 1 apart
 
 
 def diagram(
@@ -100,8 +100,8 @@ def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
         times = start[:, None] + bow[:, None] * 4 * along * (1 - along)
         return np.stack([x(times), top[:, None] + gap[:, None] * along], axis=-1)
 
-    # A tail leaves its tie between two lines, at a height that depends on the pair.
-    height = (gap - 1) // 2 + 0.5 + 0.075 * ((gap + 1) % 5 - 2)
+    # A tail leaves its tie just below the upper node, and the lower the longer the tie is.
+    height = 0.4 + 0.07 * np.minimum(np.log2(gap), 3.5)
     root = tie((height / gap)[:, None])[:, 0]
     tails = np.stack([root, np.column_stack([x(end), root[:, 1]])], axis=1)[x(end) > root[:, 0]]
     ties = tie(np.linspace(0, 1, 13))
@@ -127,9 +127,8 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
 
     if not scene.stripes:
         return
-    thickness = _STRIPE / (1 + max(stripe.lane for stripe in scene.stripes))
     least = (scene.last - scene.first) / COLUMNS
-    boxes, colours, washes, wash_colours = [], [], [], []
+    boxes, colours, bars, bar_colours = [], [], [], []
 
     def box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
         return [(x(left), top), (x(right), top), (x(right), bottom), (x(left), bottom)]
@@ -138,14 +137,14 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
         left, right = np.maximum(bands.start, scene.first), np.minimum(bands.end, scene.last)
         pad = np.maximum(least - (right - left), 0) / 2
         left, right = left - pad, right + pad
-        top = bands.node - _STRIPE / 2 + lane * thickness
-        boxes += map(box, left, right, top, top + thickness)
+        top, bottom = (bands.node + edge for edge in _LANES[lane])
+        boxes += map(box, left, right, top, bottom)
         colours += [COLOURS[colour]] * len(top)
         if scene.names is None:  # a bar at its start holds a clique's stripes together
-            washes.append(box(left[0], left[0] + least, top.min(), top.max() + thickness))
-            wash_colours.append(COLOURS[colour])
+            bars.append(box(left[0], left[0] + least / 3, top.min(), bottom.max()))
+            bar_colours.append(COLOURS[colour])
     style: dict[str, Any] = {"linewidths": 0, "zorder": 2}
-    ax.add_collection(PolyCollection(washes, facecolors=wash_colours, **style), autolim=False)
+    ax.add_collection(PolyCollection(bars, facecolors=bar_colours, **style), autolim=False)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, gid="groups", **style), False)
 
     if scene.names is not None and len({s.colour for s in scene.stripes}) == len(scene.stripes):

@@ -72,11 +72,11 @@ def compose(
     if len(shown) > max_nodes or len(links.start) > max_links:
         near, (since, until), centre = _anchor(links, bands.take(np.isin(bands.node, shown)))
         if not all(fixed):
-            first, last = _window(links, near, since, until, first, last, max_links)
+            first, last = _window(links, near, since, until, first, last)
             links = _meeting(links, first, last, stream._half_open)
             bands = _meeting(bands, first, last, stream._half_open)
         if order is None or len(order) > max_nodes:
-            shown = _grow(links, near, max_nodes, max_links)
+            shown = _grow(links, near, max_nodes, max_links // 2)
             links = links.take(_among(links, shown))
         centre = centre or f"the largest {'clique' if groups.names is None else 'community'}"
         notes.append(f"Too much to draw: this is the part around {centre}.")
@@ -167,19 +167,20 @@ def _window(
     until: float,
     first: float,
     last: float,
-    max_links: int,
 ) -> tuple[float, float]:
     """Close the open sides of a window. It reaches from the side that was given, or both ways
-    from `since` to `until`, until the nodes `near` have their share of the links."""
+    from `since` to `until`, far enough for some context and not so far that links shrink to dots."""
     own = links.take(np.isin(links.u, near) | np.isin(links.v, near))
     if math.isfinite(first) or math.isfinite(last):
         since = until = first if math.isfinite(first) else last
     if len(own.start) == 0:
         own = links
-    distance = np.sort(np.maximum(own.start - until, since - own.end))
-    distance = distance[distance > 0]
-    reach = distance[: max(1, max_links // 5)].max(initial=0)
-    reach = max(reach, float(np.median(own.end - own.start)))
+    apart = np.unique(np.maximum(own.start - until, since - own.end))
+    reach = apart[apart > 0][:12].max(initial=0)
+    if usual := max(until - since, float(np.median(own.end - own.start))):
+        reach = min(max(reach, usual), 5 * usual)
+    if math.isfinite(first) or math.isfinite(last):
+        reach = 2 * reach + max(apart.min(), 0)
     low, high = float(links.start.min()), float(links.end.max())
     return (
         first if math.isfinite(first) else max(since - reach, low),
