@@ -39,7 +39,7 @@ class Groups(NamedTuple):
 
     bands: Bands
     noun: str
-    count: int  # type: ignore[assignment]
+    total: int
     names: list[str] | None = None
 
 
@@ -55,7 +55,7 @@ def of_cliques(cliques: Cliques, stream: LinkStream, ruler: Ruler) -> Groups:
         node = find_nodes(stream.labels, cliques.labels)[node]
     group = np.repeat(np.arange(len(cliques)), cliques.sizes)
     start, end = (ruler.of_ticks(t, cliques._clock)[group] for t in (cliques._start, cliques._end))
-    return Groups(Bands(group, node, start, end), "cliques", len(cliques))
+    return Groups(Bands(group, node, start, end), "clique", len(cliques))
 
 
 def of_communities(frame: pd.DataFrame, stream: LinkStream, ruler: Ruler) -> Groups:
@@ -75,7 +75,7 @@ def of_communities(frame: pd.DataFrame, stream: LinkStream, ruler: Ruler) -> Gro
     node, labels = pd.factorize(frame["node"], use_na_sentinel=False)
     codes = find_nodes(stream.labels, labels)
     bands = Bands(group, codes[node], positions("start"), positions("end"))
-    return Groups(bands, "communities", len(names), [str(name) for name in names])
+    return Groups(bands, "community", len(names), [str(name) for name in names])
 
 
 def _check_clock(clock: Clock, ruler: Ruler, what: str) -> None:

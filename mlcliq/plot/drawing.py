@@ -88,6 +88,7 @@ def draw(scene: Scene, ax: "Axes") -> "Axes":
 
 def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
     from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgba
 
     start, end, u, v = scene.links
     top, gap = np.minimum(u, v), np.abs(u - v)
@@ -106,17 +107,23 @@ def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
     tails = np.stack([root, np.column_stack([x(end), root[:, 1]])], axis=1)[x(end) > root[:, 0]]
     ties = tie(np.linspace(0, 1, 13))
 
-    crowded = len(start) > 150
-    style: dict[str, Any] = {"colors": INK, "lw": 0.55 if crowded else 0.9, "zorder": 3}
-    for lines, gid, dashes, alpha in (
-        (ties[~earlier], "ties", "solid", 0.75),
-        (ties[earlier], "earlier ties", "dashed", 0.5),
-        (tails, "tails", "solid", 0.5 if crowded else 0.75),
+    # Ties fade where many cross one spot, or they would cover all else in black.
+    column = ((start - scene.first) / (scene.last - scene.first) * COLUMNS).astype(int)
+    crossing = np.zeros((COLUMNS + 1, len(scene.labels)))
+    np.add.at(crossing, (column, top), 1)
+    np.add.at(crossing, (column, top + gap), -1)
+    ink = np.tile(to_rgba(INK), (len(start), 1))
+    ink[:, 3] = np.clip(1.3 / np.sqrt(crossing.cumsum(axis=1)[column, top + gap // 2]), 0.15, 0.8)
+
+    crowded = len(start) > 100
+    for lines, colours, gid, dashes in (
+        (ties[~earlier], ink[~earlier], "ties", "solid"),
+        (ties[earlier], ink[earlier], "earlier ties", "dashed"),
+        (tails, to_rgba(INK, 0.45 if crowded else 0.8), "tails", "solid"),
     ):
-        ax.add_collection(
-            LineCollection(list(lines), gid=gid, linestyles=dashes, alpha=alpha, **style),
-            autolim=False,
-        )
+        drawn = LineCollection(list(lines), colors=colours, gid=gid, linestyles=dashes, zorder=3)
+        drawn.set_linewidth(0.6 if crowded else 0.9)
+        ax.add_collection(drawn, autolim=False)
     dots = ties[~earlier][:, [0, -1]].reshape(-1, 2)
     ax.scatter(*dots.T, s=6 if crowded else 12, color=INK, linewidths=0, zorder=4)
 
@@ -141,7 +148,7 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
         boxes += map(box, left, right, top, bottom)
         colours += [COLOURS[colour]] * len(top)
         if scene.names is None:  # a bar at its start holds a clique's stripes together
-            bars.append(box(left[0], left[0] + least / 3, top.min(), bottom.max()))
+            bars.append(box(left[0], left[0] + least / 4, top.min(), bottom.max()))
             bar_colours.append(COLOURS[colour])
     style: dict[str, Any] = {"linewidths": 0, "zorder": 2}
     ax.add_collection(PolyCollection(bars, facecolors=bar_colours, **style), autolim=False)

@@ -9,7 +9,7 @@ from .axes import COLOURS
 from .bands import Bands
 
 LANES = 3  # groups that one node can be seen in at a time
-COLUMNS = 200  # the window in steps; nothing is drawn narrower than one
+COLUMNS = 130  # the window in steps; nothing is drawn narrower than one
 
 
 class Stripe(NamedTuple):

@@ -1,6 +1,5 @@
-"""What a diagram shows: all that was asked for, or as much of it as a reader can take in."""
+"""What a diagram shows: its window, nodes, links and stripes, and a caption that says so."""
 
-import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ..cliques import Cliques
+from ..display import counted
 from ..errors import InputError
 from ..links import Links
 from ..queries import node_codes
 from ..stream import LinkStream
 from .axes import Ruler
 from .bands import Bands, Groups, of_cliques, of_communities
-from .layout import Stripe, order_nodes, stripes
+from .layout import COLUMNS, Stripe, order_nodes, stripes
+from .selection import View, among, narrowed
 
 MAX_NODES, MAX_LINKS = 40, 500
 _CANDIDATES = 1500  # groups that get the chance of a stripe
@@ -52,10 +53,9 @@ def compose(
     asked = stream._timed.overlapping(*window)
     order = None if nodes is None else node_codes(stream.labels, nodes)
     if order is not None:
-        asked &= _among(stream._links, order)
+        asked &= among(stream._links, order)
     links = stream._links if asked.all() else stream._links.take(asked)
     ruler = Ruler.starting(stream._clock, links.start)
-    links = Links(*(ruler.of_ticks(ticks, ruler.clock) for ticks in links[:2]), links.u, links.v)
     groups = Groups(Bands(*np.empty((4, 0), int)), "", 0)
     if cliques is not None:
         groups = of_cliques(cliques, stream, ruler)
@@ -64,33 +64,14 @@ def compose(
     if len(links.start) == 0:
         return Scene(ruler, 0, 1, [], links, [], None, "")
 
+    since, until = (ruler.of_ticks(ticks, ruler.clock) for ticks in links[:2])
     first, last = map(ruler.of_moment, window)
-    fixed = math.isfinite(first), math.isfinite(last)
-    shown = _nodes_of(links)
-    bands = _meeting(groups.bands, first, last, stream._half_open)
-    notes = []
-    if len(shown) > max_nodes or len(links.start) > max_links:
-        near, (since, until), centre = _anchor(links, bands.take(np.isin(bands.node, shown)))
-        if not all(fixed):
-            first, last = _window(links, near, since, until, first, last)
-            links = _meeting(links, first, last, stream._half_open)
-            bands = _meeting(bands, first, last, stream._half_open)
-        if order is None or len(order) > max_nodes:
-            shown = _grow(links, near, max_nodes, max_links // 2)
-            links = links.take(_among(links, shown))
-        centre = centre or f"the largest {'clique' if groups.names is None else 'community'}"
-        notes.append(f"Too much to draw: this is the part around {centre}.")
-    first = first if math.isfinite(first) else float(links.start.min())
-    last = last if math.isfinite(last) else float(links.end.max())
-    if first == last:
-        first, last = first - 1, last + 1
-    if len(links.start) > max_links:
-        visible = np.minimum(links.end, last) - np.maximum(links.start, first)
-        notes.append(f"Of its {len(visible):,} links, only the longest are drawn.")
-        links = links.take(np.sort(np.argsort(-visible, kind="stable")[:max_links]))
-
+    view = View(links._replace(start=since, end=until), groups.bands, first, last, stream._half_open)
+    keep_nodes = order is not None and len(order) <= max_nodes
+    view, shown, notes = narrowed(view, groups.noun, keep_nodes, max_nodes, max_links)
+    links, bands, first, last, _ = view
     if order is not None:
-        shown = order if len(order) <= max_nodes else order[np.isin(order, shown)]
+        shown = order if keep_nodes else order[np.isin(order, shown)]
     bands, partial = _drawable(bands, shown, groups.names is not None)
     if order is None:
         shown = order_nodes(shown, links, bands, first, last)
@@ -100,13 +81,16 @@ def compose(
     drawn = stripes(bands._replace(node=row[bands.node]), len(shown), first, last)
 
     counts = [
-        _share(len(shown), len(stream.labels), "nodes"),
-        _share(len(links.start), len(stream), "links"),
+        _share(len(shown), len(stream.labels), "node"),
+        _share(len(links.start), len(stream), "link"),
     ]
     if groups.noun:
-        counts.append(_share(len(drawn), groups.count, groups.noun))
-    if any(stripe.group in partial for stripe in drawn):
-        notes.append(f"Some {groups.noun} have more nodes than are shown.")
+        counts.append(_share(len(drawn), groups.total, groups.noun))
+        if any(stripe.group in partial for stripe in drawn):
+            counts[-1] += " (some reach beyond these nodes)"
+    lengths = links.end - links.start
+    if notes and len(lengths) and 0 < np.median(lengths) < (last - first) / COLUMNS:
+        notes.append("A shorter window would show how long links last.")
     caption = "\n".join([", ".join(counts), " ".join(notes)]).strip()
     labels = stream.labels[shown].tolist()
     return Scene(ruler, first, last, labels, links, drawn, groups.names, caption)
@@ -124,87 +108,9 @@ def _check(stream: Any, cliques: Any, communities: Any, **limits: Any) -> None:
             raise InputError(f"{name} is {limit!r}, but it must be a whole number, 2 or more")
 
 
-def _share(part: int, whole: int, plural: str) -> str:
-    noun = plural if whole != 1 else plural.replace("ies", "ys")[:-1]
-    return f"{whole:,} {noun}" if part == whole else f"{part:,} of {whole:,} {noun}"
-
-
-def _among(links: Links, nodes: np.ndarray) -> np.ndarray:
-    return np.isin(links.u, nodes) & np.isin(links.v, nodes)
-
-
-def _nodes_of(links: Links) -> np.ndarray:
-    return np.union1d(np.flatnonzero(np.bincount(links.u)), np.flatnonzero(np.bincount(links.v)))
-
-
-def _meeting(spans: Any, first: float, last: float, half_open: bool) -> Any:
-    """Those of some `Links` or `Bands` that meet a window."""
-    if half_open and first < last:
-        mask = (spans.start < last) & (spans.end > first)
-    else:
-        mask = (spans.start <= last) & (spans.end >= first)
-    return spans if mask.all() else spans.take(mask)
-
-
-def _anchor(links: Links, bands: Bands) -> tuple[np.ndarray, tuple[float, float], str]:
-    """Some nodes and a time worth showing, and what they are unless it is the largest group."""
-    if len(bands.group):
-        best = bands.take(bands.group == bands.best_groups(1)[0])
-        now = np.sort(best.start)[len(best.start) // 2]
-        best = _meeting(best, now, now, False)
-        return np.unique(best.node), (now, best.end.min()), ""
-    busiest = np.bincount(np.concatenate([links.u, links.v])).argmax()
-    own = np.flatnonzero((links.u == busiest) | (links.v == busiest))
-    link = own[len(own) // 2]
-    nodes = np.array([links.u[link], links.v[link]])
-    return nodes, (links.start[link], links.end[link]), "the node with the most links"
-
-
-def _window(
-    links: Links,
-    near: np.ndarray,
-    since: float,
-    until: float,
-    first: float,
-    last: float,
-) -> tuple[float, float]:
-    """Close the open sides of a window. It reaches from the side that was given, or both ways
-    from `since` to `until`, far enough for some context and not so far that links shrink to dots."""
-    own = links.take(np.isin(links.u, near) | np.isin(links.v, near))
-    if math.isfinite(first) or math.isfinite(last):
-        since = until = first if math.isfinite(first) else last
-    if len(own.start) == 0:
-        own = links
-    apart = np.unique(np.maximum(own.start - until, since - own.end))
-    reach = apart[apart > 0][:12].max(initial=0)
-    if usual := max(until - since, float(np.median(own.end - own.start))):
-        reach = min(max(reach, usual), 5 * usual)
-    if math.isfinite(first) or math.isfinite(last):
-        reach = 2 * reach + max(apart.min(), 0)
-    low, high = float(links.start.min()), float(links.end.max())
-    return (
-        first if math.isfinite(first) else max(since - reach, low),
-        last if math.isfinite(last) else min(until + reach, high),
-    )
-
-
-def _grow(links: Links, near: np.ndarray, max_nodes: int, max_links: int) -> np.ndarray:
-    """Add to `near` the node most tied to those chosen, again and again, while the links fit."""
-    present = _nodes_of(links)
-    ties = np.zeros(int(max(present.max(), near.max())) + 1)
-    degree = np.bincount(np.concatenate([links.u, links.v]), minlength=len(ties))
-    score = np.where(degree > 0, degree / (degree.max() + 1), -np.inf)
-    waiting, chosen, count = near[degree[near] > 0].tolist(), [], 0.0
-    while len(chosen) < min(max_nodes, len(present)):
-        node = waiting.pop(0) if waiting else int((score + ties).argmax())
-        count += ties[node]
-        if count > max_links and node not in near and len(chosen) >= 8:
-            break
-        chosen.append(node)
-        score[node] = -np.inf
-        np.add.at(ties, links.v[links.u == node], 1)
-        np.add.at(ties, links.u[links.v == node], 1)
-    return np.sort(chosen)
+def _share(part: int, whole: int, noun: str) -> str:
+    of_all = counted(whole, noun).replace("communitys", "communities")
+    return of_all if part == whole else f"{part:,} of {of_all}"
 
 
 def _drawable(bands: Bands, shown: np.ndarray, any_part: bool) -> tuple[Bands, set[int]]:
