@@ -43,7 +43,10 @@ def sizes(cliques: Cliques | Summary, *, ax: "Axes | None" = None) -> "Axes":
     # With many sizes a bar is thinner than a pixel, and its edge keeps it in sight.
     bars = ax.bar(list(counts), list(counts.values()), color=_BLUE, edgecolor=_BLUE, linewidth=0.6)
     if extent <= 14:
-        ax.bar_label(bars, [f"{count:,}" for count in counts.values()], fontsize=8, padding=2)
+        labels = [f"{count:,}" for count in counts.values()]
+        room = 72 * ax.bbox.width / ax.figure.dpi / (extent + 1)  # points per bar
+        if (fontsize := min(8, 1.6 * room / max(map(len, labels)))) >= 6:
+            ax.bar_label(bars, labels, fontsize=fontsize, padding=2)
         ax.set_xticks(range(min(counts), max(counts) + 1))
     else:
         ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
@@ -155,9 +158,8 @@ def _size_classes(clique_sizes: np.ndarray) -> list[tuple[int, int]]:
     found = np.flatnonzero(np.bincount(clique_sizes))
     if len(found) <= len(_SHADES):
         return [(size, size) for size in found.tolist()]
-    bounds = np.geomspace(found[0], found[-1] + 1, len(_SHADES) + 1)[1:-1].round()
-    parts = np.split(found, np.searchsorted(found, bounds))
-    return [(int(part[0]), int(part[-1])) for part in parts if len(part)]
+    cuts = [max(i, int(len(found) ** (i / len(_SHADES)))) for i in range(1, len(_SHADES))]
+    return [(int(part[0]), int(part[-1])) for part in np.split(found, cuts)]
 
 
 def _round_step(least: float, clock: Clock) -> tuple[float, str]:
@@ -174,7 +176,9 @@ def _round_step(least: float, clock: Clock) -> tuple[float, str]:
         unit, least = "d", max(least / _SECONDS["d"], 1)
     power = 10 ** math.floor(math.log10(least))
     amount = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-    return amount * _SECONDS.get(unit, 1), f"{amount:,.12g} {unit or 'of time'}"
+    return amount * _SECONDS.get(
+        unit, 1
+    ), f"{amount:,.12g} {unit or 'time unit' + 's' * (amount != 1)}"
 
 
 def _spell(delta: object) -> str:

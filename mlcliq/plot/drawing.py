@@ -88,7 +88,6 @@ def draw(scene: Scene, ax: "Axes") -> "Axes":
 
 def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
     from matplotlib.collections import LineCollection
-    from matplotlib.colors import to_rgba
 
     start, end, u, v = scene.links
     top, gap = np.minimum(u, v), np.abs(u - v)
@@ -104,28 +103,36 @@ def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
     # A tail leaves its tie just below the upper node, and the lower the longer the tie is.
     height = 0.4 + 0.07 * np.minimum(np.log2(gap), 3.5)
     root = tie((height / gap)[:, None])[:, 0]
-    tails = np.stack([root, np.column_stack([x(end), root[:, 1]])], axis=1)[x(end) > root[:, 0]]
+    tails = np.stack([root, np.column_stack([x(end), root[:, 1]])], axis=1)
+    lasting = x(end) > root[:, 0]
     ties = tie(np.linspace(0, 1, 13))
 
-    # Ties fade where many cross one spot, or they would cover all else in black.
+    # Lines fade where many cross one spot, or they would cover all else in black.
     column = ((start - scene.first) / (scene.last - scene.first) * COLUMNS).astype(int)
     crossing = np.zeros((COLUMNS + 1, len(scene.labels)))
     np.add.at(crossing, (column, top), 1)
     np.add.at(crossing, (column, top + gap), -1)
-    ink = np.tile(to_rgba(INK), (len(start), 1))
-    ink[:, 3] = np.clip(1.3 / np.sqrt(crossing.cumsum(axis=1)[column, top + gap // 2]), 0.15, 0.8)
+    ink = _fading(crossing.cumsum(axis=1)[column, top + gap // 2] / 2.5)
+    tail_ink = _fading(2 + 3 * np.bincount(top, (end - start) / (scene.last - scene.first))[top])
 
     crowded = len(start) > 100
     for lines, colours, gid, dashes in (
         (ties[~earlier], ink[~earlier], "ties", "solid"),
         (ties[earlier], ink[earlier], "earlier ties", "dashed"),
-        (tails, to_rgba(INK, 0.45 if crowded else 0.8), "tails", "solid"),
+        (tails[lasting], tail_ink[lasting], "tails", "solid"),
     ):
         drawn = LineCollection(list(lines), colors=colours, gid=gid, linestyles=dashes, zorder=3)
         drawn.set_linewidth(0.6 if crowded else 0.9)
         ax.add_collection(drawn, autolim=False)
     dots = ties[~earlier][:, [0, -1]].reshape(-1, 2)
     ax.scatter(*dots.T, s=6 if crowded else 12, color=INK, linewidths=0, zorder=4)
+
+
+def _fading(crowding: np.ndarray) -> np.ndarray:
+    from matplotlib.colors import to_rgb
+
+    alpha = np.clip(1 / np.sqrt(crowding), 0.15, 0.8)
+    return np.column_stack([np.tile(to_rgb(INK), (len(alpha), 1)), alpha])
 
 
 def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
@@ -158,7 +165,12 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
         handles = [Patch(color=COLOURS[stripe.colour]) for stripe in scene.stripes]
         names = [display.name(scene.names[stripe.group]) for stripe in scene.stripes]
         legend = ax.legend(
-            handles, names, title="community", loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+            handles,
+            names,
+            title="community",
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            frameon=False,
         )
         for text in legend.get_texts():
             text.set_parse_math(False)

@@ -20,7 +20,7 @@ from .layout import COLUMNS, Stripe, order_nodes, stripes
 from .selection import View, among, narrowed
 
 MAX_NODES, MAX_LINKS = 40, 500
-_CANDIDATES = 1500  # groups that get the chance of a stripe
+_SLICES, _CANDIDATES = 20, 100  # the best groups of each slice of time get the chance of a stripe
 
 
 @dataclass
@@ -66,13 +66,15 @@ def compose(
 
     since, until = (ruler.of_ticks(ticks, ruler.clock) for ticks in links[:2])
     first, last = map(ruler.of_moment, window)
-    view = View(links._replace(start=since, end=until), groups.bands, first, last, stream._half_open)
+    view = View(
+        links._replace(start=since, end=until), groups.bands, first, last, stream._half_open
+    )
     keep_nodes = order is not None and len(order) <= max_nodes
     view, shown, notes = narrowed(view, groups.noun, keep_nodes, max_nodes, max_links)
-    links, bands, first, last, _ = view
+    links, _, first, last, _ = view
     if order is not None:
         shown = order if keep_nodes else order[np.isin(order, shown)]
-    bands, partial = _drawable(bands, shown, groups.names is not None)
+    bands, partial = _drawable(view, shown, groups.names is not None)
     if order is None:
         shown = order_nodes(shown, links, bands, first, last)
     row = np.empty(len(stream.labels), np.int32)
@@ -113,19 +115,21 @@ def _share(part: int, whole: int, noun: str) -> str:
     return of_all if part == whole else f"{part:,} of {of_all}"
 
 
-def _drawable(bands: Bands, shown: np.ndarray, any_part: bool) -> tuple[Bands, set[int]]:
+def _drawable(view: View, shown: np.ndarray, any_part: bool) -> tuple[Bands, set[int]]:
     """The bands on the nodes shown, best group first, and the groups that reach beyond them.
 
     Two nodes of a larger clique would pass for a pair, so a part of a clique needs three.
     """
-    whole = np.bincount(bands.group)
-    bands = bands.take(np.isin(bands.node, shown))
+    whole = np.bincount(view.bands.group)
+    bands = view.bands.take(np.isin(view.bands.node, shown))
     seen = np.bincount(bands.group, minlength=len(whole))
     if not any_part:
         bands = bands.take(((seen == whole) | (seen >= 3))[bands.group])
-    best = bands.best_groups(_CANDIDATES)
-    rank = np.full(len(whole), len(best))
+    slices = np.digitize(bands.start, np.linspace(view.first, view.last, _SLICES + 1)[1:-1])
+    hopeful = [bands.take(slices == i).best_groups(_CANDIDATES) for i in range(_SLICES)]
+    bands = bands.take(np.isin(bands.group, np.concatenate(hopeful)))
+    best = bands.best_groups(_SLICES * _CANDIDATES)
+    rank = np.empty(len(whole), int)
     rank[best] = np.arange(len(best))
-    bands = bands.take(rank[bands.group] < len(best))
     bands = bands.take(np.argsort(rank[bands.group], kind="stable"))
     return bands, set(best[seen[best] < whole[best]].tolist())

@@ -50,7 +50,7 @@ def narrowed(
     if not keep_nodes and (len(shown) > max_nodes or len(links.start) > max_links):
         if near is None:
             near, _, _, centre = _centre(view, noun)
-            chosen.append(f"the nodes around {centre}")
+            chosen.append(f"the nodes around {centre} in this window")
         shown = _grow(links, near, max_nodes, max_links // 2)
         links = links.take(among(links, shown))
     if len(links.start) > max_links:
@@ -101,7 +101,7 @@ def _centre(view: View, noun: str) -> tuple[np.ndarray, float, float, str]:
     busiest = _degrees(links).argmax()
     own = np.flatnonzero((links.u == busiest) | (links.v == busiest))
     start, end, u, v = (column[own[len(own) // 2]] for column in links)
-    return np.array([u, v]), start, end, "the node with the most links"
+    return np.array([u, v]), start, end, "the busiest node"
 
 
 def _window_around(

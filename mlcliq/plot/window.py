@@ -29,7 +29,9 @@ def window_scene(stream: LinkStream, start: Any, end: Any, **options: Any) -> Sc
     if "min_duration" in options:  # a share is one of the whole stream
         duration = Duration.parse(options["min_duration"], "min_duration")
         amount = duration.on(timed.clock, timed.start, timed.end, "min_duration")
-        options["min_duration"] = amount if timed.clock.numeric else f"{math.ceil(amount * 10**9)}ns"
+        options["min_duration"] = (
+            amount if timed.clock.numeric else f"{math.ceil(amount * 10**9)}ns"
+        )
 
     # Whether a clique that meets the window is maximal depends on links that meet it, uncut.
     part = stream if meeting.all() else stream._part(stream._links.take(meeting), timed.clock)
