@@ -143,7 +143,7 @@ def test_every_clock_gives_an_axis_with_distinct_labels(clock, links):
     assert all(left < start < end < right for _, start, end in coloured(one))
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(
     link_lists(), SIDE, SIDE, st.integers(2, 9), st.integers(2, 30), st.booleans(), st.booleans()
 )

@@ -60,14 +60,17 @@ class Ruler(NamedTuple):
         span = last - first
         if self.clock.kind == "datetime" and span >= 0.01:
             zone = self.clock.zone or datetime.UTC
-            locator = dates.AutoDateLocator(zone, minticks=4, maxticks=10)
+            x = Scale(dates.date2num(np.datetime64(self.origin, "s")), _DAY)
+            # Matplotlib steps through the hours of the wall clock, even those that it skips.
+            steady = datetime.timezone(dates.num2date(x(first), zone).utcoffset())
+            locator = dates.AutoDateLocator(steady if span < _DAY else zone, 4, 10)
             ax.xaxis_date(zone)
             ax.xaxis.set_major_locator(locator)
             corner = ["", "%Y", "%Y-%m", "%Y-%m-%d", "%Y-%m-%d", "%Y-%m-%d %H:%M"]
             formatter = dates.ConciseDateFormatter(locator, zone, offset_formats=corner)
             ax.xaxis.set_major_formatter(formatter)
             ax.set_xlabel("time" if self.clock.zone is None else f"time ({zone})")
-            return Scale(dates.date2num(np.datetime64(self.origin, "s")), _DAY)
+            return x
 
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
         if self.clock.kind == "datetime" or span < 1e-7 * abs(self.origin + first):

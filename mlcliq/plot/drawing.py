@@ -125,7 +125,7 @@ def _draw_links(scene: Scene, ax: "Axes", x: Scale) -> None:
         drawn.set_linewidth(0.6 if crowded else 0.9)
         ax.add_collection(drawn, autolim=False)
     dots = ties[~earlier][:, [0, -1]].reshape(-1, 2)
-    ax.scatter(*dots.T, s=6 if crowded else 12, color=INK, linewidths=0, zorder=4)
+    ax.scatter(dots[:, 0], dots[:, 1], s=6 if crowded else 12, color=INK, linewidths=0, zorder=4)
 
 
 def _fading(crowding: np.ndarray) -> np.ndarray:
@@ -142,7 +142,8 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
     if not scene.stripes:
         return
     least = (scene.last - scene.first) / COLUMNS
-    boxes, colours, bars, bar_colours = [], [], [], []
+    boxes: list[Any] = []
+    colours, bars, bar_colours = [], [], []
 
     def box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
         return [(x(left), top), (x(right), top), (x(right), bottom), (x(left), bottom)]

@@ -135,7 +135,7 @@ def _grow(links: Links, near: np.ndarray, max_nodes: int, max_links: int) -> np.
     ties = np.zeros(len(degree))
     chosen: list[int] = []
     count = 0.0
-    while len(chosen) < min(max_nodes, np.count_nonzero(degree)):
+    while len(chosen) < min(max_nodes, int(np.count_nonzero(degree))):
         merit = score + ties
         waiting = near[np.isfinite(merit[near])]
         node = int(waiting[merit[waiting].argmax()] if len(waiting) else merit.argmax())
