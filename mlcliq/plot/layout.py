@@ -68,9 +68,10 @@ def stripes(bands: Bands, rows: int, first: float, last: float) -> list[Stripe]:
             continue
         own = bands.take(index)
         left, right = (
-            np.clip((times - first) / (last - first) * COLUMNS, 0, COLUMNS).astype(int)
+            np.clip((times - first) / (last - first) * COLUMNS, 0, COLUMNS).round().astype(int)
             for times in (own.start, own.end)
         )
+        right = np.maximum(right - 1, left)  # one that follows another may share its lane
         covered, around = np.zeros((2, rows, COLUMNS + 1), bool)
         for row, a, b in zip(own.node.tolist(), left.tolist(), right.tolist(), strict=True):
             covered[row, a : b + 1] = True
@@ -83,9 +84,11 @@ def stripes(bands: Bands, rows: int, first: float, last: float) -> list[Stripe]:
         on_lines, beside, within = (
             np.isin(np.arange(len(COLOURS)), colour_at[:, area]) for area in (covered, around, span)
         )
+        meanwhile = colour_at[:, :, left.min() : right.max() + 1]
+        rivals = np.bincount(meanwhile[meanwhile >= 0], minlength=len(COLOURS))
         members = frozenset(own.node.tolist())
         changed = np.arange(len(COLOURS)) != usual.get(members, -1)
-        colour = int(np.lexsort((uses, within, changed, beside, on_lines))[0])
+        colour = int(np.lexsort((uses, rivals, within, changed, beside, on_lines))[0])
         uses[colour] += members not in usual
         usual.setdefault(members, colour)
         colour_at[free[0], covered] = colour
