@@ -1,67 +1,100 @@
-"""Files, frames and arrays to `Rows`."""
+"""Files, frames and arrays to `Rows`.
 
+A file goes through `sources` (unpacking), `decoding` (blocks of lines), `layout` (separator and
+header), `roles`, `blocks` (fields) and `collect` (columns). Data in memory goes through `convert`,
+`roles` and `frames`. Both leave times that are text to `spelled`, and nodes to `nodes`.
+"""
+
+import contextlib
+import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ..errors import InputError
-from ..times import Times, encode
+from ..progress import progress_bar
+from .convert import as_columns, as_frame
+from .decoding import check_encoding
+from .finish import Options
+from .frames import read_columns, read_frame
+from .parquet import ParquetReader
+from .roles import Columns, Wanted
 from .rows import Rows
+from .sources import Opener
+from .spelled import check_time_format
+from .text import TextReader
 
-Columns = str | Sequence[str] | Mapping[str, Any] | None
-_NAMES = {"i": "u", "j": "v", "source": "u", "target": "v", "time": "t", "b": "start", "e": "end"}
+__all__ = ["Columns", "Rows", "read_rows", "rows_from_arrays"]
+
+log = logging.getLogger("mlcliq")
 
 
 def rows_from_arrays(start: Any, end: Any, u: Any, v: Any) -> Rows:
-    return _rows({"start": start, "end": end, "u": u, "v": v})
+    columns = as_columns({"start": start, "end": end, "u": u, "v": v})
+    return read_columns(columns, "row {}".format, None)
 
 
 def read_rows(
-    data: Any, columns: Columns = None, time_format: str | None = None, progress: bool | None = None
+    data: Any,
+    columns: Columns = None,
+    time_format: str | None = None,
+    progress: bool | None = None,
+    *,
+    encoding: str | None = None,
 ) -> Rows:
-    paths = [data] if isinstance(data, str | os.PathLike) else data
-    if isinstance(paths, list) and paths and isinstance(paths[0], str | os.PathLike):
-        frame = pd.concat(map(_table, paths))
-    else:
-        frame = pd.DataFrame(data)
-    if isinstance(columns, str):
-        parts = columns.split(",")
-        columns = dict(part.split("=") for part in parts) if "=" in columns else parts
-    if columns is None:
-        columns = [_NAMES.get(str(name).lower(), str(name).lower()) for name in frame.columns]
-    if not isinstance(columns, Mapping):
-        columns = dict(zip(columns, frame.columns, strict=False))
-    if not {"u", "v"} <= set(columns) or not {"t", "start"} & set(columns):
-        raise InputError("give the role of each column with --columns")
-    return _rows({role: frame[name] for role, name in columns.items()})
+    """Read a path, "-", a file object, several of those, a frame, or an iterable of tuples."""
+    check_time_format(time_format)
+    check_encoding(encoding)
+    options = Options(Wanted.parse(columns), time_format, encoding)
+    if _is_file(data):
+        data = [data]
+    elif isinstance(data, Iterator) and not hasattr(data, "to_pandas"):
+        data = list(data)
+    if isinstance(data, list | tuple) and data and all(map(_is_file, data)):
+        return _read_files(list(data), options, progress)
+    return read_frame(as_frame(data), options)
 
 
-def _table(path: Any) -> pd.DataFrame:
-    first = pd.read_csv(path, sep="\0", header=None, nrows=1, dtype=str).iloc[0, 0]
-    header = None if any(map(str.isdigit, first)) else 0
-    return pd.read_csv(path, sep="," if "," in first else r"\s+", header=header)
+def _is_file(item: Any) -> bool:
+    return (
+        isinstance(item, str | os.PathLike)
+        or callable(getattr(type(item), "read", None))
+        or (hasattr(item, "file") and callable(getattr(item, "read", None)))
+    )
 
 
-def _rows(columns: dict[str, Any]) -> Rows:
-    place = "row {}".format
+def _read_files(inputs: list[Any], options: Options, progress: bool | None) -> Rows:
+    opener = Opener(inputs)
+    with progress_bar(progress, "reading", opener.total, unit="B", unit_scale=True) as bar:
+        shown = 0
 
-    def times(role: str) -> Times | None:
-        if role not in columns:
-            return None
-        values = pd.Index(columns[role])
-        if len(values) and values.dtype.kind == "O":
-            values = pd.to_datetime(values)
-        dated = isinstance(values, pd.DatetimeIndex)
-        return encode(values if dated else np.asarray(values if len(values) else []), role, place)
+        def advance(text_bytes: int) -> None:
+            nonlocal shown
+            step = text_bytes if opener.total is None else max(0, opener.position() - shown)
+            shown += step
+            bar.update(step)
 
-    both = pd.concat([pd.Series(columns["u"]), pd.Series(columns["v"])])
-    codes, labels = pd.factorize(both, sort=True)
-    u, v = codes.astype(np.int32).reshape(2, -1)
-    start = times("t") or times("start")
-    assert start is not None
-    weight = np.array(columns["weight"]) if "weight" in columns else None
-    labels = np.array(labels)
-    return Rows(u.copy(), v.copy(), labels, place, start, times("end"), times("duration"), weight)
+        text, parquet = TextReader(options, opener, advance), ParquetReader(options)
+        tables = 0
+        with contextlib.closing(opener.sources()) as sources:
+            for source in sources:
+                tables += 1
+                if source.stream.peek(5) in (b"PAR1\x15", b"PAR1\0"):
+                    parquet.read(source.stream)
+                    advance(0)
+                else:
+                    text.read(source)
+                if parquet.frames and text.collector:
+                    raise InputError(
+                        f"{source.stream.name}: Parquet and text cannot be read together"
+                    )
+        advance(0)
+        left_out = ", ".join(opener.skipped[:5]) + ", ..." * (len(opener.skipped) > 5)
+        rows = parquet.finish() if parquet.frames else text.finish()
+    if rows is None and (left_out or text.left_out or not tables):
+        raise InputError(
+            f"{inputs[0]} holds no table of links" + f", only {left_out}" * bool(left_out)
+        )
+    if left_out:
+        log.info("left out %s", left_out)
+    return rows or rows_from_arrays([], [], [], [])

@@ -1,10 +1,13 @@
 """What every reader produces."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..times import Place, Times
+
+SLICE = 1 << 18
 
 
 @dataclass
@@ -24,3 +27,9 @@ class Rows:
     end: Times | None = None
     duration: Times | None = None
     weight: np.ndarray | None = None
+
+
+def slices(stop: int, start: int = 0, step: int = 1) -> Iterator[slice]:
+    """Rows in runs that are short enough for small temporaries and a prompt Ctrl-C."""
+    size = step * SLICE
+    return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

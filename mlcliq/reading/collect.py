@@ -1,0 +1,186 @@
+"""The columns of text files, as they grow block by block."""
+
+import bisect
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.parsing import CANONICAL, DECIMAL
+from ..times import MAX_TICK, Clock, Times
+from .decoding import decode_names
+from .fields import Names, Texts, pack, with_room
+from .nodes import Nodes, number_integers, sort_labels
+from .rows import slices
+from .spelled import COMMA, Spelled, on_grid, parse_columns
+
+MAX_ROWS = 2**31 - 1
+_INVISIBLE = "\xa0\u200b\u202f\ufeff"  # trimmed from names like spaces
+
+
+class Places:
+    """The file and line of each row, stored as runs of rows on consecutive lines."""
+
+    def __init__(self) -> None:
+        self._firsts: list[int] = []
+        self._blocks: list[tuple[str, np.ndarray, np.ndarray]] = []
+
+    def add(self, first: int, name: str, lines: np.ndarray) -> None:
+        """Rows from `first` on stand on these lines, and any further ones on those that follow."""
+        runs = np.flatnonzero(np.diff(lines, prepend=-2) != 1)
+        self._firsts.append(first)
+        self._blocks.append((name, runs, lines[runs]))
+
+    def __call__(self, row: int) -> str:
+        block = bisect.bisect_right(self._firsts, row) - 1
+        name, runs, lines = self._blocks[block]
+        row -= self._firsts[block]
+        run = np.searchsorted(runs, row, "right") - 1
+        return f"{name}, line {lines[run] + row - runs[run]}"
+
+
+class TimeColumn(Spelled):
+    """Holds ticks while its values are plain numbers, and from then on codes of distinct texts."""
+
+    count = 0  # of texts in `batches`
+
+    def add_integers(self, rows: slice, values: np.ndarray) -> None:
+        self.ticks[rows], self.head = values, rows.stop
+
+    def add(self, rows: slice, texts: Texts, plain: bool, semicolons: bool) -> None:
+        """`plain` is whether numbers may be taken at face value."""
+        if plain and not self.batches:
+            numbers = texts.numbers()
+            if numbers.kinds.max() == DECIMAL and self.clock.kind == "integer":
+                self.points_in_doubt = semicolons or _like_thousands(texts, numbers.kinds)
+            times = None if self.points_in_doubt else on_grid(numbers)
+            if times and self._append(rows, times):
+                return
+        self.points_in_doubt |= semicolons
+        distinct = Names()
+        self.ticks[rows] = distinct.add(texts) + self.count
+        self.batches.append(distinct.packed())
+        self.count += distinct.count
+
+    def _append(self, rows: slice, times: Times) -> bool:
+        finer = times.clock.digits - self.clock.digits
+        coarse = self.ticks[: self.head] if finer > 0 else times.ticks
+        if finer:
+            largest = max(-int(coarse.min(initial=0)), int(coarse.max(initial=0)))
+            if largest * 10 ** abs(finer) > MAX_TICK:
+                return False
+            coarse *= 10 ** abs(finer)
+        if times.clock.kind == "decimal" and finer >= 0:
+            self.clock = times.clock
+        self.add_integers(rows, times.ticks)
+        return True
+
+
+def _like_thousands(texts: Texts, kinds: np.ndarray) -> bool:
+    """Whether there are values such as 980 and 1.020: no one prints decimals in both ways."""
+    dotted = texts.take(np.flatnonzero(kinds == DECIMAL)[:1000]).raw()
+    grouped = all(re.fullmatch(rb"-?[1-9]\d{0,2}\.\d{3}", text) for text in dotted)
+    return grouped and bool((kinds < DECIMAL).any()) and any(t.endswith(b"0") for t in dotted)
+
+
+class Collector:
+    """The rows of one or more files. Nodes are integers until the first that is not."""
+
+    def __init__(self, roles: Iterable[str], time_format: str | None) -> None:
+        self.count, self.place, self.time_format = 0, Places(), time_format
+        self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
+        self.names: Names | None = None
+        others = [role for role in roles if role not in self.nodes]
+        self.times = {r: TimeColumn(r, self.place, np.empty(0, np.int64)) for r in others}
+
+    def takes_integers(self) -> bool:
+        plain = (not c.batches and c.clock == Clock() for c in self.times.values())
+        return self.names is None and all(plain) and self.time_format is None
+
+    def reserve(self, rows: int) -> None:
+        for role, column in self.nodes.items():
+            self.nodes[role] = with_room(column, self.count, rows)
+        for times in self.times.values():
+            times.ticks = with_room(times.ticks, self.count, rows)
+
+    def _extend(self, count: int, name: str, lines: np.ndarray) -> slice:
+        if self.count + count > MAX_ROWS:
+            raise InputError(f"{name}: there are more than {MAX_ROWS:,} rows, which is the limit")
+        self.reserve(self.count + count)
+        self.place.add(self.count, name, lines)
+        return slice(self.count, self.count + count)
+
+    def add_integers(
+        self, columns: dict[str, np.ndarray], wide: bool, name: str, line: int
+    ) -> None:
+        """Add rows on consecutive lines. `wide` is whether a node needs more than 32 bits."""
+        rows = self._extend(len(columns["u"]), name, np.array([line]))
+        self._add_integer_nodes(rows, columns["u"], columns["v"], wide)
+        for role, times in self.times.items():
+            times.add_integers(rows, columns[role])
+        self.count = rows.stop
+
+    def add(
+        self, columns: dict[str, Texts], name: str, lines: np.ndarray, semicolons: bool
+    ) -> None:
+        rows = self._extend(len(lines), name, lines)
+        if self.names is None:
+            u, v = columns["u"].numbers(), columns["v"].numbers()
+            if u.kinds.max() == v.kinds.max() == CANONICAL:
+                self._add_integer_nodes(rows, u.values, v.values, is_wide(u.values, v.values))
+            else:
+                self._start_names()
+        if self.names is not None:
+            for role, column in self.nodes.items():
+                column[rows] = self.names.add(columns[role])
+        dated = "%" in (self.time_format or "")
+        for role, times in self.times.items():
+            plain = self.time_format != COMMA and (not dated or role in ("duration", "weight"))
+            times.add(rows, columns[role], plain, semicolons)
+        self.count = rows.stop
+
+    def _add_integer_nodes(self, rows: slice, u: np.ndarray, v: np.ndarray, wide: bool) -> None:
+        for (role, column), values in zip(self.nodes.items(), (u, v), strict=True):
+            if wide and column.dtype == np.int32:
+                self.nodes[role] = np.empty(len(column), np.int64)
+                self.nodes[role][: self.count] = column[: self.count]
+            self.nodes[role][rows] = values
+
+    def _start_names(self) -> None:
+        u, v = (column[: self.count] for column in self.nodes.values())
+        *codes, labels = number_integers(u, v, overwrite=True)
+        room = len(self.nodes["u"])
+        self.nodes = {r: with_room(c, self.count, room) for r, c in zip("uv", codes, strict=True)}
+        self.names = Names()
+        self.names.add(Texts.unpack(pack(b"%d" % label for label in labels.tolist())))
+
+    def finish_nodes(self) -> Nodes:
+        u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
+        if self.names is None:
+            return number_integers(u, v, overwrite=True)
+
+        def place(code: int) -> str:
+            hits = ((rows, (u[rows] == code) | (v[rows] == code)) for rows in slices(len(u)))
+            return next(
+                self.place(rows.start + int(hit.argmax())) for rows, hit in hits if hit.any()
+            )
+
+        packed, self.names = self.names.packed(), None
+        names = decode_names(packed, place)
+        if not packed.isascii():
+            names = [name.strip(_INVISIBLE) for name in names]
+            if "" in names:
+                raise InputError(f"{place(names.index(''))}: a node is missing")
+            if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names):
+                return sort_labels(u, v, list(map(int, names)))
+        return sort_labels(u, v, names)
+
+    def finish_times(self) -> dict[str, Times]:
+        for column in self.times.values():
+            column.ticks = column.ticks[: self.count]
+        return parse_columns(list(self.times.values()), self.time_format)
+
+
+def is_wide(*columns: np.ndarray) -> bool:
+    return any(column.min() < -(2**31) or column.max() >= 2**31 for column in columns)

@@ -1,0 +1,250 @@
+"""How a text file is laid out: its separator, and the title and header above its rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.parsing import BLANKS, DECIMAL, INTEGER
+from . import dates, headers
+from .fields import Fields, readable
+from .roles import Table, Wanted
+from .spelled import column_kind, kind_of
+
+MAX_COLUMNS = 10_000
+TOP = 100  # rows that are looked at one by one
+SEPARATORS = b"\t;|, "  # on a tie, the earlier one
+
+
+@dataclass
+class Layout:
+    """`fields` are the rows of the first block, below any title and header."""
+
+    separator: int
+    fields: Fields
+    table: Table
+    width: int
+    header_row: list[str] | None  # as it would stand again where files were concatenated
+    remarks: list[str]  # the comment lines above the rows
+    title_lines: int
+
+
+class _Reading:
+    """The top of a block, split by one separator."""
+
+    def __init__(self, block: memoryview, separator: int, time_format: str | None) -> None:
+        self.separator, self.fields = separator, Fields(block, separator)
+        self.rows = [self.fields.row(row) for row in range(min(TOP, len(self.fields)))]
+        self.timely = [
+            {c for c, text in enumerate(row[:TOP]) if text and kind_of(text, time_format) != "name"}
+            for row in self.rows
+        ]
+        self.body = [r for r, timely in enumerate(self.timely) if timely and len(self.rows[r]) > 2]
+        widths = Counter(len(self.rows[r]) for r in reversed(self.body))
+        self.width = max(widths, key=lambda width: (widths[width], -width), default=0)
+        self.support = widths[self.width] if separator == BLANKS else len(self.body)
+
+    def texts(self) -> list[str]:
+        return [text for r in self.body for text in self.rows[r]]
+
+
+def find_layout(block: memoryview, name: str, wanted: Wanted, time_format: str | None) -> Layout:
+    """The layout of a block that has at least one row."""
+    reading = _choose_separator(block, wanted, time_format)
+    rows, fields = reading.rows, reading.fields
+    first, header = _find_header(reading, wanted)
+    while first < len(rows) and re.fullmatch(r"[-=+]{3,}", "".join(rows[first])):
+        first += 1  # a rule under the header
+    top = fields.lines[min(first, len(rows) - 1)] if rows else 0
+    lines = re.split(rb"\r\n|\r|\n", block[: 1 << 16].tobytes())[:top]
+    remarks = [readable(line).strip("\ufeff \t") for line in lines]
+    remarks = [line for line in remarks if line.startswith(("#", "%"))]
+    fields.keep(slice(first, None))
+
+    body = rows[first:]
+    widths = Counter(map(len, body))
+    width = max(widths, key=lambda width: (widths[width], width), default=len(header or ()))
+    if max(width, len(header or ())) > MAX_COLUMNS:
+        raise InputError(f"{name} has more than {MAX_COLUMNS:,} columns, which is the limit")
+    kinds = _kinds(body, max(width, len(header or ())), time_format)
+    pieces = _pieces(body, kinds, reading.separator, header)
+    names = header or _header_in(remarks, {width, width - len(pieces)}, wanted)
+    if names is not None:
+        names, pieces = _fit_header(names, width, pieces, body)
+        width = len(names)
+    elif wanted.positions and reading.separator != BLANKS:
+        width = max(width, len(wanted.positions) - (wanted.positions[-1] == "_"))
+    kinds = (["piece" if c in pieces else kind for c, kind in enumerate(kinds)] + ["empty"])[:width]
+    kinds += ["empty"] * (width - len(kinds))
+    table = Table(name, names, kinds, lambda column: _values(fields, column, kinds[column]))
+    titles = first - 1 if header else first
+    return Layout(reading.separator, fields, table, width, header, remarks, titles)
+
+
+def _choose_separator(block: memoryview, wanted: Wanted, time_format: str | None) -> _Reading:
+    whole = block.tobytes()
+    present = [s for s in SEPARATORS if s in whole or s == BLANKS]
+    readings = [_Reading(block, separator, time_format) for separator in present]
+    blanks = readings[-1]
+
+    def merit(reading: _Reading) -> tuple[int, bool, int]:
+        named = any(len(row) > 2 and wanted.is_header(row) for row in reading.rows[:10])
+        widest = (
+            0 if reading.support or reading is blanks else max(map(len, reading.rows), default=0)
+        )
+        return reading.support, named and not reading.support, min(widest, 3) if widest != 1 else -1
+
+    best = max(readings, key=merit)
+    if blanks.support >= best.support > 0 and _blanks_split_better(best, blanks):
+        return blanks
+    return best
+
+
+def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
+    if best.separator == ord(","):  # 0,5 2,5 a b
+        return all(kind_of(text) != "name" for text in blanks.texts() if "," in text)
+    if best.separator != ord("\t"):
+        return False
+    texts = best.texts()
+    if any(re.fullmatch(r"[\d.]+( +[\d.]+)+", text) and kind_of(text) == "name" for text in texts):
+        return True  # both spaces and tabs
+    # Runs of tabs that line the columns up leave empty fields in no fixed place.
+    full = {
+        tuple(map(bool, best.rows[r]))
+        for r in range(best.body[0] > 0 and best.body[0] - 1, len(best.rows))
+    }
+    counts = {sum(pattern) for pattern in full}
+    return len({len(pattern) for pattern in full}) > 1 and counts == {blanks.width}
+
+
+def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | None]:
+    """The first row of data, and the header if there is one. Other rows above it are a title."""
+    rows, timely = reading.rows, reading.timely
+    body = reading.body[len(reading.body) // 3 :]
+    counts = Counter(column for r in body for column in timely[r])
+    usual = {column for column, count in counts.items() if 2 * count > len(body)}
+    for r, row in enumerate(rows):
+        if wanted.is_header(row) and len(row) > 1:
+            named = headers.time_names([headers.key(name) for name in row]).values()
+            above_times = any(headers.key(row[c]) in named for c in usual if c < len(row))
+            if not timely[r] or above_times:
+                if named or wanted.names or not _recurs(reading, r):
+                    return r + 1, row
+        if usual and usual <= timely[r] and len(row) == reading.width and r + 1 in body:
+            break
+    if not usual:
+        worded = len(rows) > 0 and not timely[0] and not wanted.positions and len(rows[0]) > 2
+        return (1, rows[0]) if worded and not _recurs(reading, 0) else (0, None)
+    if rows[0] == [str(c) for c in range(reading.width)] and _numbers_columns(reading, usual):
+        return 1, None
+    first = 0
+    while first < body[0] and _is_title(reading, first, usual, len(body)):
+        first += 1
+    if first and not timely[first - 1] and sum(map(bool, rows[first - 1])) > 2:
+        if len(rows[first - 1]) == reading.width or reading.separator != BLANKS or wanted.names:
+            return first, rows[first - 1]
+    return first, None
+
+
+def _is_title(reading: _Reading, r: int, usual: set[int], body: int) -> bool:
+    row, timely = reading.rows[r], reading.timely[r]
+    if not timely & usual:
+        return not _recurs(reading, r)
+    words = [c for c in usual - timely if c < len(row) and row[c]]
+    odd = len(row) != reading.width and bool(words) and not _recurs(reading, r)
+    return odd or (len(words) >= 2 and body >= 20)
+
+
+def _recurs(reading: _Reading, r: int) -> bool:
+    """Whether a row shares names with those below, as data does and a title does not."""
+    row = reading.rows[r]
+    below = {text for other in reading.rows[r + 1 :] if other != row for text in other}
+    shared = [
+        text for c, text in enumerate(row) if text and c not in reading.timely[r] and text in below
+    ]
+    return len(shared) >= (1 if len(row) == reading.width else 2)
+
+
+def _numbers_columns(reading: _Reading, usual: set[int]) -> bool:
+    """Whether a first row 0,1,2 is the header that pandas gives to unnamed columns."""
+    below = reading.rows[1:]
+    if reading.separator != ord(",") or not below:
+        return False
+    unlike = [all(len(row[c]) > 8 for row in below if c < len(row)) for c in usual]
+    return any(unlike) or not any(len(timely) == reading.width for timely in reading.timely[1:])
+
+
+def _header_in(remarks: list[str], widths: set[int], wanted: Wanted) -> list[str] | None:
+    """The names in a comment such as "# source, target, time"."""
+    for remark in reversed(remarks):
+        text = re.sub(r"^[#%]+ *(\w+: *)?", "", remark)
+        for separator in ("\t", ";", ",", None):
+            names = [name.strip(' "') for name in text.split(separator)]
+            if len(names) in widths and wanted.is_header(names):
+                return names
+    return None
+
+
+def _kinds(body: list[list[str]], width: int, time_format: str | None) -> list[str]:
+    columns = ([row[c] for row in body if c < len(row)] for c in range(width))
+    return [column_kind(texts, time_format) for texts in columns]
+
+
+def _pieces(
+    body: list[list[str]], kinds: list[str], separator: int, header: list[str] | None
+) -> list[int]:
+    """The columns that continue a date: its time of day, AM or PM, and zone."""
+    pieces: list[int] = []
+    for c in range(1, len(kinds) if separator == BLANKS or header is None else 0):
+        texts = [row[c] for row in body if c < len(row)]
+        if kinds[c - 1] == "day":
+            continues = sum(map(dates.is_clock, texts))
+        else:
+            continues = sum(map(dates.is_clock_suffix, texts)) if c - 1 in pieces else 0
+        if 2 * continues > len(texts):
+            pieces.append(c)
+    return pieces
+
+
+def _fit_header(
+    header: list[str], width: int, pieces: list[int], body: list[list[str]]
+) -> tuple[list[str], list[int]]:
+    """A name for each column, where the header has none for pieces or for R's row numbers."""
+    names = list(header)
+    if pieces and len(names) + len(pieces) == width:
+        for piece in pieces:
+            names.insert(piece, "")
+        return names, pieces
+    if len(names) + 1 == width:
+        rows = [row[0] for row in body]
+        if all(row[-1] for row in body) and rows == [str(r + 1) for r in range(len(rows))]:
+            return ["", *names], []
+    return names, []
+
+
+def _values(fields: Fields, column: int, kind: str) -> np.ndarray:
+    """A column of the sample. Among numbers, a stray word repeats the number before it."""
+    texts = fields.column(column)
+    if kind != "number":
+        return np.array(list(map(readable, texts.raw())), object)
+    kinds, values, places = texts.numbers()
+    if kinds.max() <= INTEGER:
+        return values
+    floats = np.where(kinds <= DECIMAL, values / 10.0 ** places.clip(0, 18), np.nan)
+    odd = np.flatnonzero(kinds > DECIMAL)
+    floats[odd] = [_roughly(text) for text in texts.take(odd).raw()]
+    known = np.isfinite(floats)
+    return np.nan_to_num(
+        floats[np.maximum.accumulate(known * np.arange(len(known)))], posinf=0, neginf=0
+    )
+
+
+def _roughly(text: bytes) -> float:
+    """A number with any marks, near enough for a guess."""
+    plain = re.sub(rb"(?<=\d)[.,' ](?=\d{3}(?:[.,' ]|$))", b"", text).replace(b",", b".")
+    try:
+        return min(max(float(plain), -1e100), 1e100)
+    except ValueError:
+        return np.nan
