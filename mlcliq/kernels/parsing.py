@@ -3,6 +3,8 @@
 Fields and names are stored packed: item i is `data[offsets[i]:offsets[i + 1]]`, and ends in NUL.
 """
 
+# ruff: noqa: SIM109  (numba compiles `in` as a loop)
+
 import sys
 from typing import Any
 
