@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -106,14 +105,6 @@ class LinkStream:
     def max_degree(self) -> int:
         """The most links that one node has at one instant: the paper's d."""
         return self._max_degree
-
-    @cached_property
-    def _instants(self) -> np.ndarray:
-        """CSR offsets: links `_instants[i]:_instants[i + 1]` start together."""
-        start = self._links.start
-        opens = np.ones(len(start) + 1, bool)
-        np.not_equal(start[1:], start[:-1], out=opens[1:-1])
-        return np.flatnonzero(opens)
 
     def to_frame(self) -> pd.DataFrame:
         """The simple links in order of start, as the columns `start, end, u, v`."""

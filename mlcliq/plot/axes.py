@@ -57,13 +57,14 @@ class Ruler(NamedTuple):
         """Make the x axis read in the user's times, and return the way to its coordinates."""
         from matplotlib import dates, ticker
 
-        span = last - first
+        span, narrow = last - first, ax.bbox.width / ax.figure.dpi < 5.5  # inches
         if self.clock.kind == "datetime" and span >= 0.01:
             zone = self.clock.zone or datetime.UTC
             x = Scale(dates.date2num(np.datetime64(self.origin, "s")), _DAY)
             # Matplotlib steps through the hours of the wall clock, even those that it skips.
             steady = datetime.timezone(dates.num2date(x(first), zone).utcoffset())
-            locator = dates.AutoDateLocator(steady if span < _DAY else zone, 4, 10)
+            ticks = (2, 6) if narrow else (4, 10)
+            locator = dates.AutoDateLocator(steady if span < _DAY else zone, *ticks)
             ax.xaxis_date(zone)
             ax.xaxis.set_major_locator(locator)
             corner = ["", "%Y", "%Y-%m", "%Y-%m-%d", "%Y-%m-%d", "%Y-%m-%d %H:%M"]
@@ -72,7 +73,7 @@ class Ruler(NamedTuple):
             ax.set_xlabel("time" if self.clock.zone is None else f"time ({zone})")
             return x
 
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(4 if narrow else 7, steps=[1, 2, 5, 10]))
         if self.clock.kind == "datetime" or span < 1e-7 * abs(self.origin + first):
             skip = int(first)  # labels of ten digits or more would differ only in their last
             since: Any = self.origin + skip

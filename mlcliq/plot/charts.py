@@ -61,8 +61,8 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
     it meets, however briefly.
 
     >>> import mlcliq
-    >>> over_time(mlcliq.maximal_cliques(mlcliq.example())).get_ylabel()
-    'cliques present, per 5 min'
+    >>> over_time(mlcliq.maximal_cliques(mlcliq.example())).get_ylabel().splitlines()
+    ['cliques present', 'in each step of 5 min']
     """
     _checked(cliques)
     if not isinstance(bins, numbers.Integral) or not 1 <= bins <= 10_000:
@@ -93,7 +93,7 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
         ax.stairs(above, x(edges), baseline=below, fill=True, color=_SHADES[shade], label=label)
         below = above
     ax.legend(title="nodes", reverse=True, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    ax.set(xlim=x(edges[[0, -1]]), ylabel=f"cliques present, per {length}")
+    ax.set(xlim=x(edges[[0, -1]]), ylabel=f"cliques present\nin each step of {length}")
     _count_axis(ax, below.max(), below.max())
     return ax
 
@@ -176,9 +176,7 @@ def _round_step(least: float, clock: Clock) -> tuple[float, str]:
         unit, least = "d", max(least / _SECONDS["d"], 1)
     power = 10 ** math.floor(math.log10(least))
     amount = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-    return amount * _SECONDS.get(
-        unit, 1
-    ), f"{amount:,.12g} {unit or 'time unit' + 's' * (amount != 1)}"
+    return amount * _SECONDS.get(unit, 1), f"{amount:,.12g} {unit}".strip()
 
 
 def _spell(delta: object) -> str:
