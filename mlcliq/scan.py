@@ -22,8 +22,7 @@ def scan_deltas(data: Any, deltas: Iterable[DurationLike], **options: Any) -> pd
     Args:
         data: Whatever `read` takes, or a `LinkStream`, whose links are lengthened by each delta.
         deltas: Numbers, durations such as "5min", or shares of the stream such as "1%".
-        options: `columns`, `half_open` and `time_format` as for `read`, and the options of
-            `count_cliques`.
+        options: Those of `read`, such as `columns`, and those of `count_cliques`.
 
     Returns:
         One row per delta: `delta` as it was given, and the fields of `Summary`.
@@ -46,6 +45,7 @@ def summaries(
     columns: Columns = None,
     half_open: bool | None = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     **options: Any,
 ) -> Iterator[tuple[DurationLike, Summary, float]]:
     """Each delta as it was given, its summary, and the seconds that its search took."""
@@ -57,10 +57,12 @@ def summaries(
     durations = [Duration.parse(delta, "delta") for delta in given]
 
     if isinstance(data, LinkStream):
-        as_stream(data, columns=columns, half_open=half_open, time_format=time_format)
+        as_stream(
+            data, columns=columns, half_open=half_open, time_format=time_format, encoding=encoding
+        )
         rows, half_open = _rows_of(data), data._half_open
     else:
-        rows = read_rows(data, columns, time_format, options.get("progress"))
+        rows = read_rows(data, columns, time_format, options.get("progress"), encoding=encoding)
     for duration in durations:  # a missing unit shows now, and not after hours of searching
         duration.on(rows.start.clock, rows.start.ticks[:0], rows.start.ticks[:0], "delta")
 

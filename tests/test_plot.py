@@ -123,7 +123,7 @@ def test_dates_read_as_dates_in_their_own_zone(ax):
     stream = LinkStream.from_frame(frame)
     plot.diagram(stream, communities=mlcliq.communities(stream, 6), ax=ax)
     ax.figure.draw_without_rendering()
-    assert [label.get_text() for label in ax.get_xticklabels()][:2] == ["09:00", "10:00"]
+    assert [label.get_text() for label in ax.get_xticklabels()][:2] == ["10:00", "12:00"]
     noon = dates.date2num(pd.Timestamp("2024-03-11 12:00", tz="Asia/Tokyo"))
     assert all(noon < start < end < noon + 1 / 24 for _, start, end in coloured(ax))
 

@@ -66,6 +66,12 @@ def test_a_stream_takes_no_reading_options():
         mlcliq.scan_deltas(mlcliq.example(), [0], columns="t,u,v")
 
 
+def test_reading_options_reach_the_reader(tmp_path):
+    (tmp_path / "a.csv").write_bytes("когда,кто,с кем\n01/02/2024,Яна,Юля\n".encode("cp1251"))
+    options = {"columns": "t=когда,u=кто,v=с кем", "time_format": "%d/%m/%Y", "encoding": "cp1251"}
+    assert mlcliq.scan_deltas(tmp_path / "a.csv", ["1d"], **options)["cliques"].tolist() == [1]
+
+
 def test_the_published_counts_of_hypertext(data):
     found = mlcliq.scan_deltas(data / "ht2009_contact_list.dat.gz", [0, 125, 3125], columns="t,u,v")
     assert found["cliques"].tolist() == [19_037, 6_859, 6_308]
