@@ -5,7 +5,7 @@ maximal clique with the very same interval. So it is enough to join the maximal 
 or more that share k - 1 nodes and overlap: no k-subset is ever listed.
 """
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from fractions import Fraction
 from typing import Any
@@ -16,16 +16,17 @@ import pandas as pd
 from .batches import pieces
 from .cliques import Cliques, concatenate
 from .errors import InputError
-from .kernels.percolation import Block, Groups, Lists, find_roots, sweep_lists
+from .job import Job
+from .kernels import percolation as kernels
+from .kernels.percolation import Block, Entries, Groups
 from .links import Links, simplify, stable_order
+from .memory import available_memory
 from .reading import Columns
-from .search import iter_cliques
 from .stream import LinkStream, as_stream
 from .times import DurationLike
 
 BLOCK = 1 << 19  # members
-STRIDE = 1 << 16  # entries that are swept between two chances for Ctrl-C
-EFFORT = 8
+EFFORT = 8  # times that a sweep may read each tail, on average, before it gives up
 
 
 def communities(
@@ -76,23 +77,26 @@ def communities(
     return pd.DataFrame({"community": community, "node": stream.labels[node], **times})
 
 
-def _lasting_cliques(stream: LinkStream, k: int, threads: int | None, progress: bool | None) -> Any:
+def _lasting_cliques(
+    stream: LinkStream, k: int, threads: int | None, progress: bool | None
+) -> Generator[Cliques, None, None]:
     """Batches of the maximal cliques of `k` nodes or more that have a positive length."""
     clock = stream._clock
     tick = Fraction(1, 10**clock.digits) if clock.numeric else "1ns"
     shortest = 0 if clock.kind == "float" else tick
-    batches = iter_cliques(
-        stream, min_size=k, min_duration=shortest, threads=threads, progress=progress
-    )
-    if k == 2:  # the links are the 2-cliques, and there may be far fewer than maximal cliques
-        start, end, u, v = stream._links
-        offsets, members = np.arange(0, 2 * len(u) + 1, 2), np.column_stack([u, v]).ravel()
-        links = Cliques(start, end, offsets, members, stream.labels, clock, stream._half_open)
-        yield from (piece[piece._start < piece._end] for piece in pieces([links], BLOCK))
-        return
-    with closing(batches):
+    job = Job(stream, min_size=k, min_duration=shortest, threads=threads, progress=progress)
+    with closing(_pairs(stream, job.selection.like) if k == 2 else job.batches()) as batches:
         for batch in batches:
-            yield batch if shortest else batch[batch._start < batch._end]
+            lasting = batch._start < batch._end
+            yield batch if lasting.all() else batch[lasting]
+
+
+def _pairs(stream: LinkStream, like: Cliques) -> Generator[Cliques, None, None]:
+    """The links: they are the 2-cliques, and may be far fewer than the maximal cliques."""
+    for first in range(0, len(stream), BLOCK):
+        start, end, u, v = stream._links.take(slice(first, first + BLOCK))
+        offsets = np.arange(0, 2 * len(u) + 1, 2)
+        yield like._like(start, end, offsets, np.column_stack([u, v]).ravel())
 
 
 class _Percolation:
@@ -107,6 +111,7 @@ class _Percolation:
         self.rank = np.empty(nodes, np.int32)
         self.rank[self.by_rank] = np.arange(nodes)
         self.marks = np.full(nodes, -1, np.int64)
+        self.counts, self.place, self.found, self.latest = np.zeros((4, nodes), np.int64)
         self.parent = np.empty(0, np.int64)
         self.count = 0
         self.carried: list[Cliques] = []
@@ -114,16 +119,16 @@ class _Percolation:
         self.spans = [np.empty((4, 0), np.int64)]  # rows of clique numbers, ranks, starts and ends
 
     def run(self, batches: Iterable[Cliques]) -> None:
-        own, members = [], 0
+        own, members, carried = [], 0, 0
         for piece in pieces(batches, BLOCK):
-            ranked = piece._like(piece._start, piece._end, piece.offsets, self.rank[piece.members])
-            own.append(
-                piece._like(piece._start, piece._end, piece.offsets, ranked._sorted_members())
-            )
-            members += len(piece.members)
-            if members >= max(BLOCK, sum(len(part.members) for part in self.carried)):
+            columns = (piece._start, piece._end, piece.offsets)
+            ranks = piece._like(*columns, self.rank[piece.members])._sorted_members()
+            own.append(piece._like(*columns, ranks))
+            members += len(ranks)
+            if members >= max(BLOCK, carried):
                 self._add(own)
-                own, members = [], 0
+                own, members, carried = [], 0, sum(len(part.members) for part in self.carried)
+                _check_memory(len(self.carried_numbers), carried)
         if own:
             self._add(own)
 
@@ -132,78 +137,90 @@ class _Percolation:
         self.count += sum(map(len, own))
         if self.count > len(self.parent):
             self.parent = np.concatenate([self.parent, np.arange(len(self.parent), 2 * self.count)])
-        cliques = concatenate([*self.carried, *own])
+        parts = [*self.carried, *own]
         numbers = np.concatenate([self.carried_numbers, np.arange(first, self.count)])
-        self._join(Block(cliques._start, cliques._end, cliques.offsets, cliques.members, numbers))
+        block = _block(concatenate(parts), numbers)
+        self._join(block)
 
         for piece in own:
-            roots = np.arange(first, first + len(piece))
+            spans = np.empty((len(piece.members), 4), np.int64)
+            part = _block(piece, np.arange(first, first + len(piece)))
+            count = kernels.list_spans(part, self.parent, self.latest, spans)
+            self.spans.append(_merged(*spans[:count].T.copy()))
             first += len(piece)
-            find_roots(self.parent, roots)
-            root, start, end = (
-                np.repeat(c, piece.sizes) for c in (roots, piece._start, piece._end)
-            )
-            self.spans.append(self._merged(root, piece.members.copy(), start, end))
-        lasting = cliques._end > cliques._start[-1]
-        self.carried, self.carried_numbers = [cliques[lasting]], numbers[lasting]
+        now = block.start[-1]
+        self.carried_numbers = numbers[block.end > now]
+        del block
+        kept = (part if part._end.min() > now else part[part._end > now] for part in parts)
+        self.carried = [part for part in kept if len(part)]
 
     def _join(self, block: Block) -> None:
-        """Join every two cliques of the block that are adjacent.
-
-        Those with a first shared node are in that node's list. A sweep settles a list quickly if
-        few communities meet in it. If it gives up, the list is split by the next shared node.
-        """
-        everything = np.arange(len(block.start), dtype=np.int32)
-        lists = _split(block, everything, block.offsets[:-1], self.k - 1)
-        stack = [(lists, _groups(lists), 0, self.k - 2, EFFORT)]
+        """Join every two cliques of the block that are adjacent."""
+        everything = Entries(np.arange(len(block.start), dtype=np.int32), block.offsets[:-1].copy())
+        stack = [self._settle(block, everything, self.k - 1, None)]
         while stack:
-            lists, groups, first, need, effort = stack.pop()
-            count = len(lists.bounds) - 1
-            last = min(count, int(lists.bounds.searchsorted(lists.bounds[first] + STRIDE)))
-            state = (block, lists, groups, self.parent, self.marks)
-            stop = sweep_lists(*state, first, last, need, effort)
-            if min(stop + 1, last) < count:
-                stack.append((lists, groups, min(stop + 1, last), need, effort))
-            if stop < last:
-                entries = slice(lists.bounds[stop], lists.bounds[stop + 1])
-                parts = _split(block, lists.clique[entries], lists.tail[entries], need)
-                # Splitting copies each clique into several lists. Allowing as much more effort
-                # keeps large cliques from being split into all their subsets.
-                copies = len(parts.clique) // (entries.stop - entries.start)
-                stack.append((parts, _groups(parts), 0, need - 1, min(effort * copies, 1 << 24)))
+            if unsettled := next(stack[-1], None):
+                stack.append(self._settle(block, *unsettled))
+            else:
+                stack.pop()
 
-    def _merged(
-        self, root: np.ndarray, node: np.ndarray, start: np.ndarray, end: np.ndarray
-    ) -> np.ndarray:
-        """Merge the intervals of a node in a community, as if they were links between the two."""
-        codes, roots = pd.factorize(root)
-        (start, end, code, node), _ = simplify(
-            Links(start, end, (-1 - codes).astype(np.int32), node)
-        )
-        return np.stack([roots[-1 - code], node, start, end])
+    def _settle(
+        self, block: Block, entries: Entries, need: int, effort: int | None
+    ) -> Iterator[tuple[Entries, int, int]]:
+        """Join the entries whose tails share `need` nodes, using up the tails.
+
+        Each such pair is in the list of its first shared node. A sweep settles a list quickly if
+        few communities meet in it. A list where it gives up is yielded, to be split in its turn.
+        """
+        found = kernels.count_choices(block, entries, need, self.counts, self.found)
+        nodes = np.sort(self.found[:found])
+        bounds = np.concatenate([[0], self.counts[nodes].cumsum()])
+        self.counts[nodes] = 0
+        # Splitting copies each clique into several lists. Allowing as much more effort keeps
+        # large cliques from being split into all their subsets.
+        copies = int(bounds[-1]) // len(entries.clique)
+        effort = EFFORT if effort is None else min(effort * copies, 1 << 24)
+        groups = Groups(*np.empty((4, np.diff(bounds).max()), np.int64))
+        room = min(bounds[-1], max(BLOCK, 2 * len(entries.clique)))
+        lists = Entries(np.empty(room, np.int32), np.empty(room, np.int64))
+        first = 0
+        while first < found:  # as many lists at a time as there is room for
+            last = int(bounds.searchsorted(bounds[first] + room, "right")) - 1
+            cuts = bounds[first : last + 1] - bounds[first]
+            self.place[nodes[first:last]] = cuts[:-1]
+            kernels.deal_choices(block, entries, need, nodes[last - 1], self.place, lists)
+            while len(cuts) > 1:
+                state = (groups, self.parent, self.marks, need - 1, effort)
+                cuts = cuts[kernels.sweep_lists(block, lists, cuts, *state) :]
+                if len(cuts) > 1:
+                    yield Entries(*(part[cuts[0] : cuts[1]] for part in lists)), need - 1, effort
+                    cuts = cuts[1:]
+            first = last
 
     def memberships(self) -> np.ndarray:
         """The rows community, node, start and end."""
         root, rank, start, end = np.concatenate(self.spans, axis=1)
-        find_roots(self.parent, root)
-        spans = self._merged(root, self.by_rank[rank].astype(np.int32), start, end)
+        kernels.find_roots(self.parent, root)
+        spans = _merged(root, self.by_rank[rank], start, end)
         spans[0] = np.unique(spans[0], return_inverse=True)[1]
         return spans[:, stable_order(spans[0] * len(self.rank) + spans[1])]
 
 
-def _split(block: Block, clique: np.ndarray, tail: np.ndarray, need: int) -> Lists:
-    """One list for each node that may be the first of `need` shared ones in these tails."""
-    choices = block.offsets[1:][clique] - tail - (need - 1)
-    before = np.cumsum(choices) - choices
-    place = np.repeat(tail - before, choices)
-    place += np.arange(len(place))
-    order = stable_order(block.members[place].astype(np.int64))
-    place = place[order]
-    node = block.members[place]
-    bounds = np.concatenate([[0], np.flatnonzero(node[1:] != node[:-1]) + 1, [len(node)]])
-    place += 1
-    return Lists(bounds, np.repeat(clique, choices)[order], place)
+def _block(cliques: Cliques, numbers: np.ndarray) -> Block:
+    return Block(cliques._start, cliques._end, cliques.offsets, cliques.members, numbers)
 
 
-def _groups(lists: Lists) -> Groups:
-    return Groups(*np.empty((4, len(lists.clique)), np.int64))
+def _merged(root: np.ndarray, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Merge the intervals of a node in a community, as if they were links between the two."""
+    codes, roots = pd.factorize(root)
+    links, _ = simplify(Links(start, end, (-1 - codes).astype(np.int32), node.astype(np.int32)))
+    return np.stack([roots[-1 - links.u], links.v, links.start, links.end])
+
+
+def _check_memory(cliques: int, members: int) -> None:
+    """The next block is twice what is carried into it, and it is held in parts and as a whole."""
+    if members > 4 * BLOCK and 12 * members + 220 * cliques > available_memory():
+        raise MemoryError(
+            f"{cliques:,} cliques or more exist at one time, too many to join in the available "
+            "memory: try a smaller delta or a larger k"
+        )

@@ -60,7 +60,7 @@ def meetings(draw):
 @pytest.mark.small
 @pytest.mark.parametrize(
     "tuning",
-    [{}, {"BLOCK": 1, "STRIDE": 1}, {"EFFORT": 0}, {"EFFORT": 0, "BLOCK": 20, "STRIDE": 3}],
+    [{}, {"BLOCK": 1}, {"EFFORT": 0}, {"EFFORT": 0, "BLOCK": 20}],
 )
 @given(link_lists() | meetings(), st.integers(2, 5))
 def test_communities_match_the_definition(tuning, links, k):
@@ -115,6 +115,14 @@ def test_times_and_names_come_back_as_given(time, half_open):
         [(node, time(1), time(2)) for node in "abc"],
         [(node, time(2), time(4)) for node in "bcd"],
     ]
+
+
+def test_too_many_cliques_at_once_raise_before_memory_runs_out(monkeypatch):
+    monkeypatch.setattr(percolation, "BLOCK", 100)
+    monkeypatch.setattr(percolation, "available_memory", lambda: 10**6)
+    pairs = itertools.combinations(range(75), 2)
+    with pytest.raises(MemoryError, match="smaller delta"):
+        communities(stream_of([(0, 1, u, v) for u, v in pairs if u // 3 != v // 3]), 3)
 
 
 def test_an_empty_stream_has_no_community():

@@ -20,14 +20,13 @@ class Block(NamedTuple):
     number: np.ndarray
 
 
-class Lists(NamedTuple):
-    """Lists of cliques that have some nodes in common, each list in order of start.
+class Entries(NamedTuple):
+    """A list of cliques that have some nodes in common, in order of start.
 
-    List `i` is the entries `bounds[i]:bounds[i + 1]`. An entry is a `clique` of the block and its
-    tail: its members from the place `tail` on, which are those after the common nodes.
+    An entry is a `clique` of the block and its tail: its members from the place `tail` on, which
+    are those after the common nodes.
     """
 
-    bounds: np.ndarray
     clique: np.ndarray
     tail: np.ndarray
 
@@ -57,21 +56,61 @@ def find_roots(parent: np.ndarray, numbers: np.ndarray) -> None:
         numbers[i] = find_root(parent, numbers[i])
 
 
+@kernel
+def count_choices(
+    block: Block, entries: Entries, need: int, counts: np.ndarray, nodes: np.ndarray
+) -> int:
+    """Count, for each node, the tails in which it may be the first of `need` shared nodes.
+
+    `counts` holds zeros to begin with. The nodes that occur go to `nodes`; returns how many.
+    """
+    found = 0
+    for entry in range(len(entries.clique)):
+        for at in range(entries.tail[entry], block.offsets[entries.clique[entry] + 1] - need + 1):
+            node = np.uint32(block.members[np.uint64(at)])
+            if counts[node] == 0:
+                nodes[found] = node
+                found += 1
+            counts[node] += 1
+    return found
+
+
+@kernel
+def deal_choices(
+    block: Block, entries: Entries, need: int, last: int, place: np.ndarray, lists: Entries
+) -> None:
+    """Take the choices up to the node `last` off the tails, and file each at its node's `place`."""
+    for entry in range(len(entries.clique)):
+        clique, at = entries.clique[entry], entries.tail[entry]
+        while at <= block.offsets[clique + 1] - need and block.members[at] <= last:
+            node = np.uint32(block.members[at])
+            at += 1
+            lists.clique[place[node]], lists.tail[place[node]] = clique, at
+            place[node] += 1
+        entries.tail[entry] = at
+
+
 @step
 def meets_group(
-    block: Block, lists: Lists, groups: Groups, marks: np.ndarray, entry: int, group: int, need: int
+    block: Block,
+    entries: Entries,
+    groups: Groups,
+    marks: np.ndarray,
+    entry: int,
+    group: int,
+    need: int,
 ) -> tuple[bool, int]:
     """Whether a living tail of the group has `need` marked nodes, and the work that it took."""
-    number, now = block.number[lists.clique[entry]], block.start[lists.clique[entry]]
+    number, now = block.number[entries.clique[entry]], block.start[entries.clique[entry]]
     work = 0
     other = newer = group
     while True:
-        clique = lists.clique[other]
+        clique = entries.clique[other]
         if block.end[clique] > now:
             shared = 0
-            for i in range(lists.tail[other], block.offsets[clique + 1]):
+            for i in range(entries.tail[other], block.offsets[clique + 1]):
                 shared += 1 if marks[np.uint32(block.members[np.uint64(i)])] == number else 0
-            work += 1 + block.offsets[clique + 1] - lists.tail[other]
+            work += 1 + block.offsets[clique + 1] - entries.tail[other]
             if shared >= need:
                 return True, work
             newer = other
@@ -85,28 +124,24 @@ def meets_group(
 @step
 def sweep(
     block: Block,
-    lists: Lists,
+    entries: Entries,
     groups: Groups,
     parent: np.ndarray,
     marks: np.ndarray,
-    which: int,
     need: int,
     effort: int,
 ) -> bool:
     """Join the cliques of one list whose tails share `need` nodes while both last.
 
-    Gives up, and returns False, once the work is over `effort` for each member of a tail.
+    Gives up, and returns False, once it has read the tails so far `effort` times over.
     """
-    first, last = lists.bounds[which], lists.bounds[which + 1]
-    budget = 0
-    for entry in range(first, last):
-        budget += effort * (1 + block.offsets[lists.clique[entry] + 1] - lists.tail[entry])
-    budget += 256 * effort  # short lists are not worth cutting up
+    budget = 256 * effort  # short lists are not worth splitting
     living = 0
-    for entry in range(first, last):
+    for entry in range(len(entries.clique)):
         if budget < 0:
             return False
-        clique = lists.clique[entry]
+        clique = entries.clique[entry]
+        budget += effort * (1 + block.offsets[clique + 1] - entries.tail[entry])
         root = find_root(parent, block.number[clique])
         groups.oldest[entry], groups.until[entry] = entry, block.end[clique]
         marked, kept = False, 0
@@ -114,13 +149,13 @@ def sweep(
             group = groups.alive[i]
             if groups.until[group] <= block.start[clique]:
                 continue
-            other = find_root(parent, block.number[lists.clique[group]])
+            other = find_root(parent, block.number[entries.clique[group]])
             if other != root and need > 0:
                 if not marked:
-                    for at in range(lists.tail[entry], block.offsets[clique + 1]):
+                    for at in range(entries.tail[entry], block.offsets[clique + 1]):
                         marks[block.members[at]] = block.number[clique]
                     marked = True
-                met, work = meets_group(block, lists, groups, marks, entry, group, need)
+                met, work = meets_group(block, entries, groups, marks, entry, group, need)
                 budget -= work
                 if not met:
                     groups.alive[kept] = group
@@ -139,17 +174,42 @@ def sweep(
 @kernel
 def sweep_lists(
     block: Block,
-    lists: Lists,
+    lists: Entries,
+    bounds: np.ndarray,
     groups: Groups,
     parent: np.ndarray,
     marks: np.ndarray,
-    first: int,
-    last: int,
     need: int,
     effort: int,
 ) -> int:
-    """Sweep the lists from `first` on. Return the first that was given up, or `last`."""
-    for which in range(first, last):
-        if not sweep(block, lists, groups, parent, marks, which, need, effort):
-            return which
-    return last
+    """Sweep the lists between `bounds`. Returns how many were settled before one was given up."""
+    for i in range(len(bounds) - 1):
+        first, last = bounds[i], bounds[i + 1]
+        entries = Entries(lists.clique[first:last], lists.tail[first:last])
+        if not sweep(block, entries, groups, parent, marks, need, effort):
+            return i
+    return len(bounds) - 1
+
+
+@kernel
+def list_spans(block: Block, parent: np.ndarray, latest: np.ndarray, spans: np.ndarray) -> int:
+    """Fill rows of `spans` with a community, a node, a start and an end. Returns how many.
+
+    A row that only prolongs the `latest` one of its node is added to that one instead.
+    """
+    count = 0
+    for clique in range(len(block.start)):
+        root = find_root(parent, block.number[clique])
+        start, end = block.start[clique], block.end[clique]
+        for at in range(block.offsets[clique], block.offsets[clique + 1]):
+            node = block.members[at]
+            row = latest[node]
+            known = row < count and spans[row, 0] == root and spans[row, 1] == node
+            if known and start <= spans[row, 3]:
+                spans[row, 3] = max(spans[row, 3], end)
+            else:
+                spans[count, 0], spans[count, 1] = root, node
+                spans[count, 2], spans[count, 3] = start, end
+                latest[node] = count
+                count += 1
+    return count

@@ -99,15 +99,19 @@ def put_field(out: np.ndarray, at: int, mark: Any, number: int) -> int:
 @step
 def put_datetime(out: np.ndarray, at: int, seconds: int, nanoseconds: int) -> int:
     # Years are counted from March, which puts a leap day last; the calendar repeats in 400 years.
-    days, time = seconds // 86400 + 719468, seconds % 86400
-    cycle, day = days // 146097, days % 146097
-    year = (day - day // 1460 + day // 36524 - day // 146096) // 365
-    day -= 365 * year + year // 4 - year // 100
+    # The masks change nothing, but tell the compiler that it divides small, positive numbers.
+    days, time = seconds // 86400 + 719468, seconds % 86400 & 0x1FFFF
+    cycle, day = days // 146097, days % 146097 & 0x3FFFF
+    year = ((day - day // 1460 + day // 36524 - day // 146096) & 0x3FFFF) // 365
+    day = (day - 365 * year - year // 4 + year // 100) & 0x1FF
     month = (5 * day + 2) // 153
     year += 400 * cycle + month // 10
 
-    out[at] = MINUS
-    at = put_digits(out, at + (1 if year < 0 else 0), abs(year), max(4, count_digits(abs(year))))
+    if 0 <= year < 10_000:
+        at = put_digits(out, at, year, np.int64(4))
+    else:
+        out[at] = MINUS
+        at = put_digits(out, at + (year < 0), abs(year), max(4, count_digits(abs(year))))
     at = put_field(out, at, np.int64(MINUS), (month + 2) % 12 + 1)
     at = put_field(out, at, np.int64(MINUS), day - (153 * month + 2) // 5 + 1)
     at = put_field(out, at, np.int64(T), time // 3600)
