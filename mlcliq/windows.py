@@ -82,7 +82,7 @@ def delta_cliques(
     stream = LinkStream(links, labels, clock, False)
 
     # A clique is reported at most one window longer than it is found.
-    spare = 0 if clock.kind == "float" else max(0, least - windows.length)
+    spare = Fraction(0 if clock.kind == "float" else max(least, windows.length) - windows.length)
     found = iter_cliques(
         stream,
         min_size=min_size,

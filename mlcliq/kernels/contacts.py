@@ -1,6 +1,6 @@
 """Cliques held against the contacts and links of their pairs, for Boekhout and Takes's rule."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def find_outlasting(end: np.ndarray, outlasting: np.ndarray) -> None:
 
 
 @step
-def first_from(values: np.ndarray, low: int, high: int, value: int) -> int:
+def first_from(values: np.ndarray, low: int, high: int, value: Any) -> int:
     """The first place of low..high that holds `value` or more."""
     while low < high:
         middle = (low + high) >> 1
@@ -55,7 +55,7 @@ def first_from(values: np.ndarray, low: int, high: int, value: int) -> int:
 
 
 @step
-def find_pair(pairs: Pairs, u: int, v: int) -> int:
+def find_pair(pairs: Pairs, u: int, v: Any) -> int:
     """The number of a pair, or -1 if it has no contact."""
     low, high = pairs.partners[min(u, v)], pairs.partners[min(u, v) + 1]
     pair = first_from(pairs.partner, low, high, np.int64(max(u, v)))
