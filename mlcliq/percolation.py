@@ -5,6 +5,7 @@ maximal clique with the very same interval. So it is enough to join the maximal 
 or more that share k - 1 nodes and overlap: no k-subset is ever listed.
 """
 
+import logging
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from fractions import Fraction
@@ -24,6 +25,8 @@ from .memory import available_memory
 from .reading import Columns
 from .stream import LinkStream, as_stream
 from .times import DurationLike
+
+log = logging.getLogger("mlcliq")
 
 BLOCK = 1 << 19  # members
 EFFORT = 8  # times that a sweep may read each tail, on average, before it gives up
@@ -69,6 +72,8 @@ def communities(
         raise InputError(f"k is {k!r}, but must be a whole number, 2 or more")
     reading = {"columns": columns, "half_open": half_open, "time_format": time_format}
     stream = as_stream(data, progress=progress, delta=delta, **reading)
+    if len(stream) and np.array_equal(stream._links.start, stream._links.end):
+        log.warning("no link lasts beyond one instant, so there is no community: give a delta")
     percolation = _Percolation(stream, min(int(k), len(stream.labels) + 2))
     with closing(_lasting_cliques(stream, percolation.k, threads, progress)) as batches:
         percolation.run(batches)

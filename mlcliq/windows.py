@@ -1,6 +1,5 @@
 """Delta-cliques and (delta, gamma)-cliques: a step before the search, and one after it."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator
@@ -21,8 +20,6 @@ from .shrinking import Shrinker, pair_keys
 from .stream import LinkStream
 from .times import MAX_TICK, Clock, Duration, DurationLike, _as_floats, encode, intervals
 
-log = logging.getLogger("mlcliq")
-
 CONVENTIONS = ("viard", "himmel", "boekhout")
 
 
@@ -34,6 +31,7 @@ def delta_cliques(
     *,
     columns: Columns = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     min_size: int = 2,
     max_size: int | None = None,
     min_duration: DurationLike = 0,
@@ -46,8 +44,8 @@ def delta_cliques(
     """List the maximal (delta, gamma)-cliques of contacts, in order of start.
 
     In such a clique each pair has at least `gamma` contacts in every window of length `delta`
-    within the clique's interval. The other options are those of `maximal_cliques`; the bounds and
-    `limit` apply to the cliques as they are reported.
+    within the clique's interval. The other options are those of `read` and `maximal_cliques`; the
+    bounds and `limit` apply to the cliques as they are reported.
 
     Args:
         contacts: A frame, a path or tuples, with one time a row.
@@ -72,8 +70,8 @@ def delta_cliques(
     duration, needed = Duration.parse(delta, "delta"), _parse_gamma(gamma)
     shortest = Duration.parse(min_duration, "min_duration")
 
-    rows = read_rows(contacts, columns, time_format, progress)
-    weight, enough = _weights(rows, _names_weight(columns), needed)
+    rows = read_rows(contacts, columns, time_format, progress, encoding=encoding)
+    weight, enough = _weights(rows, needed)
     windows = _windows(rows, duration, convention)
     clock, times = windows.clock, windows.contacts.start
     least = shortest.on(clock, times, times, "min_duration")
@@ -170,19 +168,12 @@ def _parse_gamma(gamma: object) -> Fraction:
     return Fraction(text)
 
 
-def _names_weight(columns: Columns) -> bool:
-    items = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
-    return any(str(item).partition("=")[0].strip().lower() == "weight" for item in items)
-
-
-def _weights(rows: Rows, named: bool, gamma: Fraction) -> tuple[np.ndarray | None, int]:
+def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
     """The weights, or None to count contacts, and gamma, as integers on one scale.
 
     Sums of floats would round: ten times 0.1 would fall short of 1.
     """
-    if rows.weight is None or not named:
-        if rows.weight is not None:
-            log.info("contacts are counted; to sum their weights, name that column in columns")
+    if rows.weight is None:
         return None, math.ceil(gamma)
     weight, clock = encode(rows.weight, "weight", rows.place)
     if (weight < 0).any():

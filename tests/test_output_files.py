@@ -64,7 +64,8 @@ def test_an_open_file_is_added_to(tmp_path):
     with open(tmp_path / "log", "w") as log:
         print("earlier", file=log, flush=True)
         make().write(f"/dev/fd/{log.fileno()}")
-    assert (tmp_path / "log").read_text() == "earlier\n" + TEXT
+        print("later", file=log)
+    assert (tmp_path / "log").read_text() == f"earlier\n{TEXT}later\n"
 
 
 @posix

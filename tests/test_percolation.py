@@ -125,6 +125,11 @@ def test_too_many_cliques_at_once_raise_before_memory_runs_out(monkeypatch):
         communities(stream_of([(0, 1, u, v) for u, v in pairs if u // 3 != v // 3]), 3)
 
 
+def test_contacts_without_a_delta_get_a_hint(caplog):
+    assert communities([(1, "a", "b")], 2, columns="t,u,v").empty
+    assert "give a delta" in caplog.text
+
+
 def test_an_empty_stream_has_no_community():
     assert communities(LinkStream.from_arrays([], [], [], []), 2).shape == (0, 4)
 

@@ -97,7 +97,7 @@ def test_layout(tmp_path, name, text):
         np.array([-1e300, 0.1, 2.0]),
         np.array([False, True]),
         objects([1, 2**70]),
-        objects([1, "1", 2.5, "a"]),
+        objects([1, 2.5, "1", "a"]),
         objects([(0, "a b"), (1, "]")]),
     ],
 )
@@ -149,11 +149,24 @@ def test_times_come_back_exactly(tmp_path, name, ticks, clock):
     exact = [Decimal(tick).scaleb(-clock.digits) for tick in cliques._end.tolist()]
     assert [Decimal(tick).scaleb(-back._clock.digits) for tick in back._end.tolist()] == exact
     if name == "c.parquet":
-        assert (back._clock, back._half_open) == (clock, True)
+        assert (back._clock.kind, back._clock.digits) == (clock.kind, clock.digits)
+        assert list(map(str, back.end)) == list(map(str, cliques.end))
+        assert back._half_open
     elif clock.zone is PARIS:  # summer and winter have different offsets
         assert back._clock.zone == datetime.UTC
     else:
         assert back._clock.zone == clock.zone
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "dateutil/Europe/Paris"])
+def test_parquet_keeps_the_name_of_the_zone(tmp_path, zone):
+    cliques = make(clock=Clock("datetime", 0, pd.Timestamp(0, tz=zone).tz))
+    assert str(again(cliques, tmp_path / "c.parquet").start.tz) == "Europe/Paris"
+
+
+def test_a_zone_without_a_name_becomes_utc(tmp_path):
+    cliques = make(clock=Clock("datetime", 0, datetime.timezone(datetime.timedelta(seconds=61))))
+    assert list(again(cliques, tmp_path / "c.parquet")) == list(cliques)
 
 
 def spelled(folder, ticks, clock):
@@ -213,14 +226,14 @@ def test_datetimes_are_spelled_as_python_does(folder, ticks, digits, zone):
 def test_the_calendar_holds_for_any_year(folder, ticks):
     cliques, texts = spelled(folder, ticks, Clock("datetime", 0))
     assert np.array(texts, "M8[s]").view(np.int64).tolist() == cliques._end.tolist()
-    assert read_cliques(folder / "times.txt").end.equals(cliques.end)
+    assert (read_cliques(folder / "times.txt").end == cliques.end).all()
 
 
 @pytest.mark.small
 def test_timedeltas_are_iso_durations(folder):
     cliques, texts = spelled(folder, [-9000, -1500, 0, 10_000], Clock("timedelta", 3))
     assert texts == ["-PT1.5S", "PT0S", "PT10S", "PT10S"]
-    assert pd.to_timedelta(texts).equals(cliques.end)
+    assert (pd.to_timedelta(texts) == cliques.end).all()
 
 
 @pytest.mark.small
@@ -271,7 +284,7 @@ def test_no_name_becomes_a_formula(tmp_path, delimiter):
 
 
 def test_parts_agree_and_join(tmp_path):
-    cliques = make(range(6), objects(["a", "b", 3]), Clock("datetime", 0, PARIS))
+    cliques = make(range(6), objects([3, "a", "b"]), Clock("datetime", 0, PARIS))
     paths = [tmp_path / f"{i}.parquet" for i in range(3)]
     for part, path in zip([cliques[:0], cliques[:4], cliques[4:]], paths, strict=True):
         parquet.write_part(part, path)

@@ -63,7 +63,7 @@ def check_place(path: Path | None, inputs: Iterable[Path] = ()) -> None:
         raise InputError("the name of the output is empty")
     if os.path.isdir(name) or not os.path.basename(name):
         raise InputError(f"{name} is a folder, where the name of a file is needed")
-    if found and not os.access(name, os.W_OK):
+    if found and _descriptor(name) is None and not os.access(name, os.W_OK):
         raise InputError(f"cannot write {name}: it is read-only")
     if not _written_directly(name):
         folder = os.path.dirname(os.path.realpath(name))
@@ -82,7 +82,9 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
     """
     name = os.path.expanduser(path)
     if _written_directly(name):
-        with open(name, "ab") as file:
+        # Opened anew, a redirected /dev/stdout would not share its place with the shell's.
+        descriptor = _descriptor(name)
+        with open(name if descriptor is None else os.dup(descriptor), "wb") as file:
             yield file
         return
     target = os.path.realpath(name)
@@ -173,15 +175,17 @@ def _status(file: str | int) -> os.stat_result | None:
 
 
 def _written_directly(name: str) -> bool:
-    """Whether `name` is a device, a pipe, or like /dev/stdout a file that is already open."""
+    """Whether `name` is a device, a pipe, or a file that this process has open."""
     found = _status(name)
-    if found is None:
-        return False
-    while stat.S_ISREG(found.st_mode):
+    return found is not None and (not stat.S_ISREG(found.st_mode) or _descriptor(name) is not None)
+
+
+def _descriptor(name: str) -> int | None:
+    """The open file that an existing name such as /dev/stdout or /dev/fd/3 leads to."""
+    while True:
         folder = os.path.realpath(os.path.dirname(name))
-        if re.fullmatch(r"/dev/fd|/proc/.+/fd", folder):
-            break
+        if folder == os.path.realpath("/dev/fd"):
+            return int(os.path.basename(name))
         if not os.path.islink(name):
-            return False
+            return None
         name = os.path.join(folder, os.readlink(name))
-    return True

@@ -3,12 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+
+from ..reading.nodes import sort_labels
 
 _NUMERAL = re.compile(r"-?\d[\d.e+-]*", re.ASCII)
 _BOOLEANS = {"true": True, "false": False}
@@ -71,19 +72,8 @@ def from_bare_word(word: str) -> Any:
     return _BOOLEANS.get(word, word)
 
 
-def sorted_labels(nodes: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
-    """Distinct nodes as labels, and the code that each one gets."""
-    labels = np.fromiter(nodes, object, len(nodes))
-    kinds = set(map(type, nodes))
-    dtypes = [np.int64, np.uint64] if kinds == {int} else [np.float64] if kinds == {float} else []
-    for dtype in dtypes:
-        with suppress(OverflowError):
-            labels = np.array(nodes, dtype)
-            break
-    try:
-        order = np.argsort(labels)
-    except TypeError:  # nodes of several kinds
-        order = np.arange(len(labels))
-    codes = np.empty(len(labels), np.int32)
-    codes[order] = np.arange(len(labels))
-    return labels[order], codes
+def coded(nodes: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's code, and the labels, in the order that a stream would give them."""
+    places = np.arange(len(nodes), dtype=np.int32)
+    codes, _, labels = sort_labels(places, places.copy(), nodes)
+    return codes, labels

@@ -16,7 +16,7 @@ from ..cliques import Cliques, concatenate
 from ..errors import InputError, require
 from ..times import Clock, _as_floats
 from .files import Path, Sink, sink
-from .names import as_json, from_json, node_list, sorted_labels
+from .names import as_json, coded, from_json, node_list
 
 pa = require("pyarrow", "parquet", "Parquet")
 pq = require("pyarrow.parquet", "parquet", "Parquet")
@@ -160,14 +160,14 @@ def read_parquet(data: bytes, name: str) -> Cliques:
 
 
 def _joined(parts: list[_Part]) -> Cliques:
-    seen: dict[Any, int] = {}
-    places = [[seen.setdefault(node, len(seen)) for node in part.nodes] for part in parts]
-    labels, codes = sorted_labels(list(seen))
+    nodes = [node for part in parts for node in part.nodes]
+    codes, labels = coded(nodes)
+    tables = np.split(codes, np.cumsum([len(part.nodes) for part in parts[:-1]], dtype=int))
     return Cliques(
         np.concatenate([part.start for part in parts]),
         np.concatenate([part.end for part in parts]),
         np.concatenate([[0], *(part.sizes for part in parts)]).cumsum(),
-        np.concatenate([codes[at][part.members] for at, part in zip(places, parts, strict=True)]),
+        np.concatenate([table[part.members] for table, part in zip(tables, parts, strict=True)]),
         labels,
         parts[0].clock,
         parts[0].half_open,

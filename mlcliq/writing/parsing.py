@@ -19,7 +19,7 @@ from ..cliques import Cliques
 from ..errors import InputError
 from ..times import MAX_TICK, Clock, Place, encode
 from .lines import CSV_HEADER
-from .names import from_bare_word, from_json, sorted_labels
+from .names import coded, from_bare_word, from_json
 
 Row = tuple[str, str, Sequence[Any]]
 
@@ -88,9 +88,7 @@ def _read_lines(file: io.TextIOBase, name: str) -> Cliques:
     found = list(nodes)
     if parse is _text_row:
         found = [from_bare_word(word) if isinstance(word, str) else word[0] for word in found]
-    distinct = {node: i for i, node in enumerate(dict.fromkeys(found))}
-    labels, codes = sorted_labels(list(distinct))
-    codes = codes[[distinct[node] for node in found]]
+    codes, labels = coded(found)
     return Cliques(first, last, np.array(offsets), codes[np.asarray(members)], labels, clock, False)
 
 
