@@ -1,6 +1,7 @@
 """The user's times to and from ticks, the 64-bit integers that the engine compares."""
 
 import datetime
+import logging
 import math
 import numbers
 import re
@@ -114,11 +115,13 @@ class Duration(NamedTuple):
     def on(self, clock: Clock, start: np.ndarray, end: np.ndarray, name: str) -> Fraction:
         """The amount in the unit of `clock`, for a stream with these ticks."""
         if self.unit == "number" and self.amount and not clock.numeric:
-            shown = f"{float(self.amount):g}"
+            shown = f"{Decimal(self.amount.numerator) / self.amount.denominator:.12g}"
             raise InputError(
                 f"{name} is {shown}, but the times are {clock.kind}s: give it a unit, "
                 f"such as '{shown}s' or '{shown}min'"
             )
+        if self.unit == "seconds" and self.amount and clock.numeric and len(start):
+            _warn_of_fine_times(clock, start, name)
         if self.unit != "share":
             return self.amount
         if len(start) == 0:
@@ -129,11 +132,22 @@ class Duration(NamedTuple):
         return self.amount * Fraction(int(end.max()) - int(start.min()), 10**clock.digits)
 
 
+def _warn_of_fine_times(clock: Clock, ticks: np.ndarray, name: str) -> None:
+    time = clock.decode(ticks[:1])[0]
+    for scale, unit in ((1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds")):
+        if 3e8 * scale < time < 2.2e9 * scale:
+            logging.getLogger("mlcliq").warning(
+                "on numeric times a unit means seconds, but times such as %s look like %s since "
+                "1970: if they are, give %s as a bare number of %s",
+                *(time, unit, name, unit),
+            )
+
+
 def _parse_duration(value: object) -> Duration | None:
     if isinstance(value, datetime.timedelta | np.timedelta64):
         try:
             exact = pd.Timedelta(value)
-        except ValueError:  # months and years have no fixed length
+        except (ValueError, OverflowError):  # months and years have no fixed length
             return None
         if exact is pd.NaT:
             return None
@@ -266,16 +280,27 @@ def intervals(
     if amount and delta.unit != "share":
         digits = next((d for d in range(19) if (amount * 10**d).denominator == 1), 19)
         start, end = align([start, end], "delta is too fine", digits)
+    start, end = _roomy([start, end], amount)
     if amount and start.clock.kind == "float":
         end = _float_sum(end, float(min(amount, Fraction(np.finfo(float).max))), "delta", place)
     elif amount:
         _add(end.ticks, math.floor(amount * 10**end.clock.digits), "delta", place)
 
-    if start.clock.kind != "float" and len(end.ticks):
-        if int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
-            where = place(int(end.ticks.argmax()))
-            raise InputError(f"{where}: the stream's length leaves the 64-bit range")
+    gridded = start.clock.kind != "float" and len(end.ticks)
+    if gridded and int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
+        where = place(int(end.ticks.argmax()))
+        raise InputError(f"{where}: the stream's length leaves the 64-bit range")
     return start.ticks, end.ticks, start.clock
+
+
+def _roomy(columns: list[Times], amount: Fraction) -> list[Times]:
+    """Aligned columns, as floats if their decimals leave no room to add `amount` or to subtract."""
+    clock = columns[0].clock
+    if clock.kind != "decimal":
+        return columns
+    if 2 * max(map(_largest, columns)) + amount * 10**clock.digits <= MAX_TICK:
+        return columns
+    return [_as_floats(clock.decode(column.ticks)) for column in columns]
 
 
 def _describe(clock: Clock) -> str:
@@ -312,6 +337,9 @@ def _with_duration(start: Times, duration: Times, place: Place) -> tuple[Times, 
             ticks, digits = ticks // 10, digits - 1
         duration = Times(ticks, Clock("decimal" if digits else "integer", digits))
     start, duration = align([start, duration], "start and duration")
+    start, duration = _roomy(
+        [start, duration], Fraction(_largest(duration), 10**start.clock.digits)
+    )
     if start.clock.kind == "float":
         return start, _float_sum(start, duration.clock.decode(duration.ticks), "duration", place)
     end = start.ticks.copy()

@@ -26,6 +26,8 @@ DONE, OPEN_QUOTE, STRAY_QUOTE = range(3)  # why `split_rows` stopped
 # point or an exponent, a number that 64 bits do not hold exactly, or no number.
 CANONICAL, INTEGER, DECIMAL, LONG, OTHER = range(5)
 
+uint = np.uint64  # an unsigned index needs no test for wrapping around
+AHEAD = 8  # items between a prefetch and its use
 LARGEST = 2**63 - 1
 POWERS = 10 ** np.arange(19)
 LOW_NIBBLES = 0x0F0F0F0F0F0F0F0F
@@ -59,6 +61,18 @@ def ends_field(byte: int, separator: int) -> bool:
     return byte == separator or byte == LF or byte == CR or (separator == BLANKS and byte == TAB)
 
 
+@step
+def leading_digits(word: int) -> tuple[int, int]:
+    """How many of eight bytes are digits before any other, and their value, summed in pairs."""
+    word ^= 0x3030303030303030
+    others = ((word & LOW_NIBBLES) + 0x0606060606060606 | word) & ~LOW_NIBBLES
+    count = trailing_zeros(others) >> 3 if others else 8
+    word = word << (64 - 8 * count & 63) & LOW_NIBBLES if count else 0
+    word = word * 10 + (word >> 8) & 0x00FF00FF00FF00FF
+    word = word * 100 + (word >> 16) & 0x0000FFFF0000FFFF
+    return count, word * 10000 + (word >> 32) & 0xFFFFFFFF
+
+
 @kernel
 def parse_clean(
     text: np.ndarray, size: int, separator: int, slots: np.ndarray, out: np.ndarray
@@ -68,57 +82,52 @@ def parse_clean(
     Field k goes to `out[slots[k]]` and must be a canonical integer, unless its slot is negative.
     Returns the number of rows, or -1 to leave the block to `split_rows`.
     """
+    tab = TAB if separator == BLANKS else separator
     at = rows = 0
-    while at < size:
-        if rows == out.shape[1]:
-            return -1
+    while at < size and rows < out.shape[1]:
         for field in range(len(slots)):
-            while text[at] == SPACE or (text[at] == TAB and separator == BLANKS):
+            if field:
+                if text[uint(at)] != separator and text[uint(at)] != tab:
+                    return -1
                 at += 1
-            first = at
+            byte, sign = text[uint(at)], 1
+            while byte <= SPACE and (byte == SPACE or (byte == TAB and separator == BLANKS)):
+                at += 1
+                byte = text[uint(at)]
             if slots[field] < 0:
-                byte = text[at]
                 if byte == QUOTE or (byte <= SPACE and separator == BLANKS) or byte == END_OF_FILE:
                     return -1
                 if field == 0 and (byte <= PERCENT or byte > 127):  # a comment may be starting
                     return -1
-                while not ends_field(text[at], separator):
-                    if text[at] == 0:
-                        return -1
+                while byte and not ends_field(byte, separator):
                     at += 1
-            else:
-                negative = text[at] == MINUS
-                if negative:
-                    first = at = at + 1
-                value, count = 0, 8
-                while count == 8:  # up to eight digits at once, summed in pairs
-                    word = eight_bytes(text, at) ^ 0x3030303030303030
-                    others = ((word & LOW_NIBBLES) + 0x0606060606060606 | word) & ~LOW_NIBBLES
-                    count = trailing_zeros(others) >> 3 if others else 8
-                    if count == 0:
-                        break
-                    word = word << 64 - 8 * count & LOW_NIBBLES
-                    word = word * 10 + (word >> 8) & 0x00FF00FF00FF00FF
-                    word = word * 100 + (word >> 16) & 0x0000FFFF0000FFFF
-                    word = word * 10000 + (word >> 32) & 0xFFFFFFFF
-                    at += count
-                    if at - first > 18 and value > (LARGEST - word) // POWERS[count]:
-                        return -1
-                    value = value * POWERS[count] + word
-                if at == first or (text[first] == ZERO and (negative or at > first + 1)):
+                    byte = text[uint(at)]
+                continue
+            if byte <= ZERO:
+                sign = -1 if byte == MINUS else 1
+                at += 1 if sign < 0 else 0
+                following = text[uint(at + 1)]
+                if text[uint(at)] == ZERO and (sign < 0 or ZERO <= following <= ZERO + 9):
                     return -1
-                out[slots[field], rows] = -value if negative else value
-            if field + 1 < len(slots):
-                if text[at] != separator and not (separator == BLANKS and text[at] == TAB):
+            count, value = leading_digits(eight_bytes(text, at))
+            if count == 0:
+                return -1
+            first, at = at, at + count
+            while count == 8:
+                count, more = leading_digits(eight_bytes(text, at))
+                at += count
+                if at - first > 18 and value > (LARGEST - more) // POWERS[uint(count)]:
                     return -1
+                value = value * POWERS[uint(count)] + more
+            out[uint(slots[field]), uint(rows)] = sign * value
+        if text[uint(at)] != LF:
+            while text[uint(at)] == SPACE:
                 at += 1
-        while text[at] == SPACE:
-            at += 1
-        if text[at] != LF and text[at] != CR:
-            return -1
-        at += 2 if text[at] == CR and text[at + 1] == LF else 1
-        rows += 1
-    return rows
+            if text[uint(at)] != LF and text[uint(at)] != CR:
+                return -1
+            at += 1 if text[uint(at)] == CR and text[uint(at + 1)] == LF else 0
+        at, rows = at + 1, rows + 1
+    return rows if at == size else -1
 
 
 @kernel
@@ -160,7 +169,7 @@ def split_rows(
                 inside, breaks = at + 1, 0
                 while inside < len(text) and (text[inside] != QUOTE or text[inside + 1] == QUOTE):
                     byte = data[to] = text[inside]
-                    breaks += byte == CR or (byte == LF and text[inside - 1] != CR)
+                    breaks += 1 if byte == CR or (byte == LF and text[inside - 1] != CR) else 0
                     inside += 2 if byte == QUOTE else 1
                     to += 1
                 if inside == len(text):
@@ -175,8 +184,8 @@ def split_rows(
                     return rows, comments, lines[rows], row_start, STRAY_QUOTE
             if not quoted:
                 to = offsets[field]
-                while not ends_field(text[at], separator):
-                    data[to] = text[at]
+                while not ends_field(text[uint(at)], separator):
+                    data[uint(to)] = text[uint(at)]
                     at, to = at + 1, to + 1
                 while to > offsets[field] and is_blank(data[to - 1]):
                     to -= 1
@@ -214,7 +223,7 @@ def parse_numbers(
         value = digits = scale = zeros = 0  # zeros after the point wait for another digit
         fits = True
         while True:
-            digit = np.int64(data[at]) - ZERO
+            digit = int(data[at]) - ZERO
             if data[at] == POINT and kind != DECIMAL:
                 kind = DECIMAL
             elif digit < 0 or digit > 9:
@@ -234,7 +243,7 @@ def parse_numbers(
             at += 2 if sign == MINUS or sign == PLUS else 1
             exponent, opened = 0, at
             while ZERO <= data[at] <= ZERO + 9 and at < opened + 3:
-                exponent = exponent * 10 + np.int64(data[at]) - ZERO
+                exponent = exponent * 10 + int(data[at]) - ZERO
                 at += 1
             digits = digits if at > opened else 0
             scale += exponent if sign == MINUS else -exponent
@@ -271,7 +280,10 @@ def intern(
             digest = scramble(word ^ word >> 29 ^ digest << 24) >> 1
         codes[i] = digest
     for i in range(len(index)):
-        prefetch(table, codes[min(i + 8, len(index) - 1)] & mask)
+        if i + 3 * AHEAD < len(index):  # a look-up waits for memory three times
+            prefetch(table, codes[i + 3 * AHEAD] & mask)
+            prefetch(bounds, max(table[codes[i + 2 * AHEAD] & mask], 0) & 0xFFFFFFFF)
+            prefetch(names, bounds[max(table[codes[i + AHEAD] & mask], 0) & 0xFFFFFFFF])
         first, digest = offsets[index[i]], codes[i]
         size, slot = offsets[index[i] + 1] - first, digest & mask
         while table[slot] >= 0:

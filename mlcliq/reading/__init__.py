@@ -2,7 +2,7 @@
 
 A file goes through `sources` (unpacking), `decoding` (blocks of lines), `layout` (separator and
 header), `roles`, `blocks` (fields) and `collect` (columns). Data in memory goes through `convert`,
-`roles` and `frames`. Both leave times that are text to `spelled`, and nodes to `nodes`.
+`roles` and `frames`. Both leave times that are text to `values`, and nodes to `nodes`.
 """
 
 import contextlib
@@ -21,8 +21,8 @@ from .parquet import ParquetReader
 from .roles import Columns, Wanted
 from .rows import Rows
 from .sources import Opener
-from .spelled import check_time_format
 from .text import TextReader
+from .values import check_time_format
 
 __all__ = ["Columns", "Rows", "read_rows", "rows_from_arrays"]
 
@@ -56,11 +56,7 @@ def read_rows(
 
 
 def _is_file(item: Any) -> bool:
-    return (
-        isinstance(item, str | os.PathLike)
-        or callable(getattr(type(item), "read", None))
-        or (hasattr(item, "file") and callable(getattr(item, "read", None)))
-    )
+    return isinstance(item, str | os.PathLike) or callable(getattr(item, "read", None))
 
 
 def _read_files(inputs: list[Any], options: Options, progress: bool | None) -> Rows:
@@ -97,4 +93,6 @@ def _read_files(inputs: list[Any], options: Options, progress: bool | None) -> R
         )
     if left_out:
         log.info("left out %s", left_out)
+    if rows is None:
+        log.warning("there are no rows in the input")
     return rows or rows_from_arrays([], [], [], [])

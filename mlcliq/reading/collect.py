@@ -2,6 +2,7 @@
 
 import bisect
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,8 +13,10 @@ from ..times import MAX_TICK, Clock, Times
 from .decoding import decode_names
 from .fields import Names, Texts, pack, with_room
 from .nodes import Nodes, number_integers, sort_labels
+from .numerals import COMMA, on_grid
 from .rows import slices
-from .spelled import COMMA, Spelled, on_grid, parse_columns
+from .spelled import Spelled
+from .values import parse_columns
 
 MAX_ROWS = 2**31 - 1
 _INVISIBLE = "\xa0\u200b\u202f\ufeff"  # trimmed from names like spaces
@@ -24,20 +27,20 @@ class Places:
 
     def __init__(self) -> None:
         self._firsts: list[int] = []
-        self._blocks: list[tuple[str, np.ndarray, np.ndarray]] = []
+        self._blocks: list[tuple[str, np.ndarray, int, np.ndarray]] = []
 
     def add(self, first: int, name: str, lines: np.ndarray) -> None:
         """Rows from `first` on stand on these lines, and any further ones on those that follow."""
-        runs = np.flatnonzero(np.diff(lines, prepend=-2) != 1)
+        runs = np.flatnonzero(lines[1:] != lines[:-1] + 1) + 1
         self._firsts.append(first)
-        self._blocks.append((name, runs, lines[runs]))
+        self._blocks.append((name, runs, lines[0], lines[runs]))
 
     def __call__(self, row: int) -> str:
         block = bisect.bisect_right(self._firsts, row) - 1
-        name, runs, lines = self._blocks[block]
+        name, runs, first, lines = self._blocks[block]
         row -= self._firsts[block]
         run = np.searchsorted(runs, row, "right") - 1
-        return f"{name}, line {lines[run] + row - runs[run]}"
+        return f"{name}, line {first + row if run < 0 else lines[run] + row - runs[run]}"
 
 
 class TimeColumn(Spelled):
@@ -170,11 +173,14 @@ class Collector:
         names = decode_names(packed, place)
         if not packed.isascii():
             names = [name.strip(_INVISIBLE) for name in names]
+            composed = [unicodedata.normalize("NFC", name) for name in names]
+            if len(set(composed)) < len(set(names)):  # one accent, stored in two ways
+                names = composed
             if "" in names:
                 raise InputError(f"{place(names.index(''))}: a node is missing")
             if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names):
-                return sort_labels(u, v, list(map(int, names)))
-        return sort_labels(u, v, names)
+                return sort_labels(u, v, list(map(int, names)), distinct=False)
+        return sort_labels(u, v, names, distinct=packed.isascii())
 
     def finish_times(self) -> dict[str, Times]:
         for column in self.times.values():

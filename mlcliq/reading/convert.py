@@ -63,7 +63,7 @@ def as_frame(data: Any) -> pd.DataFrame:
         data = data.collect()
     if hasattr(data, "to_pandas"):
         return as_frame(_to_pandas(data))
-    if isinstance(data, Mapping) and not hasattr(data, "data"):
+    if isinstance(data, Mapping):
         return pd.DataFrame(as_columns(data), copy=False)
     if isinstance(data, np.ndarray) and data.dtype.names:
         return as_frame({name: data[name] for name in data.dtype.names})

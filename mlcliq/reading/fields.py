@@ -138,12 +138,29 @@ class Names:
 
     def _intern(self, texts: Texts) -> np.ndarray:
         codes = np.empty(len(texts.items), np.int64)
-        known = self._table, self._data, self._offsets, self.count
-        self.count = kernels.intern(*texts, codes, *known)
+        self.count = kernels.intern(
+            texts.data,
+            texts.offsets,
+            texts.items,
+            codes,
+            self._table,
+            self._data,
+            self._offsets,
+            self.count,
+        )
         return codes
 
     def packed(self) -> bytes:
         return self._data[: self._offsets[self.count]].tobytes()
+
+
+def compile_kernels() -> None:
+    """Make the first file pay for every kernel, so that no later kind of file has to wait."""
+    texts = Fields(b"\n", kernels.BLANKS).column(0)
+    texts.numbers()
+    Names().add(texts)
+    nothing = np.frombuffer(b"\n", np.uint8)
+    kernels.parse_clean(nothing, 0, kernels.BLANKS, texts.items, np.empty((1, 1), np.int64))
 
 
 def with_room(array: np.ndarray, used: int, size: int) -> np.ndarray:

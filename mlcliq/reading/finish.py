@@ -1,6 +1,7 @@
 """The options of every reader, and the last step of each."""
 
 import logging
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -63,11 +64,13 @@ def _warn_of_dates(start: Times, name: str) -> None:
             sample[0],
             "%Y%m%d" + "%H%M%S" * int(sample[0] > 10**13),
         )
-    elif "date" in headers.key(name) and 20_000 < sample.min() <= sample.max() < 70_000:
-        if headers.key(name) != "updatehistory":
+    elif sample.min() > 20_000 and sample.max() < 70_000:
+        seconds = sample * 86400
+        clocked = start.clock.kind == "float" or start.clock.digits > 5
+        clocked &= len(sample) > 2 and bool((np.abs(seconds - np.rint(seconds)) < 0.01).all())
+        if clocked or re.search("(?i)(?<!up)date", name):
             log.warning(
-                "%s holds numbers such as %s: if they are a spreadsheet's days, give delta in "
-                "days with no unit, since a unit makes it seconds",
-                name,
+                "times such as %s look like a spreadsheet's days: if they are, give delta in days "
+                "and with no unit, since on numbers a unit means seconds",
                 sample[0],
             )

@@ -2,8 +2,6 @@
 
 import datetime
 import logging
-import numbers
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,7 +13,8 @@ from .finish import Options, make_rows
 from .nodes import Nodes, number_integers, sort_labels
 from .roles import Assignment, Table, assign
 from .rows import Rows, slices
-from .spelled import Spelled, column_kind, pack_strings, parse_columns
+from .spelled import Spelled, pack_strings
+from .values import column_kind, parse_columns
 
 log = logging.getLogger("mlcliq")
 
@@ -82,12 +81,9 @@ def read_columns(columns: dict[str, pd.Series], place: Place, time_format: str |
 def _place(index: pd.Index) -> Place:
     def place(row: int) -> str:
         label = index[row : row + 1].tolist()[0]
-        same = isinstance(label, int) and label == row
-        return (
-            f"row {row}"
-            if same
-            else f"row {row} (index {label if not isinstance(label, str) else repr(label)})"
-        )
+        if isinstance(label, int) and label == row:
+            return f"row {row}"
+        return f"row {row} (index {repr(label) if isinstance(label, str) else label})"
 
     return place
 
@@ -156,36 +152,31 @@ def _times(column: pd.Series, role: str, place: Place, dated: bool) -> Times | S
     if column.dtype == object:
         kind = pd.api.types.infer_dtype(column)
         if kind in ("integer", "floating") and not dated:
-            values = np.array(column.tolist())
-            if values.dtype.kind == kind[0]:
-                return encode(values, role, place)
+            array = np.array(column.tolist())
+            if array.dtype.kind == kind[0]:
+                return encode(array, role, place)
         if kind in ("datetime", "datetime64", "timedelta", "timedelta64"):
             index = pd.Index(column.tolist())
             if index.dtype.kind in "Mm":  # or else the zones differ
                 return _times(index.to_series(), role, place, dated)
-        if kind != "string":
-            column = pd.Series(
-                [_spell(value, row, role, place) for row, value in enumerate(column)]
-            )
     spelled = Spelled(role, place, np.empty(len(column), np.int64))
     count = 0
     for rows in slices(len(column)):
-        codes, texts = pd.factorize(column.iloc[rows])
+        codes, values = _factorize(column, rows, role, place)
+        texts = [value if isinstance(value, str) else _spell(value) for value in values]
         spelled.ticks[rows] = codes + count
-        spelled.batches.append(pack_strings([str(text) for text in texts.tolist()]))
+        spelled.batches.append(pack_strings(texts))
         count += len(texts)
     return spelled
 
 
-def _spell(value: Any, row: int, role: str, place: Place) -> str:
+def _spell(value: Any) -> str:
     """A time of any type as text, which says it exactly."""
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     if isinstance(value, datetime.timedelta | np.timedelta64):
         return str(pd.Timedelta(value))
-    if isinstance(value, str | numbers.Real | Decimal | np.datetime64):
-        return str(value)
-    raise InputError(f"{place(row)}: {role} is {value!r:.60}, which is no time")
+    return str(value)
 
 
 def _nodes(u: pd.Series, v: pd.Series, place: Place) -> Nodes:
@@ -196,14 +187,7 @@ def _nodes(u: pd.Series, v: pd.Series, place: Place) -> Nodes:
     known: dict[Any, int] = {}
     for role, column, out in zip("uv", (u, v), codes, strict=True):
         for rows in slices(len(column), step=16):
-            try:
-                local, distinct = _factorize(column.iloc[rows])
-            except (TypeError, NotImplementedError):
-                row = next(
-                    (r for r, node in enumerate(column) if not pd.api.types.is_hashable(node)), 0
-                )
-                cause = f"{role} is {column.iloc[row]!r:.60}, which cannot be a node"
-                raise InputError(f"{place(row)}: {cause}; a tuple can") from None
+            local, distinct = _factorize(column, rows, role, place)
             table = np.array([known.setdefault(node, len(known)) for node in distinct], np.int32)
             out[rows] = table[local]
         for absent in ("", np.inf, -np.inf):
@@ -217,17 +201,26 @@ def _nodes(u: pd.Series, v: pd.Series, place: Place) -> Nodes:
         )
     elif floats and all(node.is_integer() for node in floats):
         labels = [int(node) if isinstance(node, float) else node for node in labels]
-    return sort_labels(*codes, labels)
+    return sort_labels(*codes, labels, distinct=True)
 
 
-def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
-    codes, distinct = pd.factorize(column)
-    nodes = distinct.to_numpy(object).tolist() if distinct.dtype.kind == "O" else distinct.tolist()
-    if column.dtype == object or getattr(column.dtype, "storage", None) == "python":
-        values = column.to_numpy(object)  # pandas compares Python strings only up to a NUL
-        if len(values) and (distinct.to_numpy(object)[codes] != values).any():
+def _factorize(
+    column: pd.Series, rows: slice, role: str, place: Place
+) -> tuple[np.ndarray, list[Any]]:
+    part = column.iloc[rows]
+    try:
+        codes, distinct = pd.factorize(part)
+    except (TypeError, NotImplementedError):
+        row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
+        cause = "cannot be a node; a tuple can" if role in ("u", "v") else "is no time"
+        raise InputError(
+            f"{place(row)}: {role} is {column.iloc[row]!r:.60}, which {cause}"
+        ) from None
+    if part.dtype == object or getattr(part.dtype, "storage", None) == "python":
+        values = part.to_numpy(object)  # pandas compares Python strings only up to a NUL
+        if (distinct.to_numpy(object)[codes] != values).any():
             return np.arange(len(values)), values.tolist()
-    return codes, nodes
+    return codes, distinct.tolist()
 
 
 def _as_integers(column: pd.Series) -> np.ndarray | None:

@@ -4,46 +4,16 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-_PAIRS = [
-    tuple(pair.split("/"))
-    for pair in [
-        "u/v",
-        "v/w",
-        "i/j",
-        "src/dst",
-        "src/dest",
-        "src/tgt",
-        "src/trg",
-        "src/target",
-        "source/target",
-        "source/destination",
-        "source/dest",
-        "source/dst",
-        "from/to",
-        "origin/destination",
-        "sender/receiver",
-        "sender/recipient",
-        "caller/callee",
-        "tail/head",
-        "ego/alter",
-    ]
-]
+_PAIRS = re.findall(
+    r"(\w+)/(\w+)",
+    """u/v v/w i/j src/dst src/dest src/tgt src/trg src/target source/target source/destination
+    source/dest source/dst from/to origin/destination sender/receiver sender/recipient
+    caller/callee tail/head ego/alter""",
+)
 _AFFIXES = [("", "id"), ("", "node"), ("", "nodeid"), ("node", ""), ("id", ""), ("", "name")]
-_STEMS = [
-    "node",
-    "nodeid",
-    "id",
-    "vertex",
-    "user",
-    "userid",
-    "person",
-    "actor",
-    "individual",
-    "ind",
-    "name",
-    "n",
-    "v",
-]
+_STEMS = re.findall(
+    r"\w+", "node nodeid id vertex user userid person actor individual ind name n v"
+)
 # Plainer names come first, and win.
 _PAIR_TIERS = [
     _PAIRS + [(f"{stem}1", f"{stem}2") for stem in _STEMS],
@@ -61,22 +31,7 @@ _TIMES = {
     "end": "end e stop finish terminus endtime stoptime tend tstop timeend enddate endts",
     "duration": "duration dur",
 }
-_NO_TIMES = [
-    "weight",
-    "weights",
-    "w",
-    "count",
-    "value",
-    "rating",
-    "score",
-    "sign",
-    "amount",
-    "label",
-    "key",
-    "layer",
-    "index",
-    "id",
-]
+_NO_TIMES = "weights?|w|count|value|rating|score|sign|amount|label|key|layer|id|unnamed0"
 _UNIT = r"[\s_([]+(?:in[\s_])?(ns|us|ms|s|secs?|seconds|mins?|minutes|h|hours|days)[)\]]?\s*$"
 
 
@@ -91,7 +46,7 @@ def unit(name: Any) -> str | None:
 
 
 def names_no_time(name: Any) -> bool:
-    return key(name) in _NO_TIMES
+    return re.fullmatch(_NO_TIMES, key(name)) is not None
 
 
 def node_pairs(keys: Sequence[str]) -> list[tuple[str, str]]:
@@ -108,5 +63,6 @@ def node_pairs(keys: Sequence[str]) -> list[tuple[str, str]]:
 
 def time_names(keys: Sequence[str]) -> dict[str, str]:
     """The plainest name for each of t, start, end and duration that has one."""
+    keys = keys if "b" in keys and "e" in keys else [key for key in keys if key not in ("b", "e")]
     found = {role: [n for n in names.split() if n in keys] for role, names in _TIMES.items()}
     return {role: names[0] for role, names in found.items() if names}

@@ -1,7 +1,7 @@
 """Which columns are the nodes and the times, from a sample of their values.
 
 Each possible pair of node columns gets points for how alike the two are, and for how well the
-other columns then pass as times. The best layout must lead all others by `MARGIN`.
+other columns then pass as times. The best layout must lead all others by a margin.
 """
 
 import itertools
@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 MARGIN = 2.0
-CLEAR_TIME = 3.0  # the points of a column that is sorted, or in the range of Unix times
+LAYOUT_MARGIN = 3.0  # above the points for being sorted: files are sorted by node too
+CLEAR_TIME = 2.5  # the points of a column that is sorted, or in the range of Unix times
 MAX_COLUMNS = 16  # further columns are never guessed at
 DATED = ("date", "day")
 
@@ -27,7 +28,7 @@ class Guess(NamedTuple):
 
 
 class Evidence:
-    """What the values say. `kinds` are those of `spelled.column_kind`."""
+    """What the values say. `kinds` are those of `values.column_kind`."""
 
     def __init__(self, kinds: list[str], values: Callable[[int], np.ndarray]) -> None:
         self.kinds, self.values = kinds[:MAX_COLUMNS], cache(values)
@@ -40,11 +41,13 @@ class Evidence:
             rest = [c for c in self.columns if c not in (u, v, *no_times)]
             if times := self.times(rest, u, v):
                 nodes = {"u": u, "v": v}
-                points = self.as_nodes(u, v) + times.points
-                guesses.append(
-                    Guess(points, times.roles | nodes, times.rival and times.rival | nodes)
-                )
-        return _best(guesses)
+                passed = [c for c in self.columns if c < u and c not in times.roles.values()]
+                points = self.as_nodes(u, v) + times.points - 3 * len(passed)
+                rival = times.rival and times.rival | nodes
+                if passed and [self.kinds[c] for c in self.columns if c < u][:3] == ["number"] * 3:
+                    rival = dict(zip("tuv", self.columns, strict=False))  # and then two classes
+                guesses.append(Guess(points, times.roles | nodes, rival))
+        return _best(guesses, LAYOUT_MARGIN)
 
     def nodes(self, taken: Collection[int]) -> Guess | None:
         """The likeliest two columns of nodes."""
@@ -52,7 +55,8 @@ class Evidence:
 
     def _pairs(self, taken: Collection[int]) -> list[tuple[int, int]]:
         free = [c for c in self.columns if self.kinds[c] in ("number", "name") and c not in taken]
-        return [(u, v) for u, v in itertools.combinations(free, 2) if self._gap(u, v) <= 1]
+        gap = len(self.columns) == 3 or self.kinds.count("name") > 1  # as in "ann 5 bob"
+        return [(u, v) for u, v in itertools.combinations(free, 2) if self._gap(u, v) <= gap]
 
     def _gap(self, first: int, second: int) -> int:
         return self.columns.index(second) - self.columns.index(first) - 1
@@ -61,7 +65,7 @@ class Evidence:
         a, b = self.values(u), self.values(v)
         points = -3.0 * self._gap(u, v) - 8 * (_fractional(a) + _fractional(b))
         if self.kinds[u] != self.kinds[v]:
-            return points
+            return points - 3
         if self.kinds[u] == "name":
             points += 4
         else:
@@ -70,6 +74,8 @@ class Evidence:
                 sorted(map(float, (a.max(), b.max()))),
             )
             points += 2 * max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)
+            if highs[0] > lows[1] and (a < b).all():  # each pair in one direction
+                points += min(2, len(a) / 8)
         codes, distinct = _codes(a, b)
         in_a, in_b = (np.bincount(side, minlength=distinct) for side in codes.reshape(2, -1))
         points += 4 * np.count_nonzero(in_a * in_b) / distinct
@@ -102,14 +108,14 @@ class Evidence:
         steps = np.diff(values)
         rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
         order = max(rising, falling) if 20 * min(rising, falling) <= max(rising, falling) else 0
-        points = min(3, max(0, order - 1) / 2) + 4 * _unix(values) + _fractional(values)
+        points = min(CLEAR_TIME, max(0, order - 1) / 2) + 4 * _unix(values) + _fractional(values)
         if values.dtype.kind == "i" and np.gcd.reduce(steps, initial=0) >= 5:  # a sampling period
             points += min(2, len(pd.unique(values)) - 2)
         return float(points)
 
     def times(self, columns: list[int], u: int, v: int) -> Guess | None:
         """The likeliest times among `columns`, if `u` and `v` are the nodes."""
-        dated = [c for c in columns if self.kinds[c] in (*DATED, "elapsed")]
+        dated = [c for c in columns if self.kinds[c] in (*DATED, "elapsed", "timedelta")]
         numbers = [c for c in columns if self.kinds[c] == "number"]
         for pair in itertools.pairwise(numbers):
             if self._describes(pair, (u, v)) and not _constant(self.values(pair[0])):
@@ -140,9 +146,9 @@ class Evidence:
 
     def _dated_times(self, dated: list[int], unix: list[int]) -> Guess:
         first, *others = dated
-        if len(others) == 1 and self._gap(first, others[0]) == 0:
-            if (self.kinds[first] in DATED) == (self.kinds[others[0]] in DATED):
-                return Guess(10, {"start": first, "end": others[0]})
+        alike = len({self.kinds[c] in DATED for c in dated}) == 1
+        if len(others) == 1 and alike and self._gap(first, others[0]) == 0:
+            return Guess(10, {"start": first, "end": others[0]})
         return Guess(10, {"t": first}, {"t": (others + unix)[0]} if others or unix else None)
 
     def _interval(self, start: int, end: int, before_nodes: bool) -> Guess | None:
@@ -164,11 +170,11 @@ class Evidence:
         return Guess(points, roles, None if alike else {"t": end})
 
 
-def _best(guesses: list[Guess]) -> Guess | None:
+def _best(guesses: list[Guess], margin: float = MARGIN) -> Guess | None:
     if not guesses:
         return None
     best, *others = sorted(guesses, key=lambda guess: -guess.points)
-    if others and best.points - others[0].points < MARGIN:
+    if others and best.points - others[0].points < margin:
         return best._replace(rival=others[0].roles)
     return best
 
@@ -190,4 +196,5 @@ def _unix(values: np.ndarray) -> bool:
     """Whether nearly all are seconds since 1970 from 1980 to 2040, or ms, us or ns likewise."""
     ordered = np.sort(values[:2000])
     low, high = (float(ordered[k]) for k in (len(ordered) // 20, -1 - len(ordered) // 20))
-    return any(low >= 3e8 * scale and high <= 2.2e9 * scale for scale in (1, 1e3, 1e6, 1e9))
+    scales = (1, 1e3, 1e6, 1e9) if high < 1.5 * low else (1,)  # long ids are spread more widely
+    return any(low >= 3e8 * scale and high <= 2.2e9 * scale for scale in scales)

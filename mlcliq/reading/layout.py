@@ -11,7 +11,7 @@ from ..kernels.parsing import BLANKS, DECIMAL, INTEGER
 from . import dates, headers
 from .fields import Fields, readable
 from .roles import Table, Wanted
-from .spelled import column_kind, kind_of
+from .values import column_kind, kind_of
 
 MAX_COLUMNS = 10_000
 TOP = 100  # rows that are looked at one by one
@@ -65,7 +65,7 @@ def find_layout(block: memoryview, name: str, wanted: Wanted, time_format: str |
 
     body = rows[first:]
     widths = Counter(map(len, body))
-    width = max(widths, key=lambda width: (widths[width], width), default=len(header or ()))
+    width = max(widths, key=lambda w: (widths[w], w == len(header or ()), w), default=0)
     if max(width, len(header or ())) > MAX_COLUMNS:
         raise InputError(f"{name} has more than {MAX_COLUMNS:,} columns, which is the limit")
     kinds = _kinds(body, max(width, len(header or ())), time_format)
@@ -89,34 +89,40 @@ def _choose_separator(block: memoryview, wanted: Wanted, time_format: str | None
     readings = [_Reading(block, separator, time_format) for separator in present]
     blanks = readings[-1]
 
-    def merit(reading: _Reading) -> tuple[int, bool, int]:
-        named = any(len(row) > 2 and wanted.is_header(row) for row in reading.rows[:10])
-        widest = (
-            0 if reading.support or reading is blanks else max(map(len, reading.rows), default=0)
-        )
-        return reading.support, named and not reading.support, min(widest, 3) if widest != 1 else -1
+    def merit(reading: _Reading) -> tuple[int, bool, bool]:
+        if reading.support:
+            return reading.support, False, False
+        splits = any(len(row) > 1 for row in reading.rows) or reading is blanks
+        return 0, any(map(wanted.is_header, reading.rows[:10])), splits
 
     best = max(readings, key=merit)
+    if best is blanks and not _header_fits(blanks, wanted):
+        best = next((reading for reading in readings if _header_fits(reading, wanted)), blanks)
     if blanks.support >= best.support > 0 and _blanks_split_better(best, blanks):
         return blanks
     return best
 
 
+def _header_fits(reading: _Reading, wanted: Wanted) -> bool:
+    """Whether a known header stands over a last row of its own width."""
+    return any(
+        len(row) == len(reading.rows[-1]) and wanted.is_header(row)
+        for row in reading.rows[:-1][:10]
+    )
+
+
 def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
     if best.separator == ord(","):  # 0,5 2,5 a b
-        return all(kind_of(text) != "name" for text in blanks.texts() if "," in text)
+        marked = [text for text in blanks.texts() if "," in text]
+        return all(kind_of(text) != "name" and "," not in (text[0], text[-1]) for text in marked)
     if best.separator != ord("\t"):
         return False
     texts = best.texts()
     if any(re.fullmatch(r"[\d.]+( +[\d.]+)+", text) and kind_of(text) == "name" for text in texts):
         return True  # both spaces and tabs
     # Runs of tabs that line the columns up leave empty fields in no fixed place.
-    full = {
-        tuple(map(bool, best.rows[r]))
-        for r in range(best.body[0] > 0 and best.body[0] - 1, len(best.rows))
-    }
-    counts = {sum(pattern) for pattern in full}
-    return len({len(pattern) for pattern in full}) > 1 and counts == {blanks.width}
+    rows = best.rows[max(0, best.body[0] - 1) :]
+    return len(set(map(len, rows))) > 1 and {sum(map(bool, row)) for row in rows} == {blanks.width}
 
 
 def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | None]:
@@ -126,12 +132,13 @@ def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | No
     counts = Counter(column for r in body for column in timely[r])
     usual = {column for column, count in counts.items() if 2 * count > len(body)}
     for r, row in enumerate(rows):
-        if wanted.is_header(row) and len(row) > 1:
+        if len(row) > 1 and wanted.is_header(row):
             named = headers.time_names([headers.key(name) for name in row]).values()
             above_times = any(headers.key(row[c]) in named for c in usual if c < len(row))
-            if not timely[r] or above_times:
-                if named or wanted.names or not _recurs(reading, r):
-                    return r + 1, row
+            if above_times or (
+                not timely[r] and (named or wanted.names or not _recurs(reading, r))
+            ):
+                return r + 1, row
         if usual and usual <= timely[r] and len(row) == reading.width and r + 1 in body:
             break
     if not usual:
@@ -142,10 +149,9 @@ def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | No
     first = 0
     while first < body[0] and _is_title(reading, first, usual, len(body)):
         first += 1
-    if first and not timely[first - 1] and sum(map(bool, rows[first - 1])) > 2:
-        if len(rows[first - 1]) == reading.width or reading.separator != BLANKS or wanted.names:
-            return first, rows[first - 1]
-    return first, None
+    last = rows[first - 1] if first and not timely[first - 1] else []
+    fits = len(last) == reading.width or reading.separator != BLANKS or wanted.names
+    return first, last if fits and sum(map(bool, last)) > 2 else None
 
 
 def _is_title(reading: _Reading, r: int, usual: set[int], body: int) -> bool:
@@ -243,7 +249,7 @@ def _values(fields: Fields, column: int, kind: str) -> np.ndarray:
 
 def _roughly(text: bytes) -> float:
     """A number with any marks, near enough for a guess."""
-    plain = re.sub(rb"(?<=\d)[.,' ](?=\d{3}(?:[.,' ]|$))", b"", text).replace(b",", b".")
+    plain = re.sub(r"(?<=\d)[.,'\s](?=\d{3}(?:\D|$))", "", readable(text)).replace(",", ".")
     try:
         return min(max(float(plain), -1e100), 1e100)
     except ValueError:

@@ -4,7 +4,6 @@ import logging
 import numbers
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,8 @@ from .rows import slices
 from .threads import in_order
 
 log = logging.getLogger("mlcliq")
+
+MAX_COMPARED = 100_000  # more names than this were not typed by hand
 
 
 class Nodes(NamedTuple):
@@ -67,39 +68,47 @@ def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
     return values[np.r_[True, values[1:] != values[:-1]]]
 
 
-def sort_labels(u: np.ndarray, v: np.ndarray, labels: Sequence[Any]) -> Nodes:
-    """Renumber, in place, int32 codes into `labels`, which may repeat."""
-    codes: dict[Any, int] = dict.fromkeys(labels, 0)
-    distinct = list(codes)
-    try:
-        distinct = sorted(distinct)
-    except TypeError:  # such as 1 and "a": the order of the rows must still not matter
-        distinct.sort(key=lambda n: ("", n) if isinstance(n, numbers.Real) else (repr(n), 0))
-    codes.update(zip(distinct, range(len(distinct)), strict=True))
-    table = np.fromiter(map(codes.__getitem__, labels), np.int32, len(labels))
+def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool) -> Nodes:
+    """Renumber, in place, int32 codes into `labels`, which may repeat unless `distinct`."""
+    table = np.arange(len(labels), dtype=np.int32)
+    if not distinct:
+        codes: dict[Any, int] = {}
+        table[:] = [codes.setdefault(node, len(codes)) for node in labels]
+        labels = list(codes)
+    types = set(map(type, labels))
+    if types <= {int} and -(2**63) <= min(labels, default=0) <= max(labels, default=0) < 2**63:
+        array = np.array(labels, np.int64)
+        order = array.argsort()
+    else:
+        _warn_of_twins(labels, types)
+        array, order = np.fromiter(labels, object, len(labels)), np.array(_order(labels))
+    rank = np.empty(len(labels), np.int32)
+    rank[order] = np.arange(len(labels))
+    table = rank[table]
     for rows in slices(len(u)):
         u[rows], v[rows] = table[u[rows]], table[v[rows]]
-    if all(type(node) is int and -(2**63) <= node < 2**63 for node in distinct):
-        return Nodes(u, v, np.array(distinct, np.int64))
-    _warn_of_twins(distinct, codes)
-    return Nodes(u, v, np.fromiter(distinct, object, len(distinct)))
+    return Nodes(u, v, array[order])
 
 
-def _warn_of_twins(labels: list[Any], known: dict[Any, int]) -> None:
+def _order(labels: list[Any]) -> list[int]:
+    try:
+        return sorted(range(len(labels)), key=labels.__getitem__)
+    except TypeError:  # such as 1 and "a": the order of the rows must still not matter
+        return _order([("", n) if isinstance(n, numbers.Real) else (repr(n), 0) for n in labels])
+
+
+def _warn_of_twins(labels: list[Any], types: set[type]) -> None:
     """Say so if two nodes are likely one, spelled in two ways."""
-    names = [node for node in labels if isinstance(node, str)]
-    twins = (
-        [(n, str(n)) for n in labels if not isinstance(n, str)]
-        if 0 < len(names) < len(labels)
-        else []
-    )
-    joined = "\0".join(["", *names, ""])
-    if not joined.isascii() or any(mark in joined for mark in (" \0", "\0 ", ".0\0")):
-        plain = (unicodedata.normalize("NFC", name.strip()).removesuffix(".0") for name in names)
-        twins += [(name, twin) for name, twin in zip(names, plain, strict=True) if name != twin]
-    for node, twin in twins:
-        if twin in known:
-            log.warning("both %a and %a are nodes, and they are kept apart", node, twin)
+    if str not in types or (len(types) == 1 and len(labels) > MAX_COMPARED):
+        return
+    seen: dict[str, Any] = {}
+    for node in labels:
+        plain = unicodedata.normalize("NFKC", str(node)).replace("\u2019", "'").strip(" .")
+        key = re.sub(r"^(-?\d+)\.0+$", r"\1", plain.casefold() if len(plain) > 2 else plain)
+        if (twin := seen.setdefault(key, node)) is not node:
+            log.warning("both %a and %a are nodes, and they are kept apart", twin, node)
             break
-    if rounded := re.search(r"\0(\d[.,]\d{1,5}E\+[1-9]\d)\0", joined):
-        log.warning("the node %r looks like an id that a spreadsheet has rounded", rounded[1])
+    for name in (node for node in labels if isinstance(node, str)):
+        if re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", name):
+            log.warning("the node %r looks like an id that a spreadsheet has rounded", name)
+            break

@@ -72,7 +72,7 @@ def _check_roles(roles: list[str], complete: bool) -> None:
 
 
 class Table(NamedTuple):
-    """The top of a table. `kinds` are those of `spelled.column_kind`, or "piece" for a time of
+    """The top of a table. `kinds` are those of `values.column_kind`, or "piece" for a time of
     day that a blank has cut off from its date."""
 
     name: str
@@ -96,8 +96,8 @@ def assign(table: Table, wanted: Wanted) -> Assignment:
     if wanted.positions:
         roles, chosen = _by_position(table, wanted.positions), False
     elif table.header is None and not wanted.names:
+        _refuse_events(table)
         roles, chosen = _settled(Evidence(table.kinds, table.values).layout(), table), True
-        _refuse_events(table, roles)
     else:
         roles, chosen = _by_name(table, wanted.names)
     joined = {role: _with_clock(table, role, column) for role, column in roles.items()}
@@ -236,7 +236,7 @@ def _settled(
     if guess is None:
         raise _unclear(table, "its values show no time beside two columns of nodes")
     if guess.rival:
-        first, second = (_option(table, roles | (known or {})) for roles in guess[1:])  # type: ignore[operator]
+        first, second = (_option(table, r | (known or {})) for r in (guess.roles, guess.rival))
         raise UnclearError(
             f"{table.name}: the values do not tell whether the columns are {first} or {second}: "
             "give their roles with --columns"
@@ -244,11 +244,10 @@ def _settled(
     return guess.roles
 
 
-def _refuse_events(table: Table, roles: dict[str, int]) -> None:
+def _refuse_events(table: Table) -> None:
     for column, kind in enumerate(table.kinds):
-        if kind == "name" and column not in roles.values():
-            if set(table.values(column)[:100].tolist()) == {"+", "-"}:
-                raise _unclear(table, "its rows seem to add (+) and remove (-) links")
+        if kind == "name" and set(table.values(column)[:1000].tolist()) in ({"+"}, {"+", "-"}):
+            raise _unclear(table, "its rows seem to add (+) and remove (-) links")
 
 
 def _unclear(table: Table, cause: str) -> UnclearError:

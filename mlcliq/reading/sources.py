@@ -98,11 +98,12 @@ class Stream(io.RawIOBase):
 
 @contextlib.contextmanager
 def damage_refused(name: str, *also: type[Exception]) -> Iterator[None]:
+    damage = (*_DAMAGE, UnicodeError, *also)
     try:
         yield
     except InputError:
         raise
-    except (*_DAMAGE, UnicodeError, *also) as error:
+    except damage as error:
         if isinstance(error, OSError) and error.strerror:
             raise InputError(f"{name}: {error.strerror}") from error
         cause = " ".join(str(error).split()) or type(error).__name__

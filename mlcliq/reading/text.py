@@ -12,9 +12,10 @@ from . import headers
 from .blocks import RowReader, TextFile, unpadded
 from .collect import Collector
 from .decoding import MAX_LINE, Blocks, LongLineError
+from .fields import Fields, compile_kernels
 from .finish import Options, make_rows
 from .layout import Layout, find_layout
-from .roles import Assignment, UnclearError, assign
+from .roles import Assignment, UnclearError, Wanted, assign
 from .rows import Rows
 from .sources import Opener, Source
 from .threads import in_order
@@ -29,6 +30,7 @@ class TextReader:
         self.options, self.opener, self.advance = options, opener, advance
         self.collector: Collector | None = None
         self.left_out = False
+        compile_kernels()
         self._first: tuple[Layout, Assignment] | None = None
         self._names: dict[str, object] = {}
 
@@ -48,7 +50,8 @@ class TextReader:
     def _read(self, file: TextFile, member: bool) -> None:
         blocks = iter(file.blocks)
         for block in blocks:
-            top = file.split(block, kernels.BLANKS)
+            file.refuse_zeros(block)
+            top = Fields(unpadded(block), kernels.BLANKS)
             if len(top) or top.stop != kernels.DONE:
                 break
             file.line += top.line_count
@@ -58,10 +61,10 @@ class TextReader:
             unpadded(block), file.name, self.options.wanted, self.options.time_format
         )
         if layout.fields.stop == kernels.DONE and not len(layout.fields):
-            if not (layout.table.header and self.options.wanted.names):
-                if (following := next(blocks, None)) is None:
-                    return  # a header and no rows
+            if (following := next(blocks, None)) is not None:
                 blocks = itertools.chain([following], blocks)
+            elif not self.options.wanted.names or member:
+                return  # a header and no rows
         if member and _holds_no_links(layout):
             log.warning("left out %s, which is no table of links", file.name)
             self.left_out = True
@@ -75,12 +78,11 @@ class TextReader:
         table = RowReader(file, layout, roles, self.collector, self.options)
         table.add_fields(layout.fields, block)
         self.advance(len(block))
-        with contextlib.closing(in_order(table.parse_clean, blocks)) as parsed:
-            for block, clean in parsed:
-                table.add(block, clean)
+        with contextlib.closing(in_order(table.prepare, blocks)) as parsed:
+            for block, prepared in parsed:
+                table.add(block, prepared)
                 self.advance(len(block))
-        if file.rest:
-            raise file.error(0, "a quote opens in this row, and never closes")
+        table.finish()
 
     def _assign(self, layout: Layout) -> dict[str, tuple[int, ...]]:
         """The roles in this file, which must go with those in the first."""
@@ -93,13 +95,12 @@ class TextReader:
         first, earlier = self._first or (None, None)
         follows = first is not None and table.header is None and first.width == layout.width
         try:
-            assignment = assign(table, wanted)
+            assignment = _konect_roles(layout, wanted) or assign(table, wanted)
         except InputError as error:
             if not (follows and earlier and (isinstance(error, UnclearError) or wanted.names)):
                 raise
             assignment = earlier
         roles = {_as_start(role): columns for role, columns in assignment.roles.items()}
-        _check_konect(layout, roles, guessed=not (wanted.positions or wanted.names))
         names = {role: table.header[columns[0]] for role, columns in roles.items() if table.header}
         if titles := layout.title_lines:
             log.info("%s: left out a title of %d line%s", table.name, titles, "s" * (titles > 1))
@@ -138,18 +139,21 @@ def _holds_no_links(layout: Layout) -> bool:
     return layout.width < 3 or not timed or keys[:1] in (["id"], ["node"], ["nodeid"])
 
 
-def _check_konect(layout: Layout, roles: dict[str, tuple[int, ...]], guessed: bool) -> None:
-    """KONECT's first line says what its columns cannot."""
+def _konect_roles(layout: Layout, wanted: Wanted) -> Assignment | None:
+    """KONECT's first line says what its values cannot."""
     marked = re.fullmatch(r"% *(sym|asym|bip) +\w+\s*", "".join(layout.remarks[:1]))
-    name = layout.table.name
+    table, given = layout.table, wanted != Wanted()
     if marked and marked[1] == "bip":
-        cause = f"{name} is marked as bipartite, so one number may stand for a node on each side"
-        if guessed:
+        cause = f"{table.name} is bipartite, so one number may stand for a node on each side"
+        if not given:
             raise InputError(f"{cause}: to take them as one node, give --columns")
         log.warning("%s; they are taken as one node", cause)
-    if marked and guessed and roles["start"] == (2,) and layout.table.header is None:
-        if layout.table.kinds[2] == "number" and layout.table.values(2).max() < 3e8:
-            raise InputError(
-                f"{name} has KONECT's layout, where the third column is a weight, and no time "
-                "after it: if that column is the time, give --columns u,v,t"
-            )
+    if not marked or given or table.header or table.kinds[-1] != "number":
+        return None
+    if layout.width == 3 and table.values(2)[0] < 3e8:  # which is no Unix time
+        raise InputError(
+            f"{table.name} has KONECT's layout, where the third column is a weight, and no time "
+            "after it: if that column is the time, give --columns u,v,t"
+        )
+    note = f"{table.name} has KONECT's layout: read its columns as u,v,_,t"
+    return Assignment({"t": (3,), "u": (0,), "v": (1,)}, note) if layout.width == 4 else None
