@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import blocks, owners, state
+from ..kernels import blocks, lists, owners, state
 from .query import Query
 from .runs import Run
 from .scratch import scratch
@@ -17,6 +17,7 @@ from .scratch import scratch
 Piece = Callable[[], None]
 
 _FILL_SLOTS = 1 << 21  # in one call, between two looks at whether to stop
+_FILL_HANDS = 4  # each reads all the slots, so more would gain little
 
 
 class Builder:
@@ -33,6 +34,8 @@ class Builder:
         self._running = 0
         self._error: BaseException | None = None
         self._graph: state.Graph
+        self._loose: tuple[np.ndarray, np.ndarray, np.ndarray]  # between two phases
+        self._lowest = 0
 
     def graph(self) -> state.Graph:
         """The graph, once this thread has helped to finish it."""
@@ -70,71 +73,85 @@ class Builder:
         yield self._number
 
     def _number(self) -> None:
-        run, trim, long_list = self.run, self._query.trim, self._query.tuning.long_list
-        links, size, own = run.links.frozen(), run.slots, run.last - run.first
-        most_nodes = min(2 * size, len(run.loads) * run.nodes) + 1
-        slots = np.empty(size + 1, state.SLOT)
-        code, offsets = np.empty(most_nodes, np.int32), np.empty(most_nodes, np.uint32)
-        local = scratch.array("numbers", run.nodes, np.uint32)
-        nodes, long_entries = blocks.number_nodes(
-            *links, trim, run.cuts, run.carried, local, slots, code, offsets, long_list
+        run, trim, tuning = self.run, self._query.trim, self._query.tuning
+        links, first, last = run.links.frozen(), run.cuts[0], run.cuts[-1]
+        most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
+        slots = np.empty(run.slots + 1, state.SLOT)
+        codes, degree = np.empty((2, most_nodes), np.uint32)
+        alive = scratch.array("alive", run.largest, np.uint32)
+        alive[: len(run.carried)] = run.carried
+        signatures = scratch.array("signatures", tuning.signatures, np.uint64)[: tuning.signatures]
+        seen = scratch.array("zeros", run.nodes, np.uint32)
+        filled, nodes = blocks.fill_slots(
+            *links, trim, run.cuts, alive, len(run.carried), signatures, seen, slots, codes, degree
         )
         self._go_on()
-        self._graph = state.Graph(
-            start=links.start,
-            end=links.end,
-            first=int(run.cuts[0]),
-            last=int(run.cuts[-1]),
-            trim=trim,
-            long_list=long_list,
-            slots=slots[:size],
-            code=code[:nodes],
-            offsets=offsets,
-            entries=np.empty(2 * size + 2 * long_entries, state.ENTRY),
-            epochs=np.empty(2 * (long_entries // long_list), state.EPOCH),
-            epochs_of=np.empty(nodes, state.RANGE),
-            role=np.empty(own, np.uint8),
-            rank=np.empty(own, np.int64),
-        )
-        blocks.lay_out(self._graph)
 
-    def _node_ranges(self, parts: int) -> Iterator[tuple[int, int]]:
-        """The nodes in `parts` ranges with about as many entries each."""
-        nodes = len(self._graph.code)
-        offsets = self._graph.offsets[: nodes + 1]
-        shares = (np.arange(1, parts) * int(offsets[-1]) // parts).astype(np.uint32)
-        return pairwise([0, *np.searchsorted(offsets, shares).tolist(), nodes])
+        degree, number = degree[:nodes], np.empty(nodes, np.uint32)
+        code, offsets = np.empty(nodes, np.int32), np.empty(nodes + 1, np.uint32)
+        tally = np.zeros(max(int(degree.max(initial=0)), tuning.long_list) + 1, np.uint32)
+        lists.lay_out(codes, degree, tally, number, code, offsets)
+        self._loose = slots[:filled], number, degree
+        # A node of a triangle has two links, and one of a larger clique has more.
+        self._lowest = int(tally[min(max(2, self._query.min_size - 1), len(tally)) - 1])
+        first_long = int(tally[tuning.long_list])
+        long_entries = 2 * filled - int(offsets[first_long])
+        self._graph = state.Graph(
+            *links.take(slice(first, last)),
+            role=np.full(last - first, state.PAIR, np.uint8),
+            rank=np.full(last - first, -1, np.int64),
+            trim=trim,
+            code=code,
+            offsets=offsets,
+            entries=np.empty(2 * filled + lists.COPIES * long_entries + 1, state.ENTRY),
+            first_long=first_long,
+            epochs=np.empty(2 * (long_entries // tuning.long_list), state.EPOCH),
+            epochs_of=np.empty(nodes - first_long, state.RANGE),
+            thirds=np.empty(owners.THIRDS * 2 * filled, state.ENTRY),
+        )
 
     def _filling(self) -> Iterator[Piece]:
-        return (partial(self._fill, *nodes) for nodes in self._node_ranges(self._hands))
+        slots, number, free = self._loose
+        del self._loose
+        end, trim, entries = self.run.links.frozen().end, self._query.trim, self._graph.entries
 
-    def _fill(self, low: int, high: int) -> None:
-        graph = self._graph
-        own = graph.last - graph.first
-        for first, last in ((0, own), (own, len(graph.slots))):  # latest first
-            for stop in range(last, first, -_FILL_SLOTS):
+        def fill(low: int, high: int) -> None:
+            for first in range(0, len(slots), _FILL_SLOTS):
                 self._go_on()
-                blocks.fill_lists(graph, low, high, max(first, stop - _FILL_SLOTS), stop)
+                some = slots[first : first + _FILL_SLOTS]
+                lists.fill_lists(some, end, trim, number, free, entries, low, high)
 
-    def _over_nodes(self, kernel: Callable[[int, int, int], int]) -> Iterator[Piece]:
+        hands = min(self._hands, _FILL_HANDS)
+        shares = [hand * lists.SHARES // hands for hand in range(hands + 1)]
+        return (partial(fill, low, high) for low, high in pairwise(shares))
+
+    def _over_nodes(self, kernel: Callable[[int, int, int], int], first: int) -> Iterator[Piece]:
+        """Pieces that call `kernel` on the nodes from `first`, those of high degree soonest."""
+
         def piece(low: int, high: int) -> None:
             while low < high:
                 self._go_on()
                 low = kernel(low, high, self._query.tuning.most_work)
 
-        parts = 1 if self._hands == 1 else 16 * self._hands
-        return (partial(piece, *nodes) for nodes in self._node_ranges(parts))
+        offsets = self._graph.offsets
+        cuts = [first, len(offsets) - 1]
+        if self._hands > 1:
+            shares = np.linspace(offsets[first], offsets[-1], 32 * self._hands, dtype=np.uint32)
+            cuts = np.searchsorted(offsets, shares).tolist()
+        return (partial(piece, low, high) for low, high in reversed(list(pairwise(cuts))))
 
     def _epochs(self) -> Iterator[Piece]:
-        return self._over_nodes(partial(blocks.cut_epochs, self._graph))
+        cut = partial(lists.cut_epochs, self._graph, self._query.tuning.long_list)
+        return self._over_nodes(cut, self._graph.first_long)
 
     def _triangles(self) -> Iterator[Piece]:
-        def find(low: int, high: int, budget: int) -> int:
-            mark = scratch.array("marks", len(self._graph.code), np.uint32)
-            min_degree = max(2, self._query.min_size - 1)
-            return owners.find_triangles(self._graph, low, high, budget, mark, min_degree)
+        graph, published = self._graph, self._query.method != "auto"
 
-        return self._over_nodes(find)
+        def find(low: int, high: int, budget: int) -> int:
+            mark = scratch.array("marks", len(graph.code), np.uint32)
+            return owners.find_triangles(graph, mark, self._lowest, published, low, high, budget)
+
+        return self._over_nodes(find, self._lowest)
 
     def _owning(self) -> Iterator[Piece]:
         yield self._assign

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..kernels.blocks import cut_blocks
 from ..links import Links
 from .query import Query
 
-MAX_SLOTS = 2**32 // 6 - 1  # a run's entries, up to six for each link, are numbered in 32 bits
+MAX_SLOTS = 2**32 // 10 - 1  # a run's entries, up to ten for each link, are numbered in 32 bits
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,12 @@ class Run:
         """The link after the last own one, as the stream numbers it."""
         return int(self.cuts[-1]) + self.shift
 
-    @property
+    @cached_property
+    def largest(self) -> int:
+        """The size of the largest block."""
+        return int((np.diff(self.cuts) + self.loads).max())
+
+    @cached_property
     def slots(self) -> int:
         """The sizes of the blocks, added up."""
         return self.last - self.first + int(self.loads.sum())
@@ -46,7 +52,7 @@ class Run:
         high = int(np.searchsorted(self.cuts, last))
         cuts = self.cuts[low : high + 1]
         earlier = np.concatenate([self.carried, np.arange(self.cuts[0], cuts[0])])
-        carried = earlier[self.links.end[earlier] - self.links.start[cuts[0]] >= trim]
+        carried = earlier[self.links.end[earlier] >= int(self.links.start[cuts[0]]) + trim]
         links = self.links.take(np.concatenate([carried, np.arange(cuts[0], cuts[-1])]))
         shift = int(cuts[0]) - len(carried)
         numbers = np.arange(len(carried), dtype=np.uint32)

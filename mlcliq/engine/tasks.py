@@ -63,15 +63,14 @@ def perform(task: Task) -> Outcome:
     if isinstance(builder, Run):
         builder = Builder(builder, task.query, 1, threading.Event())
     run, graph = builder.run, builder.graph()
-    largest = int((run.cuts[1:] - run.cuts[:-1] + run.loads).max())
-    near, bits = workspace(len(graph.code), largest, task.query.tuning.square_to)
-    search = _new_search(task, run.shift, deepest(largest))
+    near, bits = workspace(len(graph.code), run.largest, task.query.tuning.square_to)
+    search = _new_search(task, run.first, deepest(run.largest))
     paused = search_links(graph, near, bits, search)
 
     reached = search.path[:paused].tolist()
     outcome = Outcome(
         begin=task.begin,
-        reached=(reached[0] + run.shift, *reached[1:]) if paused else task.stop,
+        reached=(reached[0] + run.first, *reached[1:]) if paused else task.stop,
         widths=tuple(search.widths[:paused].tolist()),
         size_counts=search.size_counts,
         leaves=int(search.state.leaves),
@@ -83,7 +82,7 @@ def perform(task: Task) -> Outcome:
     return replace(outcome, batch=task.store(outcome)) if task.store else outcome
 
 
-def _new_search(task: Task, shift: int, depth: int) -> state.Search:
+def _new_search(task: Task, first: int, depth: int) -> state.Search:
     query, tuning = task.query, task.query.tuning
     cliques = task.room if query.listing else 0
     members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
@@ -108,8 +107,8 @@ def _new_search(task: Task, shift: int, depth: int) -> state.Search:
     path, widths, size_counts = np.zeros((3, depth), np.int64)
     return state.Search(
         state=record,
-        begin=np.array([task.begin[0] - shift, *task.begin[1:]], np.int64),
-        stop=np.array([task.stop[0] - shift, *task.stop[1:]], np.int64),
+        begin=np.array([task.begin[0] - first, *task.begin[1:]], np.int64),
+        stop=np.array([task.stop[0] - first, *task.stop[1:]], np.int64),
         path=path,
         widths=widths,
         clique=np.empty(depth, np.int32),

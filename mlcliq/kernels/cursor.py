@@ -6,6 +6,8 @@ reports at most one clique, before its children do. So paths sort as the output 
 can be asked for any range of paths. That is how it is paused, resumed and shared out.
 """
 
+from typing import Any
+
 from .jit import step
 from .state import Search
 
@@ -61,6 +63,12 @@ def report(search: Search, size: int, end: int) -> None:
             members[i] = search.clique[i]
         search.start[listed], search.end[listed] = state.now, end
         search.offsets[listed + 1] = first + size
-        state.listed = listed + 1
-        if listed + 1 >= state.clique_room or first + size >= state.member_room:
-            state.budget = 0
+        note_listed(state, listed + 1, first + size)
+
+
+@step
+def note_listed(state: Any, cliques: int, members: int) -> None:
+    """A full batch ends the budget, so that the next call pauses the search."""
+    state.listed = cliques
+    if cliques >= state.clique_room or members >= state.member_room:
+        state.budget = 0

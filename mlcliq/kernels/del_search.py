@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import list_at
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .jit import step
-from .neighbourhood import is_alive, is_forbidden
+from .lists import list_at
+from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
 from .sweep import suits_sweep, sweep
 
@@ -30,25 +30,28 @@ def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any,
     the final time of the clique that holds both. Returns where they end."""
     members, candidates = near.members, near.candidates
     joining, end, last = members[new].candidate, members[new].end, frame.last
-    first, _, stop = list_at(graph, np.int64(candidates[joining].node), state.now)
-    state.work += 20 + 2 * min(stop - first, frame.edges)
-    if stop - first <= frame.edges + 8 * (frame.last - frame.first):
+    if frame.edges == 0:
+        return last
+    first, stop, _, _ = list_at(graph, np.int64(candidates[joining].node), state.now)
+    within = frame.edges + 2 * (frame.last - frame.first)
+    state.work += 20 + 3 * min(stop - first, within)
+    if stop - first <= within:
         for at in range(first, stop):
             entry = graph.entries[at]
             other = np.int64(candidates[near.local[entry.node]].member)
-            if (other >= frame.first) & is_alive(state, entry):
-                add_neighbour(
-                    near, last, other, min(end, entry.end), is_forbidden(graph, state, entry)
-                )
+            if (other >= frame.first) & (entry.own < state.new_last) & (entry.end >= state.now):
+                forbidden = is_forbidden(graph, state, np.int64(entry.own))
+                add_neighbour(near, last, other, min(end, entry.end), forbidden)
                 last += 1
         return last
-    for i in range(frame.first, frame.last):  # a hub: the edges within the frame are fewer
+    for i in range(frame.first, frame.last):  # the frame's edges are fewer than the node's links
         candidate = candidates[members[i].candidate]
         for at in range(np.int64(candidate.first), np.int64(candidate.last)):
             edge = near.edges[at]
             other = np.int64(candidates[edge.other].member)
             if other == new or (i == new and other >= frame.first):
-                add_neighbour(near, last, i + other - new, min(end, edge.end), edge.forbidden)
+                forbidden = is_forbidden(graph, state, np.int64(edge.own))
+                add_neighbour(near, last, i + other - new, min(end, edge.end), forbidden)
                 last += 1
     return last
 
@@ -78,7 +81,7 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
 def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, in_p: int) -> int:
     """Leave `branch` set on P less Del, or on the partners in P if those are fewer, and count."""
     members, branches = near.members, in_p
-    if state.pivot and frame.last - frame.first > 1:
+    if state.pivot and frame.edges:
         state.work += 3 * frame.edges
         pivot = choose_pivot(near, frame)
         if members[pivot].score > 0:

@@ -4,52 +4,53 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import NO_NODE, list_at, order_of
+from .blocks import NEVER
 from .jit import step
+from .lists import list_at
 from .machine import prefetch
+from .owners import LONE_RANK, NODE_BITS
 from .state import Graph, Neighbourhood, Search
 
-NEVER = -(2**63)
 DOMINATORS = 2  # how many members of X are tried
 
 
 @step
-def is_alive(state: Any, entry: Any) -> bool:
-    return (entry.link < state.new_last) & (entry.end >= state.now)
-
-
-@step
-def rank_of(graph: Graph, state: Any, entry: Any) -> int:
-    """The rank of a live link's owner. Older links outrank every owner."""
-    link = np.int64(entry.link)
-    rank = graph.rank[max(link - graph.first, 0)]
-    return rank if link >= state.new_first else 2**63 - 1
-
-
-@step
-def is_forbidden(graph: Graph, state: Any, entry: Any) -> bool:
+def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
     """Whether the cliques that hold this live link are another owner's to report."""
-    return entry.link >= state.new_first and rank_of(graph, state, entry) < state.rank
+    return own >= state.new_first and graph.rank[own] < state.rank
+
+
+@step
+def list_thirds(graph: Graph, near: Neighbourhood, state: Any, top: int) -> int:
+    """Make the common neighbours of a LONE link the members 1..last. Returns `last`."""
+    first = state.rank - LONE_RANK
+    last = 1 + np.int64(graph.thirds[first].own)
+    for i in range(1, last):
+        third, member = graph.thirds[first + i - 1], near.members[i]
+        member.end, member.spent, member.partner = min(third.end, top), False, False
+        near.candidates[i].node, near.local[third.node] = third.node, i
+    return last
 
 
 @step
 def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int, int, int]:
     """Make the owner's neighbours the members 1..last. Return `last`, the number of partners,
     and the latest end of a link to one, which no clique of this search outlasts."""
-    first, _, stop = list_at(graph, state.rank & NO_NODE, state.now)
-    state.work += 40 + 4 * (stop - first)
+    now, new_first, new_last, own_rank = state.now, state.new_first, state.new_last, state.rank
+    first, stop, _, _ = list_at(graph, own_rank & NODE_BITS, now)
+    state.work += 80 + 5 * (stop - first)
     last, partners, top = 1, 0, NEVER
     for at in range(first, stop):
-        entry = graph.entries[at]
-        rank = rank_of(graph, state, entry)
-        alive = is_alive(state, entry) & (rank >= 0)
-        partner = alive & (rank == state.rank)
-        member = near.members[last]
-        member.end, member.spent, member.partner = entry.end, rank < state.rank, partner
+        entry, member = graph.entries[at], near.members[last]
+        if entry.own >= new_last:
+            break
+        # Older links outrank every owner, and a PAIR is of no use.
+        rank = graph.rank[entry.own] if entry.own >= new_first else own_rank + 1
+        member.end, member.spent, member.partner = entry.end, rank < own_rank, rank == own_rank
         near.candidates[last].node = entry.node
-        partners += 1 if partner else 0
-        top = max(top, entry.end if partner else NEVER)
-        last += 1 if alive else 0
+        partners += 1 if rank == own_rank else 0
+        top = max(top, entry.end if rank == own_rank else NEVER)
+        last += 1 if (entry.end >= now) & (rank >= 0) else 0
     for i in range(1, last):
         near.members[i].end = min(near.members[i].end, top)
         near.local[near.candidates[i].node] = i
@@ -65,24 +66,23 @@ def forget(near: Neighbourhood, last: int) -> None:
 @step
 def is_dominated(graph: Graph, near: Neighbourhood, state: Any, last: int) -> bool:
     """Whether one member of X can join every clique within P, so that none is maximal."""
-    in_p = 0
+    in_p, tried, new_last = 0, 0, state.new_last
     for i in range(1, last):
         in_p += 0 if near.members[i].spent else 1
     near.members[0].spent = True
-    tried = 0
     for i in range(last - 1, 0, -1):
-        pivot = near.members[i]
-        if not pivot.spent:
+        if not near.members[i].spent:
             continue
-        first, _, stop = list_at(graph, np.int64(near.candidates[i].node), state.now)
+        first, stop, _, _ = list_at(graph, np.int64(near.candidates[i].node), state.now)
         if in_p <= stop - first <= 8 * last:
-            covered = 0
+            covered, end = 0, near.members[i].end
             for at in range(first, stop):
                 entry = graph.entries[at]
+                if entry.own >= new_last:
+                    break
                 member = near.members[near.local[entry.node]]
-                lasts = min(entry.end, pivot.end) >= member.end
-                covered += 1 if (entry.link < state.new_last) & lasts & (not member.spent) else 0
-            state.work += stop - first
+                covered += 1 if (min(entry.end, end) >= member.end) & (not member.spent) else 0
+            state.work += 2 * (stop - first)
             if covered == in_p:
                 return True
             tried += 1
@@ -92,13 +92,11 @@ def is_dominated(graph: Graph, near: Neighbourhood, state: Any, last: int) -> bo
 
 
 @step
-def reach_from(
-    graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, at: int
-) -> None:
-    """Note that the live entry `at` links a partner and the member `i`."""
-    candidate, entry = near.candidates[i], graph.entries[at]
+def reach(graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, entry: Any) -> None:
+    """Note that a live entry links a partner and the member `i`."""
+    candidate = near.candidates[i]
     candidate.reach = max(candidate.reach, min(entry.end, near.members[partner].end))
-    candidate.open |= not is_forbidden(graph, state, entry)
+    candidate.open |= not is_forbidden(graph, state, np.int64(entry.own))
 
 
 @step
@@ -108,28 +106,31 @@ def keep_near_partners(
     """Intersect the neighbourhoods: keep the members that can be in a clique with a partner, for
     as long as they can. A sole partner moves into the clique. Returns the new `last`."""
     state, members, candidates = search.state, near.members, near.candidates
-    partner_entries = 0
+    now, new_last, partner_entries = state.now, state.new_last, 0
     for i in range(1, last):
         candidates[i].reach, candidates[i].open = NEVER, False
         if members[i].partner:
-            first, _, stop = list_at(graph, np.int64(candidates[i].node), state.now)
+            first, stop, _, _ = list_at(graph, np.int64(candidates[i].node), now)
             partner_entries += stop - first
 
-    # A hub's list is too long to read, but each link is also at its node of lower degree.
+    # A hub's list is too long to read, but each link is also at its lower node.
     one_sided = partner_entries > 32 * last
     for i in range(1, last):
         if not (one_sided or members[i].partner):
             continue
-        first, middle, stop = list_at(graph, np.int64(candidates[i].node), state.now)
-        stop = middle if one_sided else stop
-        state.work += 10 + stop - first
+        ranges = list_at(graph, np.int64(candidates[i].node), now)
+        first, stop = ranges[2:] if one_sided else ranges[:2]
+        state.work += 30 + 2 * (stop - first)
         for at in range(first, stop):
-            j = np.int64(near.local[graph.entries[at].node])
-            if (j > 0) & is_alive(state, graph.entries[at]):
+            entry = graph.entries[at]
+            if entry.own >= new_last:
+                break
+            j = np.int64(near.local[entry.node])
+            if (j > 0) & (entry.end >= now):
                 if members[i].partner:
-                    reach_from(graph, near, state, i, j, at)
+                    reach(graph, near, state, i, j, entry)
                 if members[j].partner:
-                    reach_from(graph, near, state, j, i, at)
+                    reach(graph, near, state, j, i, entry)
 
     kept = 1
     for i in range(1, last):
@@ -148,46 +149,55 @@ def keep_near_partners(
 
 @step
 def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int) -> None:
-    """List each edge among the members once, but for those within X, which are never read."""
-    candidates = near.candidates
+    """List each edge among the members once, at its lower node."""
+    candidates, now, new_last, highest = near.candidates, state.now, state.new_last, 0
     for i in range(1, last):
         candidate = candidates[i]
-        candidate.order = order_of(graph, np.int64(candidate.node))
         candidate.member = near.members[i].candidate = i
-        candidate.spent = near.members[i].spent
-        prefetch(graph.entries, graph.offsets[candidate.node])
-    candidates[0].order, candidates[0].member = -1, 0
+        highest = max(highest, np.int64(candidate.node))
+        if last > 2:  # all lists are sent for before the first is read
+            _, _, candidate.first, candidate.last = list_at(graph, np.int64(candidate.node), now)
+            prefetch(graph.entries, candidate.first)
+            prefetch(graph.entries, np.int64(candidate.first) + 4)
 
     edges = 0
     for i in range(1, last):
         candidate = candidates[i]
+        node, first, stop = candidate.node, np.int64(candidate.first), np.int64(candidate.last)
         candidate.first = edges
-        if last > 2:
-            order, spent = candidate.order, candidate.spent
-            first, middle, _ = list_at(graph, np.int64(candidate.node), state.now)
-            state.work += 10 + 2 * (middle - first)
-            for at in range(first, middle):
+        if node < highest:
+            state.work += 30 + 2 * (stop - first)
+            for at in range(first, stop):
                 entry, edge = graph.entries[at], near.edges[edges]
-                j = near.local[entry.node]
-                edge.end, edge.other = entry.end, j
-                edge.forbidden = rank_of(graph, state, entry) < state.rank
-                wanted = (candidates[j].order > order) & (not (spent & candidates[j].spent))
-                edges += 1 if wanted & is_alive(state, entry) else 0
+                end, other, own = entry.end, entry.node, entry.own
+                if own >= new_last:
+                    break
+                j = near.local[other]
+                edge.end, edge.other, edge.own = end, j, own
+                edges += 1 if (j > 0) & (end >= now) & (other > node) else 0
         candidate.last = edges
 
 
 @step
-def load_owner(graph: Graph, near: Neighbourhood, search: Search) -> int:
-    """Set up the first frame for the owner in hand. Returns the end of its members, to `forget`
-    after the search, or 0 if it has nothing to report."""
+def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> int:
+    """Set up the first frame for the link `own` and those of its rank. Returns the end of its
+    members, to `forget` after the search, or 0 if it has nothing to report."""
     state = search.state
-    last, partners, top = list_neighbours(graph, near, state)
-    if last < state.min_size or (not state.published and is_dominated(graph, near, state, last)):
-        forget(near, last)
-        return 0
-    search.clique[0] = graph.code[state.rank & NO_NODE]
-    if partners == 1 or 4 * partners < last:
-        last = keep_near_partners(graph, near, search, last, partners)
+    state.rank = graph.rank[own]
+    if state.rank >= LONE_RANK:
+        partners, top = 1, graph.end[own] - graph.trim
+        last = list_thirds(graph, near, state, top)
+        search.clique[0], search.clique[1] = graph.u[own], graph.v[own]
+    else:
+        last, partners, top = list_neighbours(graph, near, state)
+        if last < state.min_size or (
+            not state.published and is_dominated(graph, near, state, last)
+        ):
+            forget(near, last)
+            return 0
+        search.clique[0] = graph.code[state.rank & NODE_BITS]
+        if partners == 1 or 4 * partners < last:
+            last = keep_near_partners(graph, near, search, last, partners)
     gather_edges(graph, near, state, last)
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last

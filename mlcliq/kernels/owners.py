@@ -2,101 +2,141 @@
 
 import numpy as np
 
-from .blocks import AHEAD, NO_NODE, degree_of, instant_end, list_at, order_of
-from .jit import kernel
+from .blocks import AHEAD, instant_end
+from .jit import kernel, step
+from .lists import degree_of, list_at
 from .machine import prefetch
-from .state import LEAD, PASS, Graph
+from .state import LEAD, LONE, PASS, Graph
 
-LOPSIDED = 8  # a node never owns a link to one whose degree is this many times lower
+NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
+LONE_RANK = 2**62  # added to where a LONE link's thirds begin
+THIRDS = 4  # a node may note this many for each of its links
+LOPSIDED = 8  # a degree is far above another if it is this many times as high
+STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
+
+
+@step
+def note_thirds(
+    graph: Graph,
+    mark: np.ndarray,
+    first: int,
+    marked: int,
+    other: int,
+    now: int,
+    new_last: int,
+    to: int,
+    room: int,
+) -> int:
+    """Note from `to` the common neighbours of `other` and the node whose entries `first..marked`
+    are marked. Returns their number, or -1 at one that has a new link or finds no room."""
+    entries, count = graph.entries, 0
+    begin, stop, _, _ = list_at(graph, other, now)
+    for at in range(begin, stop):
+        entry = entries[at]
+        if entry.own >= new_last:
+            break
+        place = np.int64(mark[entry.node])
+        if (first <= place) & (place < marked) & (entry.end >= now):
+            side = entries[place]
+            if (side.node == entry.node) & (side.end >= now):
+                latest = max(entry.own, side.own)
+                if count == room or (latest >= 0 and graph.start[latest] == now):
+                    return -1
+                third = graph.thirds[to + count]
+                third.end, third.node = min(entry.end, side.end), entry.node
+                count += 1
+    return count
 
 
 @kernel
 def find_triangles(
-    graph: Graph, low: int, high: int, budget: int, mark: np.ndarray, min_degree: int
+    graph: Graph, mark: np.ndarray, lowest: int, published: bool, low: int, high: int, budget: int
 ) -> int:
-    """Give the role LEAD to the own links that are in a triangle when they start.
+    """Find the own links that are in a triangle when they start, among nodes from `lowest` up.
 
-    Each link is tested from its node of higher degree, whose list is so read only once. Does the
-    nodes from `low`, and returns the one to go on from. `mark` may hold anything: it counts only
-    where it points to an entry for the same neighbour.
+    Each link is tested from its higher node, whose list is so read only once. Does the nodes
+    low..high, and returns the one to go on from. `mark` may hold anything: it counts only where
+    it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
     """
-    entries, start = graph.entries, graph.start
-    final = np.int64(graph.offsets[len(graph.code)]) - 1
+    entries, final = graph.entries, np.int64(graph.offsets[-1]) - 1
+    to = THIRDS * np.int64(graph.offsets[low])
+    now, new_last = graph.start[0], instant_end(graph.start, np.int64(0), len(graph.start))
     for node in range(low, high):
-        first, last = np.int64(graph.offsets[node]), np.int64(graph.offsets[node + 1])
-        if last - first < min_degree:
-            continue
         if budget < 0:
             return node
-        order, marked = order_of(graph, node), first
+        first, last = np.int64(graph.offsets[node]), np.int64(graph.offsets[node + 1])
+        marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
         for at in range(first, last):
             prefetch(graph.offsets, entries[min(at + AHEAD, final)].node)
             soon = entries[min(at + AHEAD // 2, final)]
-            prefetch(entries, graph.offsets[soon.node])
-            prefetch(start, soon.link)
-            other, link = np.int64(entries[at].node), np.int64(entries[at].link)
-            if degree_of(graph, other) < min_degree or order_of(graph, other) > order:
+            prefetch(entries, graph.offsets[min(np.int64(soon.node), node)])
+            prefetch(graph.start, soon.own)
+            other, own = np.int64(entries[at].node), np.int64(entries[at].own)
+            if (own < 0) | (other > node) | (other < lowest):
                 continue
-            if link < graph.first or graph.slots[link - graph.first].u not in (node, other):
-                continue  # a carried link
-            now = start[link]
-            while marked < last and start[entries[marked].link] <= now:
+            if graph.start[own] != now:
+                now, streak = graph.start[own], 0
+                new_last = instant_end(graph.start, own, len(graph.start))
+            while marked < last and entries[marked].own < new_last:
                 mark[entries[marked].node] = marked
                 marked += 1
-            begin, _, stop = list_at(graph, other, now)
-            budget -= 8 + stop - begin
-            for i in range(begin, stop):
-                third = entries[i]
-                side = np.int64(mark[third.node])
-                if (
-                    (first <= side) & (side < marked) & (third.end >= now)
-                    and entries[side].node == third.node
-                    and entries[side].end >= now
-                    and start[third.link] <= now
-                ):
-                    graph.role[link - graph.first] = LEAD
-                    break
+
+            # A link that is wrongly taken to be in a triangle costs a search, and no more.
+            count = -1
+            if streak < STREAK or LOPSIDED * degree_of(graph, other) < last - first:
+                count = note_thirds(graph, mark, first, marked, other, now, new_last, to, room)
+                budget -= 20 + 2 * degree_of(graph, other)
+            streak = streak + 1 if count < 0 else 0
+            if count < 0:
+                graph.role[own], graph.rank[own] = LEAD, node << 32 | other
+            elif count > 0:
+                graph.role[own], graph.rank[own] = LONE, LONE_RANK + to
+                graph.thirds[to].own = count
+                to, room = to + count, room - count
     return high
+
+
+@step
+def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
+    """The lower node, unless the higher one is entering: it has the larger share of new links."""
+    high_degree, low_degree = degree_of(graph, high), degree_of(graph, low)
+    high_new, low_new = np.int64(fresh[high]), np.int64(fresh[low])
+    newer = high_new * low_degree > low_new * high_degree
+    return high if newer & (high_degree < LOPSIDED * min(low_degree, high_new)) else low
 
 
 @kernel
 def assign_owners(graph: Graph, fresh: np.ndarray, published: bool) -> None:
-    """Give each link that is in a triangle an owner, and leave each owner one LEAD an instant.
+    """Give each LEAD the rank of its owner, and leave each owner one LEAD an instant.
 
     As published, every link is a root of its own. `fresh` is zero before and after.
     """
-    role, rank, slots = graph.role, graph.rank, graph.slots
+    role, rank = graph.role, graph.rank
     first = 0
     while first < len(role):
-        last = instant_end(graph.start, graph.first + first, graph.last) - graph.first
-        leads = 0
+        if role[first] != LEAD:
+            first += 1
+            continue
+        if published:
+            rank[first] = first << 32 | rank[first] & NODE_BITS
+            first += 1
+            continue
+        last = instant_end(graph.start, first, len(role))
         for own in range(first, last):
-            leads += 1 if role[own] == LEAD else 0
-        shared = leads > 1 and not published
-        if shared:
-            for own in range(first, last):
-                if slots[own].u != NO_NODE:
-                    fresh[slots[own].u] += 1
-                    fresh[slots[own].v] += 1
-
+            if role[own] == LEAD:
+                fresh[rank[own] >> 32] += 1
+                fresh[rank[own] & NODE_BITS] += 1
         for own in range(first, last):
-            if role[own] != LEAD:
-                rank[own] = -1
-                continue
-            u, v = order_of(graph, np.int64(slots[own].u)), order_of(graph, np.int64(slots[own].v))
-            low, high = min(u, v), max(u, v)
-            low_new, high_new = np.int64(fresh[low & NO_NODE]), np.int64(fresh[high & NO_NODE])
-            newer = (high >> 32) * low_new < (low >> 32) * high_new
-            rank[own] = high if newer & (high >> 32 < LOPSIDED * (low >> 32)) else low
-            if published:
-                rank[own] = own << 32 | low & NO_NODE
-
-        if shared:
-            for own in range(first, last):
-                if role[own] == LEAD:
-                    role[own] = LEAD if fresh[rank[own] & NO_NODE] else PASS
-                    fresh[rank[own] & NO_NODE] = 0
-            for own in range(first, last):
-                if slots[own].u != NO_NODE:
-                    fresh[slots[own].u] = fresh[slots[own].v] = 0
+            if role[own] == LEAD:
+                high, low = rank[own] >> 32, rank[own] & NODE_BITS
+                owner = choose_owner(graph, fresh, high, low)
+                rank[own] = (high + low - owner) << 32 | owner
+        for own in range(first, last):
+            if role[own] == LEAD:
+                role[own] = LEAD if fresh[rank[own] & NODE_BITS] else PASS
+                fresh[rank[own] & NODE_BITS] = 0
+        for own in range(first, last):
+            if role[own] in (LEAD, PASS):
+                fresh[rank[own] >> 32] = 0
+                rank[own] &= NODE_BITS
         first = last

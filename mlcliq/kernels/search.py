@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import instant_end
-from .cursor import HALT, VISIT, enter, report
+from .blocks import instant_end, lasts
+from .cursor import HALT, VISIT, enter, note_listed
 from .del_search import del_search
 from .jit import kernel, step
 from .neighbourhood import forget, load_owner
@@ -13,15 +13,52 @@ from .state import PAIR, PASS, Bits, Graph, Neighbourhood, Search
 
 
 @step
-def move_to_instant(graph: Graph, state: Any, link: int) -> None:
-    """Find the links that start with `link`."""
-    low, high = max(graph.first, state.new_last), link
-    if link == low or graph.start[link - 1] < graph.start[link]:
-        low = link
+def move_to_instant(graph: Graph, state: Any, own: int) -> None:
+    """Find the links that start with `own`."""
+    start, low, high = graph.start, state.new_last, own
+    if own == low or start[own - 1] < start[own]:
+        low = own
     while low < high:
         middle = (low + high) >> 1
-        low, high = (middle + 1, high) if graph.start[middle] < graph.start[link] else (low, middle)
-    state.new_first, state.new_last = low, instant_end(graph.start, link, graph.last)
+        low, high = (middle + 1, high) if start[middle] < start[own] else (low, middle)
+    state.now, state.new_first, state.new_last = (
+        start[own],
+        low,
+        instant_end(start, own, len(start)),
+    )
+
+
+@step
+def report_pairs(graph: Graph, search: Search, first: int) -> int:
+    """Report the PAIR `first` and those right after it, while there is room. Returns the next."""
+    state, last = search.state, first + 1
+    wanted = state.min_size <= 2
+    stop, listed = search.stop[0], state.listed
+    if state.listing and wanted:
+        room = min(state.clique_room - listed, (state.member_room - search.offsets[listed]) // 2)
+        stop = min(stop, first + room)
+    while last < stop and graph.role[last] == PAIR:
+        last += 1
+
+    pairs = last - first
+    if graph.trim or (state.listing and wanted):
+        pairs, at = 0, search.offsets[listed]
+        for own in range(first, last):
+            if not lasts(graph.end[own], graph.start[own], graph.trim):
+                continue
+            if state.listing and wanted:
+                search.start[listed], search.end[listed] = graph.start[own], graph.end[own]
+                search.members[at], search.members[at + 1] = graph.u[own], graph.v[own]
+                listed, at = listed + 1, at + 2
+                search.offsets[listed] = at
+            pairs += 1
+        if state.listing:
+            note_listed(state, listed, at)
+    search.size_counts[2] += pairs if wanted else 0
+    state.leaves += pairs
+    state.maximal_leaves += pairs
+    state.work += 10 + last - first
+    return last
 
 
 @kernel
@@ -30,32 +67,22 @@ def search_links(graph: Graph, near: Neighbourhood, bits: Bits, search: Search) 
 
     Returns the length of the path from which to go on, or 0 if the range is done.
     """
-    state = search.state
-    for link in range(search.begin[0], min(search.stop[0] + 1, graph.last)):
-        own = link - graph.first
-        if graph.role[own] == PASS:
-            continue
-        verdict = enter(search, np.int64(0), link)
-        if verdict == HALT:
-            break
-        state.now = graph.start[link]
-        if graph.role[own] == PAIR:
-            if verdict == VISIT:
-                if state.listing:
-                    slot = graph.slots[own]
-                    search.clique[0], search.clique[1] = graph.code[slot.u], graph.code[slot.v]
-                report(search, np.int64(2), graph.end[link])
-                state.work += 3
-                state.leaves += 1
-                state.maximal_leaves += 1
-            continue
-        if link >= state.new_last:
-            move_to_instant(graph, state, link)
-        state.rank = graph.rank[own]
-        last = load_owner(graph, near, search)
-        if last:
-            verdict = del_search(graph, near, bits, search, verdict)
-            forget(near, last)
+    state, own = search.state, search.begin[0]
+    while own <= search.stop[0] and own < len(graph.role):
+        if graph.role[own] != PASS:
+            verdict = enter(search, np.int64(0), own)
             if verdict == HALT:
                 break
+            if graph.role[own] == PAIR:
+                own = report_pairs(graph, search, own) if verdict == VISIT else own + 1
+                continue
+            if own >= state.new_last:
+                move_to_instant(graph, state, own)
+            last = load_owner(graph, near, search, own)
+            if last:
+                verdict = del_search(graph, near, bits, search, verdict)
+                forget(near, last)
+                if verdict == HALT:
+                    break
+        own += 1
     return state.paused

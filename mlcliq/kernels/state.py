@@ -15,52 +15,56 @@ def _record(**fields: str) -> np.dtype:
 
 # --- A run of blocks ---
 
-SLOT = _record(u="u4", v="u4", link="u4")
-"""A link in one block, with its nodes as that block numbers them."""
+SLOT = _record(u="u4", v="u4", link="u4", own="i4")
+"""A link in one block. `own` is its number among the run's own links, or CARRIED."""
 
-ENTRY = _record(end="i8", node="u4", link="u4")
+CARRIED = -1
+
+ENTRY = _record(end="i8", node="u4", own="i4")
 """A link in the list of one of its nodes; `node` is the other one."""
 
-EPOCH = _record(since="i8", first="u4", middle="u4", last="u4")
-"""The entries of a long list that matter from `since` to the next epoch. Those before `middle`
-lead to nodes of higher degree."""
+EPOCH = _record(since="i8", first="u4", last="u4", up_first="u4", up_last="u4")
+"""The entries of a long list that matter from `since` to the next epoch, and those of them that
+lead up, to a node of higher number."""
 
 RANGE = _record(first="u4", last="u4")
 
 # What the search does when it comes to a link.
 PAIR = 0  # reports it: it is in no triangle when it starts
-PASS = 1  # nothing: it is too short, or its owner is searched at another link
+PASS = 1  # nothing: its owner is searched at another link
 LEAD = 2  # searches its owner
+LONE = 3  # searches it alone: its triangles are all of older links, and are known
 
 
 class Graph(NamedTuple):
-    """The blocks of a run side by side. A node has a new number in each block that it is in."""
+    """The blocks of a run side by side.
 
-    start: np.ndarray  # of the stream's links, as is `end`
+    A node has a new number in each block that it is in, and numbers rise with degree.
+    """
+
+    start: np.ndarray  # of the run's own links, as are the next five
     end: np.ndarray
-    first: int  # the run's own links are first..last
-    last: int
+    u: np.ndarray
+    v: np.ndarray
+    role: np.ndarray
+    rank: np.ndarray  # links of one instant and one rank are searched together; -1 for a PAIR
     trim: int  # taken off every end, so that only cliques which last this long are found
-    long_list: int  # lists with more entries are cut into epochs
-    slots: np.ndarray  # SLOT: the own links in order, then each block's carried links
     code: np.ndarray  # each node's code in the stream
     offsets: np.ndarray  # each node's list is entries[offsets[node]:offsets[node + 1]]
     entries: np.ndarray  # ENTRY: the lists, in order of start, then the copies that epochs make
+    first_long: int  # the lists of this node and the later ones are cut into epochs
     epochs: np.ndarray  # EPOCH
-    epochs_of: np.ndarray  # RANGE of epochs, for each node with a long list
-    role: np.ndarray  # of each own link
-    rank: np.ndarray  # of each own link's owner, whose number is the low 32 bits; or -1
+    epochs_of: np.ndarray  # RANGE of epochs, for each of those nodes
+    thirds: np.ndarray  # ENTRY: the common neighbours of LONE links; `own` is how many remain
 
 
 # --- One owner's search ---
 
-CANDIDATE = _record(
-    order="i8", reach="i8", node="u4", member="u4", first="u4", last="u4", open="?", spent="?"
-)
+CANDIDATE = _record(reach="i8", node="u4", member="u4", first="u4", last="u4", open="?")
 """A neighbour of the owner. `member` is its place in the deepest frame that holds it, and
-edges[first:last] are its edges to candidates of higher `order`."""
+edges[first:last] are its edges to candidates that are higher nodes."""
 
-EDGE = _record(end="i8", other="u4", forbidden="?")
+EDGE = _record(end="i8", other="u4", own="i4")
 
 MEMBER = _record(
     end="i8", candidate="u4", parent="u4", score="u4", spent="?", partner="?", branch="?"
@@ -72,10 +76,10 @@ FRAME = _record(
 )
 """A call of the Del search: a clique of `size` nodes, which may still be `lacking` a partner."""
 
-EVENT = _record(wait="i8", root="i4", other="u4", forbidden="?")
-"""The sweep adds an edge, or a vertex if `root` is -1, `wait` ticks below the frame's end."""
+EVENT = _record(end="i8", root="i4", other="u4", forbidden="?")
+"""The sweep adds an edge, or a vertex if `root` is -1, when it comes down to `end`."""
 
-LEVEL = _record(size="i8", lacking="i8", taken="i8")
+LEVEL = _record(size="i8", lacking="i8", depth="i8", taken="i8")
 """A call of the bitset search; `lacking` has a bit for each wanted set not yet met."""
 
 
@@ -93,7 +97,7 @@ class Bits(NamedTuple):
     """One frame's members as vertices of a bit matrix, and the stack of the bitset search."""
 
     code: np.ndarray  # each vertex's code in the stream
-    rows: np.ndarray  # for each vertex, its neighbours, then those by edges that are not forbidden
+    rows: np.ndarray  # for each vertex: itself and its neighbours, then those it is barred from
     sets: np.ndarray  # the sweep's sets, then P, X and the branches of each level
     levels: np.ndarray  # LEVEL
     events: np.ndarray  # EVENT, with as much room again for sorting

@@ -18,13 +18,18 @@ from .bitsets import (
     STACK,
     ZERO,
     bit,
-    bron_kerbosch,
+    holds,
 )
 from .cursor import HALT, SKIP, VISIT, enter
 from .jit import step
+from .narrow import narrow_search
+from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
+from .wide import wide_search
 
 ARRIVAL = -1  # the root of an event that adds a vertex
+ADJACENT, BARRED = np.int64(0), np.int64(1)
+FALLING = 2**63 - 1  # flipping these bits makes the bytes of later times the lower ones
 FEW_EVENTS = 40  # up to this many are sorted by insertion
 
 
@@ -37,14 +42,16 @@ def suits_sweep(state: Any, frame: Any) -> bool:
 
 
 @step
-def join(rows: np.ndarray, a: int, b: int, side: int, words: int) -> None:
-    """Make two vertices neighbours (side 0), or free to be in one clique (side 1)."""
-    rows[np.uint64((2 * a + side) * words + (b >> 6))] |= bit(b)
-    rows[np.uint64((2 * b + side) * words + (a >> 6))] |= bit(a)
+def flip(rows: np.ndarray, a: int, b: int, side: int, words: int) -> None:
+    """Change whether two vertices are ADJACENT, or BARRED from being in one clique."""
+    rows[np.uint64((2 * a + side) * words + (b >> 6))] ^= bit(b)
+    rows[np.uint64((2 * b + side) * words + (a >> 6))] ^= bit(a)
 
 
 @step
-def load_matrix(graph: Graph, near: Neighbourhood, bits: Bits, frame: Any, words: int) -> int:
+def load_matrix(
+    graph: Graph, near: Neighbourhood, bits: Bits, state: Any, frame: Any, words: int
+) -> int:
     """Enter the edges that outlast one of their vertices; list the vertices and the other edges
     as events. Returns the number of events."""
     vertices, sets, events = frame.last - frame.first, bits.sets, bits.events
@@ -52,64 +59,63 @@ def load_matrix(graph: Graph, near: Neighbourhood, bits: Bits, frame: Any, words
         bits.rows[i] = ZERO
     for i in range(STACK * words):
         sets[i] = ZERO
-    count = vertices
+    count, first = vertices, frame.first
     for a in range(vertices):
-        member = near.members[frame.first + a]
+        member = near.members[first + a]
         candidate = near.candidates[member.candidate]
         bits.code[a] = graph.code[candidate.node]
         sets[PARTNERS * words + (a >> 6)] |= bit(a) if member.partner else ZERO
         sets[SPENT * words + (a >> 6)] |= bit(a) if member.spent else ZERO
-        event = events[a]
-        event.wait, event.root, event.other = frame.end - member.end, ARRIVAL, a
+        bits.rows[2 * a * words + (a >> 6)] |= bit(a)
+        event, end = events[a], member.end
+        event.end, event.root, event.other = end, ARRIVAL, a
         for at in range(np.int64(candidate.first), np.int64(candidate.last)):
             edge = near.edges[at]
             other = near.candidates[edge.other].member
-            b = np.int64(other) - frame.first
+            b = np.int64(other) - first
             if b < 0:
                 continue
-            if edge.end >= min(member.end, near.members[other].end):
-                join(bits.rows, a, b, 0, words)
-                if not edge.forbidden:
-                    join(bits.rows, a, b, 1, words)
+            forbidden = is_forbidden(graph, state, np.int64(edge.own))
+            if edge.end >= min(end, near.members[other].end):
+                flip(bits.rows, a, b, ADJACENT, words)
+                if forbidden:
+                    flip(bits.rows, a, b, BARRED, words)
             else:
                 event = events[count]
-                event.wait, event.root, event.other = frame.end - edge.end, a, b
-                event.forbidden = edge.forbidden
+                event.end, event.root, event.other, event.forbidden = edge.end, a, b, forbidden
                 count += 1
     return count
 
 
 @step
 def sort_events(bits: Bits, count: int) -> int:
-    """Sort the events by `wait`, keeping the order of ties. Returns where they now begin."""
+    """Sort the events by falling end, keeping the order of ties. Returns where they now begin."""
     events, buckets = bits.events, bits.buckets
     if count <= FEW_EVENTS:
         for i in range(count):
             at = count + i
-            while at > count and events[at - 1].wait > events[i].wait:
+            while at > count and events[at - 1].end < events[i].end:
                 events[at] = events[at - 1]
                 at -= 1
             events[at] = events[i]
         return count
-    waits = 0
+    varying, source = 0, 0
     for i in range(count):
-        waits |= events[i].wait
-    source, shift = 0, 0
-    while waits:
-        if waits & 255:
+        varying |= events[i].end ^ events[0].end
+    for shift in range(0, 64, 8):
+        if varying >> shift & 255:
             for digit in range(256):
                 buckets[digit] = 0
             for i in range(source, source + count):
-                buckets[events[i].wait >> shift & 255] += 1
+                buckets[(events[i].end ^ FALLING) >> shift & 255] += 1
             at = count - source
             for digit in range(256):
                 buckets[digit], at = at, at + np.int64(buckets[digit])
             for i in range(source, source + count):
-                digit = events[i].wait >> shift & 255
+                digit = (events[i].end ^ FALLING) >> shift & 255
                 events[buckets[digit]] = events[i]
                 buckets[digit] += 1
             source = count - source
-        waits, shift = waits >> 8, shift + 8
     return source
 
 
@@ -117,12 +123,13 @@ def sort_events(bits: Bits, count: int) -> int:
 def add_events(bits: Bits, first: int, last: int, words: int) -> int:
     """Add all that ends with the event `first`. Returns the first event that ends earlier."""
     at = first
-    while at < last and bits.events[at].wait == bits.events[first].wait:
+    while at < last and bits.events[at].end == bits.events[first].end:
         root, other = np.int64(bits.events[at].root), np.int64(bits.events[at].other)
         if root == ARRIVAL:
             bits.sets[PRESENT * words + (other >> 6)] |= bit(other)
         else:
-            join(bits.rows, root, other, 0, words)
+            flip(bits.rows, root, other, ADJACENT, words)
+            flip(bits.rows, root, other, BARRED, words)
         at += 1
     return at
 
@@ -139,7 +146,7 @@ def open_root(bits: Bits, first: int, last: int, words: int) -> int:
         if root == ARRIVAL or not bits.events[at].forbidden:
             bits.sets[ENDING * words + (other >> 6)] |= bit(other)
             if root != ARRIVAL:
-                join(bits.rows, root, other, 1, words)
+                flip(bits.rows, root, other, BARRED, words)
         at += 1
     return at
 
@@ -151,9 +158,9 @@ def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -
     call.size = frame.size
     call.lacking = LACKS_ENDING | (LACKS_PARTNER if frame.lacking else 0)
     if root != ARRIVAL:
-        if sets[SPENT * words + (root >> 6)] & bit(root):
+        if holds(sets, np.int64(SPENT), root, words):
             return False
-        if sets[PARTNERS * words + (root >> 6)] & bit(root):
+        if holds(sets, np.int64(PARTNERS), root, words):
             call.lacking = LACKS_ENDING
         search.clique[frame.size] = bits.code[root]
         call.size += 1
@@ -161,8 +168,8 @@ def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -
         common = sets[PRESENT * words + w]
         free = common & ~sets[SPENT * words + w]
         if root != ARRIVAL:
-            common &= bits.rows[2 * root * words + w]
-            free &= bits.rows[(2 * root + 1) * words + w]
+            common &= bits.rows[2 * root * words + w] ^ (bit(root) if w == root >> 6 else ZERO)
+            free &= common & ~bits.rows[(2 * root + 1) * words + w]
         sets[STACK * words + w], sets[(STACK + 1) * words + w] = free, common & ~free
     return True
 
@@ -173,7 +180,7 @@ def sweep(
 ) -> int:
     """Report the maximal cliques that add one member or more to the frame's clique."""
     words = (frame.last - frame.first + 63) >> 6
-    count = load_matrix(graph, near, bits, frame, words)
+    count = load_matrix(graph, near, bits, search.state, frame, words)
     first = sort_events(bits, count)
     search.state.work += 3 * frame.edges + 20 * count
     search.widths[depth] = count
@@ -187,14 +194,14 @@ def sweep(
             continue
         verdict = enter(search, depth, child)
         if verdict not in (HALT, SKIP):
-            end = frame.end - event.wait + graph.trim
-            # Inlined with a constant, the loops over words disappear.
+            end = event.end + graph.trim
+            # Inlined with a constant, the second word costs nothing where it is not needed.
             if words == 1:
-                verdict = bron_kerbosch(bits, search, depth, end, verdict, np.int64(1))
+                verdict = narrow_search(bits, search, depth, end, verdict, np.int64(1))
             elif words == 2:
-                verdict = bron_kerbosch(bits, search, depth, end, verdict, np.int64(2))
+                verdict = narrow_search(bits, search, depth, end, verdict, np.int64(2))
             else:
-                verdict = bron_kerbosch(bits, search, depth, end, verdict, words)
+                verdict = wide_search(bits, search, depth, end, verdict, words)
         if verdict == HALT:
             return HALT
     return VISIT
