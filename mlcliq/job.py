@@ -152,8 +152,9 @@ def _whole(value: object, name: str, least: int) -> int | None:
 
 @functools.cache
 def _load_kernels() -> None:
-    """Search one link in the calling thread, where compiling can be interrupted."""
-    link = Links(*np.zeros((2, 1), np.int64), *np.arange(2, dtype=np.int32)[:, None]).frozen()
-    asked = query.Query("auto", 2, 2, 0, False, query.Tuning())
+    """Search a triangle in the calling thread, where compiling can be interrupted."""
+    nodes = np.array([[0, 0, 1], [1, 2, 2]], np.int32)
+    triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()
+    asked = query.Query("auto", 2, 3, 0, False, query.Tuning(long_list=1))
     with hire(1, None) as workers:
-        list(Schedule(link, 2, asked, workers).outcomes(lambda _: None))
+        list(Schedule(triangle, 3, asked, workers).outcomes(lambda _: None))

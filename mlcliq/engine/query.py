@@ -11,7 +11,7 @@ class Tuning:
     """
 
     # These shape the tree of calls, and so the order of the cliques that start together.
-    block_links: int = 64  # a block owns at least this many links,
+    block_links: int = 8  # a block owns at least this many links,
     block_ratio: int = 2  # and this many for each link that it carries
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer

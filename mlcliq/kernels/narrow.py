@@ -88,17 +88,27 @@ def fewest_wanted(bits: Bits, lacking: int, p: Set, words: int) -> Set:
 
 
 @step
-def survey(rows: np.ndarray, p: Set, words: int) -> tuple[Set, Set, int]:
-    """One pass over P: the vertices that see all of it, those that are free to join all of it,
-    and, as a pivot, the one among its other vertices that is free to join most."""
-    seers, joiners, best, rest, in_p = EVERY, p, 0, p, size_of(p)
+def absorb(
+    bits: Bits, clique: np.ndarray, size: int, p: Set, x: Set, words: int
+) -> tuple[int, Set, Set, Set, int]:
+    """Move into the clique each vertex that is free to join all of P: it is in every maximal one.
+
+    Returns the new size, P and X; the vertices that see all of the old P; and as a pivot the
+    vertex of the new P that is free to join most. One pass, with no jump that depends on the data.
+    """
+    seers, joined, best, rest, in_p = EVERY, p, 0, p, size_of(p)
     for _ in range(in_p):
         vertex, rest = pop(rest, words)
-        adjacent = load(rows, 2 * vertex, words)
-        free = without(both(p, adjacent), load(rows, 2 * vertex + 1, words))
-        seers, joiners, count = both(seers, adjacent), both(joiners, free), size_of(free)
-        best = max(best, (count << 8 | vertex) * (count < in_p))
-    return seers, joiners, best & 255
+        adjacent = load(bits.rows, 2 * vertex, words)
+        free = without(both(p, adjacent), load(bits.rows, 2 * vertex + 1, words))
+        seers, joined, count = both(seers, adjacent), both(joined, free), size_of(free)
+        stays = np.int64(count < in_p)
+        best = max(best, (count << 8 | vertex) & -stays)
+        keep = ~ZERO * np.uint64(stays)
+        x = both(x, either(adjacent, (keep, keep)))
+        clique[np.uint64(size)] = bits.code[np.uint64(vertex)]
+        size += 1 - stays
+    return size, without(p, joined), x, seers, best & 255
 
 
 @step
@@ -129,22 +139,15 @@ def narrow_search(
             if size + size_of(p) < state.min_size or size >= state.max_size or is_empty(branches):
                 branches, alive = EMPTY, False
             elif not lacking or size_of(branches) > 1:
-                seers, joiners, pivot = survey(rows, p, words)
+                before = p
+                size, p, x, seers, pivot = absorb(bits, search.clique, size, p, x, words)
+                lacking = still_lacking(bits, lacking, without(before, p), words) if lacking else 0
                 branches, alive = EMPTY, is_empty(both(x, seers))
-                if alive:
-                    # A vertex that can join all of P is in every maximal clique from here.
-                    p = without(p, joiners)
-                    lacking = still_lacking(bits, lacking, joiners, words) if lacking else 0
-                    for _ in range(size_of(joiners)):
-                        vertex, joiners = pop(joiners, words)
-                        x = both(x, load(rows, 2 * vertex, words))
-                        search.clique[np.uint64(size)] = bits.code[vertex]
-                        size += 1
-                    if not is_empty(p):
-                        branches = choose_branches(rows, p, x, pivot, words)
-                        if lacking:
-                            wanted = fewest_wanted(bits, lacking, p, words)
-                            branches = wanted if size_of(wanted) < size_of(branches) else branches
+                if alive & (not is_empty(p)):
+                    branches = choose_branches(rows, p, x, pivot, words)
+                    if lacking:
+                        wanted = fewest_wanted(bits, lacking, p, words)
+                        branches = wanted if size_of(wanted) < size_of(branches) else branches
 
         if is_empty(branches):
             if alive & is_empty(x) & (lacking == 0) & (verdict == VISIT):
