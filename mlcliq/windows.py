@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -181,9 +182,9 @@ def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
     scale = 10**clock.digits
     if clock.kind == "float":
         distinct, which = np.unique(rows.weight, return_inverse=True)
-        typed = [Fraction(str(value)) for value in distinct]
-        scale = math.lcm(*{value.denominator for value in typed})
-        weight = np.array([int(value * scale) for value in typed], object)[which]
+        typed = [Decimal(repr(value)).as_integer_ratio() for value in distinct.tolist()]
+        scale = math.lcm(*{below for _, below in typed})
+        weight = np.array([above * (scale // below) for above, below in typed], object)[which]
     enough = math.ceil(gamma * scale)
     if enough * (len(weight) + 1) > MAX_TICK:
         return weight.astype(object), enough

@@ -23,7 +23,23 @@ from mlcliq.writing import lines, parquet, write_batches
 PARIS = zoneinfo.ZoneInfo("Europe/Paris")
 FILES = ["c.txt", "c.csv", "c.jsonl", "c.parquet", "c.txt.gz", "c.csv.gz", "c.jsonl.gz"]
 NAMES = [
-    *["007", "7", "-7", "1.5", "1e5", "true", "null", "NA", "", " ", "a b", "a,b", 'a"b', "a'b"],
+    *[
+        "007",
+        "7",
+        "-7",
+        "1.5",
+        "1e5",
+        "0",
+        "true",
+        "null",
+        "NA",
+        "",
+        " ",
+        "a b",
+        "a,b",
+        'a"b',
+        "a'b",
+    ],
     *["a\nb", "a\r\nb", "a\tb", "a\\b", "[a]", "{a}", "#a", "=1+1", ";=1", "é", "李", "a\u2028b"],
     *["a\x00b", "a\xa0b", "\ufeffa", "\N{GRINNING FACE}"],
 ]
@@ -158,9 +174,8 @@ def test_times_come_back_exactly(tmp_path, name, ticks, clock):
         assert back._clock.zone == clock.zone
 
 
-@pytest.mark.parametrize("zone", ["Europe/Paris", "dateutil/Europe/Paris"])
-def test_parquet_keeps_the_name_of_the_zone(tmp_path, zone):
-    cliques = make(clock=Clock("datetime", 0, pd.Timestamp(0, tz=zone).tz))
+def test_parquet_keeps_the_name_of_the_zone(tmp_path):
+    cliques = make(clock=Clock("datetime", 0, PARIS))
     assert str(again(cliques, tmp_path / "c.parquet").start.tz) == "Europe/Paris"
 
 

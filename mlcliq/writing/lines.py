@@ -65,11 +65,14 @@ def _as_csv(node: Any) -> str:
 
 
 def _words(texts: Iterable[str]) -> kernels.Words:
+    parts: list[Any] = list(texts)
+    joined = "".join(parts)
     # UTF-8 has no lone surrogates. They occur only within quotes, where their escape is JSON's.
-    encoded = [text.encode(errors="backslashreplace") for text in texts]
-    bounds = np.zeros(len(encoded) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, encoded), np.int64, len(encoded)), out=bounds[1:])
-    return kernels.Words(frozen(np.frombuffer(b"".join(encoded), np.uint8)), frozen(bounds))
+    letters = joined.encode(errors="backslashreplace")
+    if not joined.isascii():
+        parts = [text.encode(errors="backslashreplace") for text in parts]
+    bounds = np.cumsum(np.fromiter(map(len, ["", *parts]), np.int64))
+    return kernels.Words(frozen(np.frombuffer(letters, np.uint8)), frozen(bounds))
 
 
 def _spelled_labels(

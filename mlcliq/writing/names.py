@@ -50,16 +50,16 @@ def from_json(value: Any) -> Any:
 
 def as_word(node: Any) -> str:
     """For the text format: a name as it is, unless it would be cut or taken for something else."""
-    if (
-        isinstance(node, str)
-        and node.isprintable()
-        and " " not in node
-        and '"' not in node
-        and node[:1] not in "["
-        and from_bare_word(node) is node
-    ):
-        return node
-    return as_json(node)
+    if not isinstance(node, str):
+        return as_json(node)
+    if node.isidentifier():  # this and the next case are only short cuts, for millions of names
+        bare = node not in _BOOLEANS
+    elif node.isdigit() and node.isascii():
+        bare = node[0] == "0" and len(node) > 1
+    else:
+        whole = node.isprintable() and " " not in node and '"' not in node and node[:1] not in "["
+        bare = whole and from_bare_word(node) is node
+    return node if bare else as_json(node)
 
 
 def from_bare_word(word: str) -> Any:
