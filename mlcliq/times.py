@@ -328,7 +328,8 @@ def _with_duration(start: Times, duration: Times, place: Place) -> tuple[Times, 
     if duration.clock.numeric and not start.clock.numeric:
         raise InputError(
             f"duration holds bare numbers, but the times are {start.clock.kind}s: "
-            "give the durations a unit, such as '90s', or make them timedeltas"
+            "give them a unit, as in '90s' or a column named 'duration (s)', make them "
+            "timedeltas, or leave the column out of --columns"
         )
     _refuse(duration.ticks < 0, place, "duration is negative")
     if start.clock.numeric and not duration.clock.numeric:  # on numbers, a timedelta is seconds

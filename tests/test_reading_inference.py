@@ -66,6 +66,7 @@ def test_a_guess_is_right_or_refused(layout, rows):
         ("".join(f"0 0 0 {v}\n" for v in range(1, 50)), (0, 0, 0, 1)),
         ("".join(f"0 1 {u} {v}\n" for u in range(9) for v in range(u + 1, 9)), (0, 1, 0, 1)),
         ("20 1 2\n40 1 3\n60 2 3\n", (20, 1, 2)),
+        ("100 1 2\n101 2 3\n105 1 3\n", (100, 1, 2)),
         ("1 2 1082040961\n", (1082040961, 1, 2)),
         ("a 5 b\nb 6 c\n", (5, "a", "b")),
         ("a b 0 5\nb c 2 9\n", (0, 5, "a", "b")),

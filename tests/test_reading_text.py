@@ -62,7 +62,9 @@ def test_one_table_in_many_dialects(text):
         ("t,u,v\n1,Zoé,a\n2,Zoe\u0301,a\n", [(1, "Zoé", "a"), (2, "Zoé", "a")]),
         ("", []),
         ("# nothing\n\n", []),
-        ("when,who,whom\n", []),
+        ("time,from,to\n", []),
+        ("SOURCE_SUB,TARGET_SUB,post,time\na,b,c,1\n", [(1, "a", "b")]),
+        ("t,u,v,e\n1,a,b,9\n", [(1, "a", "b")]),
     ],
 )
 def test_values_stay_as_typed(text, rows):
@@ -87,6 +89,10 @@ def test_values_stay_as_typed(text, rows):
         ("t u v\n1 a b\n9223372036854775808 a b\n", "line 3: t is '9223372036854775808'"),
         ("t u v\n1 a b\nnan a b\n", "line 3: t is 'nan'"),
         ("t u v\n1 a b\n1e999 a b\n", "line 3: t is '1e999'"),
+        ("hello world again\n", "--columns"),
+        ("1 2 {'time': 3}\n2 3 {'time': 4}\n", "dictionaries"),
+        ("t,u,v\n1,a b,c\n2 a c\n", "line 3"),
+        ("u,v,t\n1,5,6,7\n2,5,7,8\n", "line 2"),
         ("1 2\n2 3\n", "has 2 columns"),
         ("source,target,weight\na,b,1\n", "no column is named or looks like the time"),
         ("t,t,u,v\n1,2,a,b\n", "2 columns are named t"),

@@ -167,6 +167,10 @@ def test_a_date_and_its_time_of_day_are_joined(text, columns):
     assert read(text, columns) == [(pd.Timestamp("2024-03-15 19:08"), "a", "b")]
 
 
+def test_another_date_is_not_joined():
+    assert read("t,birth_date,u,v\n10:30,1990-01-01,a,b\n")[0][0] == pd.Timedelta("10.5h")
+
+
 def test_times_of_day_and_durations():
     assert times(["8:30", "08:30:01.5", "1:00 PM"]) == list(
         pd.to_timedelta(["8.5h", "30601.5s", "13h"])

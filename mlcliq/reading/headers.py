@@ -8,23 +8,18 @@ _PAIRS = re.findall(
     r"(\w+)/(\w+)",
     """u/v v/w i/j src/dst src/dest src/tgt src/trg src/target source/target source/destination
     source/dest source/dst from/to origin/destination sender/receiver sender/recipient
-    caller/callee tail/head ego/alter""",
+    caller/callee actor/recipient tail/head ego/alter""",
 )
 _AFFIXES = [("", "id"), ("", "node"), ("", "nodeid"), ("node", ""), ("id", ""), ("", "name")]
+_PREFIXES = ("source", "src", "sender", "caller")  # as in source_user and target_user
 _STEMS = re.findall(
     r"\w+", "node nodeid id vertex user userid person actor individual ind name n v"
 )
-# Plainer names come first, and win.
-_PAIR_TIERS = [
-    _PAIRS + [(f"{stem}1", f"{stem}2") for stem in _STEMS],
-    [
-        (f"{before}{u}{after}", f"{before}{v}{after}")
-        for before, after in _AFFIXES
-        for u, v in _PAIRS
-    ]
-    + [(f"{stem}a", f"{stem}b") for stem in _STEMS],
-    [("a", "b")],
+_PLAIN_PAIRS = _PAIRS + [(f"{stem}1", f"{stem}2") for stem in _STEMS]
+_AFFIXED_PAIRS = [(f"{stem}a", f"{stem}b") for stem in _STEMS] + [
+    (f"{before}{u}{after}", f"{before}{v}{after}") for before, after in _AFFIXES for u, v in _PAIRS
 ]
+# Plainer names come first, and win.
 _TIMES = {
     "t": "t time timestamp ts datetime unixts unixtime epoch updatehistory date day",
     "start": "start begin b onset starttime begintime tstart tbegin timestart startdate startts",
@@ -49,9 +44,16 @@ def names_no_time(name: Any) -> bool:
     return re.fullmatch(_NO_TIMES, key(name)) is not None
 
 
+def names_date(name: Any) -> bool:
+    return re.search("dat[aeu]|day$|jour|fecha|^tag$", key(name).replace("birthda", "")) is not None
+
+
 def node_pairs(keys: Sequence[str]) -> list[tuple[str, str]]:
     """The plainest pairs of names for nodes. More than one means that they compete."""
-    for tier in _PAIR_TIERS:
+    prefixed = [
+        (k, v + k[len(u) :]) for u, v in _PAIRS for k in keys if u in _PREFIXES and k.startswith(u)
+    ]
+    for tier in (_PLAIN_PAIRS, _AFFIXED_PAIRS, prefixed, [("a", "b")]):
         pairs: list[tuple[str, str]] = []
         for u, v in tier:
             if u in keys and v in keys and not any(u in pair or v in pair for pair in pairs):

@@ -74,6 +74,7 @@ class Evidence:
                 sorted(map(float, (a.max(), b.max()))),
             )
             points += 2 * max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)
+            points -= 1.5 * (lows[1] - highs[0] > 10 * (max(np.ptp(a / 1), np.ptp(b / 1)) + 1))
             if highs[0] > lows[1] and (a < b).all():  # each pair in one direction
                 points += min(2, len(a) / 8)
         codes, distinct = _codes(a, b)

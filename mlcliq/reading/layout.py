@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.parsing import BLANKS, DECIMAL, INTEGER
+from ..kernels.parsing import BLANKS, DECIMAL, INTEGER, STRAY_QUOTE
 from . import dates, headers
 from .fields import Fields, readable
 from .roles import Table, Wanted
@@ -32,7 +32,7 @@ class Layout:
 
 
 class _Reading:
-    """The top of a block, split by one separator."""
+    """The top of a block, split by one separator. `support` is the share of plausible rows."""
 
     def __init__(self, block: memoryview, separator: int, time_format: str | None) -> None:
         self.separator, self.fields = separator, Fields(block, separator)
@@ -44,7 +44,8 @@ class _Reading:
         self.body = [r for r, timely in enumerate(self.timely) if timely and len(self.rows[r]) > 2]
         widths = Counter(len(self.rows[r]) for r in reversed(self.body))
         self.width = max(widths, key=lambda width: (widths[width], -width), default=0)
-        self.support = widths[self.width] if separator == BLANKS else len(self.body)
+        fitting = widths[self.width] if separator == BLANKS else len(self.body)
+        self.support = fitting / max(1, len(self.rows) + (self.fields.stop == STRAY_QUOTE))
 
     def texts(self) -> list[str]:
         return [text for r in self.body for text in self.rows[r]]
@@ -55,6 +56,7 @@ def find_layout(block: memoryview, name: str, wanted: Wanted, time_format: str |
     reading = _choose_separator(block, wanted, time_format)
     rows, fields = reading.rows, reading.fields
     first, header = _find_header(reading, wanted)
+    titles = first - 1 if header else first
     while first < len(rows) and re.fullmatch(r"[-=+]{3,}", "".join(rows[first])):
         first += 1  # a rule under the header
     top = fields.lines[min(first, len(rows) - 1)] if rows else 0
@@ -72,14 +74,13 @@ def find_layout(block: memoryview, name: str, wanted: Wanted, time_format: str |
     pieces = _pieces(body, kinds, reading.separator, header)
     names = header or _header_in(remarks, {width, width - len(pieces)}, wanted)
     if names is not None:
-        names, pieces = _fit_header(names, width, pieces, body)
+        names, pieces = _fit_header(names, width, pieces, body, quoted=block[0] == ord('"'))
         width = len(names)
     elif wanted.positions and reading.separator != BLANKS:
         width = max(width, len(wanted.positions) - (wanted.positions[-1] == "_"))
     kinds = (["piece" if c in pieces else kind for c, kind in enumerate(kinds)] + ["empty"])[:width]
     kinds += ["empty"] * (width - len(kinds))
     table = Table(name, names, kinds, lambda column: _values(fields, column, kinds[column]))
-    titles = first - 1 if header else first
     return Layout(reading.separator, fields, table, width, header, remarks, titles)
 
 
@@ -89,13 +90,10 @@ def _choose_separator(block: memoryview, wanted: Wanted, time_format: str | None
     readings = [_Reading(block, separator, time_format) for separator in present]
     blanks = readings[-1]
 
-    def merit(reading: _Reading) -> tuple[int, bool, bool]:
-        if reading.support:
-            return reading.support, False, False
-        splits = any(len(row) > 1 for row in reading.rows) or reading is blanks
-        return 0, any(map(wanted.is_header, reading.rows[:10])), splits
+    def merit(reading: _Reading) -> tuple[float, bool]:
+        return reading.support, reading is blanks or any(len(row) > 1 for row in reading.rows)
 
-    best = max(readings, key=merit)
+    best = max([r for r in readings if _headers(r, wanted)] or readings, key=merit)
     if best is blanks and not _header_fits(blanks, wanted):
         best = next((reading for reading in readings if _header_fits(reading, wanted)), blanks)
     if blanks.support >= best.support > 0 and _blanks_split_better(best, blanks):
@@ -103,18 +101,26 @@ def _choose_separator(block: memoryview, wanted: Wanted, time_format: str | None
     return best
 
 
+def _headers(reading: _Reading, wanted: Wanted) -> list[list[str]]:
+    """The rows that name both nodes and a time."""
+    return [
+        row
+        for row, timely in zip(reading.rows[:10], reading.timely, strict=False)
+        if not timely and len(row) > 2 and wanted.is_header(row)
+        if wanted.names or headers.time_names(list(map(headers.key, row)))
+    ]
+
+
 def _header_fits(reading: _Reading, wanted: Wanted) -> bool:
     """Whether a known header stands over a last row of its own width."""
-    return any(
-        len(row) == len(reading.rows[-1]) and wanted.is_header(row)
-        for row in reading.rows[:-1][:10]
-    )
+    return any(len(row) == len(reading.rows[-1]) for row in _headers(reading, wanted))
 
 
 def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
     if best.separator == ord(","):  # 0,5 2,5 a b
-        marked = [text for text in blanks.texts() if "," in text]
-        return all(kind_of(text) != "name" and "," not in (text[0], text[-1]) for text in marked)
+        marked = [text for text in blanks.texts() if "," in text and " " not in text]
+        numbers = (kind_of(text) != "name" and "," not in (text[0], text[-1]) for text in marked)
+        return bool(marked) and all(numbers)
     if best.separator != ord("\t"):
         return False
     texts = best.texts()
@@ -215,7 +221,7 @@ def _pieces(
 
 
 def _fit_header(
-    header: list[str], width: int, pieces: list[int], body: list[list[str]]
+    header: list[str], width: int, pieces: list[int], body: list[list[str]], quoted: bool
 ) -> tuple[list[str], list[int]]:
     """A name for each column, where the header has none for pieces or for R's row numbers."""
     names = list(header)
@@ -223,7 +229,7 @@ def _fit_header(
         for piece in pieces:
             names.insert(piece, "")
         return names, pieces
-    if len(names) + 1 == width:
+    if len(names) + 1 == width and (quoted or len(body) >= 10):
         rows = [row[0] for row in body]
         if all(row[-1] for row in body) and rows == [str(r + 1) for r in range(len(rows))]:
             return ["", *names], []

@@ -94,9 +94,10 @@ class UnclearError(InputError):
 
 def assign(table: Table, wanted: Wanted) -> Assignment:
     if wanted.positions:
-        roles, chosen = _by_position(table, wanted.positions), False
+        roles = _by_position(table, wanted.positions)
+        chosen = table.header is not None and not wanted.is_header(table.header)
     elif table.header is None and not wanted.names:
-        _refuse_events(table)
+        _refuse_other_forms(table)
         roles, chosen = _settled(Evidence(table.kinds, table.values).layout(), table), True
     else:
         roles, chosen = _by_name(table, wanted.names)
@@ -244,10 +245,17 @@ def _settled(
     return guess.roles
 
 
-def _refuse_events(table: Table) -> None:
+def _refuse_other_forms(table: Table) -> None:
+    """Some tools write lines that split into columns, and are no table."""
     for column, kind in enumerate(table.kinds):
-        if kind == "name" and set(table.values(column)[:1000].tolist()) in ({"+"}, {"+", "-"}):
+        texts = set(table.values(column)[:1000].tolist()) if kind == "name" else set()
+        if texts in ({"+"}, {"+", "-"}):
             raise _unclear(table, "its rows seem to add (+) and remove (-) links")
+        if any(text.startswith(("{'", '{"')) for text in texts):
+            raise InputError(
+                f"{table.name} holds dictionaries, not columns: with networkx, pass the graph "
+                "itself, or write it with write_edgelist(graph, path, data=['time'])"
+            )
 
 
 def _unclear(table: Table, cause: str) -> UnclearError:
@@ -280,6 +288,7 @@ def _with_clock(table: Table, role: str, column: int) -> tuple[int, ...]:
         return (column,)
     kinds = table.kinds
     days = [c for c, kind in enumerate(kinds) if kind == "day"]
+    days = [c for c in days if not table.header or headers.names_date(table.header[c])]
     if kinds[column] == "elapsed" and days:
         before = [c for c in days if c < column]
         if not before and len(days) > 1:

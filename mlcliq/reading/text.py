@@ -57,13 +57,13 @@ class TextReader:
             file.line += top.line_count
         else:
             return
-        layout = find_layout(
-            unpadded(block), file.name, self.options.wanted, self.options.time_format
-        )
+        wanted = self.options.wanted
+        layout = find_layout(unpadded(block), file.name, wanted, self.options.time_format)
+        known = wanted.is_header(layout.table.header or ())
         if layout.fields.stop == kernels.DONE and not len(layout.fields):
             if (following := next(blocks, None)) is not None:
                 blocks = itertools.chain([following], blocks)
-            elif not self.options.wanted.names or member:
+            elif member or wanted.positions or (known and not wanted.names):
                 return  # a header and no rows
         if member and _holds_no_links(layout):
             log.warning("left out %s, which is no table of links", file.name)
