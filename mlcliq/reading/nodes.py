@@ -50,7 +50,8 @@ def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
         table = np.empty(len(seen), np.int32)
         table[labels] = np.arange(len(labels), dtype=np.int32)
         list(in_order(look_up, parts, threaded=len(parts) > 2))
-        return Nodes(codes[0], codes[1], labels + low)
+        labels += low
+        return Nodes(codes[0], codes[1], labels)
     found = [np.empty(0, np.int64)]
     for side, rows in parts:
         found.append(pd.unique(columns[side][rows].astype(np.int64)))

@@ -88,10 +88,6 @@ class Assignment(NamedTuple):
     note: str | None
 
 
-class UnclearError(InputError):
-    """Neither names nor values settle the roles."""
-
-
 def assign(table: Table, wanted: Wanted) -> Assignment:
     if wanted.positions:
         roles = _by_position(table, wanted.positions)
@@ -238,7 +234,7 @@ def _settled(
         raise _unclear(table, "its values show no time beside two columns of nodes")
     if guess.rival:
         first, second = (_option(table, r | (known or {})) for r in (guess.roles, guess.rival))
-        raise UnclearError(
+        raise InputError(
             f"{table.name}: the values do not tell whether the columns are {first} or {second}: "
             "give their roles with --columns"
         )
@@ -258,12 +254,12 @@ def _refuse_other_forms(table: Table) -> None:
             )
 
 
-def _unclear(table: Table, cause: str) -> UnclearError:
+def _unclear(table: Table, cause: str) -> InputError:
     if table.header is None:
         advice = "give the role of each column with --columns, such as u,v,_,t"
     else:
         advice = f"its columns are {_listed(table)}; give --columns, such as t=when,u=a,v=b"
-    return UnclearError(f"{table.name}: {cause}: {advice}")
+    return InputError(f"{table.name}: {cause}: {advice}")
 
 
 def _listed(table: Table) -> str:

@@ -98,7 +98,7 @@ class Stream(io.RawIOBase):
 
 @contextlib.contextmanager
 def damage_refused(name: str, *also: type[Exception]) -> Iterator[None]:
-    damage = (*_DAMAGE, UnicodeError, *also)
+    damage: tuple[type[Exception], ...] = (*_DAMAGE, UnicodeError, *also)
     try:
         yield
     except InputError:

@@ -15,7 +15,7 @@ from .decoding import MAX_LINE, Blocks, LongLineError
 from .fields import Fields, compile_kernels
 from .finish import Options, make_rows
 from .layout import Layout, find_layout
-from .roles import Assignment, UnclearError, Wanted, assign
+from .roles import Assignment, Wanted, assign
 from .rows import Rows
 from .sources import Opener, Source
 from .threads import in_order
@@ -92,14 +92,15 @@ class TextReader:
                 f"{table.name} has {layout.width} column{'s' * (layout.width != 1)}: a row needs "
                 "two nodes and a time, set apart by spaces, tabs, commas or semicolons"
             )
+        assignment = _konect_roles(layout, wanted)
         first, earlier = self._first or (None, None)
         follows = first is not None and table.header is None and first.width == layout.width
         try:
-            assignment = _konect_roles(layout, wanted) or assign(table, wanted)
-        except InputError as error:
-            if not (follows and earlier and (isinstance(error, UnclearError) or wanted.names)):
+            assignment = assignment or assign(table, wanted)
+        except InputError:
+            if not (follows and earlier):
                 raise
-            assignment = earlier
+            assignment = earlier  # too short to tell, or a later part with no header of its own
         roles = {_as_start(role): columns for role, columns in assignment.roles.items()}
         names = {role: table.header[columns[0]] for role, columns in roles.items() if table.header}
         if titles := layout.title_lines:
