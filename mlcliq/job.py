@@ -3,7 +3,7 @@
 import functools
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,13 +18,14 @@ from .engine.tally import BAR_FORMAT, Tally
 from .engine.tasks import Batch, Outcome
 from .engine.workers import check_executor, hire
 from .errors import InputError
-from .links import Links
+from .links import Links, instant_offsets
 from .progress import progress_bar
+from .reading import Columns
 from .stream import as_stream
 from .times import MAX_TICK, Duration, DurationLike
 
 METHODS = ("auto", "pivot", "no-pivot")
-_ANY_SIZE = 2**31
+ANY_SIZE = 2**31
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ class Job:
         self,
         data: Any,
         *,
+        delta: DurationLike | None = None,
+        columns: Columns = None,
+        half_open: bool | None = None,
+        time_format: str | None = None,
+        encoding: str | None = None,
         min_size: int | None = 2,
         max_size: int | None = None,
         min_duration: DurationLike | None = 0,
@@ -56,13 +62,12 @@ class Job:
         method: str = "auto",
         progress: bool | None = None,
         executor: Any = None,
-        **reading: Any,
     ) -> None:
         if method not in METHODS:
             raise InputError(f"method is {method!r}, but must be one of {', '.join(METHODS)}")
         self.method = method
-        self.min_size = min(max(2, _whole(min_size, "min_size", 0) or 2), _ANY_SIZE)
-        self.max_size = min(_whole(max_size, "max_size", 2) or _ANY_SIZE, _ANY_SIZE)
+        self.min_size = min(max(2, _whole(min_size, "min_size", 0) or 2), ANY_SIZE)
+        self.max_size = min(_whole(max_size, "max_size", 2) or ANY_SIZE, ANY_SIZE)
         if self.max_size < self.min_size:
             raise InputError(f"max_size is {max_size}, which is less than min_size, {min_size}")
         self.limit = _whole(limit, "limit", 0)
@@ -71,7 +76,9 @@ class Job:
         self._executor, self._progress = executor, progress
         duration = Duration.parse(0 if min_duration is None else min_duration, "min_duration")
 
-        self.stream = stream = as_stream(data, progress=progress, **reading)
+        reading = {"columns": columns, "time_format": time_format, "encoding": encoding}
+        stream = as_stream(data, delta=delta, half_open=half_open, progress=progress, **reading)
+        self.stream = stream
         clock, links = stream._clock, stream._links
         shortest = duration.on(clock, links.start, links.end, "min_duration")
         # With exclusive ends a clique must last one tick, or it holds no instant.
@@ -84,7 +91,7 @@ class Job:
         self.selection = Selection(Cliques(*none, stream.labels, clock, stream._half_open), inexact)
         self.tally = Tally(published=method != "auto")
 
-    def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Iterator[Outcome]:
+    def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Generator[Outcome, None, None]:
         """Run the engine, with `done` links behind it already. `plan` goes to `Schedule`."""
         stream = self.stream
         asked = query.Query(
@@ -97,10 +104,12 @@ class Job:
             progress_bar(self._progress, "searching", len(stream), **style) as bar,
             hire(self._threads, self._executor) as workers,
         ):
-            schedule = Schedule(stream._links, len(stream.labels), asked, workers, **plan)
+            schedule = Schedule(
+                stream._links, stream._instants, len(stream.labels), asked, workers, **plan
+            )
             yield from schedule.outcomes(functools.partial(self.tally.show, bar))
 
-    def batches(self) -> Iterator[Cliques]:
+    def batches(self) -> Generator[Cliques, None, None]:
         """The cliques in order, up to the limit, in batches that are not empty."""
         left = math.inf if self.limit is None else self.limit
         if not left:
@@ -157,4 +166,8 @@ def _load_kernels() -> None:
     triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()
     asked = query.Query("auto", 2, 3, 0, False, query.Tuning(long_list=1))
     with hire(1, None) as workers:
-        list(Schedule(triangle, 3, asked, workers).outcomes(lambda _: None))
+        list(
+            Schedule(triangle, instant_offsets(triangle.start), 3, asked, workers).outcomes(
+                lambda _: None
+            )
+        )

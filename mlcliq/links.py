@@ -59,6 +59,12 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
     return packed
 
 
+def instant_offsets(start: np.ndarray) -> np.ndarray:
+    """CSR offsets over sorted links: those of `offsets[i]:offsets[i + 1]` start together."""
+    offsets = np.empty(len(start) + 1, np.int32)
+    return frozen(offsets[: kernels.find_instants(frozen(start), offsets) + 1])
+
+
 def drop_unused_nodes(links: Links, labels: np.ndarray) -> tuple[Links, np.ndarray]:
     """Renumber the nodes that have a link, keeping their order."""
     used = np.zeros(len(labels), bool)

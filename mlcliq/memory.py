@@ -1,8 +1,13 @@
-"""How much memory this process may still take."""
+"""Holding a whole result, without taking more memory than this process may."""
 
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
-import psutil
+from .cliques import Cliques, concatenate
+
+_UNWATCHED_BYTES = 1 << 25  # a result grows by this much between two looks at the memory
+_SPARE_BYTES = 1 << 28  # left free for the search itself
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
@@ -11,17 +16,37 @@ _VERSION_2 = ("", "memory.max", "memory.current", "inactive_file")
 _VERSION_1 = ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
 
 
+def collect(batches: Generator[Cliques, None, None], like: Cliques) -> Cliques:
+    """All the batches as one, or `like` if there is none. Joining them takes as much memory again
+    as they hold, so the search is given up when that much is no longer free."""
+    held, size, watched = [], 0, 0
+    with closing(batches):
+        for batch in batches:
+            held.append(batch)
+            size += 24 * len(batch) + batch.members.nbytes
+            if size - watched > _UNWATCHED_BYTES:
+                watched = size
+                if size + _SPARE_BYTES > available_memory():
+                    cliques = sum(map(len, held))
+                    held.clear()  # a notebook keeps the traceback, and with it this frame
+                    raise MemoryError(
+                        f"the cliques would outgrow the available memory: {cliques:,} so far take "
+                        f"{size / 1e9:.1f} GB. Go through them with iter_cliques, keep fewer with "
+                        "min_size or min_duration, or store them with write_cliques"
+                    )
+    return concatenate(held or [like])
+
+
 def available_memory() -> int:
     """Bytes, within the machine's free memory and the limits of a container or a batch job."""
-    return min([psutil.virtual_memory().available, *_left_in_cgroups(), *_left_of_address_space()])
+    import psutil
 
-
-def _left_of_address_space() -> list[int]:
-    if not hasattr(psutil, "RLIMIT_AS"):
-        return []
-    process = psutil.Process()
-    limit = process.rlimit(psutil.RLIMIT_AS)[0]
-    return [] if limit == psutil.RLIM_INFINITY else [limit - process.memory_info().vms]
+    left = [psutil.virtual_memory().available, *_left_in_cgroups()]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            left.append(limit - process.memory_info().vms)
+    return min(left)
 
 
 def _left_in_cgroups() -> list[int]:

@@ -1,16 +1,13 @@
 """The three searches."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Generator
 from typing import Any
 
-from .cliques import Cliques, Summary, concatenate
+from .cliques import Cliques, Summary
 from .job import Job
+from .memory import collect
 from .reading import Columns
 from .times import DurationLike
-
-_UNWATCHED_BYTES = 1 << 25  # a result grows by this much between two looks at the memory
-_SPARE_BYTES = 1 << 28  # left free for the search itself
 
 
 def maximal_cliques(
@@ -20,6 +17,7 @@ def maximal_cliques(
     columns: Columns = None,
     half_open: bool | None = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     min_size: int = 2,
     max_size: int | None = None,
     min_duration: DurationLike = 0,
@@ -39,7 +37,7 @@ def maximal_cliques(
 
     Args:
         data: A `LinkStream`, or anything that `read` takes.
-        delta, columns, half_open, time_format: As for `read`; not for a `LinkStream`.
+        delta, columns, half_open, time_format, encoding: As for `read`; not for a `LinkStream`.
         min_size, max_size: Keep the cliques with this many nodes. Like `min_duration`, they
             filter maximal cliques and never cut one down.
         min_duration: Keep the cliques that last this long; given like `delta`.
@@ -64,15 +62,7 @@ def maximal_cliques(
         real-world link streams".
     """
     job = Job(**locals())
-    batches, size, watched = [], 0, 0
-    with closing(job.batches()) as found:
-        for batch in found:
-            batches.append(batch)
-            size += 24 * len(batch) + batch.members.nbytes
-            if size - watched > _UNWATCHED_BYTES:
-                watched = size
-                _check_memory(size, sum(map(len, batches)))
-    return concatenate(batches or [job.selection.like])
+    return collect(job.batches(), job.selection.like)
 
 
 def iter_cliques(
@@ -82,6 +72,7 @@ def iter_cliques(
     columns: Columns = None,
     half_open: bool | None = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     min_size: int = 2,
     max_size: int | None = None,
     min_duration: DurationLike = 0,
@@ -90,7 +81,7 @@ def iter_cliques(
     method: str = "auto",
     progress: bool | None = None,
     executor: Any = None,
-) -> Iterator[Cliques]:
+) -> Generator[Cliques, None, None]:
     """Yield the maximal cliques in batches, in bounded memory. See `maximal_cliques`.
 
     The search runs only a few batches ahead of the loop, and stops when the iterator is closed or
@@ -110,6 +101,7 @@ def count_cliques(
     columns: Columns = None,
     half_open: bool | None = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     min_size: int = 2,
     max_size: int | None = None,
     min_duration: DurationLike = 0,
@@ -126,15 +118,3 @@ def count_cliques(
     {2: 2, 3: 1}
     """
     return Job(**locals()).count()
-
-
-def _check_memory(size: int, cliques: int) -> None:
-    """Joining the batches takes as much again as they hold."""
-    from .memory import available_memory
-
-    if size + _SPARE_BYTES > available_memory():
-        raise MemoryError(
-            f"the cliques would outgrow the available memory: {cliques:,} so far take "
-            f"{size / 1e9:.1f} GB. Go through them with iter_cliques, keep fewer with min_size or "
-            "min_duration, or store them with write_cliques"
-        )

@@ -1,4 +1,4 @@
-"""`LinkStream`: simple links as arrays sorted by start."""
+"""`LinkStream`: simple links as arrays sorted by start, with CSR offsets per instant."""
 
 import logging
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from .display import counted
 from .errors import InputError
 from .kernels.jit import frozen
 from .kernels.links import max_degree
-from .links import STRETCH, Links, drop_unused_nodes, simplify
+from .links import STRETCH, Links, drop_unused_nodes, instant_offsets, simplify
 from .moments import Timed
 from .reading import Columns, read_rows, rows_from_arrays
 from .reading.rows import Rows
@@ -48,6 +48,7 @@ class LinkStream:
     def __init__(self, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> None:
         """For use within the package: `links` are simple and sorted, and use every label."""
         self._links = links.frozen()
+        self._instants = instant_offsets(self._links.start)
         self._labels = frozen(labels)
         self._known = self._labels  # a part of a stream knows the nodes of the whole
         self._clock = clock
@@ -105,6 +106,10 @@ class LinkStream:
     def max_degree(self) -> int:
         """The most links that one node has at one instant: the paper's d."""
         return self._max_degree
+
+    def _opens_instant(self, link: int) -> bool:
+        """Whether a link is the first of those that start with it, or one past the last link."""
+        return bool(self._instants[np.searchsorted(self._instants, np.int32(link))] == link)
 
     def to_frame(self) -> pd.DataFrame:
         """The simple links in order of start, as the columns `start, end, u, v`."""
@@ -170,6 +175,7 @@ def read(
     columns: Columns = None,
     half_open: bool = False,
     time_format: str | None = None,
+    encoding: str | None = None,
     progress: bool | None = None,
 ) -> LinkStream:
     """Read a link stream from a file, several files, or a frame.
@@ -181,13 +187,16 @@ def read(
         columns: The role of each column, as "t,u,v" or {"t": "when", "u": "a", "v": "b"}.
         half_open: Whether ends are exclusive, so that links which only touch share no instant.
         time_format: How dates are spelled, as for `strptime`, where that is ambiguous.
+        encoding: That of a text file, if it is not Unicode or Western European.
         progress: Whether to show a bar; by default after two seconds in a terminal or notebook.
 
     Raises:
         InputError: With the file and line, or the row, that cannot be used.
     """
     duration = Duration.parse(delta, "delta")
-    return from_rows(read_rows(data, columns, time_format, progress), duration, half_open)
+    return from_rows(
+        read_rows(data, columns, time_format, progress, encoding=encoding), duration, half_open
+    )
 
 
 def as_stream(data: Any, *, progress: bool | None = None, **reading: Any) -> LinkStream:

@@ -22,3 +22,25 @@ def link_lists(draw, max_nodes=8):
 def stream_of(links, **options):
     columns = [[link[i] for link in links] for i in range(4)]
     return LinkStream.from_arrays(*columns, **options)
+
+
+def triples(count):
+    """Every pair linked but those within a triple: 3**count cliques at one instant."""
+    u, v = np.triu_indices(3 * count, 1)
+    apart = u // 3 != v // 3
+    return LinkStream.from_arrays(0 * u[apart], 0 * u[apart] + 1, u[apart], v[apart])
+
+
+def crowd(nodes, links, period, longest, seed=0):
+    """Random links as a list; small numbers are hubs."""
+    rng = np.random.default_rng(seed)
+    start = rng.integers(period, size=links)
+    end = start + rng.integers(longest, size=links)
+    u, v = (nodes * rng.random((2, links)) ** 2).astype(int)
+    return list(zip(start.tolist(), end.tolist(), u.tolist(), v.tolist(), strict=True))
+
+
+def arrays(cliques):
+    """All that tells two results apart, their order included."""
+    columns = cliques.start, cliques.end, cliques.offsets, cliques.labels[cliques.members]
+    return [column.tolist() for column in columns]

@@ -81,6 +81,9 @@ def _add_input(parser: argparse.ArgumentParser, metavar: str = "D", delta: str =
     group.add_argument("--half-open", action="store_true", help="ends are exclusive")
     group.add_argument("--time-format", metavar="F", help="how dates are spelled, as %%d/%%m/%%Y")
     group.add_argument(
+        "--encoding", metavar="E", help="of a file that is not Unicode or Western, as cp1251"
+    )
+    group.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,
         help="show progress (default: after two seconds, in a terminal)",
@@ -131,6 +134,6 @@ def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
-READING = ("columns", "half_open", "time_format", "progress")
+READING = ("columns", "half_open", "time_format", "encoding", "progress")
 BOUNDS = ("min_size", "max_size", "min_duration")
 SEARCH = (*BOUNDS, "limit", "method", "threads", "progress")

@@ -80,7 +80,7 @@ class Builder:
         codes, degree = np.empty((2, most_nodes), np.uint32)
         alive = scratch.array("alive", run.largest, np.uint32)
         alive[: len(run.carried)] = run.carried
-        signatures = scratch.array("signatures", tuning.signatures, np.uint64)[: tuning.signatures]
+        signatures = scratch.array("signatures", tuning.signatures, np.uint64)
         seen = scratch.array("zeros", run.nodes, np.uint32)
         filled, nodes = blocks.fill_slots(
             *links, trim, run.cuts, alive, len(run.carried), signatures, seen, slots, codes, degree

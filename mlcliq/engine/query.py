@@ -1,6 +1,9 @@
 """What the engine is asked, and the sizes that it works in."""
 
+import hashlib
 from dataclasses import dataclass
+
+from ..kernels.jit import source_digest
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Tuning:
 
     # These only decide where the search is cut.
     run_links: int = 1 << 15
-    remote_run_links: int = 1 << 18
+    coarse_run_links: int = 1 << 18
     shared_slots: int = 1 << 18  # threads build a run this large together
     batch_cliques: int = 1 << 18
     batch_members: int = 1 << 22
@@ -28,6 +31,12 @@ class Tuning:
     most_work: int = 50_000_000
     remote_least_work: int = 20_000_000
     remote_most_work: int = 400_000_000
+
+    def fingerprint(self) -> str:
+        """Changes with anything that may change which call a path names."""
+        blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
+        shape = *blocks, self.sweep_from, self.square_to, source_digest("search")
+        return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 
 TUNING = Tuning()

@@ -59,7 +59,9 @@ class Run:
         return Run(links, self.nodes, cuts - shift, self.loads[low:high].copy(), numbers, shift)
 
 
-def cut_runs(links: Links, nodes: int, query: Query, run_links: int) -> Iterator[Run]:
+def cut_runs(
+    links: Links, instants: np.ndarray, nodes: int, query: Query, run_links: int
+) -> Iterator[Run]:
     """The stream as runs of about `run_links` own links. The blocks do not depend on that size."""
     tuning = query.tuning
     alive = np.empty(len(links.start), np.uint32)
@@ -67,7 +69,10 @@ def cut_runs(links: Links, nodes: int, query: Query, run_links: int) -> Iterator
     while cuts[0] < len(links.start):
         carried = alive[: loads[0]].copy()
         sizes = (tuning.block_links, tuning.block_ratio, run_links)
-        blocks = cut_blocks(links.start, links.end, query.trim, alive, cuts, loads, *sizes)
+        instant = int(np.searchsorted(instants, np.int32(cuts[0])))
+        blocks = cut_blocks(
+            links.start, links.end, instants, instant, query.trim, alive, cuts, loads, *sizes
+        )
         run = Run(links, nodes, cuts[: blocks + 1].copy(), loads[:blocks].copy(), carried)
         if run.slots > MAX_SLOTS:
             raise InputError(

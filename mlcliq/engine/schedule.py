@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from ..links import Links
 from .building import Builder
 from .query import Query
@@ -38,6 +40,7 @@ class Schedule:
     def __init__(
         self,
         links: Links,
+        instants: np.ndarray,
         nodes: int,
         query: Query,
         workers: Workers,
@@ -51,8 +54,12 @@ class Schedule:
         self._stopped = threading.Event()
         self._turns: list[_Turn] = []
         self._work = 0
+        # A task that leaves the process, or writes a file, should be worth the trouble.
+        self._coarse = workers.remote or store is not None
+        run_links = query.tuning.coarse_run_links if self._coarse else query.tuning.run_links
         whole = [((0,), (len(links.start),))]
-        self._spans = self._cut(links, nodes, whole if ranges is None else ranges)
+        runs = cut_runs(links, instants, nodes, query, run_links)
+        self._spans = self._cut(runs, whole if ranges is None else ranges)
 
     def outcomes(self, watch: Callable[[Outcome | None], None]) -> Iterator[Outcome]:
         """Yield the outcomes, in order if they hold cliques. `watch` sees each as it comes in,
@@ -75,11 +82,10 @@ class Schedule:
                     turn.future.cancel()
 
     def _cut(
-        self, links: Links, nodes: int, ranges: Sequence[tuple[Path, Path]]
+        self, runs: Iterator[Run], ranges: Sequence[tuple[Path, Path]]
     ) -> Generator[Span, None, None]:
         tuning, remote = self._query.tuning, self._workers.remote
-        run_links = tuning.remote_run_links if remote else tuning.run_links
-        for run in cut_runs(links, nodes, self._query, run_links):
+        for run in runs:
             # Each thread gets a span of a large run at once, and so helps to build it.
             hands = 1 if remote or run.slots < tuning.shared_slots else self._workers.size
             builder = Builder(run, self._query, hands, self._stopped)
@@ -122,7 +128,11 @@ class Schedule:
             source = run = run.excerpt(span.begin[0], last, query.trim)
             least, most = max(tuning.remote_least_work, 100 * run.slots), tuning.remote_most_work
             room = max(room, run.slots // 2)
-        budget = most if alone else max(least, min(most, self._work // _SHARE))
+        budget = (
+            most
+            if alone or (self._coarse and source is span.builder)
+            else max(least, min(most, self._work // _SHARE))
+        )
         store = self._store(run) if self._store else None
         room = min(room, self._limit or room)
         return Task(source, query, span.begin, span.stop, budget, room, store)

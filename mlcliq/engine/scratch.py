@@ -21,11 +21,11 @@ class _Scratch(threading.local):
         self.arrays: dict[str, np.ndarray] = {}
 
     def array(self, name: str, size: int, dtype: DTypeLike) -> np.ndarray:
-        """This thread's array of that name, with `size` items or more: zeros, or what it left."""
+        """This thread's array of that name, with `size` items: zeros, or what it left."""
         array = self.arrays.get(name)
         if array is None or len(array) < size:
             array = self.arrays[name] = np.zeros(size + size // 4, dtype)
-        return array
+        return array[:size]
 
     def release(self) -> None:
         """Let go of this thread's arrays if they are large."""

@@ -34,6 +34,8 @@ def instant_end(start: np.ndarray, link: int, last: int) -> int:
 def cut_blocks(
     start: np.ndarray,
     end: np.ndarray,
+    instants: np.ndarray,
+    instant: int,
     trim: int,
     alive: np.ndarray,
     cuts: np.ndarray,
@@ -42,7 +44,7 @@ def cut_blocks(
     ratio: int,
     enough: int,
 ) -> int:
-    """Cut blocks from the link `cuts[0]` until they own `enough` links. Return their number.
+    """Cut blocks from `instant` until they own `enough` links. Return their number.
 
     A block owns `least` links or more, and `ratio` times those that it carries. The first one
     carries `alive[:carried[0]]`; on return `alive` holds what the block after the last carries.
@@ -51,7 +53,9 @@ def cut_blocks(
     while cuts[blocks] < len(start) and cuts[blocks] - cuts[0] < enough:
         first, living = cuts[blocks], 0
         last = min(len(start), first + max(least, ratio * carried[blocks]))
-        last = instant_end(start, last - 1, len(start))
+        while instants[instant] < last:
+            instant += 1
+        last = np.int64(instants[instant])
         if last < len(start):
             now = start[last]
             for i in range(carried[blocks]):

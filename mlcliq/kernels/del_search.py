@@ -130,10 +130,14 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, ve
         in_p, maximal = open_frame(near, frame)
         state.work += 20 + 4 * (frame.last - frame.first)
         if verdict == VISIT and maximal and not frame.lacking:
-            report(search, frame.size, frame.end + graph.trim)
+            report(search, frame.clique_size, frame.end + graph.trim)
 
         branches = 0
-        if in_p and frame.size + in_p >= state.min_size and frame.size < state.max_size:
+        if (
+            in_p
+            and frame.clique_size + in_p >= state.min_size
+            and frame.clique_size < state.max_size
+        ):
             if not suits_sweep(state, frame):
                 branches = choose_branches(graph, near, state, frame, in_p)
             elif sweep(graph, near, bits, search, frame, depth + 1) == HALT:
@@ -166,6 +170,6 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, ve
         depth += 1
         child = near.frames[depth]
         child.first, child.last = frame.last, common_neighbours(graph, near, state, frame, new)
-        child.end, child.size = members[new].end, frame.size + 1
+        child.end, child.clique_size = members[new].end, frame.clique_size + 1
         child.lacking = frame.lacking and not members[new].partner
-        search.clique[frame.size] = graph.code[near.candidates[members[new].candidate].node]
+        search.clique[frame.clique_size] = graph.code[near.candidates[members[new].candidate].node]

@@ -1,12 +1,12 @@
-"""Passes over links sorted by start: making them simple, and their largest degree.
+"""Passes over links sorted by start: making them simple, their instants and their largest degree.
 
-Both go through the links a stretch at a time and remember only those still alive, so that their
+They go through the links a stretch at a time and remember only those still alive, so that their
 tables stay in the processor's cache however long the stream is.
 """
 
 import numpy as np
 
-from .jit import allocating_kernel, step
+from .jit import allocating_kernel, kernel, step
 from .machine import prefetch, scramble
 
 
@@ -72,6 +72,17 @@ def keep_alive(alive: np.ndarray, count: int, end: np.ndarray, now: int) -> int:
         alive[living] = link
         living += 1 if end[link] >= now else 0
     return living
+
+
+@kernel
+def find_instants(start: np.ndarray, offsets: np.ndarray) -> int:
+    """Write the first link of each instant, then the number of links. Returns the instants."""
+    instants = 0
+    for link in range(len(start)):
+        offsets[instants] = link
+        instants += 1 if link == 0 or start[link] != start[link - 1] else 0
+    offsets[instants] = len(start)
+    return instants
 
 
 @step

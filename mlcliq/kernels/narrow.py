@@ -130,7 +130,7 @@ def narrow_search(
     """Search from the first level of the stack, which the cursor has entered with `verdict`."""
     sets, rows, state = bits.sets, bits.rows, search.state
     p, x = load(sets, np.int64(STACK), words), load(sets, np.int64(STACK + 1), words)
-    size, lacking, level = bits.levels[0].size, bits.levels[0].lacking, -1
+    size, lacking, level = bits.levels[0].clique_size, bits.levels[0].lacking, -1
     while True:
         branches, alive = EMPTY, True
         if not is_empty(p):
@@ -155,7 +155,7 @@ def narrow_search(
         else:
             level += 1
             call = bits.levels[np.uint64(level)]
-            call.size, call.lacking, call.depth, call.taken = size, lacking, depth + 1, 0
+            call.clique_size, call.lacking, call.depth, call.taken = size, lacking, depth + 1, 0
             search.widths[np.uint64(depth + 1)] = size_of(branches)
             for offset, saved in enumerate((p, x, branches)):
                 store(sets, STACK + 3 * level + offset, words, saved)
@@ -175,7 +175,7 @@ def narrow_search(
             for offset, saved in enumerate((p, either(x, taken), rest)):
                 store(sets, at + offset, words, saved)
             level -= is_empty(rest)
-            size, lacking, depth, child = call.size, call.lacking, call.depth, call.taken
+            size, lacking, depth, child = call.clique_size, call.lacking, call.depth, call.taken
             call.taken = child + 1
             verdict = enter(search, depth, child)
             if verdict == HALT:

@@ -201,5 +201,5 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> i
     gather_edges(graph, near, state, last)
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last
-    frame.size, frame.lacking = (2, False) if partners == 1 else (1, True)
+    frame.clique_size, frame.lacking = (2, False) if partners == 1 else (1, True)
     return last

@@ -72,14 +72,21 @@ MEMBER = _record(
 """A candidate in one frame: in X if `spent`, or else in P. `end` is that of the clique with it."""
 
 FRAME = _record(
-    end="i8", size="i8", first="i8", last="i8", edges="i8", next="i8", taken="i8", lacking="?"
+    end="i8",
+    clique_size="i8",
+    first="i8",
+    last="i8",
+    edges="i8",
+    next="i8",
+    taken="i8",
+    lacking="?",
 )
-"""A call of the Del search: a clique of `size` nodes, which may still be `lacking` a partner."""
+"""A call of the Del search: a clique, which may still be `lacking` a partner."""
 
 EVENT = _record(end="i8", root="i4", other="u4", forbidden="?")
 """The sweep adds an edge, or a vertex if `root` is -1, when it comes down to `end`."""
 
-LEVEL = _record(size="i8", lacking="i8", depth="i8", taken="i8")
+LEVEL = _record(clique_size="i8", lacking="i8", depth="i8", taken="i8")
 """A call of the bitset search; `lacking` has a bit for each wanted set not yet met."""
 
 

@@ -155,15 +155,15 @@ def open_root(bits: Bits, first: int, last: int, words: int) -> int:
 def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -> bool:
     """Set up level 0 with the frame's clique and the root. Returns whether it needs a search."""
     sets, call = bits.sets, bits.levels[0]
-    call.size = frame.size
+    call.clique_size = frame.clique_size
     call.lacking = LACKS_ENDING | (LACKS_PARTNER if frame.lacking else 0)
     if root != ARRIVAL:
         if holds(sets, np.int64(SPENT), root, words):
             return False
         if holds(sets, np.int64(PARTNERS), root, words):
             call.lacking = LACKS_ENDING
-        search.clique[frame.size] = bits.code[root]
-        call.size += 1
+        search.clique[frame.clique_size] = bits.code[root]
+        call.clique_size += 1
     for w in range(words):
         common = sets[PRESENT * words + w]
         free = common & ~sets[SPENT * words + w]

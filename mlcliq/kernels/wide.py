@@ -30,7 +30,7 @@ def absorb(bits: Bits, search: Search, level: int, words: int) -> None:
     """Move into the clique every vertex of P that can join all of P: it is in every maximal one."""
     sets, rows, call = bits.sets, bits.rows, bits.levels[level]
     p = (STACK + 3 * level) * words
-    size, lacking = call.size, call.lacking
+    size, lacking = call.clique_size, call.lacking
     for w in range(words):
         word, joined = sets[p + w], ZERO
         while word:
@@ -48,7 +48,7 @@ def absorb(bits: Bits, search: Search, level: int, words: int) -> None:
                 for k in range(np.uint64(words)):
                     sets[np.uint64(p + words) + k] &= rows[row + k]
         sets[p + w] ^= joined
-    call.size, call.lacking = size, lacking
+    call.clique_size, call.lacking = size, lacking
 
 
 @step
@@ -61,7 +61,7 @@ def expand(bits: Bits, search: Search, level: int, words: int) -> int:
     p = (STACK + 3 * level) * words
     in_p = count_common(sets, p, sets, p, words)
     state.work += 30 + in_p * (2 + words)
-    if call.size + in_p < state.min_size or call.size > state.max_size:
+    if call.clique_size + in_p < state.min_size or call.clique_size > state.max_size:
         return 0
     for which in range(2):
         if call.lacking >> which & 1 and not count_common(sets, p, sets, which * words, words):
@@ -125,7 +125,7 @@ def wide_search(bits: Bits, search: Search, depth: int, end: int, verdict: int, 
             search.widths[depth + level + 1], bits.levels[level].taken = branches, 0
         else:
             if branches < 0 and verdict == VISIT:
-                report(search, bits.levels[level].size, end)
+                report(search, bits.levels[level].clique_size, end)
             level -= 1
 
         while True:
@@ -144,6 +144,9 @@ def wide_search(bits: Bits, search: Search, depth: int, end: int, verdict: int, 
                 break
 
         level += 1
-        search.clique[call.size] = bits.code[vertex]
+        search.clique[call.clique_size] = bits.code[vertex]
         below = bits.levels[level]
-        below.size, below.lacking = call.size + 1, still_lacking(bits, call.lacking, vertex, words)
+        below.clique_size, below.lacking = (
+            call.clique_size + 1,
+            still_lacking(bits, call.lacking, vertex, words),
+        )
