@@ -1,6 +1,11 @@
 """Helpers for the tests of reading."""
 
+import bz2
+import gzip
 import io
+import lzma
+import tarfile
+import zipfile
 from contextlib import contextmanager
 from unittest import mock
 
@@ -42,3 +47,31 @@ def small_blocks(block=32, sample=64):
         mock.patch.object(rows, "SLICE", 7),
     ):
         yield
+
+
+def zipped(members):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def tarred(members):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, data in members.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return buffer.getvalue()
+
+
+PACKINGS = {
+    "plain": bytes,
+    "gzip": gzip.compress,
+    "bz2": bz2.compress,
+    "xz": lzma.compress,
+    "zip": lambda data: zipped({"links.txt": data}),
+    "tar.gz": lambda data: gzip.compress(tarred({"./links.txt": data})),
+    "gzip in zip": lambda data: zipped({"links.gz": gzip.compress(data)}),
+}

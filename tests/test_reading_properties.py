@@ -12,8 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tables import read, small_blocks
-from test_reading_sources import PACKINGS
+from tables import PACKINGS, read, small_blocks
 
 import mlcliq
 from mlcliq.kernels import parsing

@@ -1,50 +1,18 @@
 """Compression, archives, several files, standard input, Parquet, progress and Ctrl-C."""
 
-import bz2
 import gzip
 import io
-import lzma
 import sys
-import tarfile
 import threading
-import zipfile
 
 import pandas as pd
 import pytest
-from tables import listed, read, refusal, small_blocks
+from tables import PACKINGS, listed, read, refusal, small_blocks, tarred, zipped
 
 from mlcliq.reading import read_rows
 
 TEXT = b"t u v\n10 ann bob\n20 bob cy\n"
 ROWS = [(10, "ann", "bob"), (20, "bob", "cy")]
-
-
-def zipped(members):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return buffer.getvalue()
-
-
-def tarred(members):
-    buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w") as archive:
-        for name, data in members.items():
-            entry = tarfile.TarInfo(name)
-            entry.size = len(data)
-            archive.addfile(entry, io.BytesIO(data))
-    return buffer.getvalue()
-
-
-PACKINGS = {
-    "plain": bytes,
-    "gzip": gzip.compress,
-    "bz2": bz2.compress,
-    "xz": lzma.compress,
-    "zip": lambda data: zipped({"links.txt": data}),
-    "tar.gz": lambda data: gzip.compress(tarred({"./links.txt": data})),
-    "gzip in zip": lambda data: zipped({"links.gz": gzip.compress(data)}),
-}
 
 
 class Pipe(io.RawIOBase):
@@ -86,7 +54,7 @@ def test_a_tar_cut_between_members_is_refused():
          "net/ent.net.name": b"ann\n",
          "net/out.net": b"% asym positive\n% 2 3 3\nann bob 1 10\nbob cy 1 20\n"},
         {"readme.html": b"<html>", "__MACOSX/._a.txt": b"\0\5", "a.txt": b"10 ann bob\n",
-         "pupils.txt": b"ann 3B F\nbob 3B M\n", "b.txt": b"20 bob cy", "empty.txt": b""},
+         "pupils.txt": b"ann 3B F\nbob 3B M\n", "citation_2.txt": b"20 bob cy", "empty.txt": b""},
     ],
 )  # fmt: skip
 def test_an_archive_gives_its_links_and_nothing_else(pack, members):

@@ -100,6 +100,7 @@ def test_values_stay_as_typed(text, rows):
         ("start,fin,u,v\n1,2,a,b\n", "no name for its end"),
         ("% bip unweighted\n1 1 1 1082008561\n1 2 1 1082008562\n2 3 1 1082008563\n", "bipartite"),
         ("% sym weighted\n" + "".join(f"a{k} a{k + 1} {k}\n" for k in range(9)), "a weight"),
+        ("% sym dynamic\n1 2 +1 1082008561\n1 2 -1 1082008562\n", "added (+1) and removed"),
         ("a b + 1\nb c + 2\na b - 3\n", "add (+) and remove (-)"),
         ("<!DOCTYPE html>\n<html>", "web page"),
         (bytes(range(256)), "binary file"),

@@ -39,8 +39,9 @@ _FOREIGN = {
 _ASIDE = re.compile(
     r"""(^|/)(\.[^/]|__macosx/)
     | (^|/)(meta|ent|rel)\.[^/]*$
-    | (^|[/_.\ -])(read_?me|licen[cs]e|copying|citation|changelog|metadata)([_.\ -][^/]*)?$
-    | (^|/)(nodes?|vertices|gprops|_success|thumbs|desktop)(\.\w+)*$
+    | (^|[/_.\ -])(read_?me|metadata)([_.\ -][^/]*)?$
+    | (^|/)(nodes?|vertices|gprops|licen[cs]e|copying|citation|changelog)(\.\w+)*$
+    | (^|/)(_success|thumbs\.db|desktop\.ini)$
     | \.(md|rst|html?|pdf|docx?|rtf|bib|tex|json|ya?ml|xml|png|jpe?g|svg|py|r|m|sh|ipynb|nodes
         |node_\w+|types|crc|md5|sha\d*)$""",
     re.IGNORECASE | re.VERBOSE,

@@ -142,7 +142,7 @@ def _holds_no_links(layout: Layout) -> bool:
 
 def _konect_roles(layout: Layout, wanted: Wanted) -> Assignment | None:
     """KONECT's first line says what its values cannot."""
-    marked = re.fullmatch(r"% *(sym|asym|bip) +\w+\s*", "".join(layout.remarks[:1]))
+    marked = re.fullmatch(r"% *(sym|asym|bip) +(\w+)\s*", "".join(layout.remarks[:1]))
     table, given = layout.table, wanted != Wanted()
     if marked and marked[1] == "bip":
         cause = f"{table.name} is bipartite, so one number may stand for a node on each side"
@@ -151,6 +151,11 @@ def _konect_roles(layout: Layout, wanted: Wanted) -> Assignment | None:
         log.warning("%s; they are taken as one node", cause)
     if not marked or given or table.header or table.kinds[-1] != "number":
         return None
+    if marked[2] == "dynamic":
+        raise InputError(
+            f"{table.name} lists links that are added (+1) and removed (-1): give each link a "
+            "start and an end, or take every row as a contact with --columns u,v,_,t"
+        )
     if layout.width == 3 and table.values(2)[0] < 3e8:  # which is no Unix time
         raise InputError(
             f"{table.name} has KONECT's layout, where the third column is a weight, and no time "
