@@ -1,0 +1,195 @@
+"""What is measured inside a process: python -m bench.probes NAME '[ARGUMENT, ...]' prints JSON."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import mlcliq
+
+from . import shapes, workloads
+from .answers import answer_of
+from .processes import Row
+
+SOURCES = "SocioPatterns (sociopatterns.org) and SNAP (snap.stanford.edu/data) publish them"
+
+
+def best(repeat: int, *jobs: Callable[[], Any]) -> list[float]:
+    """Each job's least time. They take turns, and quick ones get more of them."""
+    turns: list[list[float]] = []
+    while len(turns) < repeat or (len(turns) < 5 * repeat and np.sum(turns) < repeat):
+        turns.append([])
+        for job in jobs:
+            began = time.perf_counter()
+            job()
+            turns[-1].append(time.perf_counter() - began)
+    return np.min(turns, axis=0).tolist()
+
+
+def loaded(name: str) -> mlcliq.LinkStream:
+    stream = mlcliq.LinkStream.from_arrays(*workloads.load(name))
+    mlcliq.count_cliques(stream, limit=1)  # loads the kernels
+    return stream
+
+
+def is_synthetic(name: str) -> bool:
+    return name in workloads.SYNTHETIC
+
+
+def at_hand(names: list[str]) -> list[str]:
+    there, missing = [], set()
+    for name in names:
+        file, _ = workloads.DATASETS.get(name.partition("@")[0], (None, None))
+        if (
+            os.path.exists(name)
+            or is_synthetic(name)
+            or (file and (workloads.DATA / file).exists())
+        ):
+            there.append(name)
+        elif file:
+            missing.add(file)
+        else:
+            known = ", ".join([*workloads.SYNTHETIC, *workloads.DATASETS])
+            sys.exit(f"bench: {name} is neither a file nor one of {known}")
+    if missing:
+        print(
+            f"bench: left out, as the folder MLCLIQ_DATA lacks them: {', '.join(sorted(missing))}. "
+            f"{SOURCES}; docs/performance.md has the list.",
+            file=sys.stderr,
+        )
+    return there
+
+
+def write_links(name: str, path: str, delta: str | None, columns: str | None) -> None:
+    """A workload or a user's file as the baseline reads it, with ticks for times."""
+    own = os.path.exists(name)
+    links = mlcliq.read(name, delta=delta, columns=columns)._links if own else workloads.load(name)
+    workloads.write(links, path)
+
+
+def write_named_contacts(path: str, rows: int) -> None:
+    t, u, v = workloads.skewed_contacts(rows, 1_000_000, (2, 2))
+    names = np.array([f"user{number:x}" for number in range(1_000_000)], object)
+    pd.DataFrame({"time": t, "source": names[u], "target": names[v]}).to_csv(path, index=False)
+
+
+def small_file(folder: str) -> str:
+    if at_hand(["hypertext"]):
+        return str(workloads.DATA / workloads.DATASETS["hypertext"][0])
+    path = Path(folder, "contacts.csv")
+    t, u, v = workloads.skewed_contacts(20_000, 100, (1, 1))
+    pd.DataFrame({"t": t, "u": u, "v": v}).to_csv(path, index=False)
+    return str(path)
+
+
+def count(path: str, method: str, threads: int, check: bool) -> Row:
+    stream = mlcliq.read(path, columns="start,end,u,v")
+    options = {"method": method, "threads": threads, "progress": False}
+    mlcliq.count_cliques(stream, limit=1, **options)
+    found = []
+    (seconds,) = best(1, lambda: found.append(mlcliq.count_cliques(stream, **options)))
+    answer = answer_of(stream, **options)._asdict() if check else None
+    return {
+        "seconds": seconds,
+        "cliques": found[0].cliques,
+        "leaf_ratio": found[0].leaf_ratio,
+        "answer": answer,
+    }
+
+
+def threads(name: str, repeat: int) -> list[Row]:
+    counting = partial(mlcliq.count_cliques, loaded(name), progress=False)
+    one, two = best(repeat, partial(counting, threads=1), partial(counting, threads=2))
+    return [{"one_thread_s": one, "two_threads_s": two, "speed_up": one / two}]
+
+
+def listing(name: str, repeat: int) -> list[Row]:
+    """Listing against counting and one copy of each batch; and what bounds save."""
+    stream, options = loaded(name), {"threads": 1, "progress": False}
+    copying = np.inf
+    for _ in range(repeat):
+        seconds = 0.0
+        for batch in mlcliq.iter_cliques(stream, **options):
+            began = time.perf_counter()
+            _ = [array.copy() for array in (batch.start, batch.end, batch.offsets, batch.members)]
+            seconds += time.perf_counter() - began
+        copying = min(copying, seconds)
+    count = partial(mlcliq.count_cliques, stream, **options)
+    links = stream.to_frame()
+    longest = int((links["end"] - links["start"]).min()) + 1
+    counting, listed, large, long = best(
+        repeat,
+        count,
+        lambda: sum(map(len, mlcliq.iter_cliques(stream, **options))),
+        partial(count, min_size=count().max_size + 1),
+        partial(count, min_duration=longest),
+    )
+    times = {"count_s": counting, "copy_s": copying, "list_s": listed}
+    allowed = 2 * counting + copying
+    return [{**times, "of_allowed": listed / allowed, "min_size_s": large, "min_duration_s": long}]
+
+
+def writing(name: str, repeat: int) -> list[Row]:
+    cliques = mlcliq.maximal_cliques(loaded(name), progress=False)
+    formats = ["text", "jsonl", "csv", "parquet"]
+    times = best(repeat, *(partial(cliques.write, os.devnull, format=one) for one in formats))
+    rates = {
+        f"{one}_a_second": int(len(cliques) / s) for one, s in zip(formats, times, strict=True)
+    }
+    return [{"cliques": len(cliques), **rates}]
+
+
+def scale(shape: str, size: int, repeat: int) -> Row:
+    links = getattr(shapes, shape)(size)
+    loaded("lecture")
+    process = psutil.Process()
+    before = process.memory_info().rss
+    Path("/proc/self/clear_refs").write_text("5")  # Linux forgets the peak so far
+    (seconds,) = best(
+        repeat, lambda: mlcliq.count_cliques(mlcliq.LinkStream.from_arrays(*links), threads=1)
+    )
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    peak = int(status["VmHWM"].split()[0]) * 1024
+    return {"links": len(links[0]), "seconds": seconds, "megabytes": (peak - before) / 1e6}
+
+
+class Recorder(Executor):
+    """Passes tasks on, and keeps their futures."""
+
+    def __init__(self, executor: Executor) -> None:
+        self.executor, self.futures = executor, []
+
+    def submit(self, function: Callable[..., Any], /, *args: Any) -> Future:
+        self.futures.append(self.executor.submit(function, *args))
+        return self.futures[-1]
+
+
+def dask(name: str, repeat: int) -> list[Row]:
+    from distributed import Client
+
+    counting = partial(mlcliq.count_cliques, loaded(name), progress=False)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with Client(n_workers=2, **options) as client:
+        agree = counting(executor=client) == counting()
+        local, remote = best(
+            repeat, partial(counting, threads=2), partial(counting, executor=client)
+        )
+        recorder = Recorder(client.get_executor(pure=False))
+        counting(executor=recorder, threads=2)
+    tasks = [future.result().seconds for future in recorder.futures]
+    times = {"two_threads_s": local, "two_workers_s": remote, "ratio": remote / local}
+    share = 100 * max(tasks) / sum(tasks)
+    return [{**times, "tasks": len(tasks), "largest_task_percent": share, "agree": agree}]
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))

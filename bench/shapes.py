@@ -1,0 +1,41 @@
+"""Streams of any size, each in a shape that a careless search takes quadratic time on."""
+
+import numpy as np
+
+from .workloads import Links, mix
+
+
+def _draws(count: int, *highs: int) -> list[np.ndarray]:
+    numbers = mix(np.arange(count * len(highs))).reshape(len(highs), count) >> np.uint64(1)
+    return [row.astype(np.int64) % high for row, high in zip(numbers, highs, strict=True)]
+
+
+def sparse(links: int) -> Links:
+    """Short links among many nodes, about a thousand alive at a time."""
+    u, v = _draws(links, links // 10, 2000)
+    start = np.arange(links)
+    return start, start + 1000, u, v
+
+
+def one_clique(nodes: int) -> Links:
+    u, v = np.triu_indices(nodes, 1)
+    return 0 * u, 0 * u + 1, u, v
+
+
+def two_hubs(common: int) -> Links:
+    """Two hubs gather common neighbours, which leave one by one; their own link starts last."""
+    start = np.arange(2 * common + 1)
+    u, v = start % 2, 2 + start // 2
+    v[-1] = 1
+    return start, 3 * common + _draws(len(start), common)[0], u, v
+
+
+def long_links(links: int) -> Links:
+    """A tenth of the links last throughout. The others are brief, and among a few busy nodes."""
+    long = links // 10
+    u, v = _draws(links, long // 2, long // 2)
+    u[long:], v[long:] = u[long:] % 1000, v[long:] % 1000
+    start = np.maximum(np.arange(links) - long, 0)
+    end = start + 500
+    end[:long] = links
+    return start, end, u, v

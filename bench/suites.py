@@ -1,0 +1,96 @@
+"""The measurements beside the comparison. Each takes workloads in place of its usual ones."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from .processes import Row, Run, at_hand, baseline, mlcliq, probe, run
+
+
+def _probing(name: str, *usual: str) -> Callable[[Namespace, Path], Iterator[Row]]:
+    def suite(args: Namespace, folder: Path) -> Iterator[Row]:
+        for workload in at_hand(args.workloads or list(usual)):
+            for row in probe(name, workload, args.repeat).result:
+                yield {"workload": workload, **row}
+
+    return suite
+
+
+_LARGE = ("mathoverflow@2030690x30", "copresence-InVS15@900", "snapshot", "triples")
+threads = _probing("threads", *_LARGE)
+listing = _probing("listing", "mathoverflow@20306x30", "copresence-InVS15@3804", "hubs", "triples")
+writing = _probing("writing", "mathoverflow@20306x30", "hubs")
+dask = _probing("dask", "copresence-InVS15@900", "triples")
+
+
+def _best(repeat: int, job: Callable[..., Run], *arguments: object) -> Run:
+    return min((job(*arguments) for _ in range(repeat)), key=lambda one: one.seconds)
+
+
+def whole(args: Namespace, folder: Path) -> Iterator[Row]:
+    """`mlcliq count` on a text file against the baseline's whole run, both on two threads."""
+    links = folder / "links.txt"
+    for name in at_hand(args.workloads or ["mathoverflow@20306x100", "mathoverflow@20306x330"]):
+        probe("write_links", name, links, None, None)
+        ours = _best(args.repeat, mlcliq, "count", links, "--threads", 2, "--json", "--quiet")
+        theirs = _best(args.repeat, run, baseline(folder), links, "--threads", 2)
+        found = [ours.result[key] for key in ("links", "max_degree", "cliques", "max_size")]
+        yield {
+            **_whole_row(name, ours, ours.result["links"]),
+            "baseline_s": theirs.seconds,
+            "ratio": theirs.seconds / ours.seconds,
+            "agree": found == [theirs.result[key] for key in ("m", "d", "alpha", "q")],
+        }
+    if not args.workloads:
+        rows = 10_000_000
+        probe("write_named_contacts", links, rows)
+        options = ["--delta", "1d", "--threads", 2, "--json", "--quiet"]
+        ours = _best(args.repeat, mlcliq, "count", links, *options)
+        yield _whole_row("unsorted contacts with names", ours, rows)
+
+
+def _whole_row(name: str, ours: Run, rows: int) -> Row:
+    return {
+        "workload": name,
+        "rows": rows,
+        "mlcliq_s": ours.seconds,
+        "search_s": ours.result["seconds"],
+        "mlcliq_mb": ours.megabytes,
+        "bytes_a_row": ours.megabytes * 1e6 / rows,
+    }
+
+
+def scaling(args: Namespace, folder: Path) -> Iterator[Row]:
+    """Making the stream and counting, at one size and at ten times the links."""
+    sizes = {
+        "sparse": (1_000_000, 10_000_000),
+        "one_clique": (500, 1600),
+        "two_hubs": (50_000, 500_000),
+        "long_links": (1_000_000, 10_000_000),
+    }
+    for shape in args.workloads or sizes:
+        small, large = (probe("scale", shape, size, args.repeat).result for size in sizes[shape])
+        yield {
+            "shape": shape,
+            **{key: large[key] for key in ("links", "seconds", "megabytes")},
+            **{f"{key}_x": large[key] / small[key] for key in ("links", "seconds", "megabytes")},
+        }
+
+
+def startup(args: Namespace, folder: Path) -> Iterator[Row]:
+    """The command on a small file, against importing what it cannot do without."""
+    path = probe("small_file", folder).result
+    count = ["count", path, "--delta", 125, "--quiet"]
+    cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    first = mlcliq(*count, **cache)
+    jobs = {
+        "import numba, pandas": lambda: run(sys.executable, "-c", "import numba, pandas"),
+        "mlcliq --help": lambda: mlcliq("--help"),
+        f"mlcliq count {Path(path).name}": lambda: mlcliq(*count, **cache),
+    }
+    turns = [[job().seconds for job in jobs.values()] for _ in range(4 * args.repeat)]
+    best = [min(seconds) for seconds in zip(*turns, strict=True)]
+    for command, seconds in zip(jobs, best, strict=True):
+        yield {"command": command, "seconds": seconds, "of_import": seconds / best[0]}
+    yield {"command": "the same, compiling", "seconds": first.seconds}
