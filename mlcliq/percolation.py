@@ -40,6 +40,7 @@ def communities(
     columns: Columns = None,
     half_open: bool | None = None,
     time_format: str | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
@@ -71,7 +72,7 @@ def communities(
     if not isinstance(k, int | np.integer) or k < 2:
         raise InputError(f"k is {k!r}, but must be a whole number, 2 or more")
     reading = {"columns": columns, "half_open": half_open, "time_format": time_format}
-    stream = as_stream(data, progress=progress, delta=delta, **reading)
+    stream = as_stream(data, progress=progress, delta=delta, encoding=encoding, **reading)
     if len(stream) and np.array_equal(stream._links.start, stream._links.end):
         log.warning("no link lasts beyond one instant, so there is no community: give a delta")
     percolation = _Percolation(stream, min(int(k), len(stream.labels) + 2))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cliques import Cliques, concatenate
+from .cliques import Cliques
 from .errors import InputError
 from .job import _whole
 from .links import Links, drop_unused_nodes, simplify, stable_order
+from .memory import collect
 from .reading import Columns, read_rows
 from .reading.rows import Rows
 from .search import iter_cliques
@@ -99,7 +100,7 @@ def delta_cliques(
     none = np.empty(0, np.int64)
     like = Cliques(none, none, np.zeros(1, np.int64), none.astype(np.int32), labels, clock, False)
     with closing(found):
-        cliques = concatenate([like, *_selected(reported, least, limit)])
+        cliques = collect(_selected(reported, least, limit), like)
     if convention == "boekhout":
         cliques = cliques[stable_order(cliques._start)]
     return cliques[:limit]
@@ -221,7 +222,7 @@ def _runs(contacts: Links, weight: np.ndarray | None, enough: int, nodes: int) -
 
 def _selected(
     reported: Iterator[tuple[Cliques, int]], least: Fraction, limit: int | None
-) -> Iterator[Cliques]:
+) -> Generator[Cliques, None, None]:
     """The cliques that last `least`, until the first `limit` by start are sure to be among them.
 
     Each batch comes with a tick such that no later clique goes before one that starts by then.

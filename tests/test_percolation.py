@@ -155,8 +155,8 @@ def test_the_command_writes_names_as_text(tmp_path):
 
 
 def test_the_command_prints_numbers_as_they_are(tmp_path, capsys):
-    (tmp_path / "in.csv").write_text("start,end,u,v\n-1.5,2,-7,8\n")
-    assert main(["communities", str(tmp_path / "in.csv"), "-k", "2"]) == 0
+    (tmp_path / "in.csv").write_text("start,end,u,v\n-1.5,2,-7,8\n", "cp500")
+    assert main(["communities", str(tmp_path / "in.csv"), "-k", "2", "--encoding", "cp500"]) == 0
     assert capsys.readouterr().out == "community,node,start,end\n0,-7,-1.5,2.0\n0,8,-1.5,2.0\n"
 
 
