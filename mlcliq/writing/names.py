@@ -75,5 +75,5 @@ def from_bare_word(word: str) -> Any:
 def coded(nodes: list[Any]) -> tuple[np.ndarray, np.ndarray]:
     """Each node's code, and the labels, in the order that a stream would give them."""
     places = np.arange(len(nodes), dtype=np.int32)
-    codes, _, labels = sort_labels(places, places.copy(), nodes)
+    codes, _, labels = sort_labels(places, places.copy(), nodes, distinct=False)
     return codes, labels
