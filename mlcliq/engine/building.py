@@ -97,6 +97,8 @@ class Builder:
         first_long = int(tally[tuning.long_list])
         long_entries = 2 * filled - int(offsets[first_long])
         self._graph = state.Graph(
+            int(last - first),
+            nodes,
             *links.take(slice(first, last)),
             role=np.full(last - first, state.PAIR, np.uint8),
             rank=np.full(last - first, -1, np.int64),
@@ -149,7 +151,7 @@ class Builder:
 
         def find(low: int, high: int, budget: int) -> int:
             mark = scratch.array("marks", len(graph.code), np.uint32)
-            return owners.find_triangles(graph, mark, self._lowest, published, low, high, budget)
+            return owners.find_triangles((graph, mark), self._lowest, published, low, high, budget)
 
         return self._over_nodes(find, self._lowest)
 
@@ -158,4 +160,4 @@ class Builder:
 
     def _assign(self) -> None:
         zeros = scratch.array("zeros", len(self._graph.code), np.uint32)
-        owners.assign_owners(self._graph, zeros, self._query.method != "auto")
+        owners.assign_owners((self._graph, zeros), self._query.method != "auto")

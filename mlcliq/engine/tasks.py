@@ -65,7 +65,7 @@ def perform(task: Task) -> Outcome:
     run, graph = builder.run, builder.graph()
     near, bits = workspace(len(graph.code), run.largest, task.query.tuning.square_to)
     search = _new_search(task, run.first, deepest(run.largest))
-    paused = search_links(graph, near, bits, search)
+    paused = search_links((graph, near, bits, search))
 
     reached = search.path[:paused].tolist()
     outcome = Outcome(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .bare import bare
 from .jit import kernel, step
 from .machine import prefetch, scramble
 from .state import CARRIED
@@ -77,14 +78,14 @@ def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
 
 
 @step
-def sieve(slots: np.ndarray, first: int, last: int, signatures: np.ndarray) -> int:
+def sieve(slots: np.ndarray, first: int, last: int, signatures: np.ndarray, room: int) -> int:
     """Drop links that are in no triangle of the block, whatever the times. Returns the new `last`.
 
     A node's signature has a bit for each neighbour. Two nodes whose signatures share no bit have
     no common neighbour; a collision only keeps a link that could have gone.
     """
     salt = 1
-    while 0 < 2 * (last - first) <= len(signatures):
+    while 0 < 2 * (last - first) <= room:
         size = 16
         while size < 2 * (last - first):
             size *= 2
@@ -173,6 +174,7 @@ def fill_slots(
             filled += 1 if lasts(end[link], start[link], trim) else 0
             alive[living] = link
             living += 1 if lasts(end[link], following, trim) else 0
-        filled = sieve(slots, first, filled, signatures)
-        nodes = number_nodes(slots, first, filled, seen, codes, degree, nodes)
+        if filled - first < len(seen):  # with more links than the stream has nodes, few would go
+            filled = sieve(bare(slots), first, filled, bare(signatures), len(signatures))
+        nodes = number_nodes(bare(slots), first, filled, bare(seen), bare(codes), bare(degree), nodes)
     return filled, nodes

@@ -58,9 +58,8 @@ def report(search: Search, size: int, end: int) -> None:
     if state.listing:
         listed = state.listed
         first = search.offsets[listed]
-        members = search.members[first:]
         for i in range(size):
-            members[i] = search.clique[i]
+            search.members[first + i] = search.clique[i]
         search.start[listed], search.end[listed] = state.now, end
         search.offsets[listed + 1] = first + size
         note_listed(state, listed + 1, first + size)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .cursor import HALT, SKIP, VISIT, enter, report
-from .jit import step
+from .jit import outer_step, step
 from .lists import list_at
 from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
@@ -121,7 +121,7 @@ def close_frame(near: Neighbourhood, frame: Any) -> None:
         near.candidates[near.members[i].candidate].member = near.members[i].parent
 
 
-@step
+@outer_step
 def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, verdict: int) -> int:
     """Search from the first frame, which the cursor has entered with `verdict`."""
     state, members, depth = search.state, near.members, 0

@@ -18,6 +18,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
+from numba.core.types import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,7 +41,17 @@ def allocating_kernel(function: F) -> F:
 def step(function: F) -> F:
     """Compile `function` into the kernels that call it."""
     options = {"no_cpython_wrapper": True, "forceinline": True, **_COMMON, **_UNCOUNTED}
-    return cast(F, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if template := getattr(compiled, "get_call_template", None):
+        # Left alone, numba compiles a step again for each constant that it is called with.
+        compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return cast(F, compiled)
+
+
+def outer_step(function: F) -> F:
+    """A step with one caller and many steps below it. Numba pastes it into that caller, and so
+    does not compile all of those once more for it."""
+    return cast(F, numba.njit(inline="always")(function))
 
 
 def frozen(array: np.ndarray) -> np.ndarray:

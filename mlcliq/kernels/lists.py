@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .bare import bare
 from .blocks import AHEAD
 from .jit import kernel, step
 from .machine import prefetch
@@ -110,12 +111,13 @@ def epoch_end(graph: Graph, held: int, kept: int, first: int, last: int, least: 
 
 
 @kernel
-def cut_epochs(graph: Graph, least: int, low: int, high: int, budget: int) -> int:
+def cut_epochs(arrays: Graph, least: int, low: int, high: int, budget: int) -> int:
     """Cut the long lists of nodes low..high into epochs, so that a look at a node reads few links
     that are over. Returns the node to go on from."""
+    graph = bare(arrays)
     entries, offsets = graph.entries, graph.offsets
     before = np.int64(offsets[low]) - np.int64(offsets[graph.first_long])
-    to = np.int64(offsets[-1]) + COPIES * before
+    to = np.int64(offsets[graph.nodes]) + COPIES * before
     row = before // least + low - graph.first_long
     for node in range(low, high):
         if budget < 0:
@@ -127,11 +129,11 @@ def cut_epochs(graph: Graph, least: int, low: int, high: int, budget: int) -> in
         begin = stop = first  # the previous epoch's entries
         while first < last:
             epoch, since, held = graph.epochs[row], start_of(graph, first), to
-            to = copy_alive(entries, begin, stop, since, np.int64(-1), to)
+            to = copy_alive(entries, begin, stop, since, -1, to)
             until = epoch_end(graph, held, to, first, last, least)
             begin, stop = first, until
             if to > held:
-                begin, stop = held, copy_alive(entries, first, until, since, np.int64(-1), to)
+                begin, stop = held, copy_alive(entries, first, until, since, -1, to)
                 to = stop
             epoch.since, epoch.first, epoch.last, epoch.up_first = since, begin, stop, to
             epoch.up_last = to = copy_alive(entries, begin, stop, since, node, to)

@@ -50,7 +50,9 @@ else:
     @intrinsic
     def prefetch(_: Any, array: Any, index: Any) -> Any:  # type: ignore[misc]
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            data = context.make_array(array)(context, builder, args[0]).data
+            data = args[0]
+            if isinstance(array, types.Array):
+                data = context.make_array(array)(context, builder, data).data
             address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
             flag = cgutils.int32_t
             kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .bitsets import ENDING, LACKS_ENDING, LACKS_PARTNER, ONE, PARTNERS, STACK, ZERO, bit
+from .bitsets import ADJACENT, BARRED, ENDING, LACKS_ENDING, LACKS_PARTNER, ONE, PARTNERS, STACK, WARY, ZERO
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .jit import step
 from .machine import popcount, trailing_zeros
@@ -16,16 +16,16 @@ EMPTY, EVERY = (ZERO, ZERO), (~ZERO, ~ZERO)
 
 @step
 def load(array: np.ndarray, index: int, words: int) -> Set:
-    at = np.uint64(index * words)
-    return array[at], array[at + ONE] if words > 1 else ZERO
+    at = index * words
+    return array[at], array[at + 1] if words > 1 else ZERO
 
 
 @step
 def store(array: np.ndarray, index: int, words: int, a: Set) -> None:
-    at = np.uint64(index * words)
+    at = index * words
     array[at] = a[0]
     if words > 1:
-        array[at + ONE] = a[1]
+        array[at + 1] = a[1]
 
 
 @step
@@ -54,12 +54,6 @@ def size_of(a: Set) -> int:
 
 
 @step
-def only(vertex: int, words: int) -> Set:
-    high = bit(vertex) * np.uint64(vertex >> 6) if words > 1 else ZERO
-    return bit(vertex) ^ high, high
-
-
-@step
 def pop(a: Set, words: int) -> tuple[int, Set]:
     """The lowest vertex of a set that is not empty, and the rest; without a jump."""
     high = np.uint64(a[0] == ZERO) if words > 1 else ZERO
@@ -69,9 +63,9 @@ def pop(a: Set, words: int) -> tuple[int, Set]:
 
 @step
 def still_lacking(bits: Bits, lacking: int, added: Set, words: int) -> int:
-    if not is_empty(both(added, load(bits.sets, np.int64(PARTNERS), words))):
+    if not is_empty(both(added, load(bits.sets, PARTNERS, words))):
         lacking &= ~LACKS_PARTNER
-    if not is_empty(both(added, load(bits.sets, np.int64(ENDING), words))):
+    if not is_empty(both(added, load(bits.sets, ENDING, words))):
         lacking &= ~LACKS_ENDING
     return lacking
 
@@ -88,38 +82,43 @@ def fewest_wanted(bits: Bits, lacking: int, p: Set, words: int) -> Set:
 
 
 @step
-def absorb(
-    bits: Bits, clique: np.ndarray, size: int, p: Set, x: Set, words: int
-) -> tuple[int, Set, Set, Set, int]:
-    """Move into the clique each vertex that is free to join all of P: it is in every maximal one.
-
-    Returns the new size, P and X; the vertices that see all of the old P; and as a pivot the
-    vertex of the new P that is free to join most. One pass, with no jump that depends on the data.
-    """
-    seers, joined, best, rest, in_p = EVERY, p, 0, p, size_of(p)
-    for _ in range(in_p):
-        vertex, rest = pop(rest, words)
-        adjacent = load(bits.rows, 2 * vertex, words)
-        free = without(both(p, adjacent), load(bits.rows, 2 * vertex + 1, words))
-        seers, joined, count = both(seers, adjacent), both(joined, free), size_of(free)
-        stays = np.int64(count < in_p)
-        best = max(best, (count << 8 | vertex) & -stays)
-        keep = ~ZERO * np.uint64(stays)
-        x = both(x, either(adjacent, (keep, keep)))
-        clique[np.uint64(size)] = bits.code[np.uint64(vertex)]
-        size += 1 - stays
-    return size, without(p, joined), x, seers, best & 255
+def combine(rows: np.ndarray, vertices: Set, side: int, words: int) -> Set:
+    """The vertices that are ADJACENT to all of `vertices`, or BARRED from any."""
+    result = EVERY if side == ADJACENT else EMPTY
+    for w in range(words):
+        word = vertices[1] if w else vertices[0]
+        for _ in range(popcount(word)):
+            row = load(rows, 2 * (64 * w + trailing_zeros(word)) + side, words)
+            result = both(result, row) if side == ADJACENT else either(result, row)
+            word &= word - ONE
+    return result
 
 
 @step
-def choose_branches(rows: np.ndarray, p: Set, x: Set, pivot: int, words: int) -> Set:
-    """What the pivot leaves of P. X is only searched for a better one if that is much."""
-    free = without(load(rows, 2 * pivot, words), load(rows, 2 * pivot + 1, words))
-    branches = either(without(p, free), only(pivot, words))
-    while size_of(branches) > 3 and not is_empty(x):
+def write_clique(bits: Bits, clique: np.ndarray, size: int, vertices: Set, words: int) -> None:
+    for w in range(words):
+        word = vertices[1] if w else vertices[0]
+        for _ in range(popcount(word)):
+            clique[size] = bits.code[64 * w + trailing_zeros(word)]
+            word, size = word & (word - ONE), size + 1
+
+
+@step
+def choose_branches(rows: np.ndarray, p: Set, x: Set, words: int) -> Set:
+    """What the best pivot leaves of P, when no vertex of P is free to join all the others.
+
+    No pivot in P then leaves fewer than two. X is only searched for one if those leave many.
+    """
+    branches, fewest, rest = p, size_of(p), p
+    while fewest > 2 and not is_empty(rest):
+        vertex, after = pop(rest, words)
+        free = without(load(rows, 2 * vertex, words), load(rows, 2 * vertex + BARRED, words))
+        left, rest = either(without(p, free), without(rest, after)), after
+        branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
+    while fewest > 3 and not is_empty(x):
         vertex, x = pop(x, words)
         left = without(p, load(rows, 2 * vertex, words))
-        branches = left if size_of(left) < size_of(branches) else branches
+        branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
     return branches
 
 
@@ -129,22 +128,29 @@ def narrow_search(
 ) -> int:
     """Search from the first level of the stack, which the cursor has entered with `verdict`."""
     sets, rows, state = bits.sets, bits.rows, search.state
-    p, x = load(sets, np.int64(STACK), words), load(sets, np.int64(STACK + 1), words)
+    p, x = load(sets, STACK, words), load(sets, STACK + 1, words)
     size, lacking, level = bits.levels[0].clique_size, bits.levels[0].lacking, -1
     while True:
         branches, alive = EMPTY, True
         if not is_empty(p):
-            state.work += 20 + 3 * size_of(p)
+            state.work += 20 + size_of(p)
             branches = fewest_wanted(bits, lacking, p, words) if lacking else p
             if size + size_of(p) < state.min_size or size >= state.max_size or is_empty(branches):
                 branches, alive = EMPTY, False
             elif not lacking or size_of(branches) > 1:
-                before = p
-                size, p, x, seers, pivot = absorb(bits, search.clique, size, p, x, words)
-                lacking = still_lacking(bits, lacking, without(before, p), words) if lacking else 0
+                seers = combine(rows, p, ADJACENT, words)
                 branches, alive = EMPTY, is_empty(both(x, seers))
-                if alive & (not is_empty(p)):
-                    branches = choose_branches(rows, p, x, pivot, words)
+                if alive:
+                    # A vertex that is free to join all of P is in every maximal clique from here.
+                    wary = both(p, load(sets, WARY, words))
+                    joining = without(both(p, seers), combine(rows, wary, BARRED, words))
+                    if not is_empty(x):
+                        x = both(x, combine(rows, joining, ADJACENT, words))
+                    if state.listing:
+                        write_clique(bits, search.clique, size, joining, words)
+                    p, size = without(p, joining), size + size_of(joining)
+                    lacking = still_lacking(bits, lacking, joining, words) if lacking else 0
+                    branches = choose_branches(rows, p, x, words)
                     if lacking:
                         wanted = fewest_wanted(bits, lacking, p, words)
                         branches = wanted if size_of(wanted) < size_of(branches) else branches
@@ -154,16 +160,16 @@ def narrow_search(
                 report(search, size, end)
         else:
             level += 1
-            call = bits.levels[np.uint64(level)]
+            call = bits.levels[level]
             call.clique_size, call.lacking, call.depth, call.taken = size, lacking, depth + 1, 0
-            search.widths[np.uint64(depth + 1)] = size_of(branches)
+            search.widths[depth + 1] = size_of(branches)
             for offset, saved in enumerate((p, x, branches)):
                 store(sets, STACK + 3 * level + offset, words, saved)
 
         while True:  # take the next branch; a level leaves the stack with its last one
             if level < 0:
                 return VISIT
-            call, at = bits.levels[np.uint64(level)], STACK + 3 * level
+            call, at = bits.levels[level], STACK + 3 * level
             p, x, branches = (
                 load(sets, at, words),
                 load(sets, at + 1, words),
@@ -183,8 +189,8 @@ def narrow_search(
             if verdict != SKIP:
                 break
 
-        adjacent, barred = load(rows, 2 * vertex, words), load(rows, 2 * vertex + 1, words)
+        adjacent, barred = load(rows, 2 * vertex, words), load(rows, 2 * vertex + BARRED, words)
         p, x = without(both(p, adjacent), barred), both(either(x, both(p, barred)), adjacent)
-        search.clique[np.uint64(size)] = bits.code[vertex]
+        search.clique[size] = bits.code[vertex]
         size += 1
         lacking = still_lacking(bits, lacking, taken, words) if lacking else 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .bare import bare
 from .blocks import AHEAD, instant_end
 from .jit import kernel, step
 from .lists import degree_of, list_at
@@ -50,7 +51,7 @@ def note_thirds(
 
 @kernel
 def find_triangles(
-    graph: Graph, mark: np.ndarray, lowest: int, published: bool, low: int, high: int, budget: int
+    arrays: tuple[Graph, np.ndarray], lowest: int, published: bool, low: int, high: int, budget: int
 ) -> int:
     """Find the own links that are in a triangle when they start, among nodes from `lowest` up.
 
@@ -58,9 +59,10 @@ def find_triangles(
     low..high, and returns the one to go on from. `mark` may hold anything: it counts only where
     it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
     """
-    entries, final = graph.entries, np.int64(graph.offsets[-1]) - 1
+    graph, mark = bare(arrays)
+    entries, final = graph.entries, np.int64(graph.offsets[graph.nodes]) - 1
     to = THIRDS * np.int64(graph.offsets[low])
-    now, new_last = graph.start[0], instant_end(graph.start, np.int64(0), len(graph.start))
+    now, new_last = graph.start[0], instant_end(graph.start, 0, graph.links)
     for node in range(low, high):
         if budget < 0:
             return node
@@ -76,7 +78,7 @@ def find_triangles(
                 continue
             if graph.start[own] != now:
                 now, streak = graph.start[own], 0
-                new_last = instant_end(graph.start, own, len(graph.start))
+                new_last = instant_end(graph.start, own, graph.links)
             while marked < last and entries[marked].own < new_last:
                 mark[entries[marked].node] = marked
                 marked += 1
@@ -106,14 +108,15 @@ def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
 
 
 @kernel
-def assign_owners(graph: Graph, fresh: np.ndarray, published: bool) -> None:
+def assign_owners(arrays: tuple[Graph, np.ndarray], published: bool) -> None:
     """Give each LEAD the rank of its owner, and leave each owner one LEAD an instant.
 
     As published, every link is a root of its own. `fresh` is zero before and after.
     """
+    graph, fresh = bare(arrays)
     role, rank = graph.role, graph.rank
     first = 0
-    while first < len(role):
+    while first < graph.links:
         if role[first] != LEAD:
             first += 1
             continue
@@ -121,7 +124,7 @@ def assign_owners(graph: Graph, fresh: np.ndarray, published: bool) -> None:
             rank[first] = first << 32 | rank[first] & NODE_BITS
             first += 1
             continue
-        last = instant_end(graph.start, first, len(role))
+        last = instant_end(graph.start, first, graph.links)
         for own in range(first, last):
             if role[own] == LEAD:
                 fresh[rank[own] >> 32] += 1

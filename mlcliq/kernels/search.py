@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .bare import bare
 from .blocks import instant_end, lasts
 from .cursor import HALT, VISIT, enter, note_listed
 from .del_search import del_search
@@ -24,7 +25,7 @@ def move_to_instant(graph: Graph, state: Any, own: int) -> None:
     state.now, state.new_first, state.new_last = (
         start[own],
         low,
-        instant_end(start, own, len(start)),
+        instant_end(start, own, graph.links),
     )
 
 
@@ -62,15 +63,16 @@ def report_pairs(graph: Graph, search: Search, first: int) -> int:
 
 
 @kernel
-def search_links(graph: Graph, near: Neighbourhood, bits: Bits, search: Search) -> int:
+def search_links(arrays: tuple[Graph, Neighbourhood, Bits, Search]) -> int:
     """Search from `begin` until `stop`, a full batch or the end of the budget.
 
     Returns the length of the path from which to go on, or 0 if the range is done.
     """
+    graph, near, bits, search = bare(arrays)
     state, own = search.state, search.begin[0]
-    while own <= search.stop[0] and own < len(graph.role):
+    while own <= search.stop[0] and own < graph.links:
         if graph.role[own] != PASS:
-            verdict = enter(search, np.int64(0), own)
+            verdict = enter(search, 0, own)
             if verdict == HALT:
                 break
             if graph.role[own] == PAIR:

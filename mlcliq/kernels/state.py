@@ -1,7 +1,6 @@
 """The arrays that the search kernels share, under their names.
 
-Indices are stored unsigned, which spares numba a test for negative ones, and are read through
-`np.int64` wherever they enter arithmetic.
+Indices are stored in 32 bits, and are read through `np.int64` wherever they enter arithmetic.
 """
 
 from typing import Any, NamedTuple
@@ -42,6 +41,8 @@ class Graph(NamedTuple):
     A node has a new number in each block that it is in, and numbers rise with degree.
     """
 
+    links: int  # own links
+    nodes: int
     start: np.ndarray  # of the run's own links, as are the next five
     end: np.ndarray
     u: np.ndarray

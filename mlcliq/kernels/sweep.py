@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from .bitsets import (
+    ADJACENT,
+    BARRED,
     ENDING,
     LACKS_ENDING,
     LACKS_PARTNER,
@@ -16,19 +18,20 @@ from .bitsets import (
     PRESENT,
     SPENT,
     STACK,
+    WARY,
     ZERO,
     bit,
     holds,
+    put,
 )
 from .cursor import HALT, SKIP, VISIT, enter
-from .jit import step
+from .jit import outer_step, step
 from .narrow import narrow_search
 from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
 from .wide import wide_search
 
 ARRIVAL = -1  # the root of an event that adds a vertex
-ADJACENT, BARRED = np.int64(0), np.int64(1)
 FALLING = 2**63 - 1  # flipping these bits makes the bytes of later times the lower ones
 FEW_EVENTS = 40  # up to this many are sorted by insertion
 
@@ -44,8 +47,19 @@ def suits_sweep(state: Any, frame: Any) -> bool:
 @step
 def flip(rows: np.ndarray, a: int, b: int, side: int, words: int) -> None:
     """Change whether two vertices are ADJACENT, or BARRED from being in one clique."""
-    rows[np.uint64((2 * a + side) * words + (b >> 6))] ^= bit(b)
-    rows[np.uint64((2 * b + side) * words + (a >> 6))] ^= bit(a)
+    rows[(2 * a + side) * words + (b >> 6)] ^= bit(b)
+    rows[(2 * b + side) * words + (a >> 6)] ^= bit(a)
+
+
+@step
+def bar(bits: Bits, a: int, b: int, words: int) -> None:
+    """Bar two vertices from each other if they are free, or free them if they are barred."""
+    flip(bits.rows, a, b, BARRED, words)
+    for vertex in (a, b):
+        barred, word = ZERO, WARY * words + (vertex >> 6)
+        for w in range(words):
+            barred |= bits.rows[(2 * vertex + BARRED) * words + w]
+        bits.sets[word] = bits.sets[word] & ~bit(vertex) | (bit(vertex) if barred else ZERO)
 
 
 @step
@@ -68,7 +82,7 @@ def load_matrix(
         sets[SPENT * words + (a >> 6)] |= bit(a) if member.spent else ZERO
         bits.rows[2 * a * words + (a >> 6)] |= bit(a)
         event, end = events[a], member.end
-        event.end, event.root, event.other = end, ARRIVAL, a
+        event.end, event.root, event.other, event.forbidden = end, ARRIVAL, a, False
         for at in range(np.int64(candidate.first), np.int64(candidate.last)):
             edge = near.edges[at]
             other = near.candidates[edge.other].member
@@ -79,7 +93,7 @@ def load_matrix(
             if edge.end >= min(end, near.members[other].end):
                 flip(bits.rows, a, b, ADJACENT, words)
                 if forbidden:
-                    flip(bits.rows, a, b, BARRED, words)
+                    bar(bits, a, b, words)
             else:
                 event = events[count]
                 event.end, event.root, event.other, event.forbidden = edge.end, a, b, forbidden
@@ -121,32 +135,36 @@ def sort_events(bits: Bits, count: int) -> int:
 
 @step
 def add_events(bits: Bits, first: int, last: int, words: int) -> int:
-    """Add all that ends with the event `first`. Returns the first event that ends earlier."""
+    """Add all that ends with the event `first`; the edges of later roots are barred for now.
+
+    Returns the first event that ends earlier.
+    """
     at = first
     while at < last and bits.events[at].end == bits.events[first].end:
         root, other = np.int64(bits.events[at].root), np.int64(bits.events[at].other)
         if root == ARRIVAL:
-            bits.sets[PRESENT * words + (other >> 6)] |= bit(other)
+            put(bits.sets, PRESENT, other, words)
         else:
             flip(bits.rows, root, other, ADJACENT, words)
-            flip(bits.rows, root, other, BARRED, words)
+            if bits.events[at].forbidden or root != bits.events[first].root:
+                bar(bits, root, other, words)
         at += 1
     return at
 
 
 @step
-def open_root(bits: Bits, first: int, last: int, words: int) -> int:
+def open_root(bits: Bits, first: int, last: int, barred: bool, words: int) -> int:
     """Collect in ENDING the vertices of the events that share the root of the event `first`, and
     allow their edges: each clique is so found under the last root that it has an event of."""
+    sets, at, root = bits.sets, first, np.int64(bits.events[first].root)
     for w in range(words):
-        bits.sets[ENDING * words + w] = ZERO
-    at, root = first, np.int64(bits.events[first].root)
+        sets[ENDING * words + w] = ZERO
     while at < last and bits.events[at].root == root:
         other = np.int64(bits.events[at].other)
-        if root == ARRIVAL or not bits.events[at].forbidden:
-            bits.sets[ENDING * words + (other >> 6)] |= bit(other)
-            if root != ARRIVAL:
-                flip(bits.rows, root, other, BARRED, words)
+        if not bits.events[at].forbidden:
+            put(sets, ENDING, other, words)
+            if barred:
+                bar(bits, root, other, words)
         at += 1
     return at
 
@@ -158,9 +176,9 @@ def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -
     call.clique_size = frame.clique_size
     call.lacking = LACKS_ENDING | (LACKS_PARTNER if frame.lacking else 0)
     if root != ARRIVAL:
-        if holds(sets, np.int64(SPENT), root, words):
+        if holds(sets, SPENT, root, words):
             return False
-        if holds(sets, np.int64(PARTNERS), root, words):
+        if holds(sets, PARTNERS, root, words):
             call.lacking = LACKS_ENDING
         search.clique[frame.clique_size] = bits.code[root]
         call.clique_size += 1
@@ -174,7 +192,7 @@ def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -
     return True
 
 
-@step
+@outer_step
 def sweep(
     graph: Graph, near: Neighbourhood, bits: Bits, search: Search, frame: Any, depth: int
 ) -> int:
@@ -186,10 +204,11 @@ def sweep(
     search.widths[depth] = count
     at = added = first
     while at < first + count:
-        if at == added:
+        barred = at < added
+        if not barred:
             added = add_events(bits, at, first + count, words)
         event, child = bits.events[at], at - first
-        at = open_root(bits, at, added, words)
+        at = open_root(bits, at, added, barred, words)
         if not set_up_root(bits, search, frame, np.int64(event.root), words):
             continue
         verdict = enter(search, depth, child)
@@ -197,9 +216,9 @@ def sweep(
             end = event.end + graph.trim
             # Inlined with a constant, the second word costs nothing where it is not needed.
             if words == 1:
-                verdict = narrow_search(bits, search, depth, end, verdict, np.int64(1))
+                verdict = narrow_search(bits, search, depth, end, verdict, 1)
             elif words == 2:
-                verdict = narrow_search(bits, search, depth, end, verdict, np.int64(2))
+                verdict = narrow_search(bits, search, depth, end, verdict, 2)
             else:
                 verdict = wide_search(bits, search, depth, end, verdict, words)
         if verdict == HALT:

@@ -13,7 +13,7 @@ from .state import Bits, Search
 def count_common(a: np.ndarray, a_at: int, b: np.ndarray, b_at: int, words: int) -> int:
     count = 0
     for w in range(words):
-        count += popcount(a[np.uint64(a_at + w)] & b[np.uint64(b_at + w)])
+        count += popcount(a[a_at + w] & b[b_at + w])
     return count
 
 
@@ -36,17 +36,17 @@ def absorb(bits: Bits, search: Search, level: int, words: int) -> None:
         while word:
             vertex = 64 * w + trailing_zeros(word)
             word &= word - ONE
-            row, missing = np.uint64(2 * vertex * words), ZERO
-            for k in range(np.uint64(words)):
-                missing |= sets[np.uint64(p) + k] & (
-                    ~rows[row + k] | rows[row + np.uint64(words) + k]
+            row, missing = 2 * vertex * words, ZERO
+            for k in range(words):
+                missing |= sets[p + k] & (
+                    ~rows[row + k] | rows[row + words + k]
                 )
             if not missing:
                 joined |= bit(vertex)
                 search.clique[size] = bits.code[vertex]
                 size, lacking = size + 1, still_lacking(bits, lacking, vertex, words)
-                for k in range(np.uint64(words)):
-                    sets[np.uint64(p + words) + k] &= rows[row + k]
+                for k in range(words):
+                    sets[p + words + k] &= rows[row + k]
         sets[p + w] ^= joined
     call.clique_size, call.lacking = size, lacking
 

@@ -1,0 +1,76 @@
+"""`bare`: arrays as mere addresses, for the kernels of the search.
+
+Numba passes an array as seven values and tests every signed index for being negative. A search
+hands some thirty arrays to each step, so doing without both makes it faster to run and much faster
+to compile. A bare array has no length, no slices and no negative indices. With the JIT off it is
+the array itself, and Python checks the indices.
+"""
+
+import operator
+from typing import Any, TypeVar
+
+import numba
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+T = TypeVar("T")
+
+
+class _Bare(types.CPointer):
+    """A pointer that can also be indexed when its items are records."""
+
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(dtype)
+        self.name = f"bare({dtype})"
+
+
+@register_model(_Bare)
+class _BareModel(models.PointerModel):
+    """Stored as the address of the first item."""
+
+
+@lower_builtin(operator.getitem, _Bare, types.Integer)
+def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    address = builder.gep(args[0], [args[1]], inbounds=True)
+    return context.unpack_value(builder, signature.return_type, address)
+
+
+@lower_builtin(operator.setitem, _Bare, types.Integer, types.Any)
+def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    address = builder.gep(args[0], [args[1]], inbounds=True)
+    context.pack_value(builder, signature.args[0].dtype, args[2], address)
+
+
+def _bare_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array) and kind.layout == "C":
+        return _Bare(kind.dtype)
+    if isinstance(kind, types.BaseTuple):
+        named = getattr(kind, "instance_class", None)
+        return types.BaseTuple.from_types([_bare_type(item) for item in kind], named)
+    return kind
+
+
+def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(_bare_type(kind), _Bare):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.BaseTuple):
+        items = [(item, builder.extract_value(value, i)) for i, item in enumerate(kind)]
+        values = [_bare_value(context, builder, *item) for item in items]
+        return context.make_tuple(builder, _bare_type(kind), values)
+    return value
+
+
+def _compiled(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _bare_value(context, builder, value, args[0])
+
+    return _bare_type(value)(value), generate
+
+
+def bare(value: T) -> T:
+    """An argument of a kernel, or a tuple of them, with every array in it made bare."""
+    return value
+
+
+if not numba.config.DISABLE_JIT:
+    bare = intrinsic(_compiled)
