@@ -123,74 +123,94 @@ def choose_branches(rows: np.ndarray, p: Set, x: Set, words: int) -> Set:
 
 
 @step
+def expand(
+    bits: Bits, search: Search, p: Set, x: Set, size: int, lacking: int, words: int
+) -> tuple[Set, Set, Set, int, int]:
+    """Grow a clique as far as there is no choice, and choose its branches.
+
+    Returns the branches, P, X, and the clique's size and what it lacks. A clique with no branch is
+    maximal and wanted if X is empty and it lacks nothing.
+    """
+    state, rows = search.state, bits.rows
+    state.work += 25 + size_of(p)
+    if size + size_of(p) < state.min_size or size >= state.max_size:
+        return EMPTY, p, p, size, lacking
+    if lacking:
+        wanted = fewest_wanted(bits, lacking, p, words)
+        if size_of(wanted) <= 1:
+            return wanted, p, x, size, lacking
+    seers = combine(rows, p, ADJACENT, words)
+    if not is_empty(both(x, seers)):
+        return EMPTY, p, x, size, lacking
+
+    # A vertex that is free to join all of P is in every maximal clique from here.
+    wary = both(p, load(bits.sets, WARY, words))
+    joining = without(both(p, seers), combine(rows, wary, BARRED, words))
+    if not is_empty(x):
+        x = both(x, combine(rows, joining, ADJACENT, words))
+    if state.listing:
+        write_clique(bits, search.clique, size, joining, words)
+    p = without(p, joining)
+
+    branches = choose_branches(rows, p, x, words)
+    if lacking:
+        lacking = still_lacking(bits, lacking, joining, words)
+        wanted = fewest_wanted(bits, lacking, p, words)
+        branches = wanted if size_of(wanted) < size_of(branches) else branches
+    return branches, p, x, size + size_of(joining), lacking
+
+
+@step
 def narrow_search(
     bits: Bits, search: Search, depth: int, end: int, verdict: int, words: int
 ) -> int:
-    """Search from the first level of the stack, which the cursor has entered with `verdict`."""
-    sets, rows, state = bits.sets, bits.rows, search.state
-    p, x = load(sets, STACK, words), load(sets, STACK + 1, words)
-    size, lacking, level = bits.levels[0].clique_size, bits.levels[0].lacking, -1
+    """Search from the first level of the stack, which the cursor has entered with `verdict`.
+
+    The call in hand is the `new_` one. Its parent stays in registers, and goes on the stack only
+    if both have branches left.
+    """
+    sets, rows, levels = bits.sets, bits.rows, bits.levels
+    new_p, new_x = load(sets, STACK, words), load(sets, STACK + 1, words)
+    new_size, new_lacking = levels[0].clique_size, levels[0].lacking
+    branches, p, x, size, lacking, child, stacked = EMPTY, EMPTY, EMPTY, 0, 0, 0, 0
     while True:
-        branches, alive = EMPTY, True
-        if not is_empty(p):
-            state.work += 20 + size_of(p)
-            branches = fewest_wanted(bits, lacking, p, words) if lacking else p
-            if size + size_of(p) < state.min_size or size >= state.max_size or is_empty(branches):
-                branches, alive = EMPTY, False
-            elif not lacking or size_of(branches) > 1:
-                seers = combine(rows, p, ADJACENT, words)
-                branches, alive = EMPTY, is_empty(both(x, seers))
-                if alive:
-                    # A vertex that is free to join all of P is in every maximal clique from here.
-                    wary = both(p, load(sets, WARY, words))
-                    joining = without(both(p, seers), combine(rows, wary, BARRED, words))
-                    if not is_empty(x):
-                        x = both(x, combine(rows, joining, ADJACENT, words))
-                    if state.listing:
-                        write_clique(bits, search.clique, size, joining, words)
-                    p, size = without(p, joining), size + size_of(joining)
-                    lacking = still_lacking(bits, lacking, joining, words) if lacking else 0
-                    branches = choose_branches(rows, p, x, words)
-                    if lacking:
-                        wanted = fewest_wanted(bits, lacking, p, words)
-                        branches = wanted if size_of(wanted) < size_of(branches) else branches
+        new_branches = EMPTY
+        if not is_empty(new_p):
+            grown = expand(bits, search, new_p, new_x, new_size, new_lacking, words)
+            new_branches, new_p, new_x, new_size, new_lacking = grown
+        if not is_empty(new_branches):
+            level, at = levels[stacked], STACK + 3 * stacked
+            level.clique_size, level.lacking, level.depth, level.taken = size, lacking, depth, child
+            store(sets, at, words, p)
+            store(sets, at + 1, words, x)
+            store(sets, at + 2, words, branches)
+            stacked += not is_empty(branches)
+            branches, p, x, size, lacking = new_branches, new_p, new_x, new_size, new_lacking
+            depth, child = depth + 1, 0
+            search.widths[depth] = size_of(branches)
+        elif is_empty(new_x) & (new_lacking == 0) & (verdict == VISIT):
+            report(search, new_size, end)
 
-        if is_empty(branches):
-            if alive & is_empty(x) & (lacking == 0) & (verdict == VISIT):
-                report(search, size, end)
-        else:
-            level += 1
-            call = bits.levels[level]
-            call.clique_size, call.lacking, call.depth, call.taken = size, lacking, depth + 1, 0
-            search.widths[depth + 1] = size_of(branches)
-            for offset, saved in enumerate((p, x, branches)):
-                store(sets, STACK + 3 * level + offset, words, saved)
-
-        while True:  # take the next branch; a level leaves the stack with its last one
-            if level < 0:
-                return VISIT
-            call, at = bits.levels[level], STACK + 3 * level
-            p, x, branches = (
-                load(sets, at, words),
-                load(sets, at + 1, words),
-                load(sets, at + 2, words),
-            )
+        while True:
+            if is_empty(branches):
+                if stacked == 0:
+                    return VISIT
+                stacked -= 1
+                level, at = levels[stacked], STACK + 3 * stacked
+                size, lacking, depth, child = level.clique_size, level.lacking, level.depth, level.taken
+                p, x = load(sets, at, words), load(sets, at + 1, words)
+                branches = load(sets, at + 2, words)
             vertex, rest = pop(branches, words)
-            taken = without(branches, rest)
-            p = without(p, taken)
-            for offset, saved in enumerate((p, either(x, taken), rest)):
-                store(sets, at + offset, words, saved)
-            level -= is_empty(rest)
-            size, lacking, depth, child = call.clique_size, call.lacking, call.depth, call.taken
-            call.taken = child + 1
-            verdict = enter(search, depth, child)
+            taken, branches = without(branches, rest), rest
+            p, x = without(p, taken), either(x, taken)
+            verdict, child = enter(search, depth, child), child + 1
             if verdict == HALT:
                 return HALT
             if verdict != SKIP:
                 break
 
-        adjacent, barred = load(rows, 2 * vertex, words), load(rows, 2 * vertex + BARRED, words)
-        p, x = without(both(p, adjacent), barred), both(either(x, both(p, barred)), adjacent)
-        search.clique[size] = bits.code[vertex]
-        size += 1
-        lacking = still_lacking(bits, lacking, taken, words) if lacking else 0
+        adjacent = without(load(rows, 2 * vertex, words), taken)
+        barred = both(p, load(rows, 2 * vertex + BARRED, words))
+        new_p, new_x = without(both(p, adjacent), barred), both(either(x, barred), adjacent)
+        search.clique[size], new_size = bits.code[vertex], size + 1
+        new_lacking = still_lacking(bits, lacking, taken, words) if lacking else 0
