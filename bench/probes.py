@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -107,9 +107,17 @@ def count(path: str, method: str, threads: int, check: bool) -> Row:
 
 
 def threads(name: str, repeat: int) -> list[Row]:
-    counting = partial(mlcliq.count_cliques, loaded(name), progress=False)
-    one, two = best(repeat, partial(counting, threads=1), partial(counting, threads=2))
-    return [{"one_thread_s": one, "two_threads_s": two, "speed_up": one / two}]
+    """`ceiling` is what the machine's second core adds: two whole searches at once against one."""
+    stream = loaded(name)
+
+    def counting(threads: int) -> None:
+        mlcliq.count_cliques(stream, threads=threads, progress=False)
+
+    with ThreadPoolExecutor(2) as pool:
+        jobs = partial(counting, 1), partial(counting, 2), lambda: list(pool.map(counting, [1, 1]))
+        one, two, both = best(repeat, *jobs)
+    times = {"one_thread_s": one, "two_threads_s": two}
+    return [{**times, "speed_up": one / two, "ceiling": 2 * one / both}]
 
 
 def listing(name: str, repeat: int) -> list[Row]:
@@ -162,33 +170,40 @@ def scale(shape: str, size: int, repeat: int) -> Row:
     return {"links": len(links[0]), "seconds": seconds, "megabytes": (peak - before) / 1e6}
 
 
-class Recorder(Executor):
-    """Passes tasks on, and keeps their futures."""
+class Stopwatch(ThreadPoolExecutor):
+    """Does tasks one at a time, and notes the processor time of each."""
 
-    def __init__(self, executor: Executor) -> None:
-        self.executor, self.futures = executor, []
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.seconds: list[float] = []
 
     def submit(self, function: Callable[..., Any], /, *args: Any) -> Future:
-        self.futures.append(self.executor.submit(function, *args))
-        return self.futures[-1]
+        def timed() -> Any:
+            began = time.thread_time()
+            result = function(*args)
+            self.seconds.append(time.thread_time() - began)
+            return result
+
+        return super().submit(timed)
 
 
 def dask(name: str, repeat: int) -> list[Row]:
+    """Two workers against two threads; and the tasks that 2 and that 64 workers are given."""
     from distributed import Client
 
     counting = partial(mlcliq.count_cliques, loaded(name), progress=False)
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with Client(n_workers=2, **options) as client:
         agree = counting(executor=client) == counting()
-        local, remote = best(
-            repeat, partial(counting, threads=2), partial(counting, executor=client)
-        )
-        recorder = Recorder(client.get_executor(pure=False))
-        counting(executor=recorder, threads=2)
-    tasks = [future.result().seconds for future in recorder.futures]
-    times = {"two_threads_s": local, "two_workers_s": remote, "ratio": remote / local}
-    share = 100 * max(tasks) / sum(tasks)
-    return [{**times, "tasks": len(tasks), "largest_task_percent": share, "agree": agree}]
+        jobs = partial(counting, threads=2), partial(counting, executor=client)
+        local, remote = best(repeat, *jobs)
+    row = {"two_threads_s": local, "two_workers_s": remote, "ratio": remote / local}
+    for workers in (2, 64):
+        with Stopwatch() as tasks:
+            counting(executor=tasks, threads=workers)
+        row[f"tasks_for_{workers}"] = len(tasks.seconds)
+        row[f"largest_percent_for_{workers}"] = 100 * max(tasks.seconds) / sum(tasks.seconds)
+    return [{**row, "agree": agree}]
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ _LARGE = ("mathoverflow@2030690x30", "copresence-InVS15@900", "snapshot", "tripl
 threads = _probing("threads", *_LARGE)
 listing = _probing("listing", "mathoverflow@20306x30", "copresence-InVS15@3804", "hubs", "triples")
 writing = _probing("writing", "mathoverflow@20306x30", "hubs")
-dask = _probing("dask", "copresence-InVS15@900", "triples")
+dask = _probing("dask", "copresence-InVS15@900")
 
 
 def _best(repeat: int, job: Callable[..., Run], *arguments: object) -> Run:

@@ -137,7 +137,7 @@ def test_bounds_prune_the_search(outcomes):
 
 def test_a_heavy_instant_is_shared_out(outcomes):
     with tuned(remote_least_work=100_000), ThreadPoolExecutor(2) as pool:
-        assert mlcliq.count_cliques(triples(13), executor=pool).cliques == 3**13
+        assert mlcliq.count_cliques(triples(13), executor=pool, threads=32).cliques == 3**13
     assert max(cliques for _, cliques in outcomes) < 3**13 / 100
 
 
@@ -156,7 +156,7 @@ def test_progress_appears_in_a_terminal_and_moves_within_an_instant(capsys, monk
     assert "searching" not in capsys.readouterr().err
     monkeypatch.setattr("mlcliq.progress.DELAY", 0.01)
     shown = set()
-    for _ in mlcliq.iter_cliques(triples(25)):
+    for _ in itertools.islice(mlcliq.iter_cliques(triples(25)), 5000):
         shown |= set(re.findall(r" 0% of links.* ([\d,]+) cliques", capsys.readouterr().err))
         if len(shown) >= 3:
             break

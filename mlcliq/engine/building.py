@@ -78,7 +78,7 @@ class Builder:
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
         slots = np.empty(run.slots + 1, state.SLOT)
         codes, degree = np.empty((2, most_nodes), np.uint32)
-        alive = scratch.array("alive", run.largest, np.uint32)
+        alive = scratch.array("links", run.largest, np.uint32)
         alive[: len(run.carried)] = run.carried
         signatures = scratch.array("signatures", tuning.signatures, np.uint64)
         seen = scratch.array("zeros", run.nodes, np.uint32)
@@ -160,4 +160,5 @@ class Builder:
 
     def _assign(self) -> None:
         zeros = scratch.array("zeros", len(self._graph.code), np.uint32)
-        owners.assign_owners((self._graph, zeros), self._query.method != "auto")
+        leads = scratch.array("links", self._graph.links, np.uint32)
+        owners.assign_owners((self._graph, zeros, leads), self._query.method != "auto")

@@ -22,14 +22,14 @@ class Tuning:
     square_to: int = 256  # members up to which it goes there however few its edges
 
     # These only decide where the search is cut.
-    run_links: int = 1 << 15
-    coarse_run_links: int = 1 << 18
+    run_links: int = 1 << 15  # a run owns at least this many links,
+    coarse_run_links: int = 1 << 18  # and up to this many in a long stream
     shared_slots: int = 1 << 18  # threads build a run this large together
     batch_cliques: int = 1 << 18
     batch_members: int = 1 << 22
     least_work: int = 2_000_000
     most_work: int = 50_000_000
-    remote_least_work: int = 20_000_000
+    remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
 
     def fingerprint(self) -> str:

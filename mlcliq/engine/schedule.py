@@ -17,7 +17,8 @@ from .spans import Span
 from .tasks import Outcome, Path, Task, perform
 from .workers import Workers
 
-_SHARE = 128  # a task's budget is this fraction of the work done so far, within bounds
+_SHARES = 16  # of the work for each worker: no run or task is to be larger than one
+_FEW_WORKERS = 12  # fewer remote workers than this can be kept busy with larger tasks
 _PATIENCE = 0.2  # seconds between two signs of life
 
 
@@ -56,7 +57,10 @@ class Schedule:
         self._work = 0
         # A task that leaves the process, or writes a file, should be worth the trouble.
         self._coarse = workers.remote or store is not None
-        run_links = query.tuning.coarse_run_links if self._coarse else query.tuning.run_links
+        run_links = query.tuning.coarse_run_links
+        if not self._coarse:
+            share = len(links.start) // (_SHARES * max(4, workers.size))
+            run_links = max(query.tuning.run_links, min(run_links, share))
         whole = [((0,), (len(links.start),))]
         runs = cut_runs(links, instants, nodes, query, run_links)
         self._spans = self._cut(runs, whole if ranges is None else ranges)
@@ -86,8 +90,11 @@ class Schedule:
     ) -> Generator[Span, None, None]:
         tuning, remote = self._query.tuning, self._workers.remote
         for run in runs:
-            # Each thread gets a span of a large run at once, and so helps to build it.
-            hands = 1 if remote or run.slots < tuning.shared_slots else self._workers.size
+            # Where there are too few runs to go round, each thread gets a span of the same one at
+            # once, and so helps to build it.
+            size = self._workers.size
+            few = 2 * size * (run.last - run.first) > len(run.links.start)
+            hands = size if few and run.slots >= tuning.shared_slots and not remote else 1
             builder = Builder(run, self._query, hands, self._stopped)
             width = max(1, (run.last - run.first) // (64 * hands))
             cuts = [min(run.first + i * width, run.last) for i in range(hands)]
@@ -122,17 +129,16 @@ class Schedule:
         query, tuning, run = self._query, self._query.tuning, span.builder.run
         source: Run | Builder = span.builder
         least, most, room = tuning.least_work, tuning.most_work, tuning.batch_cliques
+        size = self._workers.size
         if self._workers.remote:
             # The worker has to receive and build the blocks: give it enough to do in return.
             last = span.stop[0] + (len(span.stop) > 1)
             source = run = run.excerpt(span.begin[0], last, query.trim)
-            least, most = max(tuning.remote_least_work, 100 * run.slots), tuning.remote_most_work
-            room = max(room, run.slots // 2)
-        budget = (
-            most
-            if alone or (self._coarse and source is span.builder)
-            else max(least, min(most, self._work // _SHARE))
-        )
+            least = max(tuning.remote_least_work * max(1, _FEW_WORKERS // size), 100 * run.slots)
+            most, room = tuning.remote_most_work, max(room, run.slots // 2)
+        elif alone or self._coarse:
+            least = most
+        budget = max(least, min(most, self._work // (_SHARES * size)))
         store = self._store(run) if self._store else None
         room = min(room, self._limit or room)
         return Task(source, query, span.begin, span.stop, budget, room, store)

@@ -1,7 +1,6 @@
 """A task: search one range of paths within one run, as far as a budget of work goes."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -39,7 +38,6 @@ class Outcome:
     leaves: int
     maximal_leaves: int
     work: int
-    seconds: float
     batch: Any  # a Batch, what the task's `store` made of it, or None when counting
 
 
@@ -58,7 +56,6 @@ class Task:
 
 def perform(task: Task) -> Outcome:
     """Do a task. This plain function is what threads and executors are given."""
-    began = time.perf_counter()
     builder = task.source
     if isinstance(builder, Run):
         builder = Builder(builder, task.query, 1, threading.Event())
@@ -76,7 +73,6 @@ def perform(task: Task) -> Outcome:
         leaves=int(search.state.leaves),
         maximal_leaves=int(search.state.maximal_leaves),
         work=int(search.state.work),
-        seconds=time.perf_counter() - began,
         batch=_batch(search) if task.query.listing else None,
     )
     return replace(outcome, batch=task.store(outcome)) if task.store else outcome

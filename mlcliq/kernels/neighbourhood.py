@@ -21,40 +21,39 @@ def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
 
 
 @step
-def list_thirds(graph: Graph, near: Neighbourhood, state: Any, top: int) -> int:
+def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
     """Make the common neighbours of a LONE link the members 1..last. Returns `last`."""
     first = state.rank - LONE_RANK
     last = 1 + np.int64(graph.thirds[first].own)
     for i in range(1, last):
         third, member = graph.thirds[first + i - 1], near.members[i]
-        member.end, member.spent, member.partner = min(third.end, top), False, False
+        member.end, member.spent, member.partner = third.end, False, False
         near.candidates[i].node, near.local[third.node] = third.node, i
     return last
 
 
 @step
-def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int, int, int]:
-    """Make the owner's neighbours the members 1..last. Return `last`, the number of partners,
-    and the latest end of a link to one, which no clique of this search outlasts."""
+def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int, int, int, int]:
+    """Make the owner's neighbours the members 1..last. Return `last`, how many are in P, how many
+    are partners, and the latest end of a link to one, which no clique of this search outlasts."""
     now, new_first, new_last, own_rank = state.now, state.new_first, state.new_last, state.rank
     first, stop, _, _ = list_at(graph, own_rank & NODE_BITS, now)
-    state.work += 80 + 5 * (stop - first)
-    last, partners, top = 1, 0, NEVER
+    state.work += 150 + 5 * (stop - first)
+    last, in_p, partners, top = 1, 0, 0, NEVER
     for at in range(first, stop):
         entry, member = graph.entries[at], near.members[last]
-        if entry.own >= new_last:
+        end, node, own = entry.end, entry.node, entry.own
+        if own >= new_last:
             break
         # Older links outrank every owner, and a PAIR is of no use.
-        rank = graph.rank[entry.own] if entry.own >= new_first else own_rank + 1
-        member.end, member.spent, member.partner = entry.end, rank < own_rank, rank == own_rank
-        near.candidates[last].node = entry.node
-        partners += 1 if rank == own_rank else 0
-        top = max(top, entry.end if rank == own_rank else NEVER)
-        last += 1 if (entry.end >= now) & (rank >= 0) else 0
-    for i in range(1, last):
-        near.members[i].end = min(near.members[i].end, top)
-        near.local[near.candidates[i].node] = i
-    return last, partners, top
+        rank = graph.rank[own] if own >= new_first else own_rank + 1
+        kept = np.int64((end >= now) & (rank >= 0))
+        member.end, member.spent, member.partner = end, rank < own_rank, rank == own_rank
+        near.candidates[last].node, near.local[node] = node, last * kept
+        last, in_p = last + kept, in_p + kept * (rank >= own_rank)
+        partners += rank == own_rank
+        top = max(top, end if rank == own_rank else NEVER)
+    return last, in_p, partners, top
 
 
 @step
@@ -64,11 +63,13 @@ def forget(near: Neighbourhood, last: int) -> None:
 
 
 @step
-def is_dominated(graph: Graph, near: Neighbourhood, state: Any, last: int) -> bool:
+def is_dominated(
+    graph: Graph, near: Neighbourhood, state: Any, last: int, in_p: int, top: int
+) -> bool:
     """Whether one member of X can join every clique within P, so that none is maximal."""
-    in_p, tried, new_last = 0, 0, state.new_last
-    for i in range(1, last):
-        in_p += 0 if near.members[i].spent else 1
+    if state.published or in_p == last - 1:
+        return False
+    tried, new_last = 0, state.new_last
     near.members[0].spent = True
     for i in range(last - 1, 0, -1):
         if not near.members[i].spent:
@@ -81,7 +82,7 @@ def is_dominated(graph: Graph, near: Neighbourhood, state: Any, last: int) -> bo
                 if entry.own >= new_last:
                     break
                 member = near.members[near.local[entry.node]]
-                covered += 1 if (min(entry.end, end) >= member.end) & (not member.spent) else 0
+                covered += 1 if (min(entry.end, end) >= min(member.end, top)) & (not member.spent) else 0
             state.work += 2 * (stop - first)
             if covered == in_p:
                 return True
@@ -148,12 +149,13 @@ def keep_near_partners(
 
 
 @step
-def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int) -> None:
-    """List each edge among the members once, at its lower node."""
+def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: int) -> None:
+    """List each edge among the members once, at its lower node, and end the members by `top`."""
     candidates, now, new_last, highest = near.candidates, state.now, state.new_last, 0
     for i in range(1, last):
         candidate = candidates[i]
         candidate.member = near.members[i].candidate = i
+        near.members[i].end = min(near.members[i].end, top)
         highest = max(highest, np.int64(candidate.node))
         if last > 2:  # all lists are sent for before the first is read
             _, _, candidate.first, candidate.last = list_at(graph, np.int64(candidate.node), now)
@@ -186,19 +188,17 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> i
     state.rank = graph.rank[own]
     if state.rank >= LONE_RANK:
         partners, top = 1, graph.end[own] - graph.trim
-        last = list_thirds(graph, near, state, top)
+        last = list_thirds(graph, near, state)
         search.clique[0], search.clique[1] = graph.u[own], graph.v[own]
     else:
-        last, partners, top = list_neighbours(graph, near, state)
-        if last < state.min_size or (
-            not state.published and is_dominated(graph, near, state, last)
-        ):
+        last, in_p, partners, top = list_neighbours(graph, near, state)
+        if 1 + in_p < state.min_size or is_dominated(graph, near, state, last, in_p, top):
             forget(near, last)
             return 0
         search.clique[0] = graph.code[state.rank & NODE_BITS]
         if partners == 1 or 4 * partners < last:
             last = keep_near_partners(graph, near, search, last, partners)
-    gather_edges(graph, near, state, last)
+    gather_edges(graph, near, state, last, top)
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last
     frame.clique_size, frame.lacking = (2, False) if partners == 1 else (1, True)

@@ -11,6 +11,7 @@ from .state import LEAD, LONE, PASS, Graph
 
 NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
 LONE_RANK = 2**62  # added to where a LONE link's thirds begin
+HAS_LEAD = 2**31  # added to an owner's count of new links
 THIRDS = 4  # a node may note this many for each of its links
 LOPSIDED = 8  # a degree is far above another if it is this many times as high
 STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
@@ -102,44 +103,44 @@ def find_triangles(
 def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
     """The lower node, unless the higher one is entering: it has the larger share of new links."""
     high_degree, low_degree = degree_of(graph, high), degree_of(graph, low)
-    high_new, low_new = np.int64(fresh[high]), np.int64(fresh[low])
+    high_new, low_new = np.int64(fresh[high]) & ~HAS_LEAD, np.int64(fresh[low]) & ~HAS_LEAD
     newer = high_new * low_degree > low_new * high_degree
     return high if newer & (high_degree < LOPSIDED * min(low_degree, high_new)) else low
 
 
 @kernel
-def assign_owners(arrays: tuple[Graph, np.ndarray], published: bool) -> None:
+def assign_owners(arrays: tuple[Graph, np.ndarray, np.ndarray], published: bool) -> None:
     """Give each LEAD the rank of its owner, and leave each owner one LEAD an instant.
 
     As published, every link is a root of its own. `fresh` is zero before and after.
     """
-    graph, fresh = bare(arrays)
-    role, rank = graph.role, graph.rank
+    graph, fresh, leads = bare(arrays)
+    count = 0
+    for own in range(graph.links):
+        leads[count] = own
+        count += graph.role[own] == LEAD
+    if published:
+        for i in range(count):
+            graph.rank[leads[i]] = np.int64(leads[i]) << 32 | graph.rank[leads[i]] & NODE_BITS
+        return
+
     first = 0
-    while first < graph.links:
-        if role[first] != LEAD:
-            first += 1
-            continue
-        if published:
-            rank[first] = first << 32 | rank[first] & NODE_BITS
-            first += 1
-            continue
-        last = instant_end(graph.start, first, graph.links)
-        for own in range(first, last):
-            if role[own] == LEAD:
-                fresh[rank[own] >> 32] += 1
-                fresh[rank[own] & NODE_BITS] += 1
-        for own in range(first, last):
-            if role[own] == LEAD:
-                high, low = rank[own] >> 32, rank[own] & NODE_BITS
-                owner = choose_owner(graph, fresh, high, low)
-                rank[own] = (high + low - owner) << 32 | owner
-        for own in range(first, last):
-            if role[own] == LEAD:
-                role[own] = LEAD if fresh[rank[own] & NODE_BITS] else PASS
-                fresh[rank[own] & NODE_BITS] = 0
-        for own in range(first, last):
-            if role[own] in (LEAD, PASS):
-                fresh[rank[own] >> 32] = 0
-                rank[own] &= NODE_BITS
+    while first < count:
+        last, now = first, graph.start[leads[first]]
+        while last < count and graph.start[leads[last]] == now:
+            fresh[graph.rank[leads[last]] >> 32] += 1
+            fresh[graph.rank[leads[last]] & NODE_BITS] += 1
+            last += 1
+        for i in range(first, last):
+            high, low = graph.rank[leads[i]] >> 32, graph.rank[leads[i]] & NODE_BITS
+            owner = choose_owner(graph, fresh, high, low)
+            graph.rank[leads[i]] = (high + low - owner) << 32 | owner
+            if fresh[owner] & HAS_LEAD:
+                graph.role[leads[i]] = PASS
+            else:
+                fresh[owner] |= HAS_LEAD
+        for i in range(first, last):
+            rank = graph.rank[leads[i]]
+            fresh[rank >> 32] = fresh[rank & NODE_BITS] = 0
+            graph.rank[leads[i]] = rank & NODE_BITS
         first = last
