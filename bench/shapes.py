@@ -31,11 +31,18 @@ def two_hubs(common: int) -> Links:
 
 
 def long_links(links: int) -> Links:
-    """A tenth of the links last throughout. The others are brief, and among a few busy nodes."""
+    """A tenth of the links last throughout, and the others are brief."""
     long = links // 10
     u, v = _draws(links, long // 2, long // 2)
-    u[long:], v[long:] = u[long:] % 1000, v[long:] % 1000
     start = np.maximum(np.arange(links) - long, 0)
     end = start + 500
     end[:long] = links
+    return start, end, u, v
+
+
+def long_links_busy_nodes(links: int) -> Links:
+    """The same, with all the brief links among a thousand nodes."""
+    start, end, u, v = long_links(links)
+    u[links // 10 :] %= 1000
+    v[links // 10 :] %= 1000
     return start, end, u, v

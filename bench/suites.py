@@ -68,6 +68,7 @@ def scaling(args: Namespace, folder: Path) -> Iterator[Row]:
         "one_clique": (500, 1600),
         "two_hubs": (50_000, 500_000),
         "long_links": (1_000_000, 10_000_000),
+        "long_links_busy_nodes": (1_000_000, 10_000_000),
     }
     for shape in args.workloads or sizes:
         small, large = (probe("scale", shape, size, args.repeat).result for size in sizes[shape])

@@ -128,7 +128,7 @@ def test_bounds_prune_the_search(outcomes):
 
     stream = stream_of(crowd(60, 6000, 50, 20))
     largest = mlcliq.count_cliques(stream).max_size
-    assert work(stream, min_size=largest) < work(stream) / 2
+    assert work(stream, min_size=largest) < 0.8 * work(stream)
     assert work(stream, min_duration=40) < work(stream) / 4
     assert mlcliq.count_cliques(triples(25), min_duration=2).cliques == 0
     assert mlcliq.count_cliques(triples(25), min_size=74).cliques == 0

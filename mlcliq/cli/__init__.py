@@ -1,4 +1,4 @@
-"""The `mlcliq` command. Each subcommand is a module with `run(args)`, imported when it is chosen."""
+"""The `mlcliq` command. Each subcommand is a module with `run(args)`, imported once chosen."""
 
 import logging
 import os

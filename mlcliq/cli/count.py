@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> None:
         found = summaries(args.files, deltas, executor=executor, **given(args, *READING, *SEARCH))
         for row, (delta, summary, seconds) in enumerate(found):
             if args.json:
-                fields = {"delta": _as_number(delta), "seconds": round(seconds, 6)}
+                fields = {"delta": _as_number(str(delta)), "seconds": round(seconds, 6)}
                 print(json.dumps(fields | dataclasses.asdict(summary)), flush=True)
                 continue
             cells = {"delta": delta} | {name: str(getattr(summary, name)) for name in _COUNTS}

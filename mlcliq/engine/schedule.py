@@ -104,7 +104,7 @@ class Schedule:
                         yield Span(builder, max(begin, (first,)), min(stop, (last,)))
 
     def _hand_out(self) -> bool:
-        """Start the earliest waiting spans, as far as there is room. Returns whether any is left."""
+        """Start the earliest waiting spans, as far as there is room. Returns False at the end."""
         alone = self._workers.size == 1 and not self._workers.remote
         ahead = 1 if alone else 2 * self._workers.size
         running = sum(turn.future is not None for turn in self._turns)

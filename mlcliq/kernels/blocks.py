@@ -4,7 +4,7 @@ import numpy as np
 
 from .bare import bare
 from .jit import kernel, step
-from .machine import prefetch, scramble
+from .machine import as_int, prefetch, scramble
 from .state import CARRIED
 
 NEVER = -(2**63)
@@ -56,7 +56,7 @@ def cut_blocks(
         last = min(len(start), first + max(least, ratio * carried[blocks]))
         while instants[instant] < last:
             instant += 1
-        last = np.int64(instants[instant])
+        last = as_int(instants[instant])
         if last < len(start):
             now = start[last]
             for i in range(carried[blocks]):
@@ -73,8 +73,8 @@ def cut_blocks(
 @step
 def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
     """A node's place in the table of signatures, and the bit that stands for it."""
-    hashed = scramble(np.int64(code) * salt)
-    return np.uint32(hashed & mask), np.uint64(1) << np.uint64(hashed >> 26)
+    hashed = scramble(as_int(code) * salt)
+    return hashed & mask, np.uint64(1) << np.uint64(hashed >> 26)
 
 
 @step
@@ -130,9 +130,9 @@ def number_nodes(
             code = slot.v if side else slot.u
             new = 1 if seen[code] == 0 else 0
             codes[nodes] = code
-            node = np.int64(seen[code]) - 1 + new * (nodes + 1)
+            node = as_int(seen[code]) - 1 + new * (nodes + 1)
             seen[code], nodes = node + 1, nodes + new
-            slot.u, slot.v = (np.int64(slot.u), node) if side else (node, np.int64(slot.v))
+            slot.u, slot.v = (as_int(slot.u), node) if side else (node, as_int(slot.v))
     for node in range(base, nodes):
         seen[codes[node]] = degree[node] = 0
     for i in range(first, last):
@@ -167,7 +167,7 @@ def fill_slots(
         following = start[min(cuts[block + 1], len(start) - 1)]
         living = 0
         for i in range(carried + cuts[block + 1] - cuts[block]):
-            link = np.int64(alive[i]) if i < carried else cuts[block] + i - carried
+            link = as_int(alive[i]) if i < carried else cuts[block] + i - carried
             slot = slots[filled]
             slot.u, slot.v, slot.link = u[link], v[link], link
             slot.own = CARRIED if i < carried else link - cuts[0]
@@ -176,5 +176,7 @@ def fill_slots(
             living += 1 if lasts(end[link], following, trim) else 0
         if filled - first < len(seen):  # with more links than the stream has nodes, few would go
             filled = sieve(bare(slots), first, filled, bare(signatures), len(signatures))
-        nodes = number_nodes(bare(slots), first, filled, bare(seen), bare(codes), bare(degree), nodes)
+        nodes = number_nodes(
+            bare(slots), first, filled, bare(seen), bare(codes), bare(degree), nodes
+        )
     return filled, nodes

@@ -6,11 +6,10 @@ R would have with it. With the default method, a frame that suits the sweep is h
 
 from typing import Any
 
-import numpy as np
-
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .jit import outer_step, step
 from .lists import list_at
+from .machine import as_int
 from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
 from .sweep import suits_sweep, sweep
@@ -32,25 +31,25 @@ def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any,
     joining, end, last = members[new].candidate, members[new].end, frame.last
     if frame.edges == 0:
         return last
-    first, stop, _, _ = list_at(graph, np.int64(candidates[joining].node), state.now)
+    first, stop, _, _ = list_at(graph, as_int(candidates[joining].node), state.now)
     within = frame.edges + 2 * (frame.last - frame.first)
     state.work += 20 + 3 * min(stop - first, within)
     if stop - first <= within:
         for at in range(first, stop):
             entry = graph.entries[at]
-            other = np.int64(candidates[near.local[entry.node]].member)
+            other = as_int(candidates[near.local[entry.node]].member)
             if (other >= frame.first) & (entry.own < state.new_last) & (entry.end >= state.now):
-                forbidden = is_forbidden(graph, state, np.int64(entry.own))
+                forbidden = is_forbidden(graph, state, as_int(entry.own))
                 add_neighbour(near, last, other, min(end, entry.end), forbidden)
                 last += 1
         return last
     for i in range(frame.first, frame.last):  # the frame's edges are fewer than the node's links
         candidate = candidates[members[i].candidate]
-        for at in range(np.int64(candidate.first), np.int64(candidate.last)):
+        for at in range(as_int(candidate.first), as_int(candidate.last)):
             edge = near.edges[at]
-            other = np.int64(candidates[edge.other].member)
+            other = as_int(candidates[edge.other].member)
             if other == new or (i == new and other >= frame.first):
-                forbidden = is_forbidden(graph, state, np.int64(edge.own))
+                forbidden = is_forbidden(graph, state, as_int(edge.own))
                 add_neighbour(near, last, i + other - new, min(end, edge.end), forbidden)
                 last += 1
     return last
@@ -63,7 +62,7 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
     for i in range(frame.first, frame.last):
         member = members[i]
         candidate = candidates[member.candidate]
-        for at in range(np.int64(candidate.first), np.int64(candidate.last)):
+        for at in range(as_int(candidate.first), as_int(candidate.last)):
             edge = near.edges[at]
             j = candidates[edge.other].member
             if j >= frame.first:
@@ -88,7 +87,7 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
             for i in range(frame.last, common_neighbours(graph, near, state, frame, pivot)):
                 parent = members[members[i].parent]
                 parent.branch &= members[i].end < parent.end
-            branches -= np.int64(members[pivot].score)
+            branches -= as_int(members[pivot].score)
     if frame.lacking:
         partners = 0
         for i in range(frame.first, frame.last):
@@ -108,7 +107,7 @@ def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
         member = near.members[i]
         candidate = near.candidates[member.candidate]
         candidate.member, member.score, member.branch = i, 0, not member.spent
-        edges += np.int64(candidate.last) - np.int64(candidate.first)
+        edges += as_int(candidate.last) - as_int(candidate.first)
         in_p += 0 if member.spent else 1
         maximal &= member.end < frame.end
     frame.next, frame.taken, frame.edges = frame.first, 0, edges

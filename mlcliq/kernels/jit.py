@@ -18,7 +18,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -7,13 +7,18 @@ tables stay in the processor's cache however long the stream is.
 import numpy as np
 
 from .jit import allocating_kernel, kernel, step
-from .machine import prefetch, scramble
+from .machine import as_int, prefetch, scramble
+
+
+@step
+def pair_hash(u: np.ndarray, v: np.ndarray, link: int) -> int:
+    return scramble(as_int(min(u[link], v[link])) << 32 | as_int(max(u[link], v[link])))
 
 
 @step
 def pair_slot(table: np.ndarray, mask: int, u: np.ndarray, v: np.ndarray, link: int) -> int:
     """Where the table holds the latest link of this link's pair, or the free slot for it."""
-    slot = scramble(np.int64(u[link]) << 32 | np.int64(v[link])) & mask
+    slot = pair_hash(u, v, link) & mask
     while table[slot] >= 0 and (u[table[slot]] != u[link] or v[table[slot]] != v[link]):
         slot = (slot + 1) & mask
     return slot
@@ -43,6 +48,7 @@ def merge_links(
             table[pair_slot(table, size - 1, u, v, alive[i])] = alive[i]
 
         for link in range(first, last):
+            prefetch(table, pair_hash(u, v, min(link + 16, last - 1)) & (size - 1))
             if u[link] == v[link]:
                 loops += 1
                 continue
@@ -126,7 +132,7 @@ def max_degree(
             prefetch(degree, v[min(link + 16, last - 1)])
             degree[u[link]] += 1
             degree[v[link]] += 1
-            bound = max(bound, np.int64(max(degree[u[link]], degree[v[link]])))
+            bound = max(bound, as_int(max(degree[u[link]], degree[v[link]])))
             alive[living] = link
             living += 1
 
@@ -148,7 +154,7 @@ def max_degree(
                     i = also[i]
                 degree[u[link]] += 1
                 degree[v[link]] += 1
-                best = max(best, np.int64(max(degree[u[link]], degree[v[link]])))
+                best = max(best, as_int(max(degree[u[link]], degree[v[link]])))
         else:
             for i in range(living):
                 ended = 1 if end[alive[i]] - trim < start[last - 1] else 0

@@ -5,7 +5,7 @@ import numpy as np
 from .bare import bare
 from .blocks import AHEAD
 from .jit import kernel, step
-from .machine import prefetch
+from .machine import as_int, prefetch
 from .state import Graph
 
 SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
@@ -29,7 +29,7 @@ def lay_out(
         tally[degree[node]] += 1
     nodes = entries = 0
     for size in range(len(tally)):
-        count, tally[size] = np.int64(tally[size]), nodes
+        count, tally[size] = as_int(tally[size]), nodes
         for _ in range(count):
             offsets[nodes] = entries
             nodes, entries = nodes + 1, entries + size
@@ -67,7 +67,7 @@ def fill_lists(
 @step
 def degree_of(graph: Graph, node: int) -> int:
     """A node's number of links in its block."""
-    return np.int64(graph.offsets[node + 1]) - np.int64(graph.offsets[node])
+    return as_int(graph.offsets[node + 1]) - as_int(graph.offsets[node])
 
 
 @step
@@ -86,10 +86,10 @@ def count_alive(entries: np.ndarray, first: int, last: int, now: int) -> int:
 
 @step
 def copy_alive(entries: np.ndarray, first: int, last: int, now: int, above: int, to: int) -> int:
-    """Copy the entries that last until `now` and lead to a node above `above`. Returns their end."""
+    """Copy the entries that last until `now` and lead above a node. Returns where they end."""
     for at in range(first, last):
         entries[to] = entries[at]
-        to += 1 if (entries[at].end >= now) & (np.int64(entries[at].node) > above) else 0
+        to += 1 if (entries[at].end >= now) & (as_int(entries[at].node) > above) else 0
     return to
 
 
@@ -116,14 +116,14 @@ def cut_epochs(arrays: Graph, least: int, low: int, high: int, budget: int) -> i
     that are over. Returns the node to go on from."""
     graph = bare(arrays)
     entries, offsets = graph.entries, graph.offsets
-    before = np.int64(offsets[low]) - np.int64(offsets[graph.first_long])
-    to = np.int64(offsets[graph.nodes]) + COPIES * before
+    before = as_int(offsets[low]) - as_int(offsets[graph.first_long])
+    to = as_int(offsets[graph.nodes]) + COPIES * before
     row = before // least + low - graph.first_long
     for node in range(low, high):
         if budget < 0:
             return node
         budget -= 4 * degree_of(graph, node)
-        first, last = np.int64(offsets[node]), np.int64(offsets[node + 1])
+        first, last = as_int(offsets[node]), as_int(offsets[node + 1])
         epochs = graph.epochs_of[node - graph.first_long]
         epochs.first = row
         begin = stop = first  # the previous epoch's entries
@@ -147,13 +147,13 @@ def list_at(graph: Graph, node: int, now: int) -> tuple[int, int, int, int]:
     """Two ranges of entries in order of start. The first holds all of a node's links that are
     alive now, the second all of those that lead up. Both may hold others too."""
     if node < graph.first_long:
-        first, last = np.int64(graph.offsets[node]), np.int64(graph.offsets[node + 1])
+        first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
         return first, last, first, last
     epochs = graph.epochs_of[node - graph.first_long]
-    low, high = np.int64(epochs.first), np.int64(epochs.last)
+    low, high = as_int(epochs.first), as_int(epochs.last)
     while high - low > 1:
         middle = (low + high) >> 1
         low, high = (middle, high) if graph.epochs[middle].since <= now else (low, middle)
     epoch = graph.epochs[low]
-    first, last = np.int64(epoch.first), np.int64(epoch.last)
-    return first, last, np.int64(epoch.up_first), np.int64(epoch.up_last)
+    first, last = as_int(epoch.first), as_int(epoch.last)
+    return first, last, as_int(epoch.up_first), as_int(epoch.up_last)

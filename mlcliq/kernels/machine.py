@@ -9,6 +9,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+as_int: Any = np.int64
+"""Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
+
 if numba.config.DISABLE_JIT:
 
     def popcount(word: Any) -> int:

@@ -4,10 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from .bitsets import ADJACENT, BARRED, ENDING, LACKS_ENDING, LACKS_PARTNER, ONE, PARTNERS, STACK, WARY, ZERO
+from .bitsets import (
+    ADJACENT,
+    BARRED,
+    ENDING,
+    LACKS_ENDING,
+    LACKS_PARTNER,
+    ONE,
+    PARTNERS,
+    STACK,
+    WARY,
+    ZERO,
+)
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .jit import step
-from .machine import popcount, trailing_zeros
+from .machine import as_int, popcount, trailing_zeros
 from .state import Bits, Search
 
 Set = tuple[Any, Any]
@@ -57,7 +68,7 @@ def size_of(a: Set) -> int:
 def pop(a: Set, words: int) -> tuple[int, Set]:
     """The lowest vertex of a set that is not empty, and the rest; without a jump."""
     high = np.uint64(a[0] == ZERO) if words > 1 else ZERO
-    vertex = trailing_zeros(a[0] | a[1] * high) + 64 * np.int64(high)
+    vertex = trailing_zeros(a[0] | a[1] * high) + 64 * as_int(high)
     return vertex, (a[0] & (a[0] - (ONE - high)), a[1] & (a[1] - high))
 
 
@@ -197,7 +208,12 @@ def narrow_search(
                     return VISIT
                 stacked -= 1
                 level, at = levels[stacked], STACK + 3 * stacked
-                size, lacking, depth, child = level.clique_size, level.lacking, level.depth, level.taken
+                size, lacking, depth, child = (
+                    level.clique_size,
+                    level.lacking,
+                    level.depth,
+                    level.taken,
+                )
                 p, x = load(sets, at, words), load(sets, at + 1, words)
                 branches = load(sets, at + 2, words)
             vertex, rest = pop(branches, words)

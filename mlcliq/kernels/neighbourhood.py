@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from .blocks import NEVER
 from .jit import step
 from .lists import list_at
-from .machine import prefetch
+from .machine import as_int, prefetch
 from .owners import LONE_RANK, NODE_BITS
 from .state import Graph, Neighbourhood, Search
 
@@ -24,7 +22,7 @@ def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
 def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
     """Make the common neighbours of a LONE link the members 1..last. Returns `last`."""
     first = state.rank - LONE_RANK
-    last = 1 + np.int64(graph.thirds[first].own)
+    last = 1 + as_int(graph.thirds[first].own)
     for i in range(1, last):
         third, member = graph.thirds[first + i - 1], near.members[i]
         member.end, member.spent, member.partner = third.end, False, False
@@ -47,7 +45,7 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
             break
         # Older links outrank every owner, and a PAIR is of no use.
         rank = graph.rank[own] if own >= new_first else own_rank + 1
-        kept = np.int64((end >= now) & (rank >= 0))
+        kept = as_int((end >= now) & (rank >= 0))
         member.end, member.spent, member.partner = end, rank < own_rank, rank == own_rank
         near.candidates[last].node, near.local[node] = node, last * kept
         last, in_p = last + kept, in_p + kept * (rank >= own_rank)
@@ -74,7 +72,7 @@ def is_dominated(
     for i in range(last - 1, 0, -1):
         if not near.members[i].spent:
             continue
-        first, stop, _, _ = list_at(graph, np.int64(near.candidates[i].node), state.now)
+        first, stop, _, _ = list_at(graph, as_int(near.candidates[i].node), state.now)
         if in_p <= stop - first <= 8 * last:
             covered, end = 0, near.members[i].end
             for at in range(first, stop):
@@ -82,7 +80,9 @@ def is_dominated(
                 if entry.own >= new_last:
                     break
                 member = near.members[near.local[entry.node]]
-                covered += 1 if (min(entry.end, end) >= min(member.end, top)) & (not member.spent) else 0
+                covered += (
+                    1 if (min(entry.end, end) >= min(member.end, top)) & (not member.spent) else 0
+                )
             state.work += 2 * (stop - first)
             if covered == in_p:
                 return True
@@ -97,7 +97,7 @@ def reach(graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, e
     """Note that a live entry links a partner and the member `i`."""
     candidate = near.candidates[i]
     candidate.reach = max(candidate.reach, min(entry.end, near.members[partner].end))
-    candidate.open |= not is_forbidden(graph, state, np.int64(entry.own))
+    candidate.open |= not is_forbidden(graph, state, as_int(entry.own))
 
 
 @step
@@ -111,7 +111,7 @@ def keep_near_partners(
     for i in range(1, last):
         candidates[i].reach, candidates[i].open = NEVER, False
         if members[i].partner:
-            first, stop, _, _ = list_at(graph, np.int64(candidates[i].node), now)
+            first, stop, _, _ = list_at(graph, as_int(candidates[i].node), now)
             partner_entries += stop - first
 
     # A hub's list is too long to read, but each link is also at its lower node.
@@ -119,14 +119,14 @@ def keep_near_partners(
     for i in range(1, last):
         if not (one_sided or members[i].partner):
             continue
-        ranges = list_at(graph, np.int64(candidates[i].node), now)
+        ranges = list_at(graph, as_int(candidates[i].node), now)
         first, stop = ranges[2:] if one_sided else ranges[:2]
         state.work += 30 + 2 * (stop - first)
         for at in range(first, stop):
             entry = graph.entries[at]
             if entry.own >= new_last:
                 break
-            j = np.int64(near.local[entry.node])
+            j = as_int(near.local[entry.node])
             if (j > 0) & (entry.end >= now):
                 if members[i].partner:
                     reach(graph, near, state, i, j, entry)
@@ -156,16 +156,16 @@ def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: 
         candidate = candidates[i]
         candidate.member = near.members[i].candidate = i
         near.members[i].end = min(near.members[i].end, top)
-        highest = max(highest, np.int64(candidate.node))
+        highest = max(highest, as_int(candidate.node))
         if last > 2:  # all lists are sent for before the first is read
-            _, _, candidate.first, candidate.last = list_at(graph, np.int64(candidate.node), now)
+            _, _, candidate.first, candidate.last = list_at(graph, as_int(candidate.node), now)
             prefetch(graph.entries, candidate.first)
-            prefetch(graph.entries, np.int64(candidate.first) + 4)
+            prefetch(graph.entries, as_int(candidate.first) + 4)
 
     edges = 0
     for i in range(1, last):
         candidate = candidates[i]
-        node, first, stop = candidate.node, np.int64(candidate.first), np.int64(candidate.last)
+        node, first, stop = candidate.node, as_int(candidate.first), as_int(candidate.last)
         candidate.first = edges
         if node < highest:
             state.work += 30 + 2 * (stop - first)

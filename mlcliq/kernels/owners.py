@@ -6,7 +6,7 @@ from .bare import bare
 from .blocks import AHEAD, instant_end
 from .jit import kernel, step
 from .lists import degree_of, list_at
-from .machine import prefetch
+from .machine import as_int, prefetch
 from .state import LEAD, LONE, PASS, Graph
 
 NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
@@ -37,7 +37,7 @@ def note_thirds(
         entry = entries[at]
         if entry.own >= new_last:
             break
-        place = np.int64(mark[entry.node])
+        place = as_int(mark[entry.node])
         if (first <= place) & (place < marked) & (entry.end >= now):
             side = entries[place]
             if (side.node == entry.node) & (side.end >= now):
@@ -61,20 +61,20 @@ def find_triangles(
     it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
     """
     graph, mark = bare(arrays)
-    entries, final = graph.entries, np.int64(graph.offsets[graph.nodes]) - 1
-    to = THIRDS * np.int64(graph.offsets[low])
+    entries, final = graph.entries, as_int(graph.offsets[graph.nodes]) - 1
+    to = THIRDS * as_int(graph.offsets[low])
     now, new_last = graph.start[0], instant_end(graph.start, 0, graph.links)
     for node in range(low, high):
         if budget < 0:
             return node
-        first, last = np.int64(graph.offsets[node]), np.int64(graph.offsets[node + 1])
+        first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
         marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
         for at in range(first, last):
             prefetch(graph.offsets, entries[min(at + AHEAD, final)].node)
             soon = entries[min(at + AHEAD // 2, final)]
-            prefetch(entries, graph.offsets[min(np.int64(soon.node), node)])
+            prefetch(entries, graph.offsets[min(as_int(soon.node), node)])
             prefetch(graph.start, soon.own)
-            other, own = np.int64(entries[at].node), np.int64(entries[at].own)
+            other, own = as_int(entries[at].node), as_int(entries[at].own)
             if (own < 0) | (other > node) | (other < lowest):
                 continue
             if graph.start[own] != now:
@@ -88,7 +88,7 @@ def find_triangles(
             count = -1
             if streak < STREAK or LOPSIDED * degree_of(graph, other) < last - first:
                 count = note_thirds(graph, mark, first, marked, other, now, new_last, to, room)
-                budget -= 20 + 2 * degree_of(graph, other)
+                budget -= 50 + 2 * degree_of(graph, other)
             streak = streak + 1 if count < 0 else 0
             if count < 0:
                 graph.role[own], graph.rank[own] = LEAD, node << 32 | other
@@ -103,7 +103,7 @@ def find_triangles(
 def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
     """The lower node, unless the higher one is entering: it has the larger share of new links."""
     high_degree, low_degree = degree_of(graph, high), degree_of(graph, low)
-    high_new, low_new = np.int64(fresh[high]) & ~HAS_LEAD, np.int64(fresh[low]) & ~HAS_LEAD
+    high_new, low_new = as_int(fresh[high]) & ~HAS_LEAD, as_int(fresh[low]) & ~HAS_LEAD
     newer = high_new * low_degree > low_new * high_degree
     return high if newer & (high_degree < LOPSIDED * min(low_degree, high_new)) else low
 
@@ -121,7 +121,7 @@ def assign_owners(arrays: tuple[Graph, np.ndarray, np.ndarray], published: bool)
         count += graph.role[own] == LEAD
     if published:
         for i in range(count):
-            graph.rank[leads[i]] = np.int64(leads[i]) << 32 | graph.rank[leads[i]] & NODE_BITS
+            graph.rank[leads[i]] = as_int(leads[i]) << 32 | graph.rank[leads[i]] & NODE_BITS
         return
 
     first = 0

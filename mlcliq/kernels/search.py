@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from .bare import bare
 from .blocks import instant_end, lasts
 from .cursor import HALT, VISIT, enter, note_listed

@@ -1,6 +1,6 @@
 """The arrays that the search kernels share, under their names.
 
-Indices are stored in 32 bits, and are read through `np.int64` wherever they enter arithmetic.
+Indices are stored in 32 bits, and are read through `as_int` wherever they enter arithmetic.
 """
 
 from typing import Any, NamedTuple

@@ -26,6 +26,7 @@ from .bitsets import (
 )
 from .cursor import HALT, SKIP, VISIT, enter
 from .jit import outer_step, step
+from .machine import as_int
 from .narrow import narrow_search
 from .neighbourhood import is_forbidden
 from .state import Bits, Graph, Neighbourhood, Search
@@ -83,13 +84,13 @@ def load_matrix(
         bits.rows[2 * a * words + (a >> 6)] |= bit(a)
         event, end = events[a], member.end
         event.end, event.root, event.other, event.forbidden = end, ARRIVAL, a, False
-        for at in range(np.int64(candidate.first), np.int64(candidate.last)):
+        for at in range(as_int(candidate.first), as_int(candidate.last)):
             edge = near.edges[at]
             other = near.candidates[edge.other].member
-            b = np.int64(other) - first
+            b = as_int(other) - first
             if b < 0:
                 continue
-            forbidden = is_forbidden(graph, state, np.int64(edge.own))
+            forbidden = is_forbidden(graph, state, as_int(edge.own))
             if edge.end >= min(end, near.members[other].end):
                 flip(bits.rows, a, b, ADJACENT, words)
                 if forbidden:
@@ -124,7 +125,7 @@ def sort_events(bits: Bits, count: int) -> int:
                 buckets[(events[i].end ^ FALLING) >> shift & 255] += 1
             at = count - source
             for digit in range(256):
-                buckets[digit], at = at, at + np.int64(buckets[digit])
+                buckets[digit], at = at, at + as_int(buckets[digit])
             for i in range(source, source + count):
                 digit = (events[i].end ^ FALLING) >> shift & 255
                 events[buckets[digit]] = events[i]
@@ -141,7 +142,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> int:
     """
     at = first
     while at < last and bits.events[at].end == bits.events[first].end:
-        root, other = np.int64(bits.events[at].root), np.int64(bits.events[at].other)
+        root, other = as_int(bits.events[at].root), as_int(bits.events[at].other)
         if root == ARRIVAL:
             put(bits.sets, PRESENT, other, words)
         else:
@@ -156,11 +157,11 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> int:
 def open_root(bits: Bits, first: int, last: int, barred: bool, words: int) -> int:
     """Collect in ENDING the vertices of the events that share the root of the event `first`, and
     allow their edges: each clique is so found under the last root that it has an event of."""
-    sets, at, root = bits.sets, first, np.int64(bits.events[first].root)
+    sets, at, root = bits.sets, first, as_int(bits.events[first].root)
     for w in range(words):
         sets[ENDING * words + w] = ZERO
     while at < last and bits.events[at].root == root:
-        other = np.int64(bits.events[at].other)
+        other = as_int(bits.events[at].other)
         if not bits.events[at].forbidden:
             put(sets, ENDING, other, words)
             if barred:
@@ -209,7 +210,7 @@ def sweep(
             added = add_events(bits, at, first + count, words)
         event, child = bits.events[at], at - first
         at = open_root(bits, at, added, barred, words)
-        if not set_up_root(bits, search, frame, np.int64(event.root), words):
+        if not set_up_root(bits, search, frame, as_int(event.root), words):
             continue
         verdict = enter(search, depth, child)
         if verdict not in (HALT, SKIP):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .jit import kernel, step
+from .machine import prefetch
 
 INTEGER, DECIMAL, FLOAT, DATETIME, ZONED, TIMEDELTA = range(6)
 OPENING, BEFORE_END, BEFORE_SIZE, BEFORE_NODES, BETWEEN_NODES, CLOSING = range(6)
@@ -190,11 +191,12 @@ def format_lines(
                 offset = zone_offsets[i] if style == ZONED else 0
                 at = put_time(out, at, ticks[i], offset, style, digits, scale)
         if marks.bounds[BEFORE_SIZE] < marks.bounds[BEFORE_SIZE + 1]:
-            at = put_word(out, at, marks, np.int64(BEFORE_SIZE))
+            at = put_word(out, at, marks, BEFORE_SIZE)
             at = put_integer(out, at, offsets[clique + 1] - offsets[clique])
 
         for i in range(offsets[clique], offsets[clique + 1]):
-            node = np.int64(members[i])
+            node, soon = np.int64(members[i]), members[min(i + 16, len(members) - 1)]
+            prefetch(numbers if len(numbers) else names.bounds, soon)
             length = 0 if len(numbers) else names.bounds[node + 1] - names.bounds[node]
             if at + length + MARGIN > len(out):
                 return clique, used
@@ -203,5 +205,5 @@ def format_lines(
                 at = put_integer(out, at, numbers[node])
             else:
                 at = put_word(out, at, names, node)
-        used = put_word(out, at, marks, np.int64(CLOSING))
+        used = put_word(out, at, marks, CLOSING)
     return len(offsets) - 1, used

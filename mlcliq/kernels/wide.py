@@ -38,9 +38,7 @@ def absorb(bits: Bits, search: Search, level: int, words: int) -> None:
             word &= word - ONE
             row, missing = 2 * vertex * words, ZERO
             for k in range(words):
-                missing |= sets[p + k] & (
-                    ~rows[row + k] | rows[row + words + k]
-                )
+                missing |= sets[p + k] & (~rows[row + k] | rows[row + words + k])
             if not missing:
                 joined |= bit(vertex)
                 search.clique[size] = bits.code[vertex]
