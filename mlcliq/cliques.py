@@ -273,6 +273,12 @@ class Cliques:
         return [tuple(nodes[first:last]) for first, last in pairwise(self._offsets.tolist())]
 
 
+def no_cliques(labels: np.ndarray, clock: Clock, half_open: bool) -> Cliques:
+    """An empty result."""
+    ticks, offsets, members = np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0, np.int32)
+    return Cliques(ticks, ticks, offsets, members, labels, clock, half_open)
+
+
 def concatenate(batches: Sequence[Cliques]) -> Cliques:
     """Join one or more batches that share their labels and clock."""
     if len(batches) == 1:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .cliques import Cliques, Summary
+from .cliques import Cliques, Summary, no_cliques
 from .engine import query
 from .engine.runs import Run
 from .engine.tasks import Outcome
@@ -148,8 +148,7 @@ def _writers(folder: Path, selection: Selection) -> Callable[[Run], _PartWriter]
         if len(labels) <= 2 * len(run.links.u):  # as for every run that stays in this process
             return _PartWriter(folder, selection, None)
         codes = np.unique(np.concatenate([run.links.u, run.links.v, other]))
-        none = like._start, like._end, like.offsets, like.members
-        few = Cliques(*none, labels[codes], like._clock, like._half_open)
+        few = no_cliques(labels[codes], like._clock, like._half_open)
         return _PartWriter(folder, replace(selection, like=few), codes)
 
     return writer

@@ -1,6 +1,7 @@
 """What can go wrong on the user's side: bad input, or an extra that is not installed."""
 
 from importlib import import_module
+from numbers import Integral
 from types import ModuleType
 
 
@@ -10,6 +11,15 @@ class InputError(ValueError):
 
 class MissingExtraError(ImportError):
     """An optional dependency is needed. The message says what to install."""
+
+
+def whole_number(value: object, name: str, least: int) -> int | None:
+    """Check an option that is None or a count."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more")
+    return int(value)
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

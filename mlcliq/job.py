@@ -2,7 +2,6 @@
 
 import functools
 import math
-import numbers
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .cliques import Cliques, Summary
+from .cliques import Cliques, Summary, no_cliques
 from .engine import query
 from .engine.schedule import Schedule
 from .engine.tally import BAR_FORMAT, Tally
 from .engine.tasks import Batch, Outcome
 from .engine.workers import check_executor, hire
-from .errors import InputError
+from .errors import InputError, whole_number
 from .links import Links, instant_offsets
 from .progress import progress_bar
 from .reading import Columns
@@ -66,12 +65,12 @@ class Job:
         if method not in METHODS:
             raise InputError(f"method is {method!r}, but must be one of {', '.join(METHODS)}")
         self.method = method
-        self.min_size = min(max(2, _whole(min_size, "min_size", 0) or 2), ANY_SIZE)
-        self.max_size = min(_whole(max_size, "max_size", 2) or ANY_SIZE, ANY_SIZE)
+        self.min_size = min(max(2, whole_number(min_size, "min_size", 0) or 2), ANY_SIZE)
+        self.max_size = min(whole_number(max_size, "max_size", 2) or ANY_SIZE, ANY_SIZE)
         if self.max_size < self.min_size:
             raise InputError(f"max_size is {max_size}, which is less than min_size, {min_size}")
-        self.limit = _whole(limit, "limit", 0)
-        self._threads = _whole(threads, "threads", 1)
+        self.limit = whole_number(limit, "limit", 0)
+        self._threads = whole_number(threads, "threads", 1)
         check_executor(executor)
         self._executor, self._progress = executor, progress
         duration = Duration.parse(0 if min_duration is None else min_duration, "min_duration")
@@ -87,8 +86,7 @@ class Job:
             inexact = float(min(shortest, Fraction(np.finfo(float).max)))
         else:
             self.trim = min(max(self.trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
-        none = (np.empty(0, np.int64),) * 2 + (np.zeros(1, np.int64), np.empty(0, np.int32))
-        self.selection = Selection(Cliques(*none, stream.labels, clock, stream._half_open), inexact)
+        self.selection = Selection(no_cliques(stream.labels, clock, stream._half_open), inexact)
         self.tally = Tally(published=method != "auto")
 
     def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Generator[Outcome, None, None]:
@@ -98,7 +96,7 @@ class Job:
             self.method, self.min_size, self.max_size, self.trim, listing, query.TUNING
         )
         if self._executor is None:
-            _load_kernels()
+            load_kernels()
         style = {"bar_format": BAR_FORMAT, "initial": done}
         with (
             progress_bar(self._progress, "searching", len(stream), **style) as bar,
@@ -151,16 +149,8 @@ class Job:
         )
 
 
-def _whole(value: object, name: str, least: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more")
-    return int(value)
-
-
 @functools.cache
-def _load_kernels() -> None:
+def load_kernels() -> None:
     """Search a triangle in the calling thread, where compiling can be interrupted."""
     nodes = np.array([[0, 0, 1], [1, 2, 2]], np.int32)
     triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .cliques import Summary
 from .errors import InputError
+from .job import load_kernels
 from .reading import Columns, read_rows
 from .reading.rows import Rows
 from .search import count_cliques
@@ -72,6 +73,8 @@ def summaries(
         else:
             stream = from_rows(rows, duration, bool(half_open))
             del rows
+        if options.get("executor") is None:
+            load_kernels()  # so that the first search is timed like the others
         began = perf_counter()
         summary = count_cliques(stream, **options)
         seconds = perf_counter() - began

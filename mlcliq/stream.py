@@ -204,6 +204,10 @@ def as_stream(data: Any, *, progress: bool | None = None, **reading: Any) -> Lin
     given = {name: value for name, value in reading.items() if value is not None}
     if not isinstance(data, LinkStream):
         return read(data, progress=progress, **given)
+    if Duration.parse(given.get("delta", 0), "delta").amount == 0:
+        given.pop("delta", None)
+    if given.get("half_open") == data._half_open:
+        del given["half_open"]
     if given:
         raise InputError(
             f"{next(iter(given))} applies when a stream is made, and this is a LinkStream already: "

@@ -195,7 +195,7 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Ti
         raise InputError(f"{role} holds {values.dtype} values, which are no times")
     _refuse(np.isnan(values), place, f"{role} is missing (NaN)")
     _refuse(np.isinf(values), place, f"{role} is infinite")
-    return _as_decimals(values) or _as_floats(values.astype(np.float64))
+    return _as_decimals(values) or as_floats(values.astype(np.float64))
 
 
 def _refuse(bad: np.ndarray, place: Place, cause: str) -> None:
@@ -220,7 +220,8 @@ def _as_decimals(values: np.ndarray) -> Times | None:
     return None
 
 
-def _as_floats(values: np.ndarray) -> Times:
+def as_floats(values: np.ndarray) -> Times:
+    """Floats as ticks that keep their order: their bit patterns, with their signs."""
     magnitude = np.abs(values).view(np.int64)
     return Times(np.where(values < 0, -magnitude, magnitude), Clock("float"))
 
@@ -250,7 +251,7 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
     if numeric and all(
         c.clock.kind != "integer" or _largest(c) <= _EXACT_IN_FLOAT for c in columns
     ):
-        return [_as_floats(c.clock.decode(c.ticks).astype(np.float64)) for c in columns]
+        return [as_floats(c.clock.decode(c.ticks).astype(np.float64)) for c in columns]
     raise InputError(f"{what}: at {digits} decimal places the times leave the 64-bit range")
 
 
@@ -300,7 +301,7 @@ def _roomy(columns: list[Times], amount: Fraction) -> list[Times]:
         return columns
     if 2 * max(map(_largest, columns)) + amount * 10**clock.digits <= MAX_TICK:
         return columns
-    return [_as_floats(clock.decode(column.ticks)) for column in columns]
+    return [as_floats(clock.decode(column.ticks)) for column in columns]
 
 
 def _describe(clock: Clock) -> str:
@@ -359,4 +360,4 @@ def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Place
     with np.errstate(over="ignore"):
         values = times.clock.decode(times.ticks) + amount
     _refuse(np.isinf(values), place, f"adding {name} leaves the range of floats")
-    return _as_floats(values)
+    return as_floats(values)

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cliques import Cliques
-from .errors import InputError
-from .job import _whole
+from .cliques import Cliques, no_cliques
+from .errors import InputError, whole_number
 from .links import Links, drop_unused_nodes, simplify, stable_order
 from .memory import collect
 from .reading import Columns, read_rows
@@ -20,7 +19,7 @@ from .reading.rows import Rows
 from .search import iter_cliques
 from .shrinking import Shrinker, pair_keys
 from .stream import LinkStream
-from .times import MAX_TICK, Clock, Duration, DurationLike, _as_floats, encode, intervals
+from .times import MAX_TICK, Clock, Duration, DurationLike, as_floats, encode, intervals
 
 CONVENTIONS = ("viard", "himmel", "boekhout")
 
@@ -68,7 +67,7 @@ def delta_cliques(
         raise InputError(f"convention is {convention!r}, not one of {', '.join(CONVENTIONS)}")
     if isinstance(contacts, LinkStream):
         raise InputError("a LinkStream no longer has its contacts: pass the frame or the path")
-    limit = _whole(limit, "limit", 0)
+    limit = whole_number(limit, "limit", 0)
     duration, needed = Duration.parse(delta, "delta"), _parse_gamma(gamma)
     shortest = Duration.parse(min_duration, "min_duration")
 
@@ -97,10 +96,8 @@ def delta_cliques(
         reported = Shrinker(by_pair, links, len(labels), windows.ticks).shrunk(found)
     else:
         reported = ((windows.widened(batch), MAX_TICK) for batch in found)
-    none = np.empty(0, np.int64)
-    like = Cliques(none, none, np.zeros(1, np.int64), none.astype(np.int32), labels, clock, False)
     with closing(found):
-        cliques = collect(_selected(reported, least, limit), like)
+        cliques = collect(_selected(reported, least, limit), no_cliques(labels, clock, False))
     if convention == "boekhout":
         cliques = cliques[stable_order(cliques._start)]
     return cliques[:limit]
@@ -121,7 +118,7 @@ class _Windows(NamedTuple):
     def widened(self, cliques: Cliques) -> Cliques:
         """The cliques, each starting where its first window does."""
         if self.clock.kind == "float":
-            start = _as_floats(cliques.start - float(self.length)).ticks
+            start = as_floats(cliques.start - float(self.length)).ticks
         else:
             start = cliques._start - self.ticks
         return cliques._like(start, cliques._end, cliques.offsets, cliques.members)

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import mlcliq
@@ -17,10 +18,15 @@ def environment(**variables):
     return {**os.environ, "PYTHONPATH": str(Path(mlcliq.__file__).parent.parent), **variables}
 
 
+@contextmanager
 def start(*arguments, program=MLCLIQ, env=None, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     words = [*program, *map(str, arguments)]
-    return subprocess.Popen(words, env=env or environment(), **pipes | options)
+    with subprocess.Popen(words, env=env or environment(), **pipes | options) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
 
 
 def run(*arguments, **options):

@@ -126,6 +126,7 @@ def test_a_closed_pipe_ends_quietly(endless):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_exits_130_and_keeps_the_earlier_output(endless, threads):
     output = endless.with_name("out.txt")
     output.write_text("earlier")

@@ -69,6 +69,7 @@ def test_iterating_takes_flat_memory():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_leaves_no_thread(threads):
     stream = triples(25)
     mlcliq.count_cliques(stream, limit=1)

@@ -57,3 +57,10 @@ def test_min_duration_as_a_share_and_between_ticks():
     stream = stream_of([(0, 10, 0, 1), (20, 31, 0, 1), (100, 100, 0, 1)])
     assert mlcliq.count_cliques(stream, min_duration="10%").cliques == 2
     assert mlcliq.count_cliques(stream, min_duration=10.2).cliques == 1
+
+
+def test_reading_options_that_change_nothing_may_go_with_a_stream():
+    stream = stream_of([(0, 1, 0, 1)])
+    assert mlcliq.count_cliques(stream, delta=0, half_open=False).cliques == 1
+    with pytest.raises(mlcliq.InputError, match="half_open applies"):
+        mlcliq.count_cliques(stream, half_open=True)

@@ -17,7 +17,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mlcliq import Cliques, InputError, read_cliques
-from mlcliq.times import MAX_TICK, Clock, _as_floats
+from mlcliq.times import MAX_TICK, Clock, as_floats
 from mlcliq.writing import lines, parquet, write_batches
 
 PARIS = zoneinfo.ZoneInfo("Europe/Paris")
@@ -215,7 +215,7 @@ def test_floats_are_spelled_as_python_does(folder, values, seed, name):
     ordinary = np.ldexp(rng.uniform(-1, 1, 100), rng.integers(-8, 56, 100))
     edges = np.ldexp(1.0, rng.integers(-8, 56, 3))
     values = np.r_[values, ordinary, ordinary.round(3), edges, np.nextafter(edges, 0)]
-    cliques, texts = spelled(folder, *_as_floats(values))
+    cliques, texts = spelled(folder, *as_floats(values))
     assert texts == list(map(repr, cliques.end.tolist()))
     assert typed(again(cliques, folder / name)) == typed(cliques)
 

@@ -1,11 +1,11 @@
 """Who does the tasks: the calling thread, a pool of threads, or the user's executor."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from ..cores import available_cores
 from ..errors import InputError
 from .scratch import scratch
 
@@ -14,13 +14,6 @@ class Workers(NamedTuple):
     submit: Callable[..., Future]
     size: int  # how many tasks can run at once
     remote: bool  # whether tasks may leave this process
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def check_executor(executor: Any) -> None:

@@ -11,6 +11,8 @@ from typing import Any
 from .jit import step
 from .state import Search
 
+LONGEST = 200_000_000  # the most work that is granted beyond the budget
+
 # What to do with a call.
 VISIT = 0  # make it
 DESCEND = 1  # make it without reporting: it comes before `begin`, which is among its descendants
@@ -40,7 +42,7 @@ def enter(search: Search, depth: int, child: int) -> int:
         if child == search.begin[depth] and depth + 1 < state.begin_length:
             return DESCEND
         # The next search may have to find its way back too: make that a small part of the work.
-        state.budget = max(state.budget, 4 * state.work)
+        state.budget = max(state.budget, state.work + min(3 * state.work, LONGEST))
         state.begin_length, state.guard = 0, state.matched
     elif state.work >= state.budget:
         state.paused = depth + 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.parsing import DECIMAL, LONG, OTHER
-from ..times import MAX_TICK, Clock, Times, _as_floats, align, encode
+from ..times import MAX_TICK, Clock, Times, align, as_floats, encode
 from .dates import BadValueError
 from .fields import Numbers, Texts
 from .spelled import Spelled
@@ -117,4 +117,4 @@ def _number_batch(batch: bytes, style: str) -> Times:
             raise BadValueError(item, "is outside the 64-bit range")
         if whole and int(floats[item]) != numbers.values[item]:
             raise BadValueError(item, "cannot be kept exact beside times with decimals")
-    return _as_floats(floats)
+    return as_floats(floats)

@@ -1,10 +1,11 @@
 """A bounded, ordered map on the available cores."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
+
+from ..cores import available_cores
 
 MAX_THREADS = 6  # more would wait for the one thread that reads
 
@@ -19,8 +20,7 @@ def in_order(
 
     An error in getting an item is raised only after the results before it.
     """
-    affinity = getattr(os, "sched_getaffinity", None)
-    threads = min(MAX_THREADS, len(affinity(0)) if affinity else os.cpu_count() or 1)
+    threads = min(MAX_THREADS, available_cores())
     if threads == 1 or not threaded:
         yield from map(function, items)
         return

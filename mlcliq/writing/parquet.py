@@ -14,7 +14,7 @@ import pandas as pd
 from ..batches import pieces
 from ..cliques import Cliques, concatenate
 from ..errors import InputError, require
-from ..times import Clock, _as_floats
+from ..times import Clock, as_floats
 from .files import Path, Sink, sink
 from .names import as_json, coded, from_json, node_list
 
@@ -230,7 +230,7 @@ def _ticks(table: Any, side: str, clock: Clock) -> np.ndarray:
     if not np.isfinite(values).all():
         raise ValueError("a time is not finite")
     if clock.kind == "float":
-        return _as_floats(values).ticks
+        return as_floats(values).ticks
     scale = 10**clock.digits
     wide = np.abs(values) > 2**50 / scale  # here the product of floats may miss the tick
     ticks = np.rint(np.where(wide, 0, values) * scale).astype(np.int64)
