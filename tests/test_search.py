@@ -7,14 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import naive
 import networkx as nx
+import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from streams import arrays, crowd, link_lists, stream_of, triples
 from tunings import DEL_ONLY, SWEEP_ONLY, cuts, shapes, tuned
 
 import mlcliq
+from mlcliq.kernels import sweep
 
 METHODS = ["auto", "pivot", "no-pivot"]
 
@@ -141,12 +143,31 @@ def test_inner_searches_agree_around_the_width_of_a_word(neighbours, newcomers):
 
 
 @pytest.mark.small
-@pytest.mark.parametrize("spokes", [70, 135])
-def test_the_sweep_is_right_on_wide_sparse_neighbourhoods(spokes):
-    rim = [(b % 2, 2 + e, u, v) for b, e, u, v in crowd(spokes, 2 * spokes, 2, 5)]
-    links = rim + [(1, 3 + x % 4 * 300, spokes, x) for x in range(spokes)]
-    with tuned(**SWEEP_ONLY, batch_cliques=150):
+@pytest.mark.parametrize("tables", [4, 7])
+def test_two_who_join_many_tables_at_once(tables):
+    """Their neighbourhoods take two words, and three."""
+    rng, seats = np.random.default_rng(tables), 20 * tables
+    pairs = [(u, v) for u, v in itertools.combinations(range(seats), 2) if u // 20 == v // 20]
+    odds = rng.random(len(pairs)).tolist()
+    links = [
+        (int(odd < 0.03), 300 if odd > 0.99 else 900, *pair)
+        for pair, odd in zip(pairs, odds, strict=True)
+        if odd > 0.01
+    ]
+    links += [(1, 900 - (u % 9 == 0), u, v) for v in (seats, seats + 1) for u in range(v)]
+    with tuned(**SWEEP_ONLY, batch_cliques=50):
         assert found(stream_of(links), threads=1) == by_snapshots(links)
+
+
+@pytest.mark.small
+@pytest.mark.skipif(not numba.config.DISABLE_JIT, reason="swaps a step: needs NUMBA_DISABLE_JIT=1")
+@settings(max_examples=100)
+@given(link_lists(max_nodes=10), st.integers(2, 4))
+def test_the_wide_search_alone_is_right(links, least):
+    right = [clique for clique in naive.maximal_cliques(links) if len(clique[2]) >= least]
+    with pytest.MonkeyPatch.context() as patch, tuned(**SWEEP_ONLY, batch_cliques=2):
+        patch.setattr(sweep, "narrow_search", sweep.wide_search)
+        assert found(stream_of(links), threads=1, min_size=least) == right
 
 
 @pytest.mark.parametrize(
