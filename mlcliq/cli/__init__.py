@@ -1,5 +1,6 @@
 """The `mlcliq` command. Each subcommand is a module with `run(args)`, imported once chosen."""
 
+import gc
 import logging
 import os
 import sys
@@ -8,6 +9,16 @@ from importlib import import_module
 
 from ..errors import InputError, MissingExtraError
 from .arguments import make_parser
+
+
+def program() -> int:
+    """`main` as a process of its own. Importing numba and pandas makes a great many objects that
+    last to the end, and collecting garbage among them would take a third of a short run."""
+    gc.set_threshold(100_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
