@@ -24,6 +24,8 @@ SUITES = {
     "scaling": suites.scaling,
     "startup": suites.startup,
     "dask": suites.dask,
+    "delta-cliques": suites.delta_cliques,
+    "communities": suites.communities,
 }
 
 

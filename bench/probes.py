@@ -156,6 +156,27 @@ def writing(name: str, repeat: int) -> list[Row]:
     return [{"cliques": len(cliques), **rates}]
 
 
+def delta_cliques(name: str, repeat: int, convention: str, delta: int, gamma: int) -> list[Row]:
+    """`count_s` is `count_cliques` on the same frame and delta, for scale."""
+    file, columns = workloads.DATASETS[name]
+    contacts = workloads.read_contacts(workloads.DATA / file, columns)
+    frame = pd.DataFrame(dict(zip("tuv", contacts, strict=True)))
+    asked = {"convention": convention, "delta": delta, "gamma": gamma}
+    job = partial(mlcliq.delta_cliques, frame, threads=1, **asked)
+    cliques = len(job())
+    seconds, count = best(repeat, job, partial(mlcliq.count_cliques, frame, delta=delta, threads=1))
+    return [{**asked, "cliques": cliques, "seconds": seconds, "count_s": count}]
+
+
+def communities(name: str, repeat: int, k: int) -> list[Row]:
+    """`count_s` is `count_cliques` for the cliques of `k` nodes or more, for scale."""
+    stream = loaded(name)
+    job = partial(mlcliq.communities, stream, k, threads=1)
+    found = job()["community"].nunique()
+    seconds, count = best(repeat, job, partial(mlcliq.count_cliques, stream, min_size=k, threads=1))
+    return [{"k": k, "communities": found, "seconds": seconds, "count_s": count}]
+
+
 def scale(shape: str, size: int, repeat: int) -> Row:
     links = getattr(shapes, shape)(size)
     loaded("lecture")

@@ -8,10 +8,15 @@ from pathlib import Path
 from .processes import Row, Run, at_hand, baseline, mlcliq, probe, run
 
 
-def _probing(name: str, *usual: str) -> Callable[[Namespace, Path], Iterator[Row]]:
+def _probing(name: str, *usual: str | tuple) -> Callable[[Namespace, Path], Iterator[Row]]:
+    """A suite that calls one probe. A case is a workload, or one with further arguments."""
+    cases = [(case,) if isinstance(case, str) else case for case in usual]
+
     def suite(args: Namespace, folder: Path) -> Iterator[Row]:
-        for workload in at_hand(args.workloads or list(usual)):
-            for row in probe(name, workload, args.repeat).result:
+        asked = [(workload, *cases[0][1:]) for workload in args.workloads] or cases
+        there = at_hand([case[0] for case in asked])
+        for workload, *more in (case for case in asked if case[0] in there):
+            for row in probe(name, workload, args.repeat, *more).result:
                 yield {"workload": workload, **row}
 
     return suite
@@ -22,6 +27,23 @@ threads = _probing("threads", *_LARGE)
 listing = _probing("listing", "mathoverflow@20306x30", "copresence-InVS15@3804", "hubs", "triples")
 writing = _probing("writing", "mathoverflow@20306x30", "hubs")
 dask = _probing("dask", "copresence-InVS15@900")
+delta_cliques = _probing(
+    "delta_cliques",
+    ("hypertext", "viard", 125, 1),
+    ("hypertext", "himmel", 125, 3),
+    ("hypertext", "boekhout", 126, 1),
+    ("mathoverflow", "boekhout", 2030691, 1),
+    ("copresence-SFHH", "viard", 38, 1),
+    ("copresence-SFHH", "boekhout", 39, 1),
+)
+communities = _probing(
+    "communities",
+    ("hypertext@3125", 3),
+    ("primaryschool@125", 3),
+    ("copresence-SFHH@38", 5),
+    ("lecture", 100),
+    ("hubs", 3),
+)
 
 
 def _best(repeat: int, job: Callable[..., Run], *arguments: object) -> Run:

@@ -6,7 +6,7 @@ import itertools
 import re
 import threading
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 from streams import crowd, stream_of, triples
@@ -49,11 +49,33 @@ def test_a_slow_consumer_holds_the_search_back(outcomes):
         batches = mlcliq.iter_cliques(triples(25), threads=2)
         taken = sum(len(batch) for batch in itertools.islice(batches, 50))
         threading.Event().wait(0.2)
-        assert sum(cliques for _, cliques in outcomes) <= taken + 10 * 100
+        assert sum(cliques for _, cliques in outcomes) <= taken + 14 * 100
     assert our_threads()
     del batches
     gc.collect()
     assert our_threads() == []
+
+
+def test_outcomes_far_ahead_do_not_leave_a_heavy_instant_to_one_worker():
+    heavy = triples(9).to_frame().itertuples(index=False, name=None)
+    stream = stream_of([*heavy, *((t, t, 0, 1) for t in range(5, 500))])
+    handed_out = [0]
+
+    class Prompt(ThreadPoolExecutor):
+        """Finishes each task as it is given, but the first only after many others."""
+
+        def submit(self, function, task):
+            handed_out[-1] += task.begin[0] < 324
+            if task.begin == (0,):
+                return super().submit(lambda: threading.Event().wait(0.3) or function(task))
+            done = Future()
+            done.set_result(function(task))
+            return done
+
+    with tuned(coarse_run_links=8, batch_cliques=50), Prompt(2) as pool:
+        for _ in itertools.islice(mlcliq.iter_cliques(stream, executor=pool), 20):
+            handed_out.append(0)
+    assert handed_out[1] >= 2
 
 
 def test_iterating_takes_flat_memory():

@@ -109,8 +109,10 @@ class Schedule:
         ahead = 1 if alone else 2 * self._workers.size
         running = sum(turn.future is not None for turn in self._turns)
         held = running + sum(turn.outcome is not None for turn in self._turns)
+        # Only the turns before a span count against it, so that outcomes far ahead, which may have
+        # long to wait, do not leave the spans at the front to one worker.
         place = 0
-        while place == 0 or (running < ahead and held < 2 * ahead):
+        while place == 0 or (running < ahead and place <= ahead and held < 3 * ahead):
             if place == len(self._turns):
                 if (span := next(self._spans, None)) is None:
                     break
