@@ -14,6 +14,7 @@ import numpy as np
 from .cliques import Cliques, Summary, no_cliques
 from .engine import query
 from .engine.runs import Run
+from .engine.tally import Tally
 from .engine.tasks import Outcome
 from .errors import InputError, require
 from .job import ANY_SIZE, Job, Selection
@@ -73,10 +74,11 @@ def write_cliques(
             name = _write(job.selection.like, path, (links,), (links,))
             written.add(Piece((links,), (links,), name, {}, 0, 0))
 
-    size_counts = np.zeros_like(job.tally.size_counts)
+    # The job's own tally also holds cliques that `Selection` left out.
+    stored = Tally(published=False)
     for piece in written.pieces:
-        size_counts[list(piece.size_counts)] += np.fromiter(piece.size_counts.values(), np.int64)
-    return job.summary(size_counts)
+        stored.add(_dense(piece.size_counts))
+    return job.summary(stored.size_counts)
 
 
 def _dense(size_counts: dict[int, int]) -> np.ndarray:
