@@ -22,6 +22,7 @@ SUITES = {
     "writing": suites.writing,
     "whole": suites.whole,
     "scaling": suites.scaling,
+    "visits": suites.visits,
     "startup": suites.startup,
     "dask": suites.dask,
     "delta-cliques": suites.delta_cliques,

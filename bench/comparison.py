@@ -8,25 +8,29 @@ from pathlib import Path
 
 from .processes import Row, at_hand, baseline, probe, run
 
-TARGETS = {  # times faster than the baseline, on one thread
-    "mathoverflow@20306x30": 6,
-    "mathoverflow@2030690x30": 8,
-    "hubs": 6,
-    "snapshot": 8,
-    "triples": 6,
-    "lecture": 80,
-    "copresence-SFHH@0": 20,
-    "copresence-SFHH@38": 8,
-    "copresence-InVS15@3804": 35,
-    "infectious@0": 2,
-    "infectious@3125": 2.5,
-    "primaryschool@3125": 2,
-}
+USUAL = [
+    "mathoverflow@20306x30",
+    "mathoverflow@2030690x30",
+    "hubs",
+    "snapshot",
+    "triples",
+    "lecture",
+    "copresence-SFHH@0",
+    "copresence-SFHH@38",
+    "copresence-InVS15@3804",
+    "tags@86400000",
+    "infectious@0",
+    "infectious@3125",
+    "primaryschool@125",
+    "primaryschool@3125",
+]
+# The baseline prints the paper's letters.
+WORDS = {"m": "links", "d": "max_degree", "alpha": "cliques", "q": "max_size"}
 
 
 def cases(args: Namespace) -> Iterator[tuple[str, str | None]]:
     """Each workload, with the delta that its name does not hold yet."""
-    for name in at_hand(args.workloads or list(TARGETS)):
+    for name in at_hand(args.workloads or USUAL):
         if os.path.exists(name):
             yield from ((name, delta) for delta in args.deltas)
         elif "@" in name or probe("is_synthetic", name).result:
@@ -54,13 +58,12 @@ def compare(args: Namespace, folder: Path) -> Iterator[Row]:
                 "workload": name if delta is None else f"{name}@{delta}",
                 "method": method,
                 "threads": threads,
-                **{key: answer[key] for key in ("m", "d", "alpha", "q")},
-                "r": ours[0].result["leaf_ratio"],
-                "baseline_r": right["r"] if published else None,
+                **{word: answer[letter] for letter, word in WORDS.items()},
+                "leaf_ratio": ours[0].result["leaf_ratio"],
+                "baseline_leaf_ratio": right["r"] if published else None,
                 "baseline_s": their_time,
                 "mlcliq_s": our_time,
-                "ratio": their_time / our_time,
-                "target": TARGETS.get(name) if threads == 1 and not published else None,
+                "times_faster": their_time / our_time,
                 "baseline_mb": theirs[-1].megabytes,
                 "mlcliq_mb": ours[-1].megabytes,
                 "agree": agree and all(one.result["cliques"] == right["alpha"] for one in ours),

@@ -15,6 +15,7 @@ import pandas as pd
 import psutil
 
 import mlcliq
+from mlcliq.stream import stream_arrays
 
 from . import shapes, workloads
 from .answers import answer_of
@@ -71,8 +72,10 @@ def at_hand(names: list[str]) -> list[str]:
 
 def write_links(name: str, path: str, delta: str | None, columns: str | None) -> None:
     """A workload or a user's file as the baseline reads it, with ticks for times."""
-    own = os.path.exists(name)
-    links = mlcliq.read(name, delta=delta, columns=columns)._links if own else workloads.load(name)
+    if os.path.exists(name):
+        links = stream_arrays(mlcliq.read(name, delta=delta, columns=columns)).links
+    else:
+        links = workloads.load(name)
     workloads.write(links, path)
 
 
@@ -107,7 +110,7 @@ def count(path: str, method: str, threads: int, check: bool) -> Row:
 
 
 def threads(name: str, repeat: int) -> list[Row]:
-    """`ceiling` is what the machine's second core adds: two whole searches at once against one."""
+    """`machine_speed_up` is what the second core adds: two searches at once against one."""
     stream = loaded(name)
 
     def counting(threads: int) -> None:
@@ -117,20 +120,12 @@ def threads(name: str, repeat: int) -> list[Row]:
         jobs = partial(counting, 1), partial(counting, 2), lambda: list(pool.map(counting, [1, 1]))
         one, two, both = best(repeat, *jobs)
     times = {"one_thread_s": one, "two_threads_s": two}
-    return [{**times, "speed_up": one / two, "ceiling": 2 * one / both}]
+    return [{**times, "speed_up": one / two, "machine_speed_up": 2 * one / both}]
 
 
 def listing(name: str, repeat: int) -> list[Row]:
-    """Listing against counting and one copy of each batch; and what bounds save."""
+    """Listing against counting, and what bounds save."""
     stream, options = loaded(name), {"threads": 1, "progress": False}
-    copying = np.inf
-    for _ in range(repeat):
-        seconds = 0.0
-        for batch in mlcliq.iter_cliques(stream, **options):
-            began = time.perf_counter()
-            _ = [array.copy() for array in (batch.start, batch.end, batch.offsets, batch.members)]
-            seconds += time.perf_counter() - began
-        copying = min(copying, seconds)
     count = partial(mlcliq.count_cliques, stream, **options)
     links = stream.to_frame()
     longest = int((links["end"] - links["start"]).min()) + 1
@@ -141,9 +136,7 @@ def listing(name: str, repeat: int) -> list[Row]:
         partial(count, min_size=count().max_size + 1),
         partial(count, min_duration=longest),
     )
-    times = {"count_s": counting, "copy_s": copying, "list_s": listed}
-    allowed = 2 * counting + copying
-    return [{**times, "of_allowed": listed / allowed, "min_size_s": large, "min_duration_s": long}]
+    return [{"count_s": counting, "list_s": listed, "min_size_s": large, "min_duration_s": long}]
 
 
 def writing(name: str, repeat: int) -> list[Row]:
@@ -175,6 +168,20 @@ def communities(name: str, repeat: int, k: int) -> list[Row]:
     found = job()["community"].nunique()
     seconds, count = best(repeat, job, partial(mlcliq.count_cliques, stream, min_size=k, threads=1))
     return [{"k": k, "communities": found, "seconds": seconds, "count_s": count}]
+
+
+def visits(count: int, repeat: int) -> Row:
+    """Making a stream from visits, against making it from the links that they give."""
+    random = np.random.default_rng(0)
+    start = random.integers(0, 5 * count, count)
+    stays = {"node": random.integers(0, count // 4, count), "place": random.integers(0, 100, count)}
+    frame = pd.DataFrame(
+        {**stays, "start": start, "end": start + random.integers(0, 60_000, count)}
+    )
+    links = stream_arrays(mlcliq.read(frame)).links
+    jobs = partial(mlcliq.read, frame), partial(mlcliq.LinkStream.from_arrays, *links)
+    seconds, arrays = best(repeat, *jobs)
+    return {"visits": count, "links": len(links.start), "visits_s": seconds, "arrays_s": arrays}
 
 
 def scale(shape: str, size: int, repeat: int) -> Row:
@@ -218,12 +225,12 @@ def dask(name: str, repeat: int) -> list[Row]:
         agree = counting(executor=client) == counting()
         jobs = partial(counting, threads=2), partial(counting, executor=client)
         local, remote = best(repeat, *jobs)
-    row = {"two_threads_s": local, "two_workers_s": remote, "ratio": remote / local}
+    row = {"two_threads_s": local, "two_workers_s": remote, "times_slower": remote / local}
     for workers in (2, 64):
         with Stopwatch() as tasks:
             counting(executor=tasks, threads=workers)
         row[f"tasks_for_{workers}"] = len(tasks.seconds)
-        row[f"largest_percent_for_{workers}"] = 100 * max(tasks.seconds) / sum(tasks.seconds)
+        row[f"largest_task_percent_for_{workers}"] = 100 * max(tasks.seconds) / sum(tasks.seconds)
     return [{**row, "agree": agree}]
 
 

@@ -61,7 +61,7 @@ def whole(args: Namespace, folder: Path) -> Iterator[Row]:
         yield {
             **_whole_row(name, ours, ours.result["links"]),
             "baseline_s": theirs.seconds,
-            "ratio": theirs.seconds / ours.seconds,
+            "times_faster": theirs.seconds / ours.seconds,
             "agree": found == [theirs.result[key] for key in ("m", "d", "alpha", "q")],
         }
     if not args.workloads:
@@ -97,8 +97,15 @@ def scaling(args: Namespace, folder: Path) -> Iterator[Row]:
         yield {
             "shape": shape,
             **{key: large[key] for key in ("links", "seconds", "megabytes")},
-            **{f"{key}_x": large[key] / small[key] for key in ("links", "seconds", "megabytes")},
+            **{
+                f"{key}_growth": large[key] / small[key]
+                for key in ("links", "seconds", "megabytes")
+            },
         }
+
+
+def visits(args: Namespace, folder: Path) -> Iterator[Row]:
+    yield probe("visits", 200_000, args.repeat).result
 
 
 def startup(args: Namespace, folder: Path) -> Iterator[Row]:
@@ -115,5 +122,5 @@ def startup(args: Namespace, folder: Path) -> Iterator[Row]:
     turns = [[job().seconds for job in jobs.values()] for _ in range(4 * args.repeat)]
     best = [min(seconds) for seconds in zip(*turns, strict=True)]
     for command, seconds in zip(jobs, best, strict=True):
-        yield {"command": command, "seconds": seconds, "of_import": seconds / best[0]}
+        yield {"command": command, "seconds": seconds, "times_the_import": seconds / best[0]}
     yield {"command": "the same, compiling", "seconds": first.seconds}

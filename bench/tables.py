@@ -42,14 +42,16 @@ def draw(rows: list[Row], path: Path) -> None:
     """How many times faster mlcliq is on each workload."""
     from matplotlib.figure import Figure
 
-    rows = sorted(rows, key=lambda row: row["ratio"])
+    rows = sorted(rows, key=lambda row: row["times_faster"])
     figure = Figure(figsize=(7.5, 1 + 0.3 * len(rows)), layout="constrained")
     ax = figure.subplots()
-    bars = ax.barh(range(len(rows)), [row["ratio"] - 1 for row in rows], left=1, color="#0072b2")
-    ax.bar_label(bars, [_cell(row["ratio"]) for row in rows], padding=3)
+    bars = ax.barh(
+        range(len(rows)), [row["times_faster"] - 1 for row in rows], left=1, color="#0072b2"
+    )
+    ax.bar_label(bars, [_cell(row["times_faster"]) for row in rows], padding=3)
     ax.set_yticks(range(len(rows)), [row["workload"] for row in rows], parse_math=False)
     ax.set_xscale("log")
-    ax.set_xlim(min(1, rows[0]["ratio"]), 1.6 * max(1, rows[-1]["ratio"]))
+    ax.set_xlim(min(1, rows[0]["times_faster"]), 1.6 * max(1, rows[-1]["times_faster"]))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set_xlabel("times faster than the paper's algorithm in C++")
     ax.spines[["top", "right"]].set_visible(False)

@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cliques import Clique, Cliques, Summary
-    from .dataset import write_cliques
     from .errors import InputError
-    from .percolation import communities
-    from .scan import scan_deltas
-    from .search import count_cliques, iter_cliques, maximal_cliques
-    from .simulation import example
+    from .jobs.communities import communities
+    from .jobs.count_cliques import count_cliques
+    from .jobs.delta_cliques import delta_cliques
+    from .jobs.example import example
+    from .jobs.iter_cliques import iter_cliques
+    from .jobs.maximal_cliques import maximal_cliques
+    from .jobs.scan_deltas import scan_deltas
+    from .jobs.write_cliques import write_cliques
+    from .storage.read_cliques import read_cliques
     from .stream import LinkStream, read
-    from .windows import delta_cliques
-    from .writing import read_cliques
 
 __version__ = "0.1.0"
 
@@ -36,22 +38,14 @@ __all__ = [
 ]
 
 # Names load on first use, so that `mlcliq --help` waits for neither numba nor pandas.
-_HOMES = {
+_HOMES = {name: f"jobs.{name}" for name in __all__} | {
     "Clique": "cliques",
     "Cliques": "cliques",
     "InputError": "errors",
     "LinkStream": "stream",
     "Summary": "cliques",
-    "communities": "percolation",
-    "count_cliques": "search",
-    "delta_cliques": "windows",
-    "example": "simulation",
-    "iter_cliques": "search",
-    "maximal_cliques": "search",
     "read": "stream",
-    "read_cliques": "writing",
-    "scan_deltas": "scan",
-    "write_cliques": "dataset",
+    "read_cliques": "storage.read_cliques",
 }
 
 

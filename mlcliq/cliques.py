@@ -1,18 +1,21 @@
 """The result types."""
 
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from typing import Any, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
 
-from . import display, queries
+from .errors import counted
+from .kernels.cliques.members import sort_members
 from .kernels.jit import frozen
-from .kernels.members import sort_members
-from .moments import Timed
+from .queries import cliques as queries
+from .queries import display
+from .queries.nodes import node_column
+from .queries.times import Timed
 from .times import Clock
 
 
@@ -59,6 +62,71 @@ class Summary:
         return texts | {"size_counts": display.size_counts(self.size_counts)}
 
 
+@dataclass(frozen=True, eq=False)
+class CliqueArrays:
+    """Cliques as the package works on them: int64 ticks and offsets, and int32 members."""
+
+    start: np.ndarray
+    end: np.ndarray
+    offsets: np.ndarray
+    members: np.ndarray
+    labels: np.ndarray
+    clock: Clock
+    half_open: bool
+
+    def __post_init__(self) -> None:
+        for name in ("start", "end", "offsets", "members", "labels"):
+            if (array := getattr(self, name)).flags.writeable or not array.flags.c_contiguous:
+                object.__setattr__(self, name, frozen(array))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.diff(self.offsets)
+
+    @property
+    def timed(self) -> Timed:
+        return Timed(self.start, self.end, self.clock, self.half_open)
+
+    def public(self) -> "Cliques":
+        return Cliques(**vars(self))
+
+    def like(
+        self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
+    ) -> "CliqueArrays":
+        """Other cliques of the same stream."""
+        return replace(self, start=start, end=end, offsets=offsets, members=members)
+
+    def slice(self, first: int, last: int) -> "CliqueArrays":
+        offsets = self.offsets[first : last + 1]
+        members = self.members[offsets[0] : offsets[-1]]
+        return self.like(
+            self.start[first:last], self.end[first:last], offsets - offsets[0], members
+        )
+
+    def take(self, positions: np.ndarray) -> "CliqueArrays":
+        first = self.offsets[:-1][positions]
+        sizes = self.offsets[1:][positions] - first
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        members = self.members[np.repeat(first - offsets[:-1], sizes) + np.arange(offsets[-1])]
+        return self.like(self.start[positions], self.end[positions], offsets, members)
+
+    def where(self, mask: np.ndarray) -> "CliqueArrays":
+        return self if mask.all() else self.take(np.flatnonzero(mask))
+
+    def sorted_members(self) -> np.ndarray:
+        """`members` with each clique's nodes in the order of the labels."""
+        members = self.members.copy()
+        sort_members(self.offsets, members)
+        return members
+
+    def node_tuples(self) -> list[tuple[Any, ...]]:
+        nodes = self.labels[self.sorted_members()].tolist()
+        return [tuple(nodes[first:last]) for first, last in pairwise(self.offsets.tolist())]
+
+
 class Cliques:
     """Cliques as columns. The searches make them.
 
@@ -91,55 +159,52 @@ class Cliques:
         clock: Clock,
         half_open: bool,
     ) -> None:
-        """For use within the package: int64 ticks and offsets, and int32 members."""
-        self._start, self._end = frozen(start), frozen(end)
-        self._offsets, self._members = frozen(offsets), frozen(members)
-        self._labels = frozen(labels)
-        self._clock = clock
-        self._half_open = half_open
+        """For use within the package, and by pickles."""
+        self._arrays = CliqueArrays(start, end, offsets, members, labels, clock, half_open)
 
     @property
     def start(self) -> Any:
         """When each clique starts: an array of numbers, or a pandas index of datetimes."""
-        return self._clock.decode(self._start)
+        return self._arrays.clock.decode(self._arrays.start)
 
     @property
     def end(self) -> Any:
         """When each clique ends."""
-        return self._clock.decode(self._end)
+        return self._arrays.clock.decode(self._arrays.end)
 
     @property
     def durations(self) -> Any:
         """How long each clique lasts: an array of numbers, or a pandas index of timedeltas."""
-        return self._clock.durations(self._start, self._end)
+        return self._arrays.clock.durations(self._arrays.start, self._arrays.end)
 
     @property
     def sizes(self) -> np.ndarray:
         """How many nodes each clique has."""
-        return np.diff(self._offsets)
+        return self._arrays.sizes
 
     @property
     def offsets(self) -> np.ndarray:
         """Where each clique's members begin, from 0, and where the last one's end."""
-        return self._offsets
+        return self._arrays.offsets
 
     @property
     def members(self) -> np.ndarray:
         """The nodes of all cliques, one clique after another, as codes into `labels`."""
-        return self._members
+        return self._arrays.members
 
     @property
     def labels(self) -> np.ndarray:
         """The nodes of the stream, as they were given."""
-        return self._labels
+        return self._arrays.labels
 
     def __len__(self) -> int:
-        return len(self._start)
+        return len(self._arrays)
 
     def __iter__(self) -> Iterator[Clique]:
         for first in range(0, len(self), 4096):
-            part = self[first : first + 4096]
-            yield from map(Clique, part._node_tuples(), part.start.tolist(), part.end.tolist())
+            part = self._arrays.slice(first, first + 4096)
+            start, end = (part.clock.decode(ticks).tolist() for ticks in (part.start, part.end))
+            yield from map(Clique, part.node_tuples(), start, end)
 
     @overload
     def __getitem__(self, index: int) -> Clique: ...
@@ -150,9 +215,7 @@ class Cliques:
             span = range(len(self))[index]
             if span.step != 1 or not span:
                 return self._take(np.arange(span.start, span.stop, span.step))
-            offsets = self._offsets[span.start : span.stop + 1]
-            members = self._members[offsets[0] : offsets[-1]]
-            return self._like(self._start[index], self._end[index], offsets - offsets[0], members)
+            return self._arrays.slice(span.start, span.stop).public()
         if isinstance(index, int | np.integer) and not isinstance(index, bool):
             position = int(index)
             if not -len(self) <= position < len(self):
@@ -162,8 +225,7 @@ class Cliques:
         return self._take(queries.positions(index, len(self)))
 
     def __reduce__(self) -> tuple[Any, ...]:  # through __init__, to stay read-only
-        arrays = self._start, self._end, self._offsets, self._members, self._labels
-        return Cliques, (*arrays, self._clock, self._half_open)
+        return Cliques, tuple(vars(self._arrays).values())
 
     def __repr__(self) -> str:
         return self._table().text()
@@ -176,41 +238,78 @@ class Cliques:
 
         Raises:
             InputError: If one of them is not a node of the stream.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques.containing("Asha", "Cleo")[0].nodes
+        ('Asha', 'Ben', 'Bo', 'Cleo')
         """
-        return self[queries.holding(self._offsets, self._members, self._labels, nodes)]
+        return self[queries.holding(self.offsets, self.members, self.labels, nodes)]
 
     def at(self, t: Any) -> "Cliques":
         """The cliques with `start <= t <= end`, or `start <= t < end` if ends are exclusive.
 
         On datetimes `t` may be text: "2024-03-11 10:15", or "10:15" if they span a single day.
         A time without a zone is read in the zone of the data.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> len(cliques.at("12:30"))
+        22
         """
-        moment = self._timed.moment(t, "t")
-        return self[self._timed.overlapping(moment, moment)]
+        moment = self._arrays.timed.moment(t, "t")
+        return self[self._arrays.timed.overlapping(moment, moment)]
 
     def during(self, start: Any = None, end: Any = None) -> "Cliques":
         """The cliques that exist at some time from `start` to `end`, whole. Times are given as for
-        `at`, and None leaves a side open. If ends are exclusive, so is `end`."""
-        return self[self._timed.overlapping(*self._timed.window(start, end))]
+        `at`, and None leaves a side open. If ends are exclusive, so is `end`.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> len(cliques.during("12:00", "13:00"))
+        47
+        """
+        return self[self._arrays.timed.overlapping(*self._arrays.timed.window(start, end))]
 
     def largest(self, n: int = 10) -> "Cliques":
-        """The `n` cliques with the most nodes, largest first. Ties keep their order."""
+        """The `n` cliques with the most nodes, largest first. Ties keep their order.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques.largest(3).sizes.tolist()
+        [6, 6, 6]
+        """
         return self._take(queries.top(self.sizes, n))
 
     def longest(self, n: int = 10) -> "Cliques":
-        """The `n` cliques that last longest, longest first. Ties keep their order."""
-        return self._take(queries.top(queries.lengths(self._timed), n))
+        """The `n` cliques that last longest, longest first. Ties keep their order.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques.longest(1)[0].nodes
+        ('Chidi', 'Cleo', 'Cyrus')
+        """
+        return self._take(queries.top(queries.lengths(self._arrays.timed), n))
 
     def groups(self) -> pd.DataFrame:
         """One row per set of nodes, with the columns `nodes, size, meetings, duration`.
 
         `meetings` counts the cliques of exactly these nodes, and `duration` adds up how long they
         last. The set with the longest duration comes first.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques.groups()[["size", "meetings"]].head(2)
+           size  meetings
+        0     4        11
+        1     4        13
         """
-        tally = queries.tally_groups(self._offsets, self._sorted_members(), self._timed)
+        tally = queries.tally_groups(
+            self.offsets, self._arrays.sorted_members(), self._arrays.timed
+        )
         first, meetings, duration = tally
-        sets = self._take(first)
-        nodes = pd.Series(sets._node_tuples(), dtype=object)
+        sets = self._arrays.take(first)
+        nodes = pd.Series(sets.node_tuples(), dtype=object)
         return pd.DataFrame(
             {"nodes": nodes, "size": sets.sizes, "meetings": meetings, "duration": duration}
         )
@@ -220,66 +319,66 @@ class Cliques:
 
         With `long`, one row per clique and node, to join with what is known about the nodes:
         `clique, start, end, size, node`, where `clique` is the position among these cliques.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques[:1].to_frame(long=True)[["clique", "size", "node"]]
+           clique  size  node
+        0       0     3   Ana
+        1       0     3  Arlo
+        2       0     3  Axel
         """
         columns = {"start": self.start, "end": self.end, "size": self.sizes}
         if not long:
-            return pd.DataFrame({**columns, "nodes": pd.Series(self._node_tuples(), dtype=object)})
+            return pd.DataFrame(
+                {**columns, "nodes": pd.Series(self._arrays.node_tuples(), dtype=object)}
+            )
         clique = np.repeat(np.arange(len(self)), columns["size"])
         repeated = {name: column[clique] for name, column in columns.items()}
-        node = queries.node_column(self._labels, self._sorted_members())
+        node = node_column(self.labels, self._arrays.sorted_members())
         return pd.DataFrame({"clique": clique, **repeated, "node": node}, copy=False)
 
     def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
         """Write a file that `mlcliq.read_cliques` reads back. It appears whole or not at all.
 
         `format` is "text", "csv", "jsonl" or "parquet"; by default the extension decides.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     cliques.write(f"{folder}/cliques.csv")
+        ...     len(mlcliq.read_cliques(f"{folder}/cliques.csv")) == len(cliques)
+        True
         """
-        from .writing import write_batches
+        from .storage.write_file import write_batches
 
-        write_batches([self], self[:0], path, format)
-
-    @property
-    def _timed(self) -> Timed:
-        return Timed(self._start, self._end, self._clock, self._half_open)
+        write_batches([self._arrays], self._arrays, path, format)
 
     def _table(self) -> display.Table:
-        heading = f"Cliques: {display.counted(len(self), 'clique')}"
+        heading = f"Cliques: {counted(len(self), 'clique')}"
         if len(sizes := self.sizes):
             least, most = sizes.min(), sizes.max()
             heading += f" of {least} nodes" if least == most else f" of {least} to {most} nodes"
         rows = self._take(display.shown_rows(len(self))).to_frame()
         return display.frame_table(heading, rows, len(self))
 
-    def _like(
-        self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
-    ) -> "Cliques":
-        return Cliques(start, end, offsets, members, self._labels, self._clock, self._half_open)
-
-    def _take(self, index: np.ndarray) -> "Cliques":
-        first = self._offsets[:-1][index]
-        sizes = self._offsets[1:][index] - first
-        offsets = np.concatenate([[0], np.cumsum(sizes)])
-        members = self._members[np.repeat(first - offsets[:-1], sizes) + np.arange(offsets[-1])]
-        return self._like(self._start[index], self._end[index], offsets, members)
-
-    def _sorted_members(self) -> np.ndarray:
-        """`members` with each clique's nodes in the order of the labels."""
-        members = self._members.copy()
-        sort_members(self._offsets, members)
-        return members
-
-    def _node_tuples(self) -> list[tuple[Any, ...]]:
-        nodes = self._labels[self._sorted_members()].tolist()
-        return [tuple(nodes[first:last]) for first, last in pairwise(self._offsets.tolist())]
+    def _take(self, positions: np.ndarray) -> "Cliques":
+        return self._arrays.take(positions).public()
 
 
-def no_cliques(labels: np.ndarray, clock: Clock, half_open: bool) -> Cliques:
+def clique_arrays(cliques: Cliques) -> CliqueArrays:
+    """The inside of a result, for the rest of the package."""
+    return cliques._arrays
+
+
+def no_cliques(labels: np.ndarray, clock: Clock, half_open: bool) -> CliqueArrays:
     """An empty result."""
     ticks, offsets, members = np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0, np.int32)
-    return Cliques(ticks, ticks, offsets, members, labels, clock, half_open)
+    return CliqueArrays(ticks, ticks, offsets, members, labels, clock, half_open)
 
 
-def concatenate(batches: Sequence[Cliques]) -> Cliques:
+def concatenate(batches: Sequence[CliqueArrays]) -> CliqueArrays:
     """Join one or more batches that share their labels and clock."""
     if len(batches) == 1:
         return batches[0]
@@ -288,9 +387,19 @@ def concatenate(batches: Sequence[Cliques]) -> Cliques:
     for batch in batches:
         np.add(batch.offsets[1:], offsets[at], out=offsets[at + 1 : at + 1 + len(batch)])
         at += len(batch)
-    return batches[0]._like(
-        np.concatenate([batch._start for batch in batches]),
-        np.concatenate([batch._end for batch in batches]),
+    return batches[0].like(
+        np.concatenate([batch.start for batch in batches]),
+        np.concatenate([batch.end for batch in batches]),
         offsets,
         np.concatenate([batch.members for batch in batches]),
     )
+
+
+def pieces(batches: Iterable[CliqueArrays], members: int) -> Iterator[CliqueArrays]:
+    """The batches, cut into pieces of about that many members at most. None is empty."""
+    for batch in batches:
+        first = 0
+        while first < len(batch):
+            last = int(batch.offsets.searchsorted(batch.offsets[first] + members))
+            yield batch.slice(first, last)
+            first = last

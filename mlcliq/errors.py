@@ -9,8 +9,16 @@ class InputError(ValueError):
     """The data or an option cannot be used. The message names the place and the cause."""
 
 
+class TooLargeError(InputError, MemoryError):
+    """The input cannot fit in memory. The message says how large it is, and what to do."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is needed. The message says what to install."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def whole_number(value: object, name: str, least: int) -> int | None:

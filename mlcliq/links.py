@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .errors import InputError
-from .kernels import links as kernels
+from .kernels.graph import links as kernels
 from .kernels.jit import frozen
 
 MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits

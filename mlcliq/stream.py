@@ -2,23 +2,66 @@
 
 import logging
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from . import display, queries
-from .display import counted
-from .errors import InputError
+from .errors import InputError, TooLargeError, counted
+from .kernels.graph.links import max_degree
 from .kernels.jit import frozen
-from .kernels.links import max_degree
 from .links import STRETCH, Links, drop_unused_nodes, instant_offsets, simplify
-from .moments import Timed
-from .reading import Columns, read_rows, rows_from_arrays
+from .options import takes_options
+from .queries import display
+from .queries.links import clipped
+from .queries.nodes import chosen, node_column
+from .queries.times import Timed
+from .reading.inputs import read_rows, rows_from_arrays
+from .reading.intervals import intervals, warn_of_ends
+from .reading.options import ArrayOptions, Reading, ReadingOptions
 from .reading.rows import Rows
-from .times import Clock, Duration, DurationLike, intervals
+from .reading.shapes.attributes import node_index
+from .reading.shapes.visits import links_of_visits
+from .times import Clock, Duration
 
 log = logging.getLogger("mlcliq")
+
+
+PICKLE_VERSION = 2
+
+
+@dataclass(frozen=True, eq=False)
+class StreamArrays:
+    """A stream as the package works on it. The links are simple and sorted, and use every label."""
+
+    links: Links
+    instants: np.ndarray
+    labels: np.ndarray
+    clock: Clock
+    half_open: bool
+    max_degree: int
+
+    @classmethod
+    def of(cls, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> "StreamArrays":
+        links = links.frozen()
+        degree = int(max_degree(*links, len(labels), int(half_open), STRETCH))
+        return cls(links, instant_offsets(links.start), frozen(labels), clock, half_open, degree)
+
+    def __len__(self) -> int:
+        return len(self.links.start)
+
+    @property
+    def timed(self) -> Timed:
+        return Timed(self.links.start, self.links.end, self.clock, self.half_open)
+
+    def part(self, links: Links, clock: Clock) -> "StreamArrays":
+        """The stream of some of the links, which may be cut short."""
+        return self.of(*drop_unused_nodes(links, self.labels), clock, self.half_open)
+
+    def opens_instant(self, link: int) -> bool:
+        """Whether a link is the first of those that start with it, or one past the last link."""
+        return bool(self.instants[np.searchsorted(self.instants, np.int32(link))] == link)
 
 
 class LinkStream:
@@ -45,51 +88,67 @@ class LinkStream:
     0      a      c      2    3
     """
 
-    def __init__(self, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> None:
-        """For use within the package: `links` are simple and sorted, and use every label."""
-        self._links = links.frozen()
-        self._instants = instant_offsets(self._links.start)
-        self._labels = frozen(labels)
-        self._known = self._labels  # a part of a stream knows the nodes of the whole
-        self._clock = clock
-        self._half_open = half_open
-        self._max_degree = int(max_degree(*self._links, len(labels), int(half_open), STRETCH))
+    def __init__(
+        self,
+        arrays: StreamArrays,
+        known: np.ndarray | None = None,
+        attributes: pd.DataFrame | None = None,
+    ) -> None:
+        """For use within the package. A part of a stream has the nodes of the whole as `known`,
+        and `attributes` may tell of more nodes than it has."""
+        self._arrays, self._attributes = arrays, attributes
+        self._known = arrays.labels if known is None else known
 
     @classmethod
+    @takes_options
     def from_arrays(
-        cls,
-        start: Any,
-        end: Any,
-        u: Any,
-        v: Any,
-        *,
-        delta: DurationLike = 0,
-        half_open: bool = False,
+        cls, start: Any, end: Any, u: Any, v: Any, **options: Unpack[ArrayOptions]
     ) -> "LinkStream":
-        """The links `(start[i], end[i], u[i], v[i])`. For contacts, pass their times twice."""
-        duration = Duration.parse(delta, "delta")
-        return from_rows(rows_from_arrays(start, end, u, v), duration, half_open)
+        """The links `(start[i], end[i], u[i], v[i])`. For contacts, pass their times twice.
 
-    @classmethod
-    def from_frame(
-        cls,
-        frame: Any,
-        *,
-        delta: DurationLike = 0,
-        columns: Columns = None,
-        half_open: bool = False,
-        time_format: str | None = None,
-    ) -> "LinkStream":
-        """The contacts or links in the rows of a frame. The options are those of `read`."""
-        return read(
-            frame, delta=delta, columns=columns, half_open=half_open, time_format=time_format
+        Args:
+            start, end, u, v: Arrays, Series or lists of one length.
+            {options}
+
+        >>> len(LinkStream.from_arrays([0, 3], [0, 3], ["a", "b"], ["b", "a"], delta=5))
+        1
+        """
+        reading = Reading(options)
+        return from_rows(
+            rows_from_arrays(start, end, u, v, reading), reading.delta, reading.half_open
         )
 
-    def __len__(self) -> int:
-        return len(self._links.start)
+    @classmethod
+    @takes_options
+    def from_frame(cls, frame: Any, **options: Unpack[ReadingOptions]) -> "LinkStream":
+        """The contacts or links in the rows of a frame; the same as `read`.
 
-    def __setstate__(self, state: dict[str, Any]) -> None:  # pickle makes arrays writable
-        vars(self).update(state, _links=state["_links"].frozen(), _labels=frozen(state["_labels"]))
+        Args:
+            frame: A pandas frame, or any other that `read` takes.
+            {options}
+
+        >>> frame = pd.DataFrame({"when": [0, 3], "who": ["a", "b"], "whom": ["b", "a"]})
+        >>> LinkStream.from_frame(frame, columns="t,u,v", delta=5).to_frame()
+           start  end  u  v
+        0      0    8  a  b
+        """
+        return read(frame, **options)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def __getstate__(self) -> dict[str, Any]:
+        nodes = {"known": self._known, "attributes": self._attributes}
+        return {"version": PICKLE_VERSION, **vars(self._arrays), **nodes}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = {name.lstrip("_"): value for name, value in state.items()}  # as in version 1
+        if (version := state.pop("version", 1)) > PICKLE_VERSION:
+            raise InputError(f"this LinkStream is in version {version} of its form: upgrade mlcliq")
+        for name in ("instants", "labels", "known"):  # pickle makes arrays writable
+            state[name] = frozen(state[name])
+        self._known, self._attributes = state.pop("known"), state.pop("attributes", None)
+        self._arrays = StreamArrays(**state | {"links": state["links"].frozen()})
 
     def __repr__(self) -> str:
         return self._table().text()
@@ -100,125 +159,165 @@ class LinkStream:
     @property
     def labels(self) -> np.ndarray:
         """The nodes, as they were given. Code `i` stands for `labels[i]`."""
-        return self._labels
+        return self._arrays.labels
+
+    @property
+    def attributes(self) -> pd.DataFrame:
+        """What is known of each node: a column for each role such as `u.class`, indexed by node.
+
+        >>> rows = [(0, "ann", "bob", "1A", "2B")]
+        >>> read(rows, columns="t,u,v,u.class,v.class", delta=20).attributes
+             class
+        node
+        ann     1A
+        bob     2B
+        """
+        nodes = node_index(self.labels)
+        if self._attributes is None:
+            return pd.DataFrame(index=nodes)
+        return self._attributes.take(self._attributes.index.get_indexer(nodes)).set_axis(nodes)
 
     @property
     def max_degree(self) -> int:
         """The most links that one node has at one instant: the paper's d."""
-        return self._max_degree
-
-    def _opens_instant(self, link: int) -> bool:
-        """Whether a link is the first of those that start with it, or one past the last link."""
-        return bool(self._instants[np.searchsorted(self._instants, np.int32(link))] == link)
+        return self._arrays.max_degree
 
     def to_frame(self) -> pd.DataFrame:
-        """The simple links in order of start, as the columns `start, end, u, v`."""
-        return self._frame(self._links)
+        """The simple links in order of start, as the columns `start, end, u, v`.
+
+        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        >>> stream.to_frame()
+           start  end  u  v
+        0      0    9  a  b
+        1      2    3  a  c
+        """
+        return self._frame(self._arrays.links)
 
     def between(self, start: Any = None, end: Any = None) -> "LinkStream":
         """The stream from `start` to `end`: links that reach beyond them are cut short.
 
         Times are given as for `Cliques.at`, and None leaves a side open. If ends are exclusive,
         so is `end`. Nodes that are left without a link leave `labels`.
+
+        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        >>> stream.between(4, 6).to_frame()
+           start  end  u  v
+        0      4    6  a  b
         """
-        window = self._timed.window(start, end)
-        return self._part(*queries.clipped(self._links, self._timed, *window))
+        window = self._arrays.timed.window(start, end)
+        return self._part(*clipped(self._arrays.links, self._arrays.timed, *window))
 
     def subset(self, nodes: Iterable[Any]) -> "LinkStream":
         """The stream of the links that join two of `nodes`.
 
         Raises:
             InputError: If one of them is a node neither of this stream nor of the one it is from.
+
+        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        >>> stream.subset(["a", "c"]).to_frame()
+           start  end  u  v
+        0      2    3  a  c
         """
-        wanted = queries.chosen(self._labels, self._known, nodes)
-        links = self._links
-        return self._part(links.take(wanted[links.u] & wanted[links.v]), self._clock)
+        wanted = chosen(self._arrays.labels, self._known, nodes)
+        links = self._arrays.links
+        return self._part(links.take(wanted[links.u] & wanted[links.v]), self._arrays.clock)
 
     def snapshot(self, t: Any) -> pd.DataFrame:
         """The graph at the instant `t`, given as for `Cliques.at`: one row per edge.
 
         The columns are `source, target, start, end`, so `networkx.from_pandas_edgelist` needs
         no other argument. `start` and `end` are those of the whole link.
+
+        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        >>> stream.snapshot(5)
+          source target  start  end
+        0      a      b      0    9
         """
-        moment = self._timed.moment(t, "t")
-        frame = self._frame(self._links.take(self._timed.overlapping(moment, moment)))
+        moment = self._arrays.timed.moment(t, "t")
+        frame = self._frame(self._arrays.links.take(self._arrays.timed.overlapping(moment, moment)))
         return frame[["u", "v", "start", "end"]].rename(columns={"u": "source", "v": "target"})
 
-    @property
-    def _timed(self) -> Timed:
-        return Timed(self._links.start, self._links.end, self._clock, self._half_open)
-
     def _part(self, links: Links, clock: Clock) -> "LinkStream":
-        part = LinkStream(*drop_unused_nodes(links, self._labels), clock, self._half_open)
-        part._known = self._known
-        return part
+        return LinkStream(self._arrays.part(links, clock), self._known, self._attributes)
 
     def _frame(self, links: Links) -> pd.DataFrame:
-        start, end = map(self._clock.decode, links[:2])
-        u, v = (queries.node_column(self._labels, codes) for codes in links[2:])
+        start, end = map(self._arrays.clock.decode, links[:2])
+        u, v = (node_column(self._arrays.labels, codes) for codes in links[2:])
         return pd.DataFrame({"start": start, "end": end, "u": u, "v": v})
 
     def _table(self) -> display.Table:
         heading = f"LinkStream: {counted(len(self), 'link')}"
         if len(self):
-            first, last = map(self._clock.show, (self._links.start[0], self._links.end.max()))
-            heading += f" among {len(self._labels):,} nodes, from {first} to {last}"
-            heading += ", ends exclusive" if self._half_open else ""
-        rows = self._frame(self._links.take(display.shown_rows(len(self))))
+            first, last = map(
+                self._arrays.clock.show, (self._arrays.links.start[0], self._arrays.links.end.max())
+            )
+            heading += f" among {len(self._arrays.labels):,} nodes, from {first} to {last}"
+            heading += ", ends exclusive" if self._arrays.half_open else ""
+        rows = self._frame(self._arrays.links.take(display.shown_rows(len(self))))
         return display.frame_table(heading, rows, len(self))
 
 
-def read(
-    data: Any,
-    *,
-    delta: DurationLike = 0,
-    columns: Columns = None,
-    half_open: bool = False,
-    time_format: str | None = None,
-    encoding: str | None = None,
-    progress: bool | None = None,
-) -> LinkStream:
-    """Read a link stream from a file, several files, or a frame.
+def stream_arrays(stream: LinkStream) -> StreamArrays:
+    """The inside of a stream, for the rest of the package."""
+    return stream._arrays
+
+
+@takes_options
+def read(data: Any, **options: Unpack[ReadingOptions]) -> LinkStream:
+    """Read a link stream from files, a frame or graphs.
 
     Args:
-        data: A path, a list of paths, a DataFrame or an iterable of tuples.
-        delta: How long a contact lasts; on links, how much later each one ends. A number in the
-            unit of the times, a duration such as "5min", or a share of the stream such as "1%".
-        columns: The role of each column, as "t,u,v" or {"t": "when", "u": "a", "v": "b"}.
-        half_open: Whether ends are exclusive, so that links which only touch share no instant.
-        time_format: How dates are spelled, as for `strptime`, where that is ambiguous.
-        encoding: That of a text file, if it is not Unicode or Western European.
-        progress: Whether to show a bar; by default after two seconds in a terminal or notebook.
+        data: A path, a list of paths, a DataFrame, an iterable of tuples, a graph, or a list or
+            mapping of graphs. Rows are contacts, links, visits or events.
+        {options}
 
     Raises:
         InputError: With the file and line, or the row, that cannot be used.
+
+    >>> import io
+    >>> read(io.StringIO("time,source,target\\n0,a,b\\n4,b,a\\n"), delta=5).to_frame()
+       start  end  u  v
+    0      0    9  a  b
     """
-    duration = Duration.parse(delta, "delta")
-    return from_rows(
-        read_rows(data, columns, time_format, progress, encoding=encoding), duration, half_open
-    )
+    reading = Reading(options)
+    return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
 
 
-def as_stream(data: Any, *, progress: bool | None = None, **reading: Any) -> LinkStream:
-    """`data` itself if it is a stream, or else what `read` makes of it. None means not given."""
-    given = {name: value for name, value in reading.items() if value is not None}
+def as_stream(data: Any, reading: Reading) -> LinkStream:
+    """`data` itself if it is a stream, or else what `read` makes of it."""
     if not isinstance(data, LinkStream):
-        return read(data, progress=progress, **given)
-    if Duration.parse(given.get("delta", 0), "delta").amount == 0:
-        given.pop("delta", None)
-    if given.get("half_open") == data._half_open:
-        del given["half_open"]
-    if given:
-        raise InputError(
-            f"{next(iter(given))} applies when a stream is made, and this is a LinkStream already: "
-            "pass it to read() or from_frame(), or pass the frame or path here"
-        )
+        return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
+    harmless = {
+        "progress": True,
+        "delta": not (reading.delta and reading.delta.amount),
+        "half_open": reading.half_open == data._arrays.half_open,
+    }
+    for name in reading.given:
+        if not harmless.get(name):
+            raise InputError(
+                f"{name} applies when a stream is made, and this is a LinkStream already: "
+                "pass it to read() or from_frame(), or pass the frame or path here"
+            )
     return data
 
 
-def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
-    """Make a stream out of `rows`, whose arrays are overwritten."""
-    start, end, clock = intervals(rows.start, rows.end, rows.duration, delta, rows.place)
+def from_rows(rows: Rows, delta: Duration | None, half_open: bool | None) -> LinkStream:
+    """Make a stream out of `rows`, whose arrays are overwritten. None is an option not given."""
+    warn_of_ends(rows, delta, half_open)
+    try:
+        arrays = _arrays_of(rows, delta or Duration.parse(0, "delta"), bool(half_open))
+    except MemoryError as error:
+        if isinstance(error, TooLargeError):
+            raise
+        raise TooLargeError(
+            f"{rows.place(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
+            "a stream: cut them into periods and read those one by one, or use a machine with more"
+        ) from None
+    return LinkStream(arrays, attributes=rows.attributes)
+
+
+def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
+    start, end, clock = intervals(rows, delta)
     links, labels = Links(start, end, rows.u, rows.v), rows.labels
     empty = int(np.count_nonzero(start == end)) if half_open else 0
     if empty:
@@ -226,6 +325,10 @@ def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
             raise InputError("with exclusive ends every link is empty: give a delta above 0")
         log.warning("dropped %s that are empty with exclusive ends", counted(empty, "link"))
         links = links.take(start < end)
+    if rows.places is not None:
+        links, _ = simplify(links_of_visits(links, rows.places, half_open))
+        log.info("%s gave %s", counted(len(start), "visit"), counted(len(links.start), "link"))
+        return StreamArrays.of(*drop_unused_nodes(links, labels), clock, half_open)
     links, loops = simplify(links)
     if loops or empty:
         links, labels = drop_unused_nodes(links, labels)
@@ -238,4 +341,4 @@ def from_rows(rows: Rows, delta: Duration, half_open: bool) -> LinkStream:
             counted(loops, "self-loop"),
             f"{merged:,}",
         )
-    return LinkStream(links, labels, clock, half_open)
+    return StreamArrays.of(links, labels, clock, half_open)

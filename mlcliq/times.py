@@ -26,7 +26,7 @@ _EXACT_IN_FLOAT = 2**53
 _UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 _DIGITS = {unit: digits for digits, unit in _UNITS.items()}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
-_SECONDS = {
+SECONDS = {
     name: Fraction(seconds)
     for seconds, names in {
         "1e-9": "ns nanosecond nanoseconds",
@@ -54,6 +54,7 @@ class Clock:
     kind: Literal["integer", "decimal", "float", "datetime", "timedelta"] = "integer"
     digits: int = 0
     zone: datetime.tzinfo | None = None
+    unit: Fraction | None = None  # the seconds in one, where a header tells that of numbers
 
     @property
     def numeric(self) -> bool:
@@ -112,6 +113,11 @@ class Duration(NamedTuple):
             raise InputError(f"{name} is {value}, but it cannot be negative")
         return duration
 
+    @classmethod
+    def of(cls, amount: Fraction, clock: Clock) -> "Duration":
+        """The reverse of `on`."""
+        return cls(amount, "number" if clock.numeric else "seconds")
+
     def on(self, clock: Clock, start: np.ndarray, end: np.ndarray, name: str) -> Fraction:
         """The amount in the unit of `clock`, for a stream with these ticks."""
         if self.unit == "number" and self.amount and not clock.numeric:
@@ -120,8 +126,10 @@ class Duration(NamedTuple):
                 f"{name} is {shown}, but the times are {clock.kind}s: give it a unit, "
                 f"such as '{shown}s' or '{shown}min'"
             )
+        if self.unit == "seconds" and clock.numeric and clock.unit:
+            return self.amount / clock.unit
         if self.unit == "seconds" and self.amount and clock.numeric and len(start):
-            _warn_of_fine_times(clock, start, name)
+            _warn_if_no_seconds(clock.decode(start[:: len(start) // 1000 + 1]), name)
         if self.unit != "share":
             return self.amount
         if len(start) == 0:
@@ -132,15 +140,39 @@ class Duration(NamedTuple):
         return self.amount * Fraction(int(end.max()) - int(start.min()), 10**clock.digits)
 
 
-def _warn_of_fine_times(clock: Clock, ticks: np.ndarray, name: str) -> None:
-    time = clock.decode(ticks[:1])[0]
-    for scale, unit in ((1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds")):
-        if 3e8 * scale < time < 2.2e9 * scale:
-            logging.getLogger("mlcliq").warning(
-                "on numeric times a unit means seconds, but times such as %s look like %s since "
-                "1970: if they are, give %s as a bare number of %s",
-                *(time, unit, name, unit),
-            )
+def unix_unit(values: np.ndarray) -> Fraction | None:
+    """The unit, from s to ns, in which nearly all these numbers are times from 1980 to 2040."""
+    ordered = np.sort(values[:2000])
+    if not len(ordered):
+        return None
+    low, high = (float(ordered[k]) for k in (len(ordered) // 20, -1 - len(ordered) // 20))
+    scales = (1, 10**3, 10**6, 10**9) if high < 1.5 * low else (1,)  # long ids are spread wider
+    return next((Fraction(1, k) for k in scales if low >= 3e8 * k and high <= 2.2e9 * k), None)
+
+
+def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
+    fine = {
+        SECONDS["ms"]: "milliseconds",
+        SECONDS["us"]: "microseconds",
+        SECONDS["ns"]: "nanoseconds",
+    }
+    sampled = len(times) > 9 and not (times % 5).any()  # as the seconds of one day may be
+    if (unit := unix_unit(times)) in fine:
+        look, advice = (
+            f"{fine[unit]} since 1970",
+            f", or --time-format unix-{_UNITS[len(str(unit)) - 3]}",
+        )
+    elif times.min() > 30_000 and times.max() < 55_000 and not sampled:
+        look, advice = "a spreadsheet's days", ""
+    elif times.min() >= 1900 and times.max() <= 2100 and not sampled:
+        look, advice = "years", ""
+    else:
+        return
+    logging.getLogger("mlcliq").warning(
+        "on numeric times a unit means seconds, but times such as %s look like %s: "
+        "if they are, give %s as a bare number of those%s",
+        *(times[0], look, name, advice),
+    )
 
 
 def _parse_duration(value: object) -> Duration | None:
@@ -166,9 +198,9 @@ def _parse_duration(value: object) -> Duration | None:
     if not re.fullmatch(rf"-?(?:{term})+", text):
         return None
     terms = re.findall(term, text)
-    if any(unit == "M" or unit.lower() not in _SECONDS for _, unit in terms):  # M may be months
+    if any(unit == "M" or unit.lower() not in SECONDS for _, unit in terms):  # M may be months
         return None
-    seconds = sum((Fraction(count) * _SECONDS[unit.lower()] for count, unit in terms), Fraction(0))
+    seconds = sum((Fraction(count) * SECONDS[unit.lower()] for count, unit in terms), Fraction(0))
     return Duration(-seconds if text[0] == "-" else seconds, "seconds")
 
 
@@ -178,7 +210,7 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Ti
     if isinstance(values, pd.DatetimeIndex):
         values = (values if zone is None else values.tz_convert(None)).to_numpy()
     if values.dtype.kind in "Mm":
-        _refuse(np.isnat(values), place, f"{role} is missing")
+        refuse_rows(np.isnat(values), place, f"{role} is missing")
         unit = np.datetime_data(values.dtype)[0]
         if unit in ("ps", "fs", "as"):
             raise InputError(f"{role} is finer than nanoseconds: give it as integers")
@@ -189,16 +221,16 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Ti
     if values.dtype.kind in "iu":
         if len(values) and not -MAX_TICK <= int(values.min()) <= int(values.max()) <= MAX_TICK:
             outside = (values > MAX_TICK) | (values < -MAX_TICK)
-            _refuse(outside, place, f"{role} is outside the 64-bit range")
+            refuse_rows(outside, place, f"{role} is outside the 64-bit range")
         return Times(values.astype(np.int64), Clock())
     if values.dtype.kind != "f":
         raise InputError(f"{role} holds {values.dtype} values, which are no times")
-    _refuse(np.isnan(values), place, f"{role} is missing (NaN)")
-    _refuse(np.isinf(values), place, f"{role} is infinite")
+    refuse_rows(np.isnan(values), place, f"{role} is missing (NaN)")
+    refuse_rows(np.isinf(values), place, f"{role} is infinite")
     return _as_decimals(values) or as_floats(values.astype(np.float64))
 
 
-def _refuse(bad: np.ndarray, place: Place, cause: str) -> None:
+def refuse_rows(bad: np.ndarray, place: Place, cause: str) -> None:
     if bad.any():
         raise InputError(f"{place(int(bad.argmax()))}: {cause}")
 
@@ -220,13 +252,13 @@ def _as_decimals(values: np.ndarray) -> Times | None:
     return None
 
 
-def as_floats(values: np.ndarray) -> Times:
+def as_floats(values: np.ndarray, unit: Fraction | None = None) -> Times:
     """Floats as ticks that keep their order: their bit patterns, with their signs."""
     magnitude = np.abs(values).view(np.int64)
-    return Times(np.where(values < 0, -magnitude, magnitude), Clock("float"))
+    return Times(np.where(values < 0, -magnitude, magnitude), Clock("float", unit=unit))
 
 
-def _largest(times: Times) -> int:
+def largest_tick(times: Times) -> int:
     return max(-int(times.ticks.min(initial=0)), int(times.ticks.max(initial=0)))
 
 
@@ -242,16 +274,21 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
         digits = 3 * math.ceil(digits / 3)
     fits = digits <= (18 if numeric else 9) and all(
         clock.kind != "float"
-        and (clock.digits == digits or _largest(column) * 10 ** (digits - clock.digits) <= MAX_TICK)
+        and (
+            clock.digits == digits
+            or largest_tick(column) * 10 ** (digits - clock.digits) <= MAX_TICK
+        )
         for column, clock in zip(columns, clocks, strict=True)
     )
     if fits:
         fractional = digits > 0 or any(clock.kind == "decimal" for clock in clocks)
         return [_refined(column, digits, fractional) for column in columns]
     if numeric and all(
-        c.clock.kind != "integer" or _largest(c) <= _EXACT_IN_FLOAT for c in columns
+        c.clock.kind != "integer" or largest_tick(c) <= _EXACT_IN_FLOAT for c in columns
     ):
-        return [as_floats(c.clock.decode(c.ticks).astype(np.float64)) for c in columns]
+        return [
+            as_floats(c.clock.decode(c.ticks).astype(np.float64), c.clock.unit) for c in columns
+        ]
     raise InputError(f"{what}: at {digits} decimal places the times leave the 64-bit range")
 
 
@@ -263,101 +300,6 @@ def _refined(times: Times, digits: int, fractional: bool) -> Times:
     return Times(ticks, replace(clock, kind=kind, digits=digits))
 
 
-def intervals(
-    start: Times, end: Times | None, duration: Times | None, delta: Duration, place: Place
-) -> tuple[np.ndarray, np.ndarray, Clock]:
-    """Each row's start and end on one clock, with `delta` added. Contacts have neither column.
-
-    A `delta` that is a share is rounded down to whole ticks, which changes no clique's nodes.
-    """
-    if end is not None:
-        start, end = _with_end(start, end, place)
-    elif duration is not None:
-        start, end = _with_duration(start, duration, place)
-    else:
-        end = Times(start.ticks.copy(), start.clock)
-
-    amount = delta.on(start.clock, start.ticks, end.ticks, "delta")
-    if amount and delta.unit != "share":
-        digits = next((d for d in range(19) if (amount * 10**d).denominator == 1), 19)
-        start, end = align([start, end], "delta is too fine", digits)
-    start, end = _roomy([start, end], amount)
-    if amount and start.clock.kind == "float":
-        end = _float_sum(end, float(min(amount, Fraction(np.finfo(float).max))), "delta", place)
-    elif amount:
-        _add(end.ticks, math.floor(amount * 10**end.clock.digits), "delta", place)
-
-    gridded = start.clock.kind != "float" and len(end.ticks)
-    if gridded and int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
-        where = place(int(end.ticks.argmax()))
-        raise InputError(f"{where}: the stream's length leaves the 64-bit range")
-    return start.ticks, end.ticks, start.clock
-
-
-def _roomy(columns: list[Times], amount: Fraction) -> list[Times]:
-    """Aligned columns, as floats if their decimals leave no room to add `amount` or to subtract."""
-    clock = columns[0].clock
-    if clock.kind != "decimal":
-        return columns
-    if 2 * max(map(_largest, columns)) + amount * 10**clock.digits <= MAX_TICK:
-        return columns
-    return [as_floats(clock.decode(column.ticks)) for column in columns]
-
-
-def _describe(clock: Clock) -> str:
-    if clock.kind == "datetime":
-        return "datetimes without a zone" if clock.zone is None else "datetimes with a zone"
-    return "numbers" if clock.numeric else "timedeltas"
-
-
-def _with_end(start: Times, end: Times, place: Place) -> tuple[Times, Times]:
-    if _describe(start.clock) != _describe(end.clock):
-        raise InputError(f"start holds {_describe(start.clock)}, end {_describe(end.clock)}")
-    start, end = align([start, end], "start and end")
-    if (early := end.ticks < start.ticks).any():
-        row = int(early.argmax())
-        raise InputError(
-            f"{place(row)}: end {end.clock.show(end.ticks[row])} "
-            f"is before start {start.clock.show(start.ticks[row])}"
-        )
-    return start, end
-
-
-def _with_duration(start: Times, duration: Times, place: Place) -> tuple[Times, Times]:
-    if duration.clock.kind == "datetime":
-        raise InputError("duration holds datetimes; if they are ends, give the column as end")
-    if duration.clock.numeric and not start.clock.numeric:
-        raise InputError(
-            f"duration holds bare numbers, but the times are {start.clock.kind}s: "
-            "give them a unit, as in '90s' or a column named 'duration (s)', make them "
-            "timedeltas, or leave the column out of --columns"
-        )
-    _refuse(duration.ticks < 0, place, "duration is negative")
-    if start.clock.numeric and not duration.clock.numeric:  # on numbers, a timedelta is seconds
-        ticks, digits = duration.ticks, duration.clock.digits
-        while digits and not (ticks % 10).any():
-            ticks, digits = ticks // 10, digits - 1
-        duration = Times(ticks, Clock("decimal" if digits else "integer", digits))
-    start, duration = align([start, duration], "start and duration")
-    start, duration = _roomy(
-        [start, duration], Fraction(_largest(duration), 10**start.clock.digits)
-    )
-    if start.clock.kind == "float":
-        return start, _float_sum(start, duration.clock.decode(duration.ticks), "duration", place)
-    end = start.ticks.copy()
-    _add(end, duration.ticks, "duration", place)
-    return start, Times(end, start.clock)
-
-
-def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Place) -> None:
-    if isinstance(amount, int) and amount > MAX_TICK:
-        raise InputError(f"{name} is outside the 64-bit range")
-    _refuse(ticks > MAX_TICK - amount, place, f"adding {name} leaves the 64-bit range")
-    ticks += amount
-
-
-def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Place) -> Times:
-    with np.errstate(over="ignore"):
-        values = times.clock.decode(times.ticks) + amount
-    _refuse(np.isinf(values), place, f"adding {name} leaves the range of floats")
-    return as_floats(values)
+def decimal_places(amount: Fraction) -> int:
+    """How many it takes to write a number; 19 stands for too many."""
+    return next((d for d in range(19) if 10**d % amount.denominator == 0), 19)

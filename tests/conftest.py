@@ -1,9 +1,13 @@
+import gc
 import os
 import signal
 from pathlib import Path
 
 import pytest
+from commands import environment
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from numba.core.dispatcher import Dispatcher
 
 settings.register_profile(
     "seeded",
@@ -14,6 +18,27 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def compile_in_turns(dispatcher, signature, usual=Dispatcher.compile):
+    """Wait while another worker compiles this kernel, and then load what it has stored."""
+    if (folder := dispatcher.stats.cache_path) is None:
+        return usual(dispatcher, signature)
+    with FileLock(Path(folder, f"{dispatcher.__name__}.lock"), is_singleton=True):
+        return usual(dispatcher, signature)
+
+
+def pytest_configure():
+    """Compile each kernel once: workers take turns, and their children share the cache."""
+    Dispatcher.compile = compile_in_turns
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each child would parse all of pandas
+    os.environ.update(environment())  # an installed copy of the package has a cache of its own
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through all that was imported, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

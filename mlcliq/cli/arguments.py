@@ -4,11 +4,9 @@ import argparse
 from typing import Any
 
 from .. import __version__
-
-_DELTA = (
-    "how long a contact lasts: a number in the unit of the times, a duration such as 5min, "
-    "or a share of the stream such as 1%% (default: 0)"
-)
+from ..jobs.options import BoundOptions, JobOptions, SearchOptions, ThreadsOption
+from ..options import declared
+from ..reading.options import ReadingOptions
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -46,7 +44,8 @@ def make_parser() -> argparse.ArgumentParser:
     )
 
     count = command("count", "count the maximal cliques, storing none")
-    _add_input(count, "D[,D...]", f"{_DELTA}; several give one row each")
+    count.epilog = "Give --delta A,B,C for a row each."
+    _add_input(count)
     count.add_argument("--json", action="store_true", help="print one JSON object a line")
     _add_bounds(count)
     _add_search(count)
@@ -62,32 +61,29 @@ def make_parser() -> argparse.ArgumentParser:
     _add_input(communities)
     communities.add_argument("-k", type=int, required=True, help="the size of the cliques")
     communities.add_argument("-o", "--output", help="a .csv file (default: standard output)")
-    _add_threads(communities)
+    _add_flags(communities, ThreadsOption)
     return parser
 
 
-def _add_input(parser: argparse.ArgumentParser, metavar: str = "D", delta: str = _DELTA) -> None:
+def _add_flags(group: Any, options: type, *without: str) -> None:
+    """A flag for each option of a TypedDict. One that is not given is None."""
+    for name, option in declared(options).items():
+        if name in without:
+            continue
+        form: dict[str, Any] = {"metavar": option.metavar, "type": option.from_flag}
+        if option.metavar is None:
+            either_way = option.default is None
+            form = {"action": argparse.BooleanOptionalAction if either_way else "store_true"}
+        flag, doc = f"--{name.replace('_', '-')}", option.doc.replace("%", "%%")
+        group.add_argument(flag, default=None, help=doc, **form)
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
     group.add_argument(
         "files", nargs="+", metavar="FILE", help="contacts or links; - is standard input"
     )
-    group.add_argument("--delta", metavar=metavar, default="0", help=delta)
-    group.add_argument(
-        "--columns",
-        metavar="ROLES",
-        help="each column's role, as u,v,_,t or t=when,u=a,v=b; the roles are u, v, t, start, "
-        "end, duration, weight and _ to skip (default: from the header or the values)",
-    )
-    group.add_argument("--half-open", action="store_true", help="ends are exclusive")
-    group.add_argument("--time-format", metavar="F", help="how dates are spelled, as %%d/%%m/%%Y")
-    group.add_argument(
-        "--encoding", metavar="E", help="of a file that is not Unicode or Western, as cp1251"
-    )
-    group.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show progress (default: after two seconds, in a terminal)",
-    )
+    _add_flags(group, ReadingOptions)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -108,32 +104,18 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 
 def _add_bounds(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("bounds, which filter maximal cliques and never cut one down")
-    group.add_argument("--min-size", type=int, metavar="N", help="at least N nodes")
-    group.add_argument("--max-size", type=int, metavar="N", help="at most N nodes")
-    group.add_argument("--min-duration", metavar="D", help="lasting at least D, given like delta")
+    _add_flags(group, BoundOptions)
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("search")
-    group.add_argument("--limit", type=int, metavar="N", help="stop after the first N cliques")
-    group.add_argument(
-        "--method",
-        choices=["auto", "pivot", "no-pivot"],
-        help="pivot and no-pivot are the published algorithm, and report its r (default: auto)",
-    )
-    _add_threads(group)
-    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-
-
-def _add_threads(group: Any) -> None:
-    group.add_argument("--threads", type=int, metavar="N", help="(default: all available cores)")
+    _add_flags(group, SearchOptions, *declared(BoundOptions), "progress", "executor")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Those of the named options that the user gave, as keywords for the library."""
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
+    """Those of the named flags that the user gave, as keywords for the library."""
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
-READING = ("columns", "half_open", "time_format", "encoding", "progress")
-BOUNDS = ("min_size", "max_size", "min_duration")
-SEARCH = (*BOUNDS, "limit", "method", "threads", "progress")
+READING, BOUNDS, OPTIONS = map(declared, (ReadingOptions, BoundOptions, JobOptions))

@@ -4,18 +4,20 @@ import argparse
 import dataclasses
 import json
 
-from ..scan import summaries
-from .arguments import READING, SEARCH, given
+from ..jobs.scan_deltas import summaries
+from .arguments import OPTIONS, given
 from .cluster import connect
 
 _COUNTS = ("links", "nodes", "max_degree", "cliques", "max_size")
 
 
 def run(args: argparse.Namespace) -> None:
-    deltas = [delta.strip() for delta in args.delta.split(",")]
+    options = given(args, *OPTIONS)
+    deltas = [d.strip() for d in options.pop("delta").split(",")] if "delta" in options else [None]
     with connect(args.scheduler) as executor:
-        found = summaries(args.files, deltas, executor=executor, **given(args, *READING, *SEARCH))
+        found = summaries(args.files, deltas, options | {"executor": executor})
         for row, (delta, summary, seconds) in enumerate(found):
+            delta = "0" if delta is None else delta
             if args.json:
                 fields = {"delta": _as_number(str(delta)), "seconds": round(seconds, 6)}
                 print(json.dumps(fields | dataclasses.asdict(summary)), flush=True)

@@ -6,8 +6,8 @@ import logging
 import pandas as pd
 
 from ..cliques import Clique
-from ..search import maximal_cliques
-from ..simulation import example
+from ..jobs.example import example
+from ..jobs.maximal_cliques import maximal_cliques
 
 
 def run(args: argparse.Namespace) -> None:

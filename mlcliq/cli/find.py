@@ -4,10 +4,12 @@ import argparse
 import os
 from contextlib import closing
 
+from ..cliques import clique_arrays
 from ..errors import InputError
-from ..job import Job
-from ..writing import check_output, write_batches
-from .arguments import READING, SEARCH, given
+from ..jobs.search import Job
+from ..storage.output_files import check_output
+from ..storage.write_file import write_batches
+from .arguments import OPTIONS, given
 from .cluster import connect
 
 
@@ -25,19 +27,20 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--half-open does not apply to --gamma and --convention")
 
     with connect(args.scheduler) as executor:
-        options = {**given(args, *READING, *SEARCH), "executor": executor}
+        options = {**given(args, *OPTIONS), "executor": executor}
         if to_folder:
-            from ..dataset import write_cliques
+            from ..jobs.write_cliques import write_cliques
 
-            write_cliques(args.files, output, delta=args.delta, resume=args.resume, **options)
+            write_cliques(args.files, output, resume=args.resume, **options)
         elif windowed:
-            from ..windows import delta_cliques
+            from ..jobs.delta_cliques import delta_cliques
 
-            del options["half_open"]
-            cliques = delta_cliques(args.files, args.delta, **windowed, **options)
-            write_batches([cliques], cliques[:0], output, args.format, inputs=args.files)
+            options.pop("half_open", None)
+            found = delta_cliques(args.files, options.pop("delta", 0), **windowed, **options)
+            cliques = clique_arrays(found)
+            write_batches([cliques], cliques, output, args.format, inputs=args.files)
         else:
-            job = Job(args.files, delta=args.delta, **options)
+            job = Job.on(args.files, options)
             with closing(job.batches()) as batches:
                 write_batches(batches, job.selection.like, output, args.format, inputs=args.files)
 

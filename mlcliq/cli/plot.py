@@ -8,9 +8,9 @@ from typing import Any
 
 from ..errors import InputError, require
 from ..plot.drawing import draw, figure_size
-from ..plot.window import window_scene
+from ..plot.window_search import window_scene
+from ..storage.output_files import check_place, whole_file
 from ..stream import read
-from ..writing.files import check_place, whole_file
 from .arguments import BOUNDS, READING, given
 
 
@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
     check_place(args.output, args.files)
     figures = require("matplotlib.figure", "plot", "plotting")
 
-    stream = read(args.files, delta=args.delta, **given(args, *READING))
+    stream = read(args.files, **given(args, *READING))
     start, end = (_time(text, args.time_format) for text in (args.start, args.end))
     scene = window_scene(stream, start, end, **given(args, *BOUNDS, "progress"))
     figure = figures.Figure(figure_size(scene), layout="constrained")

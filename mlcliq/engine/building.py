@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import blocks, lists, owners, state
+from ..kernels import state
+from ..kernels.graph import blocks, lists, owners
 from .query import Query
 from .runs import Run
 from .scratch import scratch
@@ -92,9 +93,14 @@ class Builder:
         tally = np.zeros(max(int(degree.max(initial=0)), tuning.long_list) + 1, np.uint32)
         lists.lay_out(codes, degree, tally, number, code, offsets)
         self._loose = slots[:filled], number, degree
+
+        def first_with(links: int) -> int:
+            """The first node of at least that degree: `tally` ends as running totals."""
+            return int(tally[links - 1]) if links <= len(tally) else nodes
+
         # A node of a triangle has two links, and one of a larger clique has more.
-        self._lowest = int(tally[min(max(2, self._query.min_size - 1), len(tally)) - 1])
-        first_long = int(tally[tuning.long_list])
+        self._lowest = first_with(max(2, self._query.min_size - 1))
+        first_long = first_with(tuning.long_list + 1)
         long_entries = 2 * filled - int(offsets[first_long])
         self._graph = state.Graph(
             int(last - first),

@@ -35,7 +35,7 @@ class Tuning:
     def fingerprint(self) -> str:
         """Changes with anything that may change which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
-        shape = *blocks, self.sweep_from, self.square_to, source_digest("search")
+        shape = *blocks, self.sweep_from, self.square_to, source_digest("search.instants")
         return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.blocks import cut_blocks
+from ..kernels.graph.blocks import cut_blocks
 from ..links import Links
 from .query import Query
 

@@ -6,12 +6,13 @@ page is slow, so each thread keeps its arrays from task to task.
 
 import math
 import threading
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..kernels import state
-from ..kernels.bitsets import STACK
+from ..kernels.search.bitsets import STACK
 
 _KEPT_BYTES = 1 << 26  # what a thread may hold on to between searches
 
@@ -20,11 +21,13 @@ class _Scratch(threading.local):
     def __init__(self) -> None:
         self.arrays: dict[str, np.ndarray] = {}
 
-    def array(self, name: str, size: int, dtype: DTypeLike) -> np.ndarray:
-        """This thread's array of that name, with `size` items: zeros, or what it left."""
+    def array(
+        self, name: str, size: int, dtype: DTypeLike, fresh: Callable[..., np.ndarray] = np.zeros
+    ) -> np.ndarray:
+        """This thread's array of that name, with `size` items: `fresh` ones, or what it left."""
         array = self.arrays.get(name)
         if array is None or len(array) < size:
-            array = self.arrays[name] = np.zeros(size + size // 4, dtype)
+            array = self.arrays[name] = fresh(size + size // 4, dtype)
         return array[:size]
 
     def release(self) -> None:

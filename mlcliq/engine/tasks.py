@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels import state
-from ..kernels.search import search_links
+from ..kernels.search.instants import search_links
 from .building import Builder
 from .query import Query
 from .runs import Run
@@ -109,10 +109,10 @@ def _new_search(task: Task, first: int, depth: int) -> state.Search:
         widths=widths,
         clique=np.empty(depth, np.int32),
         size_counts=size_counts,
-        start=scratch.array("start", cliques, np.int64),
-        end=scratch.array("end", cliques, np.int64),
+        start=scratch.array("start", cliques, np.int64, np.empty),
+        end=scratch.array("end", cliques, np.int64, np.empty),
         offsets=scratch.array("offsets", cliques + 1, np.int64),
-        members=scratch.array("nodes", members + depth, np.int32),
+        members=scratch.array("nodes", members + depth, np.int32, np.empty),
     )
 
 

@@ -5,8 +5,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..cores import available_cores
-from ..errors import InputError
+from ..system.cores import available_cores
 from .scratch import scratch
 
 
@@ -14,16 +13,6 @@ class Workers(NamedTuple):
     submit: Callable[..., Future]
     size: int  # how many tasks can run at once
     remote: bool  # whether tasks may leave this process
-
-
-def check_executor(executor: Any) -> None:
-    if not (
-        executor is None or isinstance(executor, Executor) or hasattr(executor, "get_executor")
-    ):
-        raise InputError(
-            "executor must be a dask.distributed.Client or a concurrent.futures.Executor, "
-            f"not {type(executor).__name__}"
-        )
 
 
 def _at_once(function: Callable[..., Any], *args: Any) -> Future:

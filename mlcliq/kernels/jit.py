@@ -10,7 +10,7 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -23,6 +23,7 @@ from numba.core.types.misc import unliteral
 F = TypeVar("F", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
+_IMPORT = r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)"
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # `_nrt` is private to numba. Without it the kernels are slower, and just as right.
 _UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
@@ -68,7 +69,8 @@ def _cached(function: F, **options: Any) -> F:
     # Numba notices a change to a kernel's own file only, so each state of the files that it
     # draws on gets a folder. The setting is read while decorating, and then put back.
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / source_digest(function.__module__.rpartition(".")[2]))
+    module = function.__module__.removeprefix(f"{__package__}.")
+    numba.config.CACHE_DIR = str(root / source_digest(module))
     try:
         return cast(F, numba.njit(cache=True, **_COMMON, **options)(function))
     except RuntimeError:  # that folder belongs to someone else
@@ -79,11 +81,20 @@ def _cached(function: F, **options: Any) -> F:
 
 @functools.cache
 def source_digest(module: str) -> str:
-    """A checksum of one module of kernels and of all those that it imports."""
-    source = (_HERE / f"{module}.py").read_text("utf-8")
-    imported = re.findall(r"^from \.(\w+) import", source, re.MULTILINE)
-    text = source + "".join(map(source_digest, imported))
+    """A checksum of a module of kernels, such as "search.sweep", and of all that it imports."""
+    path = _HERE.joinpath(*module.split(".")).with_suffix(".py")
+    source = path.read_text("utf-8")
+    text = source + "".join(map(source_digest, _imported(source, path.parent)))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _imported(source: str, folder: Path) -> Iterator[str]:
+    """The modules behind each `from ..graph.lists import x` and `from . import state`."""
+    for dots, module, names in re.findall(_IMPORT, source, re.MULTILINE):
+        base = (folder / "_").parents[len(dots) - 1].joinpath(*module.split("."))
+        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
+            if path.with_suffix(".py").is_file():
+                yield ".".join(path.relative_to(_HERE).parts)
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..errors import require
-from ..moments import Moment
+from ..queries.times import Moment
 from ..times import Clock
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..cliques import Cliques
+from ..cliques import Cliques, clique_arrays
 from ..errors import InputError
-from ..queries import find_nodes
-from ..stream import LinkStream
+from ..queries.nodes import find_nodes
+from ..stream import StreamArrays
 from ..times import Clock, encode
 from .axes import Ruler
 
@@ -43,22 +43,23 @@ class Groups(NamedTuple):
     names: list[str] | None = None
 
 
-def of_cliques(cliques: Cliques, stream: LinkStream, ruler: Ruler) -> Groups:
+def of_cliques(cliques: Cliques, stream: StreamArrays, ruler: Ruler) -> Groups:
     if not isinstance(cliques, Cliques):
         raise InputError(
             f"cliques is a {type(cliques).__name__}: give what maximal_cliques returns, "
             "or pass a frame of communities as communities="
         )
-    _check_clock(cliques._clock, ruler, "cliques")
+    arrays = clique_arrays(cliques)
+    _check_clock(arrays.clock, ruler, "cliques")
     node = cliques.members
     if not np.array_equal(cliques.labels, stream.labels):
         node = find_nodes(stream.labels, cliques.labels)[node]
     group = np.repeat(np.arange(len(cliques)), cliques.sizes)
-    start, end = (ruler.of_ticks(t, cliques._clock)[group] for t in (cliques._start, cliques._end))
+    start, end = (ruler.of_ticks(t, arrays.clock)[group] for t in (arrays.start, arrays.end))
     return Groups(Bands(group, node, start, end), "clique", len(cliques))
 
 
-def of_communities(frame: pd.DataFrame, stream: LinkStream, ruler: Ruler) -> Groups:
+def of_communities(frame: pd.DataFrame, stream: StreamArrays, ruler: Ruler) -> Groups:
     if not {"community", "node", "start", "end"} <= set(getattr(frame, "columns", ())):
         raise InputError("communities must be a frame with the columns community, node, start, end")
 

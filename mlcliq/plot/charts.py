@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..cliques import Cliques, Summary
+from ..cliques import Cliques, Summary, clique_arrays
 from ..errors import InputError
 from ..times import Clock, Duration
 from .axes import COLOURS, INK, Ruler, new_axes, say_empty
@@ -70,14 +70,15 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
     ax = new_axes((9, 3.6)) if ax is None else ax
     if len(cliques) == 0:
         return say_empty(ax, "no cliques")
-    clock = cliques._clock
-    ruler = Ruler.starting(clock, cliques._start)
-    start, end = (ruler.of_ticks(ticks, clock) for ticks in (cliques._start, cliques._end))
+    arrays = clique_arrays(cliques)
+    clock = arrays.clock
+    ruler = Ruler.starting(clock, arrays.start)
+    start, end = (ruler.of_ticks(ticks, clock) for ticks in (arrays.start, arrays.end))
     step, length = _round_step((end.max() - start.min()) / bins, clock)
     phase = ruler.origin % step  # steps begin at round times
     opens, closes = (np.round((times + phase) / step, 9) for times in (start, end))
     opens = np.floor(opens)
-    closes = np.maximum(np.ceil(closes) - 1, opens) if cliques._half_open else np.floor(closes)
+    closes = np.maximum(np.ceil(closes) - 1, opens) if arrays.half_open else np.floor(closes)
     edges = np.arange(opens.min(), closes.max() + 2) * step - phase
     opens, closes = ((steps - opens.min()).astype(np.intp) for steps in (opens, closes))
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import display
 from ..cliques import Cliques
+from ..queries import display
 from ..stream import LinkStream
 from .axes import COLOURS, INK, Scale, new_axes, say_empty
 from .layout import COLUMNS

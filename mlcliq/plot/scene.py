@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..cliques import Cliques
-from ..display import counted
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..links import Links
-from ..queries import node_codes
-from ..stream import LinkStream
+from ..queries.nodes import node_codes
+from ..stream import LinkStream, stream_arrays
 from .axes import Ruler
 from .bands import Bands, Groups, of_cliques, of_communities
 from .layout import COLUMNS, Stripe, order_nodes, stripes
@@ -49,26 +48,25 @@ def compose(
 ) -> Scene:
     """The arguments are those of `diagram`."""
     _check(stream, cliques, communities, max_nodes=max_nodes, max_links=max_links)
-    window = stream._timed.window(start, end)
-    asked = stream._timed.overlapping(*window)
+    arrays = stream_arrays(stream)
+    window = arrays.timed.window(start, end)
+    asked = arrays.timed.overlapping(*window)
     order = None if nodes is None else node_codes(stream.labels, nodes)
     if order is not None:
-        asked &= among(stream._links, order)
-    links = stream._links if asked.all() else stream._links.take(asked)
-    ruler = Ruler.starting(stream._clock, links.start)
+        asked &= among(arrays.links, order)
+    links = arrays.links if asked.all() else arrays.links.take(asked)
+    ruler = Ruler.starting(arrays.clock, links.start)
     groups = Groups(Bands(*np.empty((4, 0), int)), "", 0)
     if cliques is not None:
-        groups = of_cliques(cliques, stream, ruler)
+        groups = of_cliques(cliques, arrays, ruler)
     elif communities is not None:
-        groups = of_communities(communities, stream, ruler)
+        groups = of_communities(communities, arrays, ruler)
     if len(links.start) == 0:
         return Scene(ruler, 0, 1, [], links, [], None, "")
 
     since, until = (ruler.of_ticks(ticks, ruler.clock) for ticks in links[:2])
     first, last = map(ruler.of_moment, window)
-    view = View(
-        links._replace(start=since, end=until), groups.bands, first, last, stream._half_open
-    )
+    view = View(links._replace(start=since, end=until), groups.bands, first, last, arrays.half_open)
     keep_nodes = order is not None and len(order) <= max_nodes
     view, shown, notes = narrowed(view, groups.noun, keep_nodes, max_nodes, max_links)
     links, _, first, last, _ = view

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ..times import Place, Times
 
@@ -15,8 +16,9 @@ class Rows:
     """The input as columns, row for row: not yet sorted, merged or rid of self-loops.
 
     `u` and `v` are int32 codes into `labels`, which holds each node once, in sorted order where
-    nodes can be compared. Contacts have their time in `start`, and no `end` or `duration`. The
-    arrays are contiguous, writable and shared with nobody, since a stream is made in place.
+    nodes can be compared. Contacts have their time in `start`, and no `end`. Visits have `places`,
+    into which `v` then points. The arrays are contiguous, writable and shared with nobody,
+    since a stream is made in place.
     """
 
     u: np.ndarray
@@ -25,8 +27,12 @@ class Rows:
     place: Place
     start: Times
     end: Times | None = None
-    duration: Times | None = None
     weight: np.ndarray | None = None
+    places: np.ndarray | None = None
+    attributes: pd.DataFrame | None = None  # a row for each label
+    static: bool = False  # whether the input had no time, and `start` is 0
+    exclusive: bool = False  # whether its names come from a tool whose ends are exclusive
+    epsilon: float | None = None  # the precision of the times, if they were narrow floats
 
 
 def slices(stop: int, start: int = 0, step: int = 1) -> Iterator[slice]:

@@ -1,0 +1,65 @@
+"""Boekhout and Takes's last step: cliques shrink to their contacts, and those within others go."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..cliques import CliqueArrays, pieces
+from ..kernels.cliques.boekhout_convention import Around, Pairs, find_outlasting, shrink_cliques
+from ..links import Links, stable_order
+
+PIECE = 1 << 14  # members between two chances for Ctrl-C
+
+
+class Shrinker:
+    """`contacts` are sorted by pair and then by time; `links` are the simple links that they gave,
+    and `window` is the length of a contact in ticks."""
+
+    def __init__(self, contacts: Links, links: Links, nodes: int, window: int) -> None:
+        self._window = window
+        self._instants = np.unique(contacts.start)
+        self._pairs = _pairs(contacts, links, nodes)
+        self._around = _around(links, nodes)
+
+    def shrunk(self, batches: Iterable[CliqueArrays]) -> Iterator[tuple[CliqueArrays, int]]:
+        """What remains of the cliques, each time with a tick before which no later one starts."""
+        for piece in pieces(batches, PIECE):
+            first = self._instants[self._instants.searchsorted(piece.start - self._window)]
+            last = self._instants[self._instants.searchsorted(piece.end, "right") - 1]
+            floor, kept = int(first[-1]), np.empty(len(piece), bool)
+            nodes = (piece.offsets, piece.members)
+            shrink_cliques(self._pairs, self._around, *nodes, self._window, first, last, kept)
+            yield piece.like(first, last, *nodes).where(kept), floor
+
+
+def _bounds(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    return np.append(sorted_keys.searchsorted(keys), len(sorted_keys))
+
+
+def _pairs(contacts: Links, links: Links, nodes: int) -> Pairs:
+    of_contact, of_link = pair_keys(contacts, nodes), pair_keys(links, nodes)
+    order = stable_order(of_link)
+    keys = of_contact[np.flatnonzero(np.diff(of_contact, prepend=-1))]
+    return Pairs(
+        _bounds(keys // nodes, np.arange(nodes)),
+        keys % nodes,
+        _bounds(of_contact, keys),
+        contacts.start,
+        _bounds(of_link[order], keys),
+        links.start[order],
+        links.end[order],
+    )
+
+
+def _around(links: Links, nodes: int) -> Around:
+    ends = np.column_stack([links.u, links.v]).ravel().astype(np.int64)
+    order = stable_order(ends)
+    end, outlasting = links.end[order // 2], np.empty(len(order), np.int64)
+    find_outlasting(end, outlasting)
+    bounds = _bounds(ends[order], np.arange(nodes))
+    return Around(bounds, ends[order ^ 1], links.start[order // 2], end, outlasting)
+
+
+def pair_keys(links: Links, nodes: int) -> np.ndarray:
+    """One integer for each link's pair, in the order of u and then v."""
+    return links.u * np.int64(nodes) + links.v

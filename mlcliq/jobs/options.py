@@ -1,0 +1,87 @@
+"""The options of a search, each declared once; see `mlcliq.options`."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+
+from ..errors import InputError
+from ..options import Checked, Option, count, duration, one_of
+from ..reading.options import ProgressOption, ReadingOptions
+
+if TYPE_CHECKING:
+    from ..times import DurationLike
+
+METHODS = ("auto", "pivot", "no-pivot")
+
+
+def _executor(executor: Any, name: str) -> Any:
+    if not (isinstance(executor, Executor) or hasattr(executor, "get_executor")):
+        raise InputError(
+            f"{name} must be a dask.distributed.Client or a concurrent.futures.Executor, "
+            f"not {type(executor).__name__}"
+        )
+    return executor
+
+
+class BoundOptions(TypedDict, total=False):
+    """They filter maximal cliques, and never cut one down."""
+
+    min_size: Annotated[
+        int | None, Option("Keep the cliques with at least this many nodes.", count(0), 2, "N", int)
+    ]
+    max_size: Annotated[
+        int | None,
+        Option("Keep the cliques with at most this many nodes.", count(2), None, "N", int),
+    ]
+    min_duration: Annotated[
+        "DurationLike | None",
+        Option("Keep the cliques that last this long; given like delta.", duration, 0, "D"),
+    ]
+
+
+class LimitOption(TypedDict, total=False):
+    limit: Annotated[int | None, Option("Stop after this many cliques.", count(0), None, "N", int)]
+
+
+class ThreadsOption(TypedDict, total=False):
+    threads: Annotated[
+        int | None,
+        Option("How many threads search; by default, one for each core.", count(1), None, "N", int),
+    ]
+
+
+class EngineOptions(ThreadsOption, total=False):
+    """Who searches, and how. The cliques are the same."""
+
+    method: Annotated[
+        str | None,
+        Option(
+            "auto, or pivot or no-pivot for the algorithm as published, which also gives its r.",
+            one_of(*METHODS),
+            "auto",
+            "M",
+        ),
+    ]
+    executor: Annotated[
+        Any,
+        Option("A dask.distributed.Client or concurrent.futures.Executor to run on.", _executor),
+    ]
+
+
+class SearchOptions(BoundOptions, LimitOption, EngineOptions, ProgressOption):
+    """All that bears on the search of a stream."""
+
+
+class JobOptions(ReadingOptions, SearchOptions):
+    """All that `maximal_cliques` takes."""
+
+
+class Searching(Checked):
+    declaration = SearchOptions
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        super().__init__(options)
+        if self.max_size is not None and self.max_size < self.min_size:
+            raise InputError(
+                f"max_size is {self.max_size}, which is less than min_size, {self.min_size}"
+            )

@@ -1,0 +1,1 @@
+"""Work on cliques that are already found."""

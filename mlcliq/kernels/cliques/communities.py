@@ -1,0 +1,215 @@
+"""Joining cliques that overlap in time and share enough nodes.
+
+Communities are the trees of `parent`, each under its earliest clique.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import kernel, step
+
+
+class Wave(NamedTuple):
+    """Cliques in order of start, each with its members sorted and its `number` in `parent`."""
+
+    start: np.ndarray
+    end: np.ndarray
+    offsets: np.ndarray
+    members: np.ndarray
+    number: np.ndarray
+
+
+class Entries(NamedTuple):
+    """A list of cliques that have some nodes in common, in order of start.
+
+    An entry is a `clique` of the wave and its tail: its members from the place `tail` on, which
+    are those after the common nodes.
+    """
+
+    clique: np.ndarray
+    tail: np.ndarray
+
+
+class Groups(NamedTuple):
+    """A sweep's entries by community. A group is named after its newest entry, from which `older`
+    leads to its `oldest`; some entry of it lasts `until` that time."""
+
+    alive: np.ndarray
+    older: np.ndarray
+    oldest: np.ndarray
+    until: np.ndarray
+
+
+@step
+def find_root(parent: np.ndarray, number: int) -> int:
+    while parent[number] != number:
+        parent[number] = parent[parent[number]]
+        number = parent[number]
+    return number
+
+
+@kernel
+def find_roots(parent: np.ndarray, numbers: np.ndarray) -> None:
+    """Replace each clique's number with that of its community's earliest clique."""
+    for i in range(len(numbers)):
+        numbers[i] = find_root(parent, numbers[i])
+
+
+@kernel
+def count_choices(
+    wave: Wave, entries: Entries, need: int, counts: np.ndarray, nodes: np.ndarray
+) -> int:
+    """Count, for each node, the tails in which it may be the first of `need` shared nodes.
+
+    `counts` holds zeros to begin with. The nodes that occur go to `nodes`; returns how many.
+    """
+    found = 0
+    for entry in range(len(entries.clique)):
+        for at in range(entries.tail[entry], wave.offsets[entries.clique[entry] + 1] - need + 1):
+            node = np.uint32(wave.members[np.uint64(at)])
+            if counts[node] == 0:
+                nodes[found] = node
+                found += 1
+            counts[node] += 1
+    return found
+
+
+@kernel
+def deal_choices(
+    wave: Wave, entries: Entries, need: int, last: int, place: np.ndarray, lists: Entries
+) -> None:
+    """Take the choices up to the node `last` off the tails, and file each at its node's `place`."""
+    for entry in range(len(entries.clique)):
+        clique, at = entries.clique[entry], entries.tail[entry]
+        while at <= wave.offsets[clique + 1] - need and wave.members[at] <= last:
+            node = np.uint32(wave.members[at])
+            at += 1
+            lists.clique[place[node]], lists.tail[place[node]] = clique, at
+            place[node] += 1
+        entries.tail[entry] = at
+
+
+@step
+def meets_group(
+    wave: Wave,
+    entries: Entries,
+    groups: Groups,
+    marks: np.ndarray,
+    entry: int,
+    group: int,
+    need: int,
+) -> tuple[bool, int]:
+    """Whether a living tail of the group has `need` marked nodes, and the work that it took."""
+    number, now = wave.number[entries.clique[entry]], wave.start[entries.clique[entry]]
+    work = 0
+    other = newer = group
+    while True:
+        clique = entries.clique[other]
+        if wave.end[clique] > now:
+            shared = 0
+            for i in range(entries.tail[other], wave.offsets[clique + 1]):
+                shared += 1 if marks[np.uint32(wave.members[np.uint64(i)])] == number else 0
+            work += 1 + wave.offsets[clique + 1] - entries.tail[other]
+            if shared >= need:
+                return True, work
+            newer = other
+        elif other != group and other != groups.oldest[group]:
+            groups.older[newer] = groups.older[other]  # it is over, for later entries too
+        if other == groups.oldest[group]:
+            return False, work
+        other = groups.older[other]
+
+
+@step
+def sweep(
+    wave: Wave,
+    entries: Entries,
+    groups: Groups,
+    parent: np.ndarray,
+    marks: np.ndarray,
+    need: int,
+    effort: int,
+) -> bool:
+    """Join the cliques of one list whose tails share `need` nodes while both last.
+
+    Gives up, and returns False, once it has read the tails so far `effort` times over.
+    """
+    budget = 256 * effort  # short lists are not worth splitting
+    living = 0
+    for entry in range(len(entries.clique)):
+        if budget < 0:
+            return False
+        clique = entries.clique[entry]
+        budget += effort * (1 + wave.offsets[clique + 1] - entries.tail[entry])
+        root = find_root(parent, wave.number[clique])
+        groups.oldest[entry], groups.until[entry] = entry, wave.end[clique]
+        marked, kept = False, 0
+        for i in range(living):
+            group = groups.alive[i]
+            if groups.until[group] <= wave.start[clique]:
+                continue
+            other = find_root(parent, wave.number[entries.clique[group]])
+            if other != root and need > 0:
+                if not marked:
+                    for at in range(entries.tail[entry], wave.offsets[clique + 1]):
+                        marks[wave.members[at]] = wave.number[clique]
+                    marked = True
+                met, work = meets_group(wave, entries, groups, marks, entry, group, need)
+                budget -= work
+                if not met:
+                    groups.alive[kept] = group
+                    kept += 1
+                    continue
+            parent[root] = parent[other] = min(root, other)
+            root = parent[root]
+            groups.older[groups.oldest[entry]] = group
+            groups.oldest[entry] = groups.oldest[group]
+            groups.until[entry] = max(groups.until[entry], groups.until[group])
+        groups.alive[kept] = entry
+        living = kept + 1
+    return True
+
+
+@kernel
+def sweep_lists(
+    wave: Wave,
+    lists: Entries,
+    bounds: np.ndarray,
+    groups: Groups,
+    parent: np.ndarray,
+    marks: np.ndarray,
+    need: int,
+    effort: int,
+) -> int:
+    """Sweep the lists between `bounds`. Returns how many were settled before one was given up."""
+    for i in range(len(bounds) - 1):
+        first, last = bounds[i], bounds[i + 1]
+        entries = Entries(lists.clique[first:last], lists.tail[first:last])
+        if not sweep(wave, entries, groups, parent, marks, need, effort):
+            return i
+    return len(bounds) - 1
+
+
+@kernel
+def list_spans(wave: Wave, parent: np.ndarray, latest: np.ndarray, spans: np.ndarray) -> int:
+    """Fill rows of `spans` with a community, a node, a start and an end. Returns how many.
+
+    A row that only prolongs the `latest` one of its node is added to that one instead.
+    """
+    count = 0
+    for clique in range(len(wave.start)):
+        root = find_root(parent, wave.number[clique])
+        start, end = wave.start[clique], wave.end[clique]
+        for at in range(wave.offsets[clique], wave.offsets[clique + 1]):
+            node = wave.members[at]
+            row = latest[node]
+            known = row < count and spans[row, 0] == root and spans[row, 1] == node
+            if known and start <= spans[row, 3]:
+                spans[row, 3] = max(spans[row, 3], end)
+            else:
+                spans[count, 0], spans[count, 1] = root, node
+                spans[count, 2], spans[count, 3] = start, end
+                latest[node] = count
+                count += 1
+    return count

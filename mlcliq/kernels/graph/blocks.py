@@ -1,0 +1,182 @@
+"""Cutting links into blocks, and choosing and numbering what each block holds."""
+
+import numpy as np
+
+from ..bare import bare
+from ..jit import kernel, step
+from ..machine import as_int, prefetch, scramble
+from ..state import CARRIED
+
+NEVER = -(2**63)
+AHEAD = 16  # how many steps early a scattered read is announced
+
+
+@step
+def lasts(end: int, since: int, trim: int) -> bool:
+    """Whether `end - since >= trim`, where that difference may not fit in 64 bits."""
+    return end >= NEVER + trim and end - trim >= since
+
+
+@step
+def instant_end(start: np.ndarray, link: int, last: int) -> int:
+    """The first link after `link` that starts later, or `last`."""
+    stride = 1
+    while link + stride < last and start[link + stride] == start[link]:
+        link += stride
+        stride *= 2
+    while stride > 1:
+        stride >>= 1
+        if link + stride < last and start[link + stride] == start[link]:
+            link += stride
+    return link + 1
+
+
+@kernel
+def cut_blocks(
+    start: np.ndarray,
+    end: np.ndarray,
+    instants: np.ndarray,
+    instant: int,
+    trim: int,
+    alive: np.ndarray,
+    cuts: np.ndarray,
+    carried: np.ndarray,
+    least: int,
+    ratio: int,
+    enough: int,
+) -> int:
+    """Cut blocks from `instant` until they own `enough` links. Return their number.
+
+    A block owns `least` links or more, and `ratio` times those that it carries. The first one
+    carries `alive[:carried[0]]`; on return `alive` holds what the block after the last carries.
+    """
+    blocks = 0
+    while cuts[blocks] < len(start) and cuts[blocks] - cuts[0] < enough:
+        first, living = cuts[blocks], 0
+        last = min(len(start), first + max(least, ratio * carried[blocks]))
+        while instants[instant] < last:
+            instant += 1
+        last = as_int(instants[instant])
+        if last < len(start):
+            now = start[last]
+            for i in range(carried[blocks]):
+                alive[living] = alive[i]
+                living += 1 if lasts(end[alive[i]], now, trim) else 0
+            for link in range(first, last):
+                alive[living] = link
+                living += 1 if lasts(end[link], now, trim) else 0
+        blocks += 1
+        cuts[blocks], carried[blocks] = last, living
+    return blocks
+
+
+@step
+def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
+    """A node's place in the table of signatures, and the bit that stands for it."""
+    hashed = scramble(as_int(code) * salt)
+    return hashed & mask, np.uint64(1) << np.uint64(hashed >> 26)
+
+
+@step
+def sieve(slots: np.ndarray, first: int, last: int, signatures: np.ndarray, room: int) -> int:
+    """Drop links that are in no triangle of the block, whatever the times. Returns the new `last`.
+
+    A node's signature has a bit for each neighbour. Two nodes whose signatures share no bit have
+    no common neighbour; a collision only keeps a link that could have gone.
+    """
+    salt = 1
+    while 0 < 2 * (last - first) <= room:
+        size = 16
+        while size < 2 * (last - first):
+            size *= 2
+        for i in range(size):
+            signatures[i] = 0
+        for i in range(first, last):
+            u, u_bit = sign(slots[i].u, salt, size - 1)
+            v, v_bit = sign(slots[i].v, salt, size - 1)
+            signatures[u] |= v_bit
+            signatures[v] |= u_bit
+        kept = first
+        for i in range(first, last):
+            u, v = sign(slots[i].u, salt, size - 1)[0], sign(slots[i].v, salt, size - 1)[0]
+            slots[kept] = slots[i]
+            kept += 1 if signatures[u] & signatures[v] else 0
+        before, last, salt = last - first, kept, salt + 7918
+        if 3 * (last - first) > 2 * before:  # another round would gain little
+            break
+    return last
+
+
+@step
+def number_nodes(
+    slots: np.ndarray,
+    first: int,
+    last: int,
+    seen: np.ndarray,
+    codes: np.ndarray,
+    degree: np.ndarray,
+    nodes: int,
+) -> int:
+    """Number the nodes of one block from `nodes` on, in its slots, and count their links.
+
+    `seen` is zero before and after. Returns the next free number.
+    """
+    base = nodes
+    for i in range(first, last):
+        soon, slot = slots[min(i + AHEAD, last - 1)], slots[i]
+        prefetch(seen, soon.u)
+        prefetch(seen, soon.v)
+        for side in range(2):
+            code = slot.v if side else slot.u
+            new = 1 if seen[code] == 0 else 0
+            codes[nodes] = code
+            node = as_int(seen[code]) - 1 + new * (nodes + 1)
+            seen[code], nodes = node + 1, nodes + new
+            slot.u, slot.v = (as_int(slot.u), node) if side else (node, as_int(slot.v))
+    for node in range(base, nodes):
+        seen[codes[node]] = degree[node] = 0
+    for i in range(first, last):
+        degree[slots[i].u] += 1
+        degree[slots[i].v] += 1
+    return nodes
+
+
+@kernel
+def fill_slots(
+    start: np.ndarray,
+    end: np.ndarray,
+    u: np.ndarray,
+    v: np.ndarray,
+    trim: int,
+    cuts: np.ndarray,
+    alive: np.ndarray,
+    living: int,
+    signatures: np.ndarray,
+    seen: np.ndarray,
+    slots: np.ndarray,
+    codes: np.ndarray,
+    degree: np.ndarray,
+) -> tuple[int, int]:
+    """List the links of each block of a run that may be in a triangle, in order of start.
+
+    The first block carries `alive[:living]`. Returns the numbers of slots and of nodes.
+    """
+    filled = nodes = 0
+    for block in range(len(cuts) - 1):
+        first, carried = filled, living
+        following = start[min(cuts[block + 1], len(start) - 1)]
+        living = 0
+        for i in range(carried + cuts[block + 1] - cuts[block]):
+            link = as_int(alive[i]) if i < carried else cuts[block] + i - carried
+            slot = slots[filled]
+            slot.u, slot.v, slot.link = u[link], v[link], link
+            slot.own = CARRIED if i < carried else link - cuts[0]
+            filled += 1 if lasts(end[link], start[link], trim) else 0
+            alive[living] = link
+            living += 1 if lasts(end[link], following, trim) else 0
+        if filled - first < len(seen):  # with more links than the stream has nodes, few would go
+            filled = sieve(bare(slots), first, filled, bare(signatures), len(signatures))
+        nodes = number_nodes(
+            bare(slots), first, filled, bare(seen), bare(codes), bare(degree), nodes
+        )
+    return filled, nodes

@@ -1,0 +1,159 @@
+"""Each node's list of links within its block, in order of start."""
+
+import numpy as np
+
+from ..bare import bare
+from ..jit import kernel, step
+from ..machine import as_int, prefetch
+from ..state import Graph
+from .blocks import AHEAD
+
+SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
+COPIES = 4  # the epochs of a list hold at most this many times its entries
+
+
+@kernel
+def lay_out(
+    codes: np.ndarray,
+    degree: np.ndarray,
+    tally: np.ndarray,
+    number: np.ndarray,
+    code: np.ndarray,
+    offsets: np.ndarray,
+) -> None:
+    """Give the nodes their final `number`, by rising degree, and the lists their places.
+
+    `tally` is zero, with room for every degree. `degree` ends as where each node's list begins.
+    """
+    for node in range(len(degree)):
+        tally[degree[node]] += 1
+    nodes = entries = 0
+    for size in range(len(tally)):
+        count, tally[size] = as_int(tally[size]), nodes
+        for _ in range(count):
+            offsets[nodes] = entries
+            nodes, entries = nodes + 1, entries + size
+    offsets[nodes] = entries
+    for node in range(len(degree)):
+        place = tally[degree[node]]
+        tally[degree[node]] += 1
+        number[node], code[place], degree[node] = place, codes[node], offsets[place]
+
+
+@kernel
+def fill_lists(
+    slots: np.ndarray,
+    end: np.ndarray,
+    trim: int,
+    number: np.ndarray,
+    free: np.ndarray,
+    entries: np.ndarray,
+    low: int,
+    high: int,
+) -> None:
+    """Add the slots to the lists of the nodes in the shares low..high, each at its `free` place."""
+    for i in range(len(slots)):
+        slot, soon = slots[i], slots[min(i + AHEAD, len(slots) - 1)]
+        for node in (soon.u, soon.v):
+            prefetch(free, node)
+            prefetch(number, node)
+        for node, other in ((slot.u, slot.v), (slot.v, slot.u)):
+            if low <= (node >> 4) % SHARES < high:
+                entry = entries[free[node]]
+                free[node] += 1
+                entry.end, entry.node, entry.own = end[slot.link] - trim, number[other], slot.own
+
+
+@step
+def degree_of(graph: Graph, node: int) -> int:
+    """A node's number of links in its block."""
+    return as_int(graph.offsets[node + 1]) - as_int(graph.offsets[node])
+
+
+@step
+def start_of(graph: Graph, at: int) -> int:
+    """When an entry starts. A carried link counts as starting with the run."""
+    return graph.start[max(graph.entries[at].own, 0)]
+
+
+@step
+def count_alive(entries: np.ndarray, first: int, last: int, now: int) -> int:
+    alive = 0
+    for at in range(first, last):
+        alive += 1 if entries[at].end >= now else 0
+    return alive
+
+
+@step
+def copy_alive(entries: np.ndarray, first: int, last: int, now: int, above: int, to: int) -> int:
+    """Copy the entries that last until `now` and lead above a node. Returns where they end."""
+    for at in range(first, last):
+        entries[to] = entries[at]
+        to += 1 if (entries[at].end >= now) & (as_int(entries[at].node) > above) else 0
+    return to
+
+
+@step
+def epoch_end(graph: Graph, held: int, kept: int, first: int, last: int, least: int) -> int:
+    """Where to close an epoch that begins with the entries `held..kept` and adds those from
+    `first`: at an instant by which half are over, so that the copies at most double a list."""
+    at = first
+    while True:
+        at += max(least, at - first, kept - held)
+        if at >= last or start_of(graph, at - 1) == start_of(graph, last - 1):
+            return last
+        while start_of(graph, at) == start_of(graph, at - 1):
+            at += 1
+        now = start_of(graph, at)
+        alive = count_alive(graph.entries, held, kept, now)
+        if 2 * (alive + count_alive(graph.entries, first, at, now)) <= kept - held + at - first:
+            return at
+
+
+@kernel
+def cut_epochs(arrays: Graph, least: int, low: int, high: int, budget: int) -> int:
+    """Cut the long lists of nodes low..high into epochs, so that a look at a node reads few links
+    that are over. Returns the node to go on from."""
+    graph = bare(arrays)
+    entries, offsets = graph.entries, graph.offsets
+    before = as_int(offsets[low]) - as_int(offsets[graph.first_long])
+    to = as_int(offsets[graph.nodes]) + COPIES * before
+    row = before // least + low - graph.first_long
+    for node in range(low, high):
+        if budget < 0:
+            return node
+        budget -= 4 * degree_of(graph, node)
+        first, last = as_int(offsets[node]), as_int(offsets[node + 1])
+        epochs = graph.epochs_of[node - graph.first_long]
+        epochs.first = row
+        begin = stop = first  # the previous epoch's entries
+        while first < last:
+            epoch, since, held = graph.epochs[row], start_of(graph, first), to
+            to = copy_alive(entries, begin, stop, since, -1, to)
+            until = epoch_end(graph, held, to, first, last, least)
+            begin, stop = first, until
+            if to > held:
+                begin, stop = held, copy_alive(entries, first, until, since, -1, to)
+                to = stop
+            epoch.since, epoch.first, epoch.last, epoch.up_first = since, begin, stop, to
+            epoch.up_last = to = copy_alive(entries, begin, stop, since, node, to)
+            first, row = until, row + 1
+        epochs.last = row
+    return high
+
+
+@step
+def list_at(graph: Graph, node: int, now: int) -> tuple[int, int, int, int]:
+    """Two ranges of entries in order of start. The first holds all of a node's links that are
+    alive now, the second all of those that lead up. Both may hold others too."""
+    if node < graph.first_long:
+        first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
+        return first, last, first, last
+    epochs = graph.epochs_of[node - graph.first_long]
+    low, high = as_int(epochs.first), as_int(epochs.last)
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if graph.epochs[middle].since <= now else (low, middle)
+    epoch = graph.epochs[low]
+    first, last = as_int(epoch.first), as_int(epoch.last)
+    return first, last, as_int(epoch.up_first), as_int(epoch.up_last)

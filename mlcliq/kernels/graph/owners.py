@@ -1,0 +1,146 @@
+"""Which new links are cliques as they stand, and who searches for the others."""
+
+import numpy as np
+
+from ..bare import bare
+from ..jit import kernel, step
+from ..machine import as_int, prefetch
+from ..state import LEAD, LONE, PASS, Graph
+from .blocks import AHEAD, instant_end
+from .lists import degree_of, list_at
+
+NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
+LONE_RANK = 2**62  # added to where a LONE link's thirds begin
+HAS_LEAD = 2**31  # added to an owner's count of new links
+THIRDS = 4  # a node may note this many for each of its links
+LOPSIDED = 8  # a degree is far above another if it is this many times as high
+STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
+
+
+@step
+def note_thirds(
+    graph: Graph,
+    mark: np.ndarray,
+    first: int,
+    marked: int,
+    other: int,
+    now: int,
+    new_last: int,
+    to: int,
+    room: int,
+) -> int:
+    """Note from `to` the common neighbours of `other` and the node whose entries `first..marked`
+    are marked. Returns their number, or -1 at one that has a new link or finds no room."""
+    entries, count = graph.entries, 0
+    begin, stop, _, _ = list_at(graph, other, now)
+    for at in range(begin, stop):
+        entry = entries[at]
+        if entry.own >= new_last:
+            break
+        place = as_int(mark[entry.node])
+        if (first <= place) & (place < marked) & (entry.end >= now):
+            side = entries[place]
+            if (side.node == entry.node) & (side.end >= now):
+                latest = max(entry.own, side.own)
+                if count == room or (latest >= 0 and graph.start[latest] == now):
+                    return -1
+                third = graph.thirds[to + count]
+                third.end, third.node = min(entry.end, side.end), entry.node
+                count += 1
+    return count
+
+
+@kernel
+def find_triangles(
+    arrays: tuple[Graph, np.ndarray], lowest: int, published: bool, low: int, high: int, budget: int
+) -> int:
+    """Find the own links that are in a triangle when they start, among nodes from `lowest` up.
+
+    Each link is tested from its higher node, whose list is so read only once. Does the nodes
+    low..high, and returns the one to go on from. `mark` may hold anything: it counts only where
+    it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
+    """
+    graph, mark = bare(arrays)
+    entries, final = graph.entries, as_int(graph.offsets[graph.nodes]) - 1
+    to = THIRDS * as_int(graph.offsets[low])
+    now, new_last = graph.start[0], instant_end(graph.start, 0, graph.links)
+    for node in range(low, high):
+        if budget < 0:
+            return node
+        first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
+        marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
+        for at in range(first, last):
+            prefetch(graph.offsets, entries[min(at + AHEAD, final)].node)
+            soon = entries[min(at + AHEAD // 2, final)]
+            prefetch(entries, graph.offsets[min(as_int(soon.node), node)])
+            prefetch(graph.start, soon.own)
+            other, own = as_int(entries[at].node), as_int(entries[at].own)
+            if (own < 0) | (other > node) | (other < lowest):
+                continue
+            if graph.start[own] != now:
+                now, streak = graph.start[own], 0
+                new_last = instant_end(graph.start, own, graph.links)
+            while marked < last and entries[marked].own < new_last:
+                mark[entries[marked].node] = marked
+                marked += 1
+
+            # A link that is wrongly taken to be in a triangle costs a search, and no more.
+            count = -1
+            if streak < STREAK or LOPSIDED * degree_of(graph, other) < last - first:
+                count = note_thirds(graph, mark, first, marked, other, now, new_last, to, room)
+                budget -= 50 + 2 * degree_of(graph, other)
+            streak = streak + 1 if count < 0 else 0
+            if count < 0:
+                graph.role[own], graph.rank[own] = LEAD, node << 32 | other
+            elif count > 0:
+                graph.role[own], graph.rank[own] = LONE, LONE_RANK + to
+                graph.thirds[to].own = count
+                to, room = to + count, room - count
+    return high
+
+
+@step
+def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
+    """The lower node, unless the higher one is entering: it has the larger share of new links."""
+    high_degree, low_degree = degree_of(graph, high), degree_of(graph, low)
+    high_new, low_new = as_int(fresh[high]) & ~HAS_LEAD, as_int(fresh[low]) & ~HAS_LEAD
+    newer = high_new * low_degree > low_new * high_degree
+    return high if newer & (high_degree < LOPSIDED * min(low_degree, high_new)) else low
+
+
+@kernel
+def assign_owners(arrays: tuple[Graph, np.ndarray, np.ndarray], published: bool) -> None:
+    """Give each LEAD the rank of its owner, and leave each owner one LEAD an instant.
+
+    As published, every link is a root of its own. `fresh` is zero before and after.
+    """
+    graph, fresh, leads = bare(arrays)
+    count = 0
+    for own in range(graph.links):
+        leads[count] = own
+        count += graph.role[own] == LEAD
+    if published:
+        for i in range(count):
+            graph.rank[leads[i]] = as_int(leads[i]) << 32 | graph.rank[leads[i]] & NODE_BITS
+        return
+
+    first = 0
+    while first < count:
+        last, now = first, graph.start[leads[first]]
+        while last < count and graph.start[leads[last]] == now:
+            fresh[graph.rank[leads[last]] >> 32] += 1
+            fresh[graph.rank[leads[last]] & NODE_BITS] += 1
+            last += 1
+        for i in range(first, last):
+            high, low = graph.rank[leads[i]] >> 32, graph.rank[leads[i]] & NODE_BITS
+            owner = choose_owner(graph, fresh, high, low)
+            graph.rank[leads[i]] = (high + low - owner) << 32 | owner
+            if fresh[owner] & HAS_LEAD:
+                graph.role[leads[i]] = PASS
+            else:
+                fresh[owner] |= HAS_LEAD
+        for i in range(first, last):
+            rank = graph.rank[leads[i]]
+            fresh[rank >> 32] = fresh[rank & NODE_BITS] = 0
+            graph.rank[leads[i]] = rank & NODE_BITS
+        first = last

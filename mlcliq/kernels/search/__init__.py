@@ -1,0 +1,1 @@
+"""The search itself. `instants.search_links` is its top."""

@@ -1,0 +1,75 @@
+"""Where a search is, and what it reports.
+
+The whole search is one tree: links, then the calls of the Del search, the roots of the sweep and
+the calls of the bitset search. A call is named by its path, the child taken at each depth, and
+reports at most one clique, before its children do. So paths sort as the output does, and a search
+can be asked for any range of paths. That is how it is paused, resumed and shared out.
+"""
+
+from typing import Any
+
+from ..jit import step
+from ..state import Search
+
+LONGEST = 200_000_000  # the most work that is granted beyond the budget
+
+# What to do with a call.
+VISIT = 0  # make it
+DESCEND = 1  # make it without reporting: it comes before `begin`, which is among its descendants
+SKIP = 2  # pass over it and its descendants
+HALT = 3  # return: the range is done, or `paused` says where to go on
+
+
+@step
+def enter(search: Search, depth: int, child: int) -> int:
+    """Move to a child of the call that the path names up to `depth`. Returns a verdict."""
+    state = search.state
+    search.path[depth] = child
+    if depth > state.guard and state.work < state.budget:
+        return VISIT
+
+    if depth < state.matched:
+        return HALT
+    if depth == state.matched and child >= search.stop[depth]:
+        if child > search.stop[depth] or depth + 1 == state.stop_length:
+            return HALT
+        state.matched += 1
+        state.guard = max(state.guard, state.matched)
+
+    if state.begin_length:
+        if child < search.begin[depth]:
+            return SKIP
+        if child == search.begin[depth] and depth + 1 < state.begin_length:
+            return DESCEND
+        # The next search may have to find its way back too: make that a small part of the work.
+        state.budget = max(state.budget, state.work + min(3 * state.work, LONGEST))
+        state.begin_length, state.guard = 0, state.matched
+    elif state.work >= state.budget:
+        state.paused = depth + 1
+        return HALT
+    return VISIT
+
+
+@step
+def report(search: Search, size: int, end: int) -> None:
+    """Count, and list if asked, the first `size` nodes of the clique in hand."""
+    state = search.state
+    if size < state.min_size or size > state.max_size:
+        return
+    search.size_counts[size] += 1
+    if state.listing:
+        listed = state.listed
+        first = search.offsets[listed]
+        for i in range(size):
+            search.members[first + i] = search.clique[i]
+        search.start[listed], search.end[listed] = state.now, end
+        search.offsets[listed + 1] = first + size
+        note_listed(state, listed + 1, first + size)
+
+
+@step
+def note_listed(state: Any, cliques: int, members: int) -> None:
+    """A full batch ends the budget, so that the next call pauses the search."""
+    state.listed = cliques
+    if cliques >= state.clique_room or members >= state.member_room:
+        state.budget = 0

@@ -1,0 +1,88 @@
+"""The top of the search: a run's links in order, each a pair, an owner's turn, or nothing."""
+
+from typing import Any
+
+from ..bare import bare
+from ..graph.blocks import instant_end, lasts
+from ..jit import kernel, step
+from ..state import PAIR, PASS, Bits, Graph, Neighbourhood, Search
+from .cursor import HALT, VISIT, enter, note_listed
+from .del_search import del_search
+from .neighbourhood import forget, load_owner
+
+
+@step
+def move_to_instant(graph: Graph, state: Any, own: int) -> None:
+    """Find the links that start with `own`."""
+    start, low, high = graph.start, state.new_last, own
+    if own == low or start[own - 1] < start[own]:
+        low = own
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if start[middle] < start[own] else (low, middle)
+    state.now, state.new_first, state.new_last = (
+        start[own],
+        low,
+        instant_end(start, own, graph.links),
+    )
+
+
+@step
+def report_pairs(graph: Graph, search: Search, first: int) -> int:
+    """Report the PAIR `first` and those right after it, while there is room. Returns the next."""
+    state, last = search.state, first + 1
+    wanted = state.min_size <= 2
+    stop, listed = search.stop[0], state.listed
+    if state.listing and wanted:
+        room = min(state.clique_room - listed, (state.member_room - search.offsets[listed]) // 2)
+        stop = min(stop, first + room)
+    while last < stop and graph.role[last] == PAIR:
+        last += 1
+
+    pairs = last - first
+    if graph.trim or (state.listing and wanted):
+        pairs, at = 0, search.offsets[listed]
+        for own in range(first, last):
+            if not lasts(graph.end[own], graph.start[own], graph.trim):
+                continue
+            if state.listing and wanted:
+                search.start[listed], search.end[listed] = graph.start[own], graph.end[own]
+                search.members[at], search.members[at + 1] = graph.u[own], graph.v[own]
+                listed, at = listed + 1, at + 2
+                search.offsets[listed] = at
+            pairs += 1
+        if state.listing:
+            note_listed(state, listed, at)
+    search.size_counts[2] += pairs if wanted else 0
+    state.leaves += pairs
+    state.maximal_leaves += pairs
+    state.work += 10 + last - first
+    return last
+
+
+@kernel
+def search_links(arrays: tuple[Graph, Neighbourhood, Bits, Search]) -> int:
+    """Search from `begin` until `stop`, a full batch or the end of the budget.
+
+    Returns the length of the path from which to go on, or 0 if the range is done.
+    """
+    graph, near, bits, search = bare(arrays)
+    state, own = search.state, search.begin[0]
+    while own <= search.stop[0] and own < graph.links:
+        if graph.role[own] != PASS:
+            verdict = enter(search, 0, own)
+            if verdict == HALT:
+                break
+            if graph.role[own] == PAIR:
+                own = report_pairs(graph, search, own) if verdict == VISIT else own + 1
+                continue
+            if own >= state.new_last:
+                move_to_instant(graph, state, own)
+            last = load_owner(graph, near, search, own)
+            if last:
+                verdict = del_search(graph, near, bits, search, verdict)
+                forget(near, last)
+                if verdict == HALT:
+                    break
+        own += 1
+    return state.paused

@@ -1,0 +1,232 @@
+"""The bitset search on up to 128 vertices, with each set as two words in registers."""
+
+from typing import Any
+
+import numpy as np
+
+from ..jit import step
+from ..machine import as_int, popcount, trailing_zeros
+from ..state import Bits, Search
+from .bitsets import (
+    ADJACENT,
+    BARRED,
+    ENDING,
+    LACKS_ENDING,
+    LACKS_PARTNER,
+    ONE,
+    PARTNERS,
+    STACK,
+    WARY,
+    ZERO,
+)
+from .cursor import HALT, SKIP, VISIT, enter, report
+
+Set = tuple[Any, Any]
+EMPTY, EVERY = (ZERO, ZERO), (~ZERO, ~ZERO)
+
+
+@step
+def load(array: np.ndarray, index: int, words: int) -> Set:
+    at = index * words
+    return array[at], array[at + 1] if words > 1 else ZERO
+
+
+@step
+def store(array: np.ndarray, index: int, words: int, a: Set) -> None:
+    at = index * words
+    array[at] = a[0]
+    if words > 1:
+        array[at + 1] = a[1]
+
+
+@step
+def both(a: Set, b: Set) -> Set:
+    return a[0] & b[0], a[1] & b[1]
+
+
+@step
+def either(a: Set, b: Set) -> Set:
+    return a[0] | b[0], a[1] | b[1]
+
+
+@step
+def without(a: Set, b: Set) -> Set:
+    return a[0] & ~b[0], a[1] & ~b[1]
+
+
+@step
+def is_empty(a: Set) -> bool:
+    return a[0] | a[1] == ZERO
+
+
+@step
+def size_of(a: Set) -> int:
+    return popcount(a[0]) + popcount(a[1])
+
+
+@step
+def pop(a: Set, words: int) -> tuple[int, Set]:
+    """The lowest vertex of a set that is not empty, and the rest; without a jump."""
+    high = np.uint64(a[0] == ZERO) if words > 1 else ZERO
+    vertex = trailing_zeros(a[0] | a[1] * high) + 64 * as_int(high)
+    return vertex, (a[0] & (a[0] - (ONE - high)), a[1] & (a[1] - high))
+
+
+@step
+def still_lacking(bits: Bits, lacking: int, added: Set, words: int) -> int:
+    if not is_empty(both(added, load(bits.sets, PARTNERS, words))):
+        lacking &= ~LACKS_PARTNER
+    if not is_empty(both(added, load(bits.sets, ENDING, words))):
+        lacking &= ~LACKS_ENDING
+    return lacking
+
+
+@step
+def fewest_wanted(bits: Bits, lacking: int, p: Set, words: int) -> Set:
+    """The smallest part of P that a wanted clique must meet."""
+    fewest = p
+    for which in range(2):
+        wanted = both(p, load(bits.sets, which, words))
+        if lacking >> which & 1 and size_of(wanted) < size_of(fewest):
+            fewest = wanted
+    return fewest
+
+
+@step
+def combine(rows: np.ndarray, vertices: Set, side: int, words: int) -> Set:
+    """The vertices that are ADJACENT to all of `vertices`, or BARRED from any."""
+    result = EVERY if side == ADJACENT else EMPTY
+    for w in range(words):
+        word = vertices[1] if w else vertices[0]
+        for _ in range(popcount(word)):
+            row = load(rows, 2 * (64 * w + trailing_zeros(word)) + side, words)
+            result = both(result, row) if side == ADJACENT else either(result, row)
+            word &= word - ONE
+    return result
+
+
+@step
+def write_clique(bits: Bits, clique: np.ndarray, size: int, vertices: Set, words: int) -> None:
+    for w in range(words):
+        word = vertices[1] if w else vertices[0]
+        for _ in range(popcount(word)):
+            clique[size] = bits.code[64 * w + trailing_zeros(word)]
+            word, size = word & (word - ONE), size + 1
+
+
+@step
+def choose_branches(rows: np.ndarray, p: Set, x: Set, words: int) -> Set:
+    """What the best pivot leaves of P, when no vertex of P is free to join all the others.
+
+    No pivot in P then leaves fewer than two. X is only searched for one if those leave many.
+    """
+    branches, fewest, rest = p, size_of(p), p
+    while fewest > 2 and not is_empty(rest):
+        vertex, after = pop(rest, words)
+        free = without(load(rows, 2 * vertex, words), load(rows, 2 * vertex + BARRED, words))
+        left, rest = either(without(p, free), without(rest, after)), after
+        branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
+    while fewest > 3 and not is_empty(x):
+        vertex, x = pop(x, words)
+        left = without(p, load(rows, 2 * vertex, words))
+        branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
+    return branches
+
+
+@step
+def expand(
+    bits: Bits, search: Search, p: Set, x: Set, size: int, lacking: int, words: int
+) -> tuple[Set, Set, Set, int, int]:
+    """Grow a clique as far as there is no choice, and choose its branches.
+
+    Returns the branches, P, X, and the clique's size and what it lacks. A clique with no branch is
+    maximal and wanted if X is empty and it lacks nothing.
+    """
+    state, rows = search.state, bits.rows
+    state.work += 25 + size_of(p)
+    if size + size_of(p) < state.min_size or size >= state.max_size:
+        return EMPTY, p, p, size, lacking
+    if lacking:
+        wanted = fewest_wanted(bits, lacking, p, words)
+        if size_of(wanted) <= 1:
+            return wanted, p, x, size, lacking
+    seers = combine(rows, p, ADJACENT, words)
+    if not is_empty(both(x, seers)):
+        return EMPTY, p, x, size, lacking
+
+    # A vertex that is free to join all of P is in every maximal clique from here.
+    wary = both(p, load(bits.sets, WARY, words))
+    joining = without(both(p, seers), combine(rows, wary, BARRED, words))
+    if not is_empty(x):
+        x = both(x, combine(rows, joining, ADJACENT, words))
+    if state.listing:
+        write_clique(bits, search.clique, size, joining, words)
+    p = without(p, joining)
+
+    branches = choose_branches(rows, p, x, words)
+    if lacking:
+        lacking = still_lacking(bits, lacking, joining, words)
+        wanted = fewest_wanted(bits, lacking, p, words)
+        branches = wanted if size_of(wanted) < size_of(branches) else branches
+    return branches, p, x, size + size_of(joining), lacking
+
+
+@step
+def narrow_search(
+    bits: Bits, search: Search, depth: int, end: int, verdict: int, words: int
+) -> int:
+    """Search from the first level of the stack, which the cursor has entered with `verdict`.
+
+    The call in hand is the `new_` one. Its parent stays in registers, and goes on the stack only
+    if both have branches left.
+    """
+    sets, rows, levels = bits.sets, bits.rows, bits.levels
+    new_p, new_x = load(sets, STACK, words), load(sets, STACK + 1, words)
+    new_size, new_lacking = levels[0].clique_size, levels[0].lacking
+    branches, p, x, size, lacking, child, stacked = EMPTY, EMPTY, EMPTY, 0, 0, 0, 0
+    while True:
+        new_branches = EMPTY
+        if not is_empty(new_p):
+            grown = expand(bits, search, new_p, new_x, new_size, new_lacking, words)
+            new_branches, new_p, new_x, new_size, new_lacking = grown
+        if not is_empty(new_branches):
+            level, at = levels[stacked], STACK + 3 * stacked
+            level.clique_size, level.lacking, level.depth, level.taken = size, lacking, depth, child
+            store(sets, at, words, p)
+            store(sets, at + 1, words, x)
+            store(sets, at + 2, words, branches)
+            stacked += not is_empty(branches)
+            branches, p, x, size, lacking = new_branches, new_p, new_x, new_size, new_lacking
+            depth, child = depth + 1, 0
+            search.widths[depth] = size_of(branches)
+        elif is_empty(new_x) & (new_lacking == 0) & (verdict == VISIT):
+            report(search, new_size, end)
+
+        while True:
+            if is_empty(branches):
+                if stacked == 0:
+                    return VISIT
+                stacked -= 1
+                level, at = levels[stacked], STACK + 3 * stacked
+                size, lacking, depth, child = (
+                    level.clique_size,
+                    level.lacking,
+                    level.depth,
+                    level.taken,
+                )
+                p, x = load(sets, at, words), load(sets, at + 1, words)
+                branches = load(sets, at + 2, words)
+            vertex, rest = pop(branches, words)
+            taken, branches = without(branches, rest), rest
+            p, x = without(p, taken), either(x, taken)
+            verdict, child = enter(search, depth, child), child + 1
+            if verdict == HALT:
+                return HALT
+            if verdict != SKIP:
+                break
+
+        adjacent = without(load(rows, 2 * vertex, words), taken)
+        barred = both(p, load(rows, 2 * vertex + BARRED, words))
+        new_p, new_x = without(both(p, adjacent), barred), both(either(x, barred), adjacent)
+        search.clique[size], new_size = bits.code[vertex], size + 1
+        new_lacking = still_lacking(bits, lacking, taken, words) if lacking else 0

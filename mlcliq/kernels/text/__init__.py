@@ -1,0 +1,1 @@
+"""Text to fields and numbers, and cliques to text."""

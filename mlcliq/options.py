@@ -1,0 +1,111 @@
+"""How an option is declared. Its type, default, meaning, check and flag stand in one place:
+
+    class BoundOptions(TypedDict, total=False):
+        min_size: Annotated[int | None, Option("Keep cliques of at least ...", count(0), 2, "N")]
+
+A function takes it as `**options: Unpack[BoundOptions]`, which editors and type checkers read.
+`takes_options` shows it to `help()`, a `Checked` holds its value, and the command makes its flag.
+The command's help waits for this module, so numpy and pandas are imported late.
+"""
+
+import copy
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast, get_args
+
+from .errors import InputError, whole_number
+
+F = TypeVar("F", bound=Callable[..., Any])
+Check = Callable[[Any, str], Any]
+"""Takes an option's value and name. Gives the value to work with, or raises an `InputError`."""
+
+
+class Option(NamedTuple):
+    """None always stands for the default."""
+
+    doc: str
+    check: Check
+    default: Any = None
+    metavar: str | None = None  # of the flag's value; None for a switch
+    from_flag: Callable[[str], Any] = str
+
+
+def declared(options: type) -> dict[str, Option]:
+    """The options of a TypedDict, by name."""
+    return {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}
+
+
+class Checked:
+    """The options of the TypedDict `declaration`, checked, as attributes."""
+
+    declaration: ClassVar[type]
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        """Takes its own from `options`, which may hold others too."""
+        ours = declared(self.declaration)
+        self.given = [name for name in ours if options.get(name) is not None]
+        for name, option in ours.items():
+            value = options[name] if name in self.given else option.default
+            setattr(self, name, None if value is None else option.check(value, name))
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"{self.declaration.__name__} has no option {name!r}")
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with other values, which are in their checked form."""
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+
+def takes_options(function: F) -> F:
+    """Spell out a function's `**options` in its signature, and at `{options}` in its docstring."""
+    signature = inspect.signature(function)
+    *own, rest = signature.parameters.values()
+    options = declared(get_args(rest.annotation)[0])
+    keywords = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+        for name, option in options.items()
+    ]
+    signature = signature.replace(parameters=[*own, *keywords])
+
+    @functools.wraps(function)
+    def taking(*args: Any, **given: Any) -> Any:
+        for name in given.keys() - signature.parameters.keys():
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+        return function(*args, **given)
+
+    lines = (
+        textwrap.fill(
+            f"{name}: {option.doc}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8
+        )
+        for name, option in options.items()
+    )
+    taking.__doc__ = (inspect.getdoc(function) or "").replace("    {options}", "\n".join(lines))
+    vars(taking)["__signature__"] = signature
+    return cast(F, taking)
+
+
+def switch(value: Any, name: str) -> bool:
+    return bool(value)
+
+
+def count(least: int) -> Check:
+    return functools.partial(whole_number, least=least)
+
+
+def duration(value: Any, name: str) -> Any:
+    from .times import Duration
+
+    return Duration.parse(value, name)
+
+
+def one_of(*choices: str) -> Check:
+    def check(value: Any, name: str) -> str:
+        if value not in choices:
+            raise InputError(f"{name} is {value!r}, but must be one of {', '.join(choices)}")
+        return value
+
+    return check

@@ -1,0 +1,77 @@
+"""Text and HTML forms: a heading, and a table of a few rows."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+ROWS = 6  # more than these are shown as the first and the last few
+_NAMES = 8  # nodes shown per clique
+
+
+class Table(NamedTuple):
+    """`rows` are the first and last of `total`, or all of them."""
+
+    heading: str
+    columns: Sequence[str]
+    rows: list[list[str]]
+    total: int
+
+    def text(self) -> str:
+        if not self.rows:
+            return self.heading
+        rows = [list(self.columns), *self._with_gap("...")]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join([self.heading, *lines])
+
+    def html(self) -> str:
+        def line(tag: str, cells: Sequence[str]) -> str:
+            # The classes keep a notebook from typesetting what stands between two dollar signs.
+            opening = f'<{tag} class="tex2jax_ignore mathjax_ignore" style="text-align: left">'
+            spelled = (escape(cell).replace("$", "<span>$</span>") for cell in cells)
+            return f"<tr>{''.join(f'{opening}{cell}</{tag}>' for cell in spelled)}</tr>"
+
+        body = "".join(line("td", row) for row in self._with_gap("…"))
+        table = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+        return f"<div><p>{escape(self.heading)}</p>{table if self.rows else ''}</div>"
+
+    def _with_gap(self, dots: str) -> list[list[str]]:
+        if self.total == len(self.rows):
+            return self.rows
+        gap = [dots, *[""] * (len(self.columns) - 1)]
+        return [*self.rows[: ROWS // 2], gap, *self.rows[ROWS // 2 :]]
+
+
+def shown_rows(total: int) -> np.ndarray:
+    """The positions of the rows that a table of `total` shows."""
+    return np.arange(total) if total <= ROWS else np.r_[: ROWS // 2, total - ROWS // 2 : total]
+
+
+def frame_table(heading: str, frame: pd.DataFrame, total: int) -> Table:
+    """The table for a frame of links or cliques that holds the `shown_rows`."""
+    spell: dict[str, Callable[[Any], str]] = {"nodes": names, "u": name, "v": name}
+    columns = [map(spell.get(column, str), frame[column].tolist()) for column in frame]
+    rows = [list(row) for row in zip(map(str, shown_rows(total)), *columns, strict=True)]
+    return Table(heading, ["", *frame], rows, total)
+
+
+def name(node: Any, width: int = 30) -> str:
+    """A node on one line, without control characters. A long name loses its middle."""
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(node))
+    return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
+
+
+def names(nodes: Sequence[Any]) -> str:
+    shown = ", ".join(map(name, nodes[:_NAMES]))
+    return shown if len(nodes) <= _NAMES else f"{shown} and {len(nodes) - _NAMES:,} more"
+
+
+def size_counts(counts: dict[int, int]) -> str:
+    """Like the dict's own text, without its middle if it is long."""
+    items = [f"{size}: {count}" for size, count in counts.items()]
+    if len(items) > 2 * ROWS:
+        items[ROWS:-ROWS] = ["..."]
+    return f"{{{', '.join(items)}}}"

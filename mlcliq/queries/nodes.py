@@ -1,0 +1,63 @@
+"""Finding the nodes that a query names among the labels."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+
+
+def find_nodes(labels: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
+    """Each node's code, or -1. Nodes are compared as Python objects, so no id is rounded."""
+    known, wanted = (
+        pd.Index(values, dtype=object, tupleize_cols=False) for values in (labels, list(nodes))
+    )
+    try:
+        return known.get_indexer(wanted)
+    except TypeError as error:
+        raise InputError(f"a node is a name or a number ({error})") from None
+
+
+def node_codes(labels: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
+    """The codes of a collection of nodes, each once, in the order given. All must be known."""
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise InputError(f"nodes is {nodes!r}: give a list of nodes")
+    nodes = list(nodes)
+    codes = find_nodes(labels, nodes)
+    unknown = np.flatnonzero(codes < 0)
+    if len(unknown):
+        node = nodes[unknown[0]]
+        node = node.item() if isinstance(node, np.generic) else node
+        others = f" (nor {len(unknown) - 1:,} more of those given)" if len(unknown) > 1 else ""
+        raise InputError(f"the stream has no node {node!r}{others}{_hint(labels, node)}")
+    return pd.unique(codes)
+
+
+def chosen(labels: np.ndarray, known: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
+    """A mask of the labels that are among `nodes`, all of which must be `known`."""
+    codes = node_codes(known, nodes)
+    if len(known) != len(labels):
+        codes = find_nodes(labels, known[codes])
+    mask = np.zeros(len(labels), bool)
+    mask[codes[codes >= 0]] = True
+    return mask
+
+
+def _hint(labels: np.ndarray, node: Any) -> str:
+    spelled = {str(label).casefold(): label for label in labels[:20_000].tolist()}
+    likeness = 0.7 if isinstance(node, str) and not node.isdigit() else 1.0
+    if close := difflib.get_close_matches(str(node).casefold(), spelled, 1, likeness):
+        return f": did you mean {spelled[close[0]]!r}?"
+    if len(labels) == 0:
+        return ": it is empty"
+    return f": its labels begin {', '.join(map(repr, labels[:3].tolist()))}"
+
+
+def node_column(labels: np.ndarray, codes: np.ndarray) -> pd.Index:
+    """`labels[codes]` for a frame. pandas converts each name once, and not once per row."""
+    if len(codes) < len(labels):
+        return pd.Index(labels[codes], tupleize_cols=False)
+    return pd.Index(labels, tupleize_cols=False).take(codes)

@@ -1,0 +1,173 @@
+"""The times that a query names, and where they fall among the ticks of a clock."""
+
+import datetime
+import math
+import numbers
+import re
+import struct
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..times import MAX_TICK, Clock, Duration
+
+Moment = Fraction | float
+"""A time in the unit of a clock. Datetimes count seconds from 1970, in UTC if they have a zone."""
+
+_INFINITY = 0x7FF << 52  # its bit pattern
+_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
+# Left to itself, pandas fills in what is missing from today's date and guesses at 03/04/2024.
+_CLEAR_DATE = re.compile(
+    r"\d{4}[-/]\d|\d{8}T|(?=.*\b\d{4}\b).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
+    re.IGNORECASE,
+)
+
+
+class Timed(NamedTuple):
+    """The intervals of links or of cliques, in ticks."""
+
+    start: np.ndarray
+    end: np.ndarray
+    clock: Clock
+    half_open: bool
+
+    def moment(self, value: Any, name: str) -> Moment:
+        """Read the argument `name` as a time on this clock."""
+        if isinstance(value, str):
+            value = value.strip()
+        if pd.isna(value) is True or isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} is {value!r}, which is no time")
+        if self.clock.kind == "datetime":
+            return _seconds(self._datetime(value, name))
+        if self.clock.kind == "timedelta":
+            return _seconds(_timedelta(value, name))
+        return _number(value, self.clock, name)
+
+    def window(self, start: Any, end: Any) -> tuple[Moment, Moment]:
+        """Read two times in order, of which None leaves a side open."""
+        first = -math.inf if start is None else self.moment(start, "start")
+        last = math.inf if end is None else self.moment(end, "end")
+        if last < first and (type(first) is type(last) or float(first) != float(last)):
+            raise InputError(f"end {end} is before start {start}")
+        return first, last
+
+    def overlapping(self, first: Moment, last: Moment) -> np.ndarray:
+        """A mask of the intervals that meet a window. With exclusive ends the window's end is
+        exclusive too, unless the window is one instant."""
+        before, after = ticks_around(first, self.clock)
+        mask = self.end > before if self.half_open else self.end >= after
+        before, after = ticks_around(last, self.clock)
+        mask &= self.start < after if self.half_open and first < last else self.start <= before
+        return mask
+
+    def _datetime(self, value: Any, name: str) -> pd.Timestamp:
+        if isinstance(value, datetime.time) or _matches(_TIME_OF_DAY, value):
+            value = f"{self._only_day(value, name)} {value}"
+        clear = _CLEAR_DATE.match(value) if isinstance(value, str) else None
+        try:
+            if not clear and not isinstance(value, datetime.date | np.datetime64):
+                raise ValueError(value)
+            stamp = pd.Timestamp(str(value) if clear else value)
+        except ValueError:
+            raise InputError(
+                f"{name} is {value!r}, but the times are datetimes: "
+                "give a datetime, or text such as '2024-03-11 10:15'"
+            ) from None
+        zone = self.clock.zone
+        if stamp.tz is not None and zone is None:
+            raise InputError(f"{name} is {value}, with a zone, but the times have none")
+        if stamp.tz is None and zone is not None:
+            stamp = stamp.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+            if stamp is pd.NaT:
+                raise InputError(
+                    f"{name} is {value}, which the clocks of {zone} skip or show twice: "
+                    "add its offset from UTC, such as +01:00"
+                )
+        return stamp
+
+    def _only_day(self, value: Any, name: str) -> datetime.date:
+        if len(self.start) == 0:
+            return datetime.date(2000, 1, 1)  # nothing is found, whichever the day
+        first, last = self.clock.decode(np.array([self.start.min(), self.end.max()])).date
+        if first != last:
+            raise InputError(
+                f"{name} is {value}, but the times run from {first} to {last}: "
+                f"give the day too, as in '{first} {value}'"
+            )
+        return first
+
+
+def _matches(pattern: re.Pattern[str], value: Any) -> bool:
+    return isinstance(value, str) and pattern.fullmatch(value) is not None
+
+
+def _seconds(value: pd.Timestamp | pd.Timedelta) -> Fraction:
+    return Fraction(int(value.asm8.view(np.int64)), _PER_SECOND[value.unit])
+
+
+def _timedelta(value: Any, name: str) -> pd.Timedelta:
+    try:
+        timed = isinstance(value, str | datetime.timedelta | np.timedelta64)
+        if timed and not _matches(_NUMBER, value):
+            found = pd.Timedelta(str(value) if isinstance(value, str) else value)
+            if found is not pd.NaT:
+                return found
+    except ValueError:
+        pass
+    raise InputError(
+        f"{name} is {value!r}, but the times are timedeltas: "
+        "give a timedelta, or text such as '90min' or '01:30:00'"
+    )
+
+
+def _number(value: Any, clock: Clock, name: str) -> Moment:
+    if isinstance(value, float | np.floating):
+        # A float32 on a decimal grid stands for the digits that it prints, as in the data.
+        return float(str(value)) if clock.kind == "decimal" else float(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, np.timedelta64):
+        return Fraction(int(value))
+    if isinstance(value, Decimal) and not value.is_finite():
+        return float(value)
+    if isinstance(value, Decimal | Fraction) or _matches(_NUMBER, value):
+        return float(value) if clock.kind == "float" else Fraction(value)
+    try:
+        duration = Duration.parse(value, name)
+        if duration.unit == "seconds":
+            amount = duration.amount / (clock.unit or 1)
+            return float(amount) if clock.kind == "float" else amount
+    except InputError:
+        pass
+    raise InputError(f"{name} is {value!r}, but the times are numbers: give a number")
+
+
+def ticks_around(moment: Moment, clock: Clock) -> tuple[int, int]:
+    """The last tick that is not after `moment`, and the first that is not before it.
+
+    A float is compared with times as they are handed out, so `at(clique.start)` finds the clique
+    even on a grid finer than floats. Several ticks then equal it, and the first result is larger.
+    """
+
+    def time(tick: int) -> Moment:
+        if clock.kind == "float":
+            bits = struct.pack("q", min(abs(tick), _INFINITY))
+            return math.copysign(struct.unpack("d", bits)[0], tick)
+        exact = Fraction(tick, 10**clock.digits)
+        return float(exact) if clock.kind == "decimal" and isinstance(moment, float) else exact
+
+    return _first(lambda tick: time(tick) > moment) - 1, _first(lambda tick: time(tick) >= moment)
+
+
+def _first(holds: Callable[[int], bool]) -> int:
+    """Bisect all ticks, which are more than the `bisect` module can count."""
+    low, high = -MAX_TICK, MAX_TICK + 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return low

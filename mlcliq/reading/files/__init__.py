@@ -1,0 +1,1 @@
+"""Files to columns: opening and unpacking them, decoding their text, splitting their lines."""

@@ -1,0 +1,51 @@
+"""JSON Lines to a frame: an object or a list on each line."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..frames import FrameReader
+from ..objects import of_rows
+from ..values.packed_text import SPARE, show
+from .decoding import Chunks
+from .streams import Stream
+
+
+def read_json_lines(stream: Stream, reader: FrameReader, advance: Callable[[int], None]) -> None:
+    """A key may first appear on any line, so the table is whole before it is planned."""
+    lines: list[np.ndarray] = []
+    frames, line = [], 0
+    first: Any = None
+    for chunk in Chunks(stream, reader.options.encoding):
+        rows, numbers = [], []
+        for text in chunk[:-SPARE].splitlines():
+            line += 1
+            if not text.strip():
+                continue
+            row = _parse(text)
+            first = row if first is None else first
+            if type(row) is type(first) and (isinstance(row, dict) or len(row) == len(first)):
+                rows.append(row)
+                numbers.append(line)
+            else:
+                message = (
+                    f"{stream.name}, line {line}: {show(text)} is no row of JSON like the first"
+                )
+                before = reader.count + sum(map(len, lines)) + len(rows)
+                reader.bad.reject_lines(1, "the line is no row", message, before - 0.5)
+        frames.append(of_rows(rows, reader.options.columns))
+        lines.append(np.array(numbers, np.int64))
+        advance(4 * len(chunk))
+    frame, line_of = pd.concat(frames, ignore_index=True), np.concatenate(lines)
+    reader.begin(stream.name, list(frame.columns))
+    reader.add(frame, lambda row: f"{stream.name}, line {line_of[row]}")
+
+
+def _parse(text: bytes) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return ""

@@ -1,0 +1,202 @@
+"""Text files and workbooks to rows: each one's layout and plan, and then its chunks."""
+
+import contextlib
+import io
+import itertools
+import logging
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...errors import InputError, counted
+from ...kernels.text import parsing as kernels
+from ...system.memory import available_memory
+from ...system.threads import in_order
+from ..assembly import assemble
+from ..options import Reading
+from ..roles.names import read_names
+from ..roles.planner import Planner
+from ..roles.table import Table, is_header
+from ..rows import Rows
+from .conventions import declared_roles, warn_if_short, without_size_line
+from .decoding import MAX_LINE, Chunks, LongLineError
+from .hidden_rows import without_marks
+from .layout import SEPARATORS, Layout, find_layout
+from .opening import Opener, Source
+from .splitting import Fields, compile_kernels
+from .streams import Stream
+from .text_columns import Collector
+from .text_rows import RowReader, TextFile, unpadded
+from .workbooks import sheets_as_text
+
+log = logging.getLogger("mlcliq")
+
+
+class _Opened(NamedTuple):
+    """A file of which the first chunk with a row has been read."""
+
+    file: TextFile
+    layout: Layout
+    first: bytes
+    chunks: Iterator[bytes]
+
+
+class TextReader:
+    """Reads text files, one after another, into one set of rows."""
+
+    def __init__(self, options: Reading, opener: Opener, advance: Callable[[int], None]) -> None:
+        self.options, self.opener, self.advance = options, opener, advance
+        self.planner = Planner(options.columns)
+        self.collector: Collector | None = None
+        self.left_out = False
+        compile_kernels()
+
+    @property
+    def count(self) -> int:
+        return self.collector.count if self.collector else 0
+
+    def read(self, source: Source) -> None:
+        opened = self._open(source, SEPARATORS)
+        if opened and source.member and self._holds_no_links(opened.layout):
+            self._leave_out(opened)
+        elif opened:
+            self._read(opened)
+
+    def read_workbook(self, source: Source) -> None:
+        sheets = {}
+        for title, text in sheets_as_text(source.stream, self.advance).items():
+            stream = Stream(io.BytesIO(text), f"{source.stream.name}:{title}")
+            stream.decoded = True
+            if opened := self._open(source._replace(stream=stream), b"\t"):
+                sheets[title] = opened
+        possible = {t: s for t, s in sheets.items() if not self._holds_no_links(s.layout)}
+        # A sheet with a header that names no nodes gives way to one that does.
+        wanted = self.options.columns
+        likely = [
+            t
+            for t, s in possible.items()
+            if not s.layout.header or is_header(s.layout.header, wanted)
+        ]
+        titles = (
+            likely or [*possible] or ([*sheets] if len(sheets) == 1 and not source.member else [])
+        )
+        if len(titles) > 1:
+            raise InputError(
+                f"{source.stream.name} has several sheets of links, {repr(titles)[1:-1]}: "
+                "save one on its own, or in Python pass pandas.read_excel(path, sheet)"
+            )
+        for title, sheet in sheets.items():
+            if title in titles:
+                self._read(sheet)
+            else:
+                self._leave_out(sheet)
+
+    def finish(self) -> Rows | None:
+        if self.collector is None or self.planner.first is None:
+            return None
+        return assemble(self.collector.finish(), self.planner.first, self.options)
+
+    def _open(self, source: Source, separators: bytes) -> _Opened | None:
+        """None if there are no rows."""
+        file = TextFile(source.stream.name, Chunks(source.stream, self.options.encoding))
+        wanted, time_format = self.options.columns, self.options.time_format
+        chunks = iter(file.chunks)
+        with _long_lines_refused(file):
+            for chunk in chunks:
+                file.refuse_zeros(chunk)
+                chunk = without_size_line(chunk, file.name, wanted)
+                top = Fields(unpadded(chunk), kernels.BLANKS)
+                if len(top) or top.stop != kernels.DONE:
+                    break
+                file.line += top.line_count
+            else:
+                return None
+            layout = find_layout(unpadded(chunk), file.name, wanted, time_format, separators)
+            if not len(layout.fields) and layout.fields.comments and layout.kinds[:1] == ["empty"]:
+                unmarked = unpadded(without_marks(chunk))
+                layout = find_layout(unmarked, file.name, wanted, time_format, separators)
+                layout.fields = Fields(unpadded(chunk), layout.separator)
+            if layout.fields.stop == kernels.DONE and not len(layout.sample):
+                known = is_header(layout.header or (), wanted) and not wanted.names
+                if (following := next(chunks, None)) is not None:
+                    chunks = itertools.chain([following], chunks)
+                elif source.member or wanted.positions or known:
+                    return None
+        for name, text in source.partition.items():
+            layout.add_constant(name, text, time_format)
+        if source.partition and layout.header is None:
+            log.warning("%s has no header, so the names of its folders are not used", file.name)
+        return _Opened(file, layout, chunk, chunks)
+
+    def _holds_no_links(self, layout: Layout) -> bool:
+        """Whether this member of an archive or a workbook is prose, or a table of nodes."""
+        names, wanted = read_names(layout.header or ()), self.options.columns
+        if is_header(layout.header or (), wanted) or any(name.plain for name in names):
+            return False
+        if names and names[0].key in ("id", "node", "nodeid") and "node" not in wanted.roles:
+            return True
+        if wanted.static:
+            return layout.width < 2
+        return layout.width < 3 or all(kind in ("name", "empty") for kind in layout.kinds)
+
+    def _leave_out(self, opened: _Opened) -> None:
+        log.warning("left out %s, which is no table of links", opened.file.name)
+        self.left_out = True
+
+    def _read(self, opened: _Opened) -> None:
+        file, layout, first, chunks = opened
+        reader = self._row_reader(file, layout)
+        reader.add_fields(layout.fields, first, top=layout.top)
+        self.advance(len(first))
+        with (
+            _long_lines_refused(file),
+            contextlib.closing(in_order(reader.prepare, chunks)) as parsed,
+        ):
+            for chunk, prepared in parsed:
+                reader.add(chunk, prepared)
+                self.advance(len(chunk))
+        reader.finish()
+        warn_if_short(file.name, layout.remarks, reader.count)
+
+    def _row_reader(self, file: TextFile, layout: Layout) -> RowReader:
+        wanted, table = self.options.columns, layout.table(file.name, self.options.time_format)
+        if layout.header is None and layout.width < 2:
+            raise InputError(
+                f"{file.name} has {counted(layout.width, 'column')}: a row needs two nodes and a "
+                "time, set apart by spaces, tabs, commas or semicolons"
+            )
+        wanted = declared_roles(table, layout.remarks, wanted) or wanted
+        keys = {key: column.fields for key, column in self.planner.keys(table, wanted).items()}
+        if layout.title_lines:
+            log.info("%s: left out a title of %s", file.name, counted(layout.title_lines, "line"))
+        if wanted.static and layout.header is None:
+            _doubt_first_row(table, keys)
+        if self.collector is None:
+            visits = self.planner.first is not None and "place" in self.planner.first.roles
+            self.collector = Collector(keys, self.options, visits)
+            if self.opener.total and (done := self.opener.position()):
+                expected = int(1.25 * len(layout.sample) * self.opener.total / done)
+                if expected > 1 << 20:
+                    expected = min(expected, available_memory() // (16 * len(keys)))
+                self.collector.reserve(min(expected, 1 << 28))
+        return RowReader(file, layout, keys, self.collector, wanted.positions[-1:] == ("_",))
+
+
+@contextlib.contextmanager
+def _long_lines_refused(file: TextFile) -> Iterator[None]:
+    try:
+        yield
+    except LongLineError:
+        raise file.error(0, f"the line is longer than {MAX_LINE >> 20} MB, the limit") from None
+
+
+def _doubt_first_row(table: Table, keys: dict[str, tuple[int, ...]]) -> None:
+    """With no time to set the rows apart, an unknown header looks like a link."""
+    u, v = (table.by_field[keys[side][0]] for side in "uv")
+    if u.kind == "name" == v.kind and len(u.values) > 1:
+        first = u.values[0], v.values[0]
+        if {*first}.isdisjoint([*u.values[1:], *v.values[1:]]):
+            log.warning(
+                "%s: the first row is read as a link between %r and %r, which have no other: "
+                "if it is a header, give --columns with names, as in u=NAME,v=NAME",
+                *(table.name, *first),
+            )

@@ -1,0 +1,214 @@
+"""The columns of text files, as they grow chunk by chunk."""
+
+import bisect
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...kernels.text.parsing import CANONICAL, DECIMAL
+from ...times import MAX_TICK, Clock, Times
+from ..assembly import Gathered, holds_times
+from ..bad_rows import BadRows
+from ..options import COMMA, Reading
+from ..rows import slices
+from ..values.nodes import Coded, Nodes, number_integers, sort_labels
+from ..values.numbers import on_grid
+from ..values.packed_text import Names, Texts, pack, with_room
+from ..values.time_column import TimeColumn
+from ..values.times import takes_format
+from .decoding import decode_names
+
+MAX_ROWS = 2**31 - 1
+_INVISIBLE = "\xa0\u200b\u202f\ufeff"  # trimmed from names like spaces
+
+
+class Places:
+    """The file and line of each row, stored as runs of rows on consecutive lines."""
+
+    def __init__(self) -> None:
+        self._firsts: list[int] = []
+        self._chunks: list[tuple[str, np.ndarray, int, np.ndarray]] = []
+
+    def add(self, first: int, name: str, lines: np.ndarray) -> None:
+        """Rows from `first` on stand on these lines, and any further ones on those that follow."""
+        runs = np.flatnonzero(lines[1:] != lines[:-1] + 1) + 1
+        self._firsts.append(first)
+        self._chunks.append((name, runs, lines[0], lines[runs]))
+
+    def __call__(self, row: int) -> str:
+        chunk = bisect.bisect_right(self._firsts, row) - 1
+        name, runs, first, lines = self._chunks[chunk]
+        row -= self._firsts[chunk]
+        run = np.searchsorted(runs, row, "right") - 1
+        return f"{name}, line {first + row if run < 0 else lines[run] + row - runs[run]}"
+
+
+class GrowingTimes(TimeColumn):
+    """Holds ticks while its values are plain numbers, and from then on codes of distinct texts."""
+
+    count = 0  # of texts in `batches`
+
+    def add_integers(self, rows: slice, values: np.ndarray) -> None:
+        self.ticks[rows], self.head = values, rows.stop
+
+    def add(self, rows: slice, texts: Texts, plain: bool, semicolons: bool) -> None:
+        """`plain` is whether numbers may be taken at face value."""
+        if plain and not self.batches:
+            numbers = texts.numbers()
+            if numbers.kinds.max() == DECIMAL and self.clock.kind == "integer":
+                self.points_in_doubt = semicolons or _like_thousands(texts, numbers.kinds)
+            times = None if self.points_in_doubt else on_grid(numbers)
+            if times and self._append(rows, times):
+                return
+        self.points_in_doubt |= semicolons
+        distinct = Names()
+        self.ticks[rows] = distinct.add(texts) + self.count
+        self.batches.append(distinct.packed())
+        self.count += distinct.count
+
+    def _append(self, rows: slice, times: Times) -> bool:
+        finer = times.clock.digits - self.clock.digits
+        coarse = self.ticks[: self.head] if finer > 0 else times.ticks
+        if finer:
+            largest = max(-int(coarse.min(initial=0)), int(coarse.max(initial=0)))
+            if largest * 10 ** abs(finer) > MAX_TICK:
+                return False
+            coarse *= 10 ** abs(finer)
+        if times.clock.kind == "decimal" and finer >= 0:
+            self.clock = times.clock
+        self.add_integers(rows, times.ticks)
+        return True
+
+
+def _like_thousands(texts: Texts, kinds: np.ndarray) -> bool:
+    """Whether there are values such as 980 and 1.020: no one prints decimals in both ways."""
+    dotted = texts.take(np.flatnonzero(kinds == DECIMAL)[:1000]).raw()
+    grouped = all(re.fullmatch(rb"-?[1-9]\d{0,2}\.\d{3}", text) for text in dotted)
+    return grouped and bool((kinds < DECIMAL).any()) and any(t.endswith(b"0") for t in dotted)
+
+
+class Collector:
+    """The rows of one or more files. Nodes are integers until the first that is not."""
+
+    def __init__(self, keys: Iterable[str], options: Reading, visits: bool) -> None:
+        self.count, self.place, self.visits = 0, Places(), visits
+        self.bad, self.time_format = BadRows(options.skip_bad, self.place), options.time_format
+        self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
+        self.names: Names | None = None
+        others = [key for key in keys if key not in self.nodes]
+        timed = filter(holds_times, others)
+        self.times = {key: GrowingTimes(key, self.bad, np.empty(0, np.int64)) for key in timed}
+        self.values = {key: Names() for key in others if key not in self.times}
+        self.codes = {key: np.empty(0, np.int32) for key in self.values}
+
+    def _plain(self, key: str) -> bool:
+        """Whether numbers may be taken at face value."""
+        return self.time_format != COMMA and not takes_format(key, self.time_format)
+
+    def takes_integers(self) -> bool:
+        plain = (
+            self._plain(k) and not c.batches and c.clock == Clock() for k, c in self.times.items()
+        )
+        return self.names is None and all(plain) and not self.values
+
+    def reserve(self, rows: int) -> None:
+        for columns in (self.nodes, self.codes):
+            for key, column in columns.items():
+                columns[key] = with_room(column, self.count, rows)
+        for times in self.times.values():
+            times.ticks = with_room(times.ticks, self.count, rows)
+
+    def _extend(self, count: int, name: str, lines: np.ndarray) -> slice:
+        if self.count + count > MAX_ROWS:
+            raise InputError(f"{name}: there are more than {MAX_ROWS:,} rows, which is the limit")
+        self.reserve(self.count + count)
+        self.place.add(self.count, name, lines)
+        return slice(self.count, self.count + count)
+
+    def add_integers(
+        self, columns: dict[str, np.ndarray], wide: bool, name: str, line: int
+    ) -> None:
+        """Add rows on consecutive lines. `wide` is whether a node needs more than 32 bits."""
+        rows = self._extend(len(columns["u"]), name, np.array([line]))
+        self._add_integer_nodes(rows, columns["u"], columns["v"], wide)
+        for role, times in self.times.items():
+            times.add_integers(rows, columns[role])
+        self.count = rows.stop
+
+    def add(
+        self, columns: dict[str, Texts], name: str, lines: np.ndarray, semicolons: bool
+    ) -> None:
+        rows = self._extend(len(lines), name, lines)
+        if self.names is None:
+            u, v = columns["u"].numbers(), columns["v"].numbers()
+            if u.kinds.max() == v.kinds.max() == CANONICAL:
+                self._add_integer_nodes(rows, u.values, v.values, is_wide(u.values, v.values))
+            else:
+                self._start_names()
+        if self.names is not None:
+            for role, column in self.nodes.items():
+                column[rows] = self.names.add(columns[role])
+        for key, times in self.times.items():
+            times.add(rows, columns[key], self._plain(key), semicolons)
+        for key, values in self.values.items():
+            self.codes[key][rows] = values.add(columns[key])
+        self.count = rows.stop
+
+    def _add_integer_nodes(self, rows: slice, u: np.ndarray, v: np.ndarray, wide: bool) -> None:
+        for (role, column), values in zip(self.nodes.items(), (u, v), strict=True):
+            if wide and column.dtype == np.int32:
+                self.nodes[role] = np.empty(len(column), np.int64)
+                self.nodes[role][: self.count] = column[: self.count]
+            self.nodes[role][rows] = values
+
+    def _start_names(self) -> None:
+        u, v = (column[: self.count] for column in self.nodes.values())
+        *codes, labels = number_integers(u, v, overwrite=True)
+        room = len(self.nodes["u"])
+        self.nodes = {r: with_room(c, self.count, room) for r, c in zip("uv", codes, strict=True)}
+        self.names = Names()
+        self.names.add(Texts.unpack(pack(b"%d" % label for label in labels.tolist())))
+
+    def finish(self) -> Gathered:
+        for column in self.times.values():
+            column.ticks = column.ticks[: self.count]
+        coded = {key: self._coded(key) for key in self.values}
+        return Gathered(self._nodes(), self.bad, typed=True, times={**self.times}, coded=coded)
+
+    def _coded(self, key: str) -> Coded:
+        codes = self.codes[key][: self.count]
+        names = decode_names(
+            self.values[key].packed(), lambda code: self.place(int((codes == code).argmax()))
+        )
+        table, values = pd.factorize(pd.Index([name or None for name in names], object))
+        return Coded(table[codes], pd.Index(values.tolist()))
+
+    def _nodes(self) -> Nodes:
+        u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
+        if self.names is None:
+            return number_integers(u, v, overwrite=True)
+
+        def place(code: int) -> str:
+            hits = ((rows, (u[rows] == code) | (v[rows] == code)) for rows in slices(len(u)))
+            return next(
+                self.place(rows.start + int(hit.argmax())) for rows, hit in hits if hit.any()
+            )
+
+        packed, self.names = self.names.packed(), None
+        names = decode_names(packed, place)
+        if not packed.isascii():
+            names = [name.strip(_INVISIBLE) for name in names]
+            composed = [unicodedata.normalize("NFC", name) for name in names]
+            if len(set(composed)) < len(set(names)):  # one accent, stored in two ways
+                names = composed
+            if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names):
+                return sort_labels(u, v, list(map(int, names)), distinct=False)
+        return sort_labels(u, v, names, distinct=packed.isascii())
+
+
+def is_wide(*columns: np.ndarray) -> bool:
+    return any(column.min() < -(2**31) or column.max() >= 2**31 for column in columns)

@@ -1,0 +1,198 @@
+"""Columns of any pandas type, as the times, nodes and codes that `assemble` takes."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..times import Place, Times, encode
+from .assembly import Gathered, holds_times
+from .bad_rows import BadRows
+from .rows import slices
+from .values.nodes import Coded, Nodes, number_integers, sort_labels, whole_if_all_are
+from .values.packed_text import pack_strings
+from .values.time_column import TimeColumn
+from .values.times import column_kind, takes_format
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+
+
+def kind_of_column(column: pd.Series, time_format: str | None) -> str:
+    if _is_numeric(column) and not (time_format and "%" in time_format):
+        return "number" if np.isfinite(column.to_numpy()).any() else "empty"
+    top = _plain(column.dropna().iloc[:100])
+    if len(top) and top.dtype.kind == "M":
+        return "day" if (top == top.dt.normalize()).all() else "date"
+    if len(top) and top.dtype.kind == "m":
+        return "timedelta"
+    values = (v[0] if isinstance(v, list | np.ndarray) and len(v) else v for v in top.tolist())
+    return column_kind([_spell(value).strip() for value in values], time_format)
+
+
+def sample_values(column: pd.Series, kind: str) -> np.ndarray:
+    """Numbers if that is its kind, datetimes and timedeltas as they are, and all else as text."""
+    if kind == "number" and _is_numeric(column):
+        values = column.to_numpy().astype(float if column.dtype.kind == "f" else np.int64)
+        if (np.abs(values) < 1e100).all():
+            return values
+    if kind == "number":
+        cells = column.to_numpy(object)
+        if len(cells) and isinstance(cells[0], list | np.ndarray):
+            cells = np.array([next(iter(cell), None) if np.ndim(cell) else cell for cell in cells])
+        floats = pd.Series(pd.to_numeric(cells, errors="coerce"), dtype=float)
+        return floats.where(floats.abs() < 1e100).ffill().bfill().fillna(0).to_numpy()
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column.dt.tz_localize(None).to_numpy()
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "Mm":
+        return column.to_numpy()
+    cells = (
+        column.dt.to_timestamp() if column.dtype.name.startswith("period") else column
+    ).tolist()
+    return np.array([cell if isinstance(cell, str) else _spell(cell) for cell in cells], object)
+
+
+def gather(
+    columns: dict[str, pd.Series], bad: BadRows, time_format: str | None, typed: bool
+) -> Gathered:
+    place, absent = bad.place, {}
+    times, coded, epsilon = {}, {}, None
+    for key, column in columns.items():
+        if key not in ("u", "v") and not holds_times(key):
+            codes, values = _factorize(column, slice(0, None), key, place)
+            coded[key] = Coded(codes, pd.Index(values, tupleize_cols=False))
+            continue
+        columns[key], rows = _without_gaps(column, key, bad)
+        if rows is not None:
+            absent[key] = rows
+        if holds_times(key):
+            times[key] = _times(columns[key], key, bad, takes_format(key, time_format))
+            if key != "weight" and columns[key].dtype in (np.float16, np.float32):
+                epsilon = float(np.finfo(columns[key].dtype).eps)
+    nodes = _nodes(columns["u"], columns["v"], place, typed)
+    return Gathered(nodes, bad, typed, times, coded, absent, epsilon)
+
+
+def _without_gaps(column: pd.Series, key: str, bad: BadRows) -> tuple[pd.Series, np.ndarray | None]:
+    """The column with another of its values in the rows that have none, and a mask of those."""
+    absent = gaps = column.isna().to_numpy(bool)
+    if column.dtype.kind == "f":
+        values = column.to_numpy(float, na_value=np.nan)
+        gaps = absent | np.isinf(values)
+        absent = absent | (values == np.inf) if key == "end" else absent
+        bad.reject(gaps & ~absent, f"{key} is infinite")
+    if not gaps.any():
+        return _plain(column), None
+    if gaps.all():
+        return pd.Series(np.zeros(len(gaps), np.int64)), absent
+    column = _plain(column.iloc[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))])
+    if (whole := _as_integers(column)) is not None:  # NaN has made floats of them
+        column = pd.Series(whole)
+    return column, absent
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """A column with no missing value, in a numpy type where it has one."""
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        return _plain(column.astype(dtype.categories.dtype))
+    if isinstance(dtype, pd.SparseDtype):
+        return column.sparse.to_dense()
+    if isinstance(dtype, pd.PeriodDtype):
+        return column.dt.to_timestamp()
+    if isinstance(dtype, pd.ArrowDtype) and dtype.kind not in "UO":
+        return column.array.__arrow_array__().to_pandas(date_as_object=False)
+    if not isinstance(dtype, np.dtype) and dtype.kind in "iuf":
+        return pd.Series(column.to_numpy(dtype.numpy_dtype))
+    return column
+
+
+def _times(column: pd.Series, role: str, bad: BadRows, dated: bool) -> Times | TimeColumn:
+    place = bad.place
+    if column.dtype.kind == "M":
+        return encode(pd.DatetimeIndex(column), role, place)
+    if not len(column) and column.dtype.kind != "m":
+        return encode(np.empty(0, np.int64), role, place)
+    if column.dtype.kind == "m" or (column.dtype.kind in "iuf" and not dated):
+        return encode(column.to_numpy(), role, place)
+    if column.dtype == object:
+        kind = pd.api.types.infer_dtype(column)
+        if kind in ("integer", "floating") and not dated:
+            array = np.array(column.tolist())
+            if array.dtype.kind == kind[0] and np.isfinite(array).all():
+                return encode(array, role, place)
+        if kind in ("datetime", "datetime64", "timedelta", "timedelta64"):
+            index = pd.Index(column.tolist())
+            if index.dtype.kind in "Mm":  # or else the zones differ
+                return _times(index.to_series(), role, bad, dated)
+    spelled = TimeColumn(role, bad, np.empty(len(column), np.int64))
+    count = 0
+    for rows in slices(len(column)):
+        codes, values = _factorize(column, rows, role, place)
+        texts = [value if isinstance(value, str) else _spell(value) for value in values]
+        spelled.ticks[rows] = codes + count
+        spelled.batches.append(pack_strings(texts))
+        count += len(texts)
+    return spelled
+
+
+def _spell(value: Any) -> str:
+    """A time of any type as text, which says it exactly."""
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return str(pd.Timedelta(value))
+    return str(value)
+
+
+def _nodes(u: pd.Series, v: pd.Series, place: Place, typed: bool) -> Nodes:
+    integers = [_as_integers(column) for column in (u, v)]
+    if integers[0] is not None and integers[1] is not None:
+        return number_integers(integers[0], integers[1], overwrite=False)
+    codes = np.empty(len(u), np.int32), np.empty(len(u), np.int32)
+    known: dict[Any, int] = {}
+    for role, column, out in zip("uv", (u, v), codes, strict=True):
+        for rows in slices(len(column), step=16):
+            local, distinct = _factorize(column, rows, role, place)
+            table = np.array([known.setdefault(node, len(known)) for node in distinct], np.int32)
+            out[rows] = table[local]
+    labels = [node.item() if isinstance(node, np.number | np.str_) else node for node in known]
+    endless = [known[node] for node in (np.inf, -np.inf) if node in known]
+    for code in endless:
+        labels[code] = ""
+    return sort_labels(*codes, whole_if_all_are(labels, typed), distinct=not endless)
+
+
+def _factorize(
+    column: pd.Series, rows: slice, role: str, place: Place
+) -> tuple[np.ndarray, list[Any]]:
+    part = column.iloc[rows]
+    try:
+        codes, distinct = pd.factorize(part)
+    except (TypeError, NotImplementedError):
+        row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
+        cause = "is no time" if holds_times(role) else "cannot be a node or a value; a tuple can"
+        raise InputError(
+            f"{place(row)}: {role} is {column.iloc[row]!r:.60}, which {cause}"
+        ) from None
+    if part.dtype == object or getattr(part.dtype, "storage", None) == "python":
+        values = part.to_numpy(object)  # pandas compares Python strings only up to a NUL
+        if codes.min(initial=0) >= 0 and (distinct.to_numpy(object)[codes] != values).any():
+            return np.arange(len(values)), values.tolist()
+    return codes, distinct.tolist()
+
+
+def _as_integers(column: pd.Series) -> np.ndarray | None:
+    if column.dtype.kind not in "iuf":
+        return None
+    values = _plain(column).to_numpy()
+    if values.dtype.kind == "f":
+        whole = all(
+            (np.abs(values[r]) < 2**53).all() and not (values[r] % 1).any()
+            for r in slices(len(values))
+        )
+        return values.astype(np.int64) if whole else None
+    return values if values.dtype != np.uint64 or values.max(initial=0) < 2**63 else None

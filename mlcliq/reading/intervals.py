@@ -1,0 +1,214 @@
+"""Sums of times: a start and its duration, the parts of one time, an end and delta."""
+
+import logging
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..errors import InputError
+from ..times import (
+    MAX_TICK,
+    Clock,
+    Duration,
+    Place,
+    Times,
+    align,
+    as_floats,
+    decimal_places,
+    encode,
+    largest_tick,
+    refuse_rows,
+    unix_unit,
+)
+from .rows import Rows
+
+log = logging.getLogger("mlcliq")
+
+
+def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Clock]:
+    """Each row's start and end on one clock, with `delta` added.
+
+    A `delta` that is a share is rounded down to whole ticks, which changes no clique's nodes.
+    """
+    start, place = rows.start, rows.place
+    end = rows.end or Times(start.ticks.copy(), start.clock)
+    amount = delta.on(start.clock, start.ticks, end.ticks, "delta")
+    if amount and delta.unit != "share":
+        start, end = align([start, end], "delta is too fine", decimal_places(amount))
+    start, end = _roomy([start, end], amount)
+    if amount and start.clock.kind == "float":
+        end = _float_sum(end, float(min(amount, Fraction(np.finfo(float).max))), "delta", place)
+    elif amount:
+        _add(end.ticks, math.floor(amount * 10**end.clock.digits), "delta", place)
+    if amount:
+        snap_to_starts(start, end, rows.epsilon)
+
+    gridded = start.clock.kind != "float" and len(end.ticks)
+    if gridded and int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
+        where = place(int(end.ticks.argmax()))
+        raise InputError(f"{where}: the stream's length leaves the 64-bit range")
+    return start.ticks, end.ticks, start.clock
+
+
+def snap_to_starts(start: Times, end: Times, epsilon: float | None) -> None:
+    """Where times are rounded floats, a sum that misses a start by a rounding error meets it."""
+    clock = start.clock
+    if clock.kind == "decimal":  # 0.30000000000000004 fits a grid, and is a rounded float still
+        size = largest_tick(start)
+        rounded = size >= 10**15 if clock.digits > 9 else 2**53 <= size < 10**17
+        if not (clock.digits and (rounded or epsilon)):
+            return
+    elif clock.kind != "float":
+        return
+    starts = np.unique(start.ticks)
+    known, first, last = (
+        clock.decode(ticks) if clock.kind == "float" else ticks / 10.0**clock.digits
+        for ticks in (starts, start.ticks, end.ticks)
+    )
+    with np.errstate(over="ignore"):
+        length = last - first
+        slack = 4 * (epsilon or np.finfo(float).eps) * np.maximum(np.abs(first), np.abs(last))
+        slack = np.minimum(np.maximum(slack, length * 1e-10), length / 100)
+        nearest = known.searchsorted(last + slack, "right") - 1
+    near = (known[nearest] >= last - slack) & (length > 0) & (length < np.inf)
+    end.ticks[near] = starts[nearest[near]]
+
+
+def warn_of_ends(rows: Rows, delta: Duration | None, half_open: bool | None) -> None:
+    """Say so where an option that was not given is likely to matter. None is not given."""
+    contacts = rows.end is None and not rows.static and len(rows.u) > 0
+    settle = "half_open=True (--half-open), or half_open=False (--no-half-open) to keep them"
+    if contacts and delta is None:
+        log.warning(
+            "with no delta a contact lasts no time, and a clique needs all its contacts at one "
+            "instant: give delta (--delta), which may be 0"
+        )
+    elif half_open is None and rows.exclusive:
+        log.warning(
+            "a terminus is usually exclusive, but links that only touch make cliques here: give %s",
+            settle,
+        )
+    elif half_open is None and contacts and delta and _is_sampling_step(rows.start, delta):
+        log.warning(
+            "delta equals the step between the times, so contacts of two successive samples touch "
+            "and make cliques that never met: give %s",
+            settle,
+        )
+
+
+def _is_sampling_step(times: Times, delta: Duration) -> bool:
+    clock = times.clock
+    if delta.unit == "share" or not 0 < delta.amount < 10**30:
+        return False
+    ticks = np.unique(times.ticks[:100_000])
+    gaps = (
+        np.diff(clock.decode(ticks)) if clock.kind == "float" else np.diff(ticks) / 10**clock.digits
+    )
+    steps = gaps / float(
+        delta.amount / (clock.unit or 1) if delta.unit == "seconds" else delta.amount
+    )
+    steps = steps[(steps > 1e-6) & (steps < 1e9)]
+    whole = np.abs(steps - np.rint(steps)) < 0.01
+    return len(steps) > 1 and abs(steps.min() - 1) < 0.01 and whole.mean() >= 0.9
+
+
+def on_one_clock(start: Times, end: Times, place: Place) -> list[Times]:
+    if _describe(start.clock) != _describe(end.clock):
+        raise InputError(f"start holds {_describe(start.clock)}, end {_describe(end.clock)}")
+    if start.clock.unit and end.clock.unit:
+        end = scaled(end, end.clock.unit / start.clock.unit, "end", place)
+    start, end = align([start, end], "start and end")
+    clock = replace(start.clock, unit=start.clock.unit or end.clock.unit)
+    return [Times(start.ticks, clock), Times(end.ticks, clock)]
+
+
+def _describe(clock: Clock) -> str:
+    if clock.kind == "datetime":
+        return "datetimes without a zone" if clock.zone is None else "datetimes with a zone"
+    return "numbers" if clock.numeric else "timedeltas"
+
+
+def plus(start: Times, length: Times, name: str, place: Place) -> tuple[Times, Times]:
+    """`start`, and that much later, on one clock. Bare numbers have the unit of `start`."""
+    if length.clock.kind == "datetime":
+        raise InputError(f"{name} holds datetimes; if they are ends, give the column as end")
+    if not start.clock.numeric:
+        length = as_timedeltas(length, name, place)
+    elif theirs := length.clock.unit if length.clock.numeric else Fraction(1):
+        ours = start.clock.unit or unix_unit(start.clock.decode(start.ticks[:2000])) or 1
+        length = scaled(length, theirs / ours, name, place)
+    start, length = align([start, length], f"start and {name}")
+    start, length = _roomy([start, length], Fraction(largest_tick(length), 10**start.clock.digits))
+    if start.clock.kind == "float":
+        return start, _float_sum(start, length.clock.decode(length.ticks), name, place)
+    end = start.ticks.copy()
+    _add(end, length.ticks, name, place)
+    return start, Times(end, start.clock)
+
+
+def scaled(times: Times, factor: Fraction, name: str, place: Place) -> Times:
+    """Numbers, or the seconds of timedeltas, times `factor`: exactly, if a grid holds them."""
+    ticks, clock = times
+    if factor == 1 and clock.numeric:
+        return times
+    each = factor / 10**clock.digits
+    digits = decimal_places(each)
+    whole = int(each * 10**digits)
+    if clock.kind == "float" or digits > 18 or max(1, largest_tick(times)) * whole > MAX_TICK:
+        values = clock.decode(ticks) if clock.numeric else ticks / 10**clock.digits
+        with np.errstate(over="ignore"):
+            values = values * float(factor.numerator) / factor.denominator
+        return encode(values, name, place)
+    ticks = ticks * whole
+    while digits and not (ticks % 10).any():
+        ticks, digits = ticks // 10, digits - 1
+    return Times(ticks, Clock("decimal" if digits else "integer", digits))
+
+
+def as_timedeltas(times: Times, name: str, place: Place, digits: int = 9) -> Times:
+    """Numbers that have a unit, to the nanosecond; with `digits` places if those are enough."""
+    if not times.clock.numeric:
+        return times
+    if times.clock.unit is None:
+        raise InputError(
+            f"{name} holds bare numbers, but the times are not numbers: give its unit in "
+            f"--columns, as in {name}=NAME:s"
+        )
+    ticks, clock = scaled(times, times.clock.unit, name, place)
+    if clock.kind == "float" or clock.digits > 9:
+        seconds = clock.decode(ticks)
+        # A float has 16 digits: for today's times those reach the microsecond.
+        digits = 9 if np.abs(seconds).max(initial=0) < 1e7 else max(digits, 6)
+        ticks, factor = np.rint(seconds * 10**digits), 1
+    else:
+        digits = max(digits, 3 * math.ceil(clock.digits / 3))
+        factor = 10 ** (digits - clock.digits)
+    refuse_rows(np.abs(ticks) >= MAX_TICK // factor, place, f"{name} is outside the 64-bit range")
+    return Times(ticks.astype(np.int64) * factor, Clock("timedelta", digits))
+
+
+def _roomy(columns: list[Times], amount: Fraction) -> list[Times]:
+    """Aligned columns, as floats if their decimals leave no room to add `amount` or to subtract."""
+    clock = columns[0].clock
+    if clock.kind != "decimal":
+        return columns
+    if 2 * max(map(largest_tick, columns)) + amount * 10**clock.digits <= MAX_TICK:
+        return columns
+    return [as_floats(clock.decode(column.ticks), clock.unit) for column in columns]
+
+
+def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Place) -> None:
+    if isinstance(amount, int) and amount > MAX_TICK:
+        raise InputError(f"{name} is outside the 64-bit range")
+    room = MAX_TICK - np.maximum(amount, 0)
+    refuse_rows(ticks > room, place, f"adding {name} leaves the 64-bit range")
+    ticks += amount
+
+
+def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Place) -> Times:
+    with np.errstate(over="ignore"):
+        values = times.clock.decode(times.ticks) + amount
+    refuse_rows(np.isinf(values), place, f"adding {name} leaves the range of floats")
+    return as_floats(values, times.clock.unit)

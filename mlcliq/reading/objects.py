@@ -1,0 +1,184 @@
+"""Whatever holds rows or columns in memory, as pandas."""
+
+import itertools
+import numbers
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, require
+from ..times import encode
+from .roles.wanted import Wanted
+
+_PANDAS_ARRAYS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
+
+
+def as_series(values: Any, name: str) -> pd.Series:
+    """One column. The items of a list keep their own types."""
+    if isinstance(values, pd.MultiIndex):
+        values = values.to_flat_index()
+    if isinstance(values, _PANDAS_ARRAYS):
+        return pd.Series(values, copy=False).reset_index(drop=True)
+    if hasattr(values, "to_pandas"):
+        return to_pandas(values)
+    if hasattr(values, "__array__"):
+        return _from_numpy(np.asanyarray(values), name)
+    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+        raise InputError(f"{name} is {values!r:.60}, and must be an array or a list")
+    return pd.Series(np.fromiter(values, object), dtype=object)
+
+
+def _from_numpy(values: np.ndarray, name: str) -> pd.Series:
+    if values.ndim != 1:
+        raise InputError(f"{name} has {values.ndim} dimensions, and must have one")
+    if np.ma.is_masked(values):
+        return pd.Series(values.astype(object))
+    values = np.asarray(values)
+    if values.dtype.kind in "SUTO":
+        return pd.Series(values.astype(object, copy=False), dtype=object, copy=False)
+    if not values.dtype.isnative:
+        values = values.astype(values.dtype.newbyteorder("="))
+    if values.dtype.kind in "Mm" and np.datetime_data(values.dtype)[0] in ("ps", "fs", "as"):
+        encode(values, name, "row {}".format)  # refuses what pandas would round
+    return pd.Series(values, copy=False)
+
+
+def to_pandas(data: Any, **options: Any) -> Any:
+    """Integers stay exact beside nulls, where Arrow would make floats of them."""
+    if library_of(data) not in ("polars", "pyarrow"):
+        return data.to_pandas()
+    arrow = require("pyarrow", "parquet", "reading a Polars frame")
+    if library_of(data) == "polars":
+        data = data.to_arrow()
+    exact = {arrow.int32(): pd.Int32Dtype(), arrow.int64(): pd.Int64Dtype()}
+    exact[arrow.uint64()] = pd.UInt64Dtype()
+    return data.to_pandas(types_mapper=exact.get, **options)
+
+
+def library_of(data: Any) -> str:
+    return type(data).__module__.partition(".")[0]
+
+
+def of_one_length(columns: Mapping[Any, Any]) -> dict[Any, pd.Series]:
+    series = {name: as_series(values, str(name)) for name, values in columns.items()}
+    if len(set(map(len, series.values()))) > 1:
+        lengths = ", ".join(f"{name} has {len(column):,}" for name, column in series.items())
+        raise InputError(f"the arrays differ in length: {lengths}")
+    return series
+
+
+def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
+    return pd.DataFrame(of_one_length(columns), copy=False)
+
+
+def is_frame(data: Any) -> bool:
+    return isinstance(data, pd.DataFrame) or (
+        hasattr(data, "to_pandas") and hasattr(data, "columns")
+    )
+
+
+def as_frames(data: Any, wanted: Wanted) -> Iterator[pd.DataFrame]:
+    """The parts of one table, which are loaded one at a time if that is how it is held."""
+    if library_of(data) == "dask" and hasattr(data, "partitions"):
+        data = (part.compute() for part in data.partitions)
+    elif type(data).__name__ == "ParquetDataset":
+        data = data.read()
+    elif library_of(data) == "pyarrow" and not is_frame(data):
+        batches = getattr(data, "iter_batches", None) or getattr(data, "to_batches", None)
+        data = batches() if batches else data
+    if isinstance(data, Iterator | list | tuple) or type(data).__name__ == "RecordBatchReader":
+        items = iter(data)
+        first = list(itertools.islice(items, 1))
+        if first and is_frame(first[0]):
+            yield from (as_frame(item, wanted) for item in itertools.chain(first, items))
+            return
+        data = data if isinstance(data, list | tuple) else [*first, *items]
+    yield as_frame(data, wanted)
+
+
+def as_frame(data: Any, wanted: Wanted) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if type(data).__name__ == "LazyFrame":
+        data = data.collect()
+    if hasattr(data, "to_pandas"):
+        return as_frame(to_pandas(data), wanted)
+    if isinstance(data, Mapping) and library_of(data) != "networkx":
+        return of_columns(data)
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return of_columns({name: data[name] for name in data.dtype.names})
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        return of_columns(dict(enumerate(data.T)))
+    if isinstance(data, bytes | bytearray) or not isinstance(data, Iterable):
+        raise InputError(
+            f"cannot read links from {type(data).__name__}: give a path, a file object, a frame "
+            "or an iterable of tuples"
+        )
+    if isinstance(data, list | tuple) and _are_columns(data, wanted):
+        names = getattr(data, "_fields", [getattr(item, "name", None) for item in data])
+        named = None not in names and len(set(names)) == len(names)
+        return of_columns(dict(zip(names if named else range(len(data)), data, strict=True)))
+    return of_rows(list(data), wanted)
+
+
+def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
+    """Whether these are such as (t, u, v), and not a few rows."""
+    if not 2 <= len(items) <= 6 or isinstance(items[0], Mapping) or hasattr(items[0], "_fields"):
+        return False
+    if any(isinstance(item, str | bytes) or not hasattr(item, "__len__") for item in items):
+        return False
+    if not all(isinstance(item, Sequence | np.ndarray) for item in items):
+        return True
+    length, roles = len(items[0]), len(wanted.positions)
+    if length != len(items) and roles in (length, len(items)) and "_" not in wanted.positions:
+        return roles == len(items)
+    kinds = [[_rough_type(value) for value in item[:50]] for item in items]
+    as_columns = all(len(set(column)) <= 1 for column in kinds)
+    as_rows = all(row == kinds[0] for row in kinds)
+    if as_columns != as_rows or not as_columns:
+        return as_columns
+    if length > 6 or length < 2:
+        return True
+    if isinstance(items, list) or isinstance(items[0], tuple):
+        return False
+    raise InputError(
+        f"these may be {len(items)} rows or {len(items)} columns: give rows in a list, and columns "
+        "in a dictionary such as {'t': t, 'u': u, 'v': v}"
+    )
+
+
+def _rough_type(value: Any) -> type:
+    return (
+        float if isinstance(value, numbers.Real) else str if isinstance(value, str) else type(value)
+    )
+
+
+def of_rows(rows: list[Any], wanted: Wanted) -> pd.DataFrame:
+    """Tuples, named tuples, dictionaries, or the `(u, v, attributes)` of networkx."""
+    if not rows:
+        return pd.DataFrame()
+    first = rows[0]
+    for kind in set(map(type, rows)):
+        like = Mapping if isinstance(first, Mapping) else Sequence | np.ndarray
+        if issubclass(kind, str | bytes) or not issubclass(kind, like):
+            row = next(r for r, item in enumerate(rows) if type(item) is kind)
+            raise InputError(f"row {row} is {rows[row]!r:.60}, not a tuple such as (t, u, v)")
+    if isinstance(first, Mapping):
+        return of_columns(_by_key(rows))
+    if len(set(map(len, rows))) > 1:
+        row = next(r for r, item in enumerate(rows) if len(item) != len(first))
+        raise InputError(f"row {row} has {len(rows[row])} items, and row 0 has {len(first)}")
+    columns = [[row[c] for row in rows] for c in range(len(first))]
+    if len(first) > 2 and all(isinstance(item, Mapping) for item in columns[-1]):
+        nodes, known = {"u": columns[0], "v": columns[1]}, _by_key(columns[-1])
+        nodes_first = wanted.positions[:1] in (("u",), ("node",))
+        return of_columns(nodes | known | nodes if nodes_first else known | nodes)
+    names = getattr(first, "_fields", range(len(first)))
+    return of_columns(dict(zip(names, columns, strict=True)))
+
+
+def _by_key(rows: list[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return {key: [row.get(key) for row in rows] for key in keys}

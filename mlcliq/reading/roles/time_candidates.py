@@ -1,0 +1,311 @@
+"""The times that a table's columns make up, and what the values say of one beside another."""
+
+import enum
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..values.calendar import DAY, clock_digits, days_since_1970
+from .names import BOUNDS
+from .table import CLOCKED, DATED, Column
+from .words import PLAINEST
+
+_LEVELS = ("year", "month", "day", "hour", "minute", "second")
+_STEPS = {"year": 365 * DAY, "month": 28 * DAY, "week": 7 * DAY, "day": DAY, "cycle": DAY}
+_STEPS |= {"hour": 3600, "minute": 60, "second": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One column, or several from the coarsest to the finest."""
+
+    parts: tuple[Column, ...]
+
+    @property
+    def bound(self) -> str | None:
+        """Whether it is named as a start, an end or a duration."""
+        return next(filter(None, (c.says.among(BOUNDS[::-1]) for c in self.parts[::-1])), None)
+
+    @property
+    def plain(self) -> bool:
+        return all(column.says.plain for column in self.parts)
+
+    @property
+    def bookkeeping(self) -> bool:
+        return any("bookkeeping" in column.says.meanings for column in self.parts)
+
+    @property
+    def absolute(self) -> bool:
+        """Whether it tells the date."""
+        first = self.parts[0]
+        joined = len(self.parts) > 1 and (first.compact or first.part == "year")
+        return first.kind in DATED or bool(first.unix) or joined
+
+    @property
+    def calendar(self) -> bool:
+        """Whether it is only such as a weekday, or a day and an hour."""
+        return not self.absolute and all(column.part for column in self.parts)
+
+    @property
+    def dated(self) -> bool:
+        """Whether it tells the date, and nothing finer."""
+        return (self.absolute or self.parts[0].compact) and self.step >= DAY
+
+    @property
+    def clock_alone(self) -> bool:
+        return self.parts[0].kind == "elapsed" and not (self.seconds > DAY).any()
+
+    @property
+    def scale(self) -> str | None:
+        """What it would be read as, if its values show that."""
+        if self.parts[0].kind in ("name", "empty"):
+            return None
+        if self.parts[0].kind == "number" and len(self.parts) == 1:
+            return "numbers"
+        return "datetimes" if self.absolute else "timedeltas"
+
+    @property
+    def amount(self) -> bool:
+        """Whether it could be added to a time."""
+        known = self.seconds[~np.isnan(self.seconds)]
+        return len(self.parts) == 1 and not self.absolute and len(known) > 0 and known.min() >= 0
+
+    @property
+    def bare(self) -> bool:
+        return self.scale == "numbers" and not self.parts[0].unit
+
+    @property
+    def usable(self) -> bool:
+        first = self.parts[0]
+        worded = first.kind == "name" and (first.part or first.says.key == "")
+        return (
+            first.part != "cycle" and not worded and (first.part != "month" or len(self.parts) == 1)
+        )
+
+    @cached_property
+    def seconds(self) -> np.ndarray:
+        if len(self.parts) == 1 or self.parts[0].part != "year":
+            return np.sum([column.seconds for column in self.parts], axis=0)
+        year, month, *rest = (column.spread for column in self.parts)
+        days, valid = days_since_1970(year, month, rest[0] if rest else 1)
+        return np.where(valid, days * DAY, np.nan) + sum(c.seconds for c in self.parts[3:])
+
+    @cached_property
+    def step(self) -> float:
+        """The seconds to which it seems to be rounded."""
+        if part := self.parts[-1].part:
+            return _STEPS[part]
+        if self.parts[-1].kind == "day":
+            return DAY
+        known = self.seconds[~np.isnan(self.seconds)]
+        return next((step for step in (DAY, 3600, 60, 1) if not (known % step).any()), 0)
+
+
+def candidates(columns: list[Column]) -> list[Candidate]:
+    """The times that the columns make up, the plainest first."""
+
+    def chain(column: Column) -> tuple[Column, ...]:
+        above = _part_above(column, columns)
+        return (*chain(above), column) if above else (column,)
+
+    chains = [chain(column) for column in columns] if len(columns) > 1 else [tuple(columns)]
+    inner = {column for parts in chains for column in parts[:-1]}
+    found = [Candidate(parts) for parts in chains if parts and parts[-1] not in inner]
+    return sorted(found, key=_rank) if len(found) > 1 else found
+
+
+def _part_above(column: Column, columns: list[Column]) -> Column | None:
+    """The column that tells the next coarser part: one named like it, or else the only one."""
+    if not (ours := _levels(column)):
+        return None
+    above = [c for c in columns if (levels := _levels(c)) and levels[1] == ours[0] - 1]
+    if alike := [c for c in above if c.says.stem == column.says.stem]:
+        return min(alike, key=lambda c: c.part is not None)
+    bound = column.says.among(BOUNDS)
+    found = (
+        [c for c in above if bound and c.says.among(BOUNDS) == bound]
+        or [c for c in above if not c.says.stem]
+        or [c for c in above if not bound or not c.says.among(BOUNDS)]
+    )
+    return found[0] if len(found) == 1 else None
+
+
+def _levels(column: Column) -> tuple[int, int] | None:
+    """The coarsest and the finest of `_LEVELS` that a column tells, if it is a piece of a time."""
+    if "duration" in column.says.meanings:
+        return None
+    if column.part in _LEVELS:
+        return (_LEVELS.index(column.part),) * 2 if column.kind == "number" else None
+    if column.kind == "elapsed" or (column.kind == "timedelta" and column.says.timely):
+        return None if (column.seconds > 1.5 * DAY).any() else (3, 5)
+    return (
+        (0, 2)
+        if column.kind == "day" or column.compact or (column.unix and Candidate((column,)).dated)
+        else None
+    )
+
+
+def _rank(time: Candidate) -> tuple[object, ...]:
+    last = time.parts[-1]
+    coarse = time.calendar or last.kind == "day" or bool(last.part)
+    vague = not time.absolute and not last.says.among(("time", *BOUNDS))
+    listed = [*PLAINEST.split(), last.says.key].index(last.says.key)
+    return time.bookkeeping, coarse, vague, time.bound != "start", not time.plain, listed
+
+
+def may_end(time: Candidate, other: Candidate, closely: bool = False) -> bool:
+    """Whether `other` is a time of the same kind that comes no earlier, and with `closely`,
+    whether it also keeps in step."""
+    known = ~np.isnan(time.seconds + other.seconds)
+    if (time.scale, time.absolute) != (other.scale, other.absolute) or not known.any():
+        return False
+    start, end = time.seconds[known], other.seconds[known]
+    if (
+        not other.parts[0].unit and time.scale == "numbers" and not time.absolute
+    ):  # it would have the time's unit
+        end = end * float(time.parts[0].unit or 1)
+    lengths = end - start
+    if np.count_nonzero(lengths < 0) > len(lengths) // 20:
+        return False
+    if not closely:
+        return True
+    spread = np.ptp(start)
+    in_step = (
+        np.ptp(lengths) <= (spread / 2 if len(start) > 7 else spread) or lengths.max() < start.min()
+    )
+    return bool(len(start) > 2 and spread and np.ptp(end) and lengths.any() and in_step)
+
+
+class Verdict(enum.Enum):
+    FOLLOWS = enum.auto()  # it says nothing that the time does not
+    SO_FAR = enum.auto()  # the same, in the sample; all the rows must confirm it
+    UNRELATED = enum.auto()  # it can be neither a part of the time, nor its start or end
+    UNEXPLAINED = enum.auto()
+
+
+def verdict(time: Candidate, other: Candidate) -> Verdict:
+    """What `other` is, if `time` is the time."""
+    column = other.parts[-1]
+    if column.kind == "empty":
+        return Verdict.FOLLOWS
+    if other.bound == "duration":
+        return Verdict.UNEXPLAINED
+    if time.absolute and _follows_a_date(time, other):
+        return Verdict.FOLLOWS
+    exact = time.plain and not (time.calendar or time.dated or time.clock_alone)
+    if other.absolute and (other.bookkeeping or (exact and "created" in column.says.meanings)):
+        return Verdict.UNRELATED
+    if time.absolute and other.absolute:
+        gap = (other.seconds - time.seconds)[~np.isnan(other.seconds + time.seconds)]
+        if not len(gap):
+            return Verdict.UNEXPLAINED
+        before = (gap <= 0).all() and not (other.dated or np.median(gap) < -365 * DAY)
+        after = (gap >= 0).all() and np.median(gap) < 3650 * DAY
+        if time.plain and time.step <= other.step + 60 and not (before or after):
+            return Verdict.UNRELATED if not time.dated or other.dated else Verdict.UNEXPLAINED
+    elif (other.dated or other.calendar) and len(time.parts) == 1 and time.parts[0].clock_form:
+        return Verdict.UNEXPLAINED
+    elif not time.absolute and (other.calendar or other.dated):
+        return Verdict.SO_FAR if _is_coarser(time, other) else Verdict.UNEXPLAINED
+    elif _says_the_same(time, other):
+        return Verdict.FOLLOWS
+    return Verdict.UNEXPLAINED
+
+
+def _follows_a_date(time: Candidate, other: Candidate) -> bool:
+    """Whether `other` is this time cut short: a part of it, its time of day, or itself rounded."""
+    if other.calendar:
+        return other.step >= time.step or not other.seconds.any()
+    column = other.parts[-1]
+    if column.unit and column.unit < 1 and not (other.seconds >= 1).any():
+        return time.step < 1  # or else these are its fractions of a second
+    if column.clock_form and not time.dated:
+        ahead = time.seconds % DAY - clock_digits(column.spread, column.clock_form)[0]
+        return bool((np.abs(ahead) < 60).all())
+    if column.kind == "name":  # such as "morning"
+        return (
+            not time.dated
+            and len(set(column.values)) <= 12
+            and column.says.plain
+            and not other.bound
+        )
+    known = ~np.isnan(time.seconds + other.seconds)
+    ahead = time.seconds[known] - other.seconds[known]
+    if not other.absolute:
+        ahead %= DAY
+    # One of the two may be in UTC and the other in local time, which has two offsets in a year.
+    zoned = any("zone" in c.says.meanings for c in (*time.parts, *other.parts))
+    unlike = (time.parts[0].kind == "number") != (other.parts[0].kind == "number")
+    shifts = [0.0]
+    if (
+        zoned or unlike or other.dated or (column.kind in CLOCKED and other.plain)
+    ) and not time.dated:
+        shifts += list(np.arange(-14, 14.1 if other.absolute else 24, 0.25) * 3600)
+    step = max(1, other.step if other.absolute or column.kind in CLOCKED else 1)
+
+    def fits(shift: float) -> np.ndarray:
+        return (ahead - shift > -1) & (ahead - shift < step)
+
+    return known.any() and any((fits(s) | (fits(s + 3600) if s else False)).all() for s in shifts)
+
+
+def _is_coarser(time: Candidate, other: Candidate) -> bool:
+    """Whether a day or the like follows from times that count from any origin. If it does not,
+    the times may begin anew each day."""
+    known = ~np.isnan(time.seconds)
+    times, values = time.seconds[known], other.parts[-1].spread[known]
+    if len(set(values.tolist())) < 2:
+        return True
+    if other.parts[-1].part == "cycle" and (time.step >= DAY or time.parts[0].part == "day"):
+        return True
+    if time.clock_alone or not follows(times, pd.factorize(values)[0], goes_round(other.parts[-1])):
+        return False
+    if other.parts[-1].part == "cycle" and np.ptp(times) > DAY:
+        return True
+    # In a few rows the order may be chance, so the lengths must agree too.
+    return np.unique(times).size >= 8 + 2 * len(set(values.tolist())) or in_proportion(time, other)
+
+
+def in_proportion(time: Candidate, coarse: Candidate) -> bool:
+    """Whether a day or the like is as long in `time` as it would be in one of the usual units."""
+    known = ~np.isnan(time.seconds + coarse.seconds)
+    times, steps = time.seconds[known], coarse.seconds[known] / coarse.step
+    if not len(times) or not np.ptp(steps):
+        return False
+    exact = any(np.ptp(times * unit // coarse.step - steps) == 0 for unit in (1e-3, 1, 60, 3600))
+    return exact or bool(times.max() >= coarse.step and np.ptp(times / coarse.step - steps) < 1)
+
+
+def goes_round(column: Column) -> bool:
+    return column.part in ("cycle", "hour", "minute", "second")
+
+
+def follows(times: np.ndarray, codes: np.ndarray, round: bool) -> bool:
+    """Whether each time has one code, and each code one stretch of time, or a few if they go
+    `round` as hours do."""
+    order = np.argsort(times, kind="stable")
+    later, changes = np.diff(times[order]) != 0, np.diff(codes[order]) != 0
+    stretches = 1 + np.count_nonzero(changes)
+    few = stretches <= len(pd.unique(codes)) or (round and 3 * stretches <= np.count_nonzero(later))
+    return bool(few) and not (changes & ~later).any()
+
+
+def _says_the_same(time: Candidate, other: Candidate) -> bool:
+    """Whether `other` is this time on another scale, such as a frame's number."""
+    known = ~np.isnan(time.seconds + other.seconds)
+    order = np.argsort(time.seconds[known], kind="stable")
+    ours, theirs = time.seconds[known][order], other.seconds[known][order]
+    if len(ours) and np.allclose(ours, theirs, rtol=1e-12):
+        return True
+    if time.calendar or time.dated or time.clock_alone or len(ours) < 2 or not np.ptp(theirs):
+        return False
+    steps, moves = np.diff(ours), np.diff(theirs)
+    if (moves < 0).any() or moves[steps == 0].any():
+        return False
+    slope = np.ptp(theirs) / np.ptp(ours)
+    linear = len(ours) > 2 and np.allclose(moves, slope * steps, rtol=1e-3, atol=1e-3)
+    if may_end(time, other) or (may_end(other, time) and not time.plain):
+        return linear and not 0.5 < slope < 2
+    return linear or bool(np.count_nonzero(steps) >= 20)

@@ -1,0 +1,326 @@
+"""The rules for the time. Every column that speaks of time is a part of it, follows from it, or is
+its end or duration; if none of these is certain, the table is refused."""
+
+import numpy as np
+import pandas as pd
+
+from ...times import SECONDS
+from ..values.calendar import DAY
+from .given import in_unit
+from .names import PARTS
+from .plan import Plan, shown
+from .table import CLOCKED, DATED, Column
+from .time_candidates import (
+    Candidate,
+    Verdict,
+    candidates,
+    follows,
+    in_proportion,
+    may_end,
+    verdict,
+)
+from .wanted import TIMES
+from .words import WEAK_PARTS
+
+_QUESTIONED = 100  # columns; those of a table that is wider still are measurements
+
+
+def choose_time(plan: Plan) -> bool:
+    """Take the plainest candidate that explains all the others. False if there is none."""
+    found = candidates(_timely(plan))
+    times = [time for time in found if time.bound not in ("end", "duration") and time.usable]
+    if not times and not {"end", "duration"} & plan.roles.keys():
+        times = [time for time in found if time.bound == "end" and len(found) == 1]
+    if not times:
+        if [time.bound for time in found] == ["duration"] and not plan.table.graph:
+            plan.roles.setdefault("duration", found[0].parts)
+        elif not plan.table.graph and any(time.parts[0].part != "cycle" for time in found):
+            raise plan.unclear(f"{shown(*found[0].parts)} is no whole time")
+        return False
+    for time in times:
+        roles, others = _with_end(plan, time, found)
+        verdicts = {other: verdict(time, other) for other in others}
+        if Verdict.UNEXPLAINED not in verdicts.values():
+            break
+    else:
+        return _as_interval(plan, times, found)
+
+    plan.roles |= roles
+    plan.guessed |= bool(others) or not all(c.says.plain for cs in roles.values() for c in cs)
+    for other, said in verdicts.items():
+        plan.derived += [column for column in other.parts if column not in time.parts]
+        if said is Verdict.SO_FAR:
+            plan.to_check[other.parts[-1]] = str(_refusal(plan, time, other))
+        elif said is Verdict.UNRELATED:
+            plan.doubts.append(f"{shown(*other.parts)} holds times too, and is left out")
+    return True
+
+
+def _timely(plan: Plan) -> list[Column]:
+    """The free columns whose names or values speak of time, other than the nodes' own dates."""
+
+    def speaks(column: Column) -> bool:
+        says = column.says
+        if column.kind in DATED + CLOCKED:
+            return "other" not in says.meanings or says.among(("start", "end")) is not None
+        if column.kind == "number":
+            return says.timely or (_spans_years(column) and not says.among(("other", "number")))
+        if column.kind == "empty":
+            return says.plain
+        spelled = any(character.isdigit() for character in str(column.values[0]))
+        return says.plain or (says.timely and spelled)
+
+    sure = [column for column in plan.free if speaks(column)]
+    # A number named call_end may be a time, and one named end_floor is not: the values tell.
+    free = (c for c in plan.free if c.kind == "number" and c not in sure)
+    vague = [
+        c
+        for c in free
+        if c.says.among(("start", "end")) and not c.says.among(("other", "number", "place"))
+    ]
+    starts = [Candidate((c,)) for c in sure if not c.says.among(("end", "duration"))]
+    ends = [c for c in vague if "end" in c.says.meanings]
+    fitting = [c for c in ends if any(may_end(start, Candidate((c,))) for start in starts)]
+    timely = sure + (fitting if starts else vague)
+    if all(start.calendar for start in starts):  # a finer time may go by any name
+        finer = (c for c in _unknown_numbers(plan) if c not in timely)
+        timely += [
+            c for c in finer if any(in_proportion(Candidate((c,)), start) for start in starts)
+        ]
+    return timely or [column for column in plan.free if column.kind in DATED + CLOCKED]
+
+
+def _spans_years(column: Column) -> bool:
+    """Whether these are Unix times, rather than long ids, which spread over decades unsorted."""
+    if not column.unix:
+        return False
+    return bool(np.ptp(column.seconds) < 3e8 or (np.diff(column.seconds) >= 0).all())
+
+
+def _unknown_numbers(plan: Plan) -> list[Column]:
+    numbers = (c for c in plan.free[:_QUESTIONED] if c.kind == "number" and c.name is not None)
+    return [
+        c for c in numbers if not c.says.among(("other", "number", "remark")) and not c.counts_rows
+    ]
+
+
+def _with_end(
+    plan: Plan, time: Candidate, found: list[Candidate]
+) -> tuple[dict[str, tuple[Column, ...]], list[Candidate]]:
+    """The roles if `time` is the time, and the candidates that are then left to explain."""
+    others = [other for other in found if other is not time]
+    ends = [c for c in others if c.bound == "end" and (c.plain or may_end(time, c))]
+    ends = [c for c in ends if len({c.scale, time.scale} - {None}) < 2]
+    durations = [other for other in others if other.bound == "duration"]
+    if {"end", "duration", "event"} & plan.roles.keys():
+        return {"start": time.parts}, [c for c in others if c not in ends + durations]
+    if ends:  # a duration then says the same again
+        again = [c for c in others if c.bound != "start" and verdict(ends[0], c) is Verdict.FOLLOWS]
+        others = [c for c in others if c not in durations + again]
+        return {"start": time.parts, "end": ends[0].parts}, [c for c in others if c is not ends[0]]
+    if len(durations) == 1 or (durations and durations[0].plain):
+        others = [other for other in others if other not in durations]
+        return {"start": time.parts, "duration": durations[0].parts}, others
+    return {"t": time.parts}, others
+
+
+def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> bool:
+    """Two times that are named alike, such as time_in and time_out, are a start and an end. So
+    are a named start that has no duration and the one later time beside it, if they tell the date:
+    a plain number could be the duration."""
+    lasts = any(time.bound == "duration" for time in found)
+    lone = [
+        time
+        for time in found
+        if time.bound != "duration"
+        and not (time.calendar and verdict(times[0], time) is Verdict.FOLLOWS)
+    ]
+    whole = any(t.plain and (t.bound != "start" or lasts or not t.absolute) for t in lone)
+    equal = len(lone) == 2 and not whole and not any(time.bookkeeping for time in lone)
+    if equal and not {"end", "duration", "event"} & plan.roles.keys():
+        for start, end in (lone, lone[::-1]):
+            if may_end(start, end) and start.bound != "end" and end.bound != "start":
+                plan.roles |= {"start": start.parts, "end": end.parts}
+                plan.derived += [c for time in found if time not in lone for c in time.parts]
+                plan.guessed = True
+                return True
+    roles, others = _with_end(plan, times[0], found)
+    plan.roles |= roles
+    odd = next(other for other in others if verdict(times[0], other) is Verdict.UNEXPLAINED)
+    raise _refusal(plan, times[0], odd)
+
+
+def _refusal(plan: Plan, time: Candidate, other: Candidate) -> Exception:
+    offers = [f"{option} if it is {case}" for case, option in _offers(plan, time, other).items()]
+    ours, theirs = shown(*time.parts), shown(*other.parts)
+    cause = f"{ours} is a time, and it is unclear how {theirs} bears on it"
+    if other.calendar and not any(offer.endswith("part of it") for offer in offers):
+        cause += "; if it is a part of it, make one column of the two, and otherwise"
+    return plan.unclear(cause, *offers, f"{plan.option()} to leave it out")
+
+
+def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) -> str | None:
+    """The option that joins `other` to the time, as a coarser or as a finer part. The finer of
+    the two counts hours or seconds, unless it is a time of day of this `form`."""
+    role = "t" if "t" in plan.roles else "start"
+    first, column = time.parts[0], other.parts[-1]
+    coarse = other.step >= SECONDS["h"] and other.usable and (other.calendar or other.dated)
+    if coarse and not time.absolute and first.part not in ("year", "month", "day"):
+        ends = plan.roles.get("end", ())
+        units = dict.fromkeys([first, *ends], form or "s") if time.bare else None
+        closing = {"end": (*other.parts, *ends)} if ends else {}
+        return plan.option(units, **{role: other.parts + time.parts}, **closing)
+    if "end" in plan.roles or not other.amount or time.parts[-1].part in ("year", "month"):
+        return None
+    joined = {role: time.parts + other.parts}
+    if time.step >= 1 and column.unit and np.nanmax(other.seconds) < 1:
+        return plan.option(**joined)
+    if (time.absolute or time.calendar) and time.step >= (60 if other.calendar else SECONDS["h"]):
+        hours = time.step >= SECONDS["d"] and np.nanmax(other.seconds) < 25
+        unit = form or ("h" if hours else "s")
+        return plan.option({column: unit} if other.bare else None, **joined)
+    return None
+
+
+def _offers(plan: Plan, time: Candidate, other: Candidate) -> dict[str, str]:
+    """Each thing that `other` could be, with the option that says so, the likeliest first."""
+    role, column = "t" if "t" in plan.roles else "start", other.parts[-1]
+    offers = {}
+    form = column.clock_form or time.parts[0].clock_form
+    in_digits, counted = (_as_part(plan, time, other, each) for each in (form, None))
+    if in_digits and in_digits != counted:
+        offers[f"a part of it, with times of day as {form}"] = in_digits
+    if counted:
+        offers["a part of it"] = counted
+    closes = role == "t" and not other.calendar and (time.absolute or not other.dated)
+    if closes:
+        if may_end(time, other):
+            offers["the end"] = plan.option(t=(), start=time.parts, end=other.parts)
+        elif may_end(other, time) and (
+            other.absolute or other.bound == "start" or time.bound == "end"
+        ):
+            offers["the start"] = plan.option(t=(), start=other.parts, end=time.parts)
+    if closes and other.amount:
+        units = {column: "s"} if other.bare and time.scale != "numbers" else None
+        offers["the duration"] = plan.option(units, t=(), start=time.parts, duration=other.parts)
+    credible = other.absolute or column.says.plain or time.calendar or _is_likelier(column, time)
+    if credible and other.usable and not other.calendar:
+        offers["the time"] = plan.option(**{role: other.parts})
+    return offers
+
+
+def complete_given_time(plan: Plan, open_roles: bool) -> None:
+    """A time of day that was given still needs its date, and a start may have its end named."""
+    if (
+        open_roles
+        and "start" in plan.roles
+        and not {"end", "duration", "event"} & plan.roles.keys()
+    ):
+        named = candidates([column for column in plan.free if column.says.timely])
+        plan.roles |= _with_end(plan, Candidate(plan.time), named)[0] | {
+            "t": (),
+            "start": plan.time,
+        }
+        del plan.roles["t"]
+    days = [c for c in plan.free if c.kind == "day" and (c.says.timely or c.name is None)]
+    for role in {"t", "start", "end"} & plan.roles.keys():
+        if [column.kind for column in plan.roles[role]] == ["elapsed"]:
+            (clock,) = plan.roles[role]
+            plan.roles[role] = next(t.parts for t in candidates([clock, *days]) if clock in t.parts)
+
+
+def question_numbers(plan: Plan) -> None:
+    """A column of numbers under an unknown name may still be the end, the duration or a part."""
+    time, unknown = Candidate(plan.time), _unknown_numbers(plan)
+    for column in unknown:
+        other, values = Candidate((column,)), column.spread
+        varied = len(values) > 2 and np.ptp(values) > 0 and not (values % 1).any()
+        rising = varied and (np.diff(values) >= 0).all() and values.max() < 400
+        if time.clock_alone and (rising or WEAK_PARTS.get(column.says.key) == "day"):
+            raise _refusal(plan, time, Candidate((in_unit(column, "day"),)))
+        if _is_likelier(column, time):
+            raise _refusal(plan, time, other)
+        hours = varied and np.median(values) >= 7 and 0 <= values.min() <= values.max() < 24
+        if (time.dated and (hours or (varied and column.clock_form))) or (
+            time.parts[-1].part in ("day", "hour") and _refines(column, time)
+        ):
+            raise _refusal(plan, time, other)
+    if "t" not in plan.roles or "event" in plan.roles:
+        return
+    for other in (Candidate((column,)) for column in unknown):
+        pair = (other, time) if time.bound == "end" else (time, other)
+        bounded = time.bound == "start" and time.plain and time.scale == "numbers"
+        if (bounded and other.seconds.min() >= 0) or may_end(*pair, closely=True):
+            raise _refusal(plan, time, other)
+    for column in unknown:
+        if offers := _offers(plan, time, Candidate((column,))):
+            cases = ", or ".join(f"{option} if it is {case}" for case, option in offers.items())
+            plan.doubts.append(f"{shown(column)} is left out: give {cases}")
+            plan.guessed = True
+            return
+
+
+def question_words(plan: Plan) -> None:
+    """AM and PM, or a zone, may stand in a column of their own."""
+    time = Candidate(plan.time)
+    for column in plan.free:
+        if column.kind not in ("name", "elapsed"):
+            continue
+        words = {word.lower().replace(".", "") for word in pd.unique(column.spread)}
+        afternoon = (time.seconds % DAY >= 13 * 3600).any()
+        if words <= {"am", "pm"} and time.scale != "numbers" and not afternoon:
+            cause = f"{shown(column)} tells the half of the day: make one column of it and the time"
+            raise plan.unclear(f"{cause}, or else", f"{plan.option()} to leave it out")
+        zone = column.says.key in ("tz", "timezone", "zone", "offset", "utcoffset")
+        if zone and len(words) > 1 and time.scale == "datetimes":
+            plan.doubts.append(f"{shown(column)} is left out, so all times are taken as one zone's")
+
+
+def _is_likelier(column: Column, time: Candidate) -> bool:
+    """Whether the rows are sorted by this column, and not by a time with a vague name."""
+    named = (
+        time.plain and time.parts[0].says.among(("time", "start", *PARTS)) and np.ptp(time.seconds)
+    )
+    if column.kind != "number":
+        return False
+    steps, ours = np.diff(column.spread), np.diff(time.seconds)
+    sorted_by = np.count_nonzero(steps) > 3 and (steps >= 0).all()
+    return bool(sorted_by and not (named or time.absolute or (ours.any() and (ours >= 0).all())))
+
+
+def _refines(column: Column, time: Candidate) -> bool:
+    """Whether each value of the time is one stretch of the column's many values."""
+    codes = np.unique(time.seconds, return_inverse=True)[1]
+    many = len(np.unique(column.spread)) >= 8 + 2 * codes.max(initial=0)
+    return bool(many and codes.any()) and follows(column.spread, codes, round=False)
+
+
+def check_units(plan: Plan, given: bool) -> None:
+    """Numbers can be added to a time only if their unit is known, or if both go without."""
+    for role, columns in plan.roles.items():
+        for column in columns if len(columns) > 1 and role in TIMES else ():
+            known = column.unit or column.unix or column.compact or column.part in ("year", "month")
+            if column.kind == "number" and not known:
+                offer = f"it after a colon, as in {plan.option({column: 's'})}"
+                raise plan.unclear(f"the unit of {shown(column)} is unknown", offer)
+    if len(plan.roles.get("duration", ())) != 1 or plan.time[0].kind in ("name", "empty"):
+        return
+    (duration,), time = plan.roles["duration"], plan.time[0]
+    numeric = time.kind == "number" and len(plan.time) == 1
+    if duration.kind == "number" and not duration.unit and not numeric:
+        raise plan.unclear(
+            f"{shown(duration)} holds bare numbers, which need a unit such as ms, s, min or h",
+            f"{plan.option({duration: 's'})} for seconds",
+            f"{plan.option(t=plan.time, start=(), duration=())} to leave it out",
+        )
+    if numeric and not (time.unit or time.unix) and duration.unit not in (None, 1):
+        same = next(name for name, seconds in SECONDS.items() if seconds == duration.unit)
+        cause = f"{shown(duration)} has a unit, and {shown(time)} has none"
+        offers = (
+            f"{plan.option({time: 's'})} if it is in seconds",
+            f"{plan.option({time: same})} if both have that unit",
+        )
+        if not given:
+            raise plan.unclear(cause, *offers)
+        plan.doubts.append(f"{cause}, and both are taken to have it: give {', or '.join(offers)}")
+        plan.roles["start" if "start" in plan.roles else "t"] = (in_unit(time, same),)

@@ -1,0 +1,1 @@
+"""Tables that are not one row a link: visits, events, and what is known of the nodes."""

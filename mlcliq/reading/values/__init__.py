@@ -1,0 +1,1 @@
+"""A column's values to times, numbers and nodes."""

@@ -1,0 +1,107 @@
+"""Values that are read as they stand, and likely mean something else."""
+
+import bisect
+import logging
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+
+from ...times import Times
+from .calendar import DAY, compact_days
+
+log = logging.getLogger("mlcliq")
+
+MAX_COMPARED = 100_000  # more names than this were not typed by hand
+_NOBODY_WORDS = r"na n/a nan null none nil unknown missing undefined - -- ? . \n #n/a <na>"
+_NOBODY = {*f"{_NOBODY_WORDS} {_NOBODY_WORDS.upper()} NaN None Null Unknown Missing".split()}
+_DATES_IN_DIGITS = ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"]
+
+
+def warn_of_markers(labels: np.ndarray, noun: str) -> None:
+    """Say so if some nodes look like ways to write "nobody"."""
+    found: list[Any] = []
+    numbers = labels
+    if labels.dtype == object:
+        if len(labels) > MAX_COMPARED:  # they are sorted, so only these can be such words
+            spots = {
+                bisect.bisect_left(labels, word, hi=len(labels) - 1, key=str) for word in _NOBODY
+            }
+            labels = labels[sorted(spots)]
+        found = [name for name in labels.tolist() if name in _NOBODY]
+        whole = filter(re.compile(r"-?\d{1,18}").fullmatch, map(str, labels))
+        numbers = np.sort(np.array(list(map(int, whole)), np.int64))
+    if numbers.dtype != object and len(numbers) > 1:
+        negative = int(numbers.searchsorted(0))
+        if negative < len(numbers) and negative <= 5 and (not negative or numbers[0] >= -99999):
+            found += numbers[:negative].tolist()
+        if re.fullmatch("999+", str(numbers[-1])) and 0 < numbers[-2] < numbers[-1] // 5:
+            found.append(int(numbers[-1]))
+    if found:
+        log.warning(
+            "the %s include %s: if that means none, give missing=%r (--missing=%s), "
+            "and if not, missing=[] (--missing=)",
+            noun,
+            " and ".join(map(repr, found)),
+            found,
+            ",".join(map(str, found)),
+        )
+
+
+def warn_of_twins(array: np.ndarray, noun: str) -> None:
+    """Say so if two nodes are likely one, spelled in two ways."""
+    labels = array.tolist() if array.dtype == object else []
+    types = set(map(type, labels))
+    if float in types and any(isinstance(node, float) and abs(node) >= 2**53 for node in labels):
+        log.warning(
+            "some nodes are floats above 2**53: if they are ids, they may have been rounded"
+        )
+    if str not in types or (len(types) == 1 and len(labels) > MAX_COMPARED):
+        return
+    seen: dict[str, Any] = {}
+    for node in labels:
+        plain = unicodedata.normalize("NFKC", str(node)).replace("\u2019", "'").strip(" .")
+        key = re.sub(r"^(-?\d+)\.0+$", r"\1", plain.casefold() if len(plain) > 2 else plain)
+        if (twin := seen.setdefault(key, node)) is not node:
+            log.warning("both %a and %a are %s, and they are kept apart", twin, node, noun)
+            break
+    for name in (node for node in labels if isinstance(node, str)):
+        if re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", name):
+            log.warning("the node %r looks like an id that a spreadsheet has rounded", name)
+            break
+
+
+def warn_of_times(start: Times, name: str) -> None:
+    """Say so of times of day that pass midnight, and of numbers that look like dates."""
+    ticks, clock = start
+    if clock.kind == "timedelta" and 0 <= ticks.min() <= ticks.max() < DAY * 10**clock.digits:
+        steps = np.diff(ticks) / 10**clock.digits
+        if steps.min(initial=0) < -6 * 3600 and 3 * np.count_nonzero(steps < 0) <= len(ticks):
+            log.warning(
+                "the times of day go back by hours and have no date: if they pass midnight, "
+                "different days are mixed here, so add the date"
+            )
+    if not clock.numeric:
+        return
+    sample = clock.decode(ticks[:: len(ticks) // 1000 + 1])
+    long = clock.kind == "integer" and sample.min() > 1900_00_00
+    for places, spelled in enumerate(_DATES_IN_DIGITS if long else []):
+        day, rest = np.divmod(sample, 100**places)
+        hours = (rest < 24 * 100 ** max(0, places - 1)) & (rest % 100 < 60)
+        if (compact_days(day)[1] & hours).all():
+            log.warning(
+                "times such as %d are read as numbers; if they are dates, give --time-format %s",
+                sample[0],
+                spelled,
+            )
+    if sample.min() > 20_000 and sample.max() < 70_000 and not clock.unit:
+        seconds = sample * 86400
+        clocked = clock.kind == "float" or clock.digits > 5
+        clocked &= len(sample) > 2 and bool((np.abs(seconds - np.rint(seconds)) < 0.01).all())
+        if clocked or re.search("(?i)(?<!up)date", name):
+            log.warning(
+                "times such as %s look like a spreadsheet's days: if they are, give delta in days "
+                "and with no unit, since on numbers a unit means seconds",
+                sample[0],
+            )

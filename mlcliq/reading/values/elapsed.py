@@ -1,0 +1,78 @@
+"""Times of day and lengths of time, from text: 08:30:00, 1:00 PM, "0 days 00:01:30" or 12.5s.
+
+As for dates, each shape is matched once, and the digits of its values are read as arrays.
+"""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...times import MAX_TICK, SECONDS
+from .dates import digits_at, shapes_of
+from .packed_text import Texts
+
+CLOCK = (
+    r"(?:(?P<d>\d+) days?,? )?(?P<h>\d+):(?P<min>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"(?:(?:\s|\xc2\xa0|\xe2\x80\xaf|\u202f)?(?P<noon>[ap])m)?"
+)
+_CLOCK = re.compile(rf"\s*{CLOCK}\s*".replace("|\\u202f", "").encode(), re.IGNORECASE)
+_TERM = re.compile(rb"\s*(?=\.?0)(0*)(?:\.(0*))? *([a-z\xc2\xb5]+)\s*", re.IGNORECASE)
+
+
+class _Term(NamedTuple):
+    """Digits that count `seconds` each."""
+
+    span: tuple[int, int]
+    seconds: Fraction
+    below: int = 10**18
+    noon: bytes | None = None
+
+
+def _terms(shape: bytes, duration: bool) -> list[_Term] | None:
+    if clock := _CLOCK.fullmatch(shape):
+        if duration and not clock["s"]:
+            return None
+        terms = [
+            _Term(clock.span("d"), SECONDS["d"]),
+            _Term(clock.span("h"), SECONDS["h"], noon=clock["noon"]),
+        ]
+        terms += [_Term(clock.span(unit), SECONDS[unit], 60) for unit in ("min", "s")]
+        return [
+            *terms,
+            _Term(clock.span("fraction"), Fraction(1, 10 ** len(clock["fraction"] or ""))),
+        ]
+    terms, at = [], 0
+    while term := _TERM.match(shape, at):
+        unit = term[3].decode(errors="replace")
+        if unit == "M" or (seconds := SECONDS.get(unit.lower())) is None:  # M may be months
+            return None
+        terms += [
+            _Term(term.span(1), seconds),
+            _Term(term.span(2), seconds / 10 ** len(term[2] or "")),
+        ]
+        at = term.end()
+    return terms if terms and at == len(shape) else None
+
+
+def parse_elapsed(batch: bytes, duration: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Each item's nanoseconds, and whether it has any. For a `duration`, 1:30 is unclear."""
+    texts = Texts.unpack(batch)
+    ticks, valid = np.zeros(len(texts.items), np.int64), np.zeros(len(texts.items), bool)
+    for shape, items in shapes_of(batch):
+        terms = _terms(shape, duration) if len(shape) < 80 else None
+        if terms is None or any(last - first > 18 for (first, last), *_ in terms):
+            continue
+        starts = texts.offsets[items]
+        total, rough, good = np.zeros(len(items), np.int64), 0.0, np.ones(len(items), bool)
+        for span, seconds, below, noon in terms:
+            count, each = digits_at(texts.data, starts, *span), seconds * 10**9
+            if noon:
+                count = count % 12 + (12 if noon.lower() == b"p" else 0)
+            good &= (count < below) & (count % each.denominator == 0)
+            total += count // each.denominator * each.numerator
+            rough += count * float(each)
+        valid[items] = good & (rough < 0.999 * MAX_TICK)
+        ticks[items] = np.where(valid[items], total, 0)
+    return ticks, valid

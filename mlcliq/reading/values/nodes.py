@@ -1,0 +1,144 @@
+"""Nodes to codes and sorted labels."""
+
+import numbers
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...system.threads import in_order
+from ..rows import slices
+
+
+class Coded(NamedTuple):
+    """A column of any values, as codes. -1 is for a row that has none."""
+
+    codes: np.ndarray
+    values: pd.Index
+
+
+class Nodes(NamedTuple):
+    u: np.ndarray
+    v: np.ndarray
+    labels: np.ndarray
+
+
+def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
+    """Number nodes that are integers within int64. With `overwrite`, int32 columns are reused."""
+    parts = [(side, rows) for rows in slices(len(u)) for side in (0, 1)]
+    columns = u, v
+    codes = [
+        c if overwrite and c.dtype == np.int32 else np.empty(len(c), np.int32) for c in columns
+    ]
+    if not parts:
+        return Nodes(codes[0], codes[1], np.empty(0, np.int64))
+    low, high = min(int(u.min()), int(v.min())), max(int(u.max()), int(v.max()))
+    if high - low < max(2 * len(u), 1 << 16):  # a table with a place for every number is small
+
+        def spots(side: int, rows: slice) -> np.ndarray:
+            return np.subtract(columns[side][rows], low, dtype=np.int64, casting="unsafe")
+
+        def mark(part: tuple[int, slice]) -> None:
+            seen[spots(*part)] = True
+
+        def look_up(part: tuple[int, slice]) -> None:
+            table.take(spots(*part), out=codes[part[0]][part[1]], mode="wrap")
+
+        seen = np.zeros(high - low + 1, bool)
+        list(in_order(mark, parts, threaded=len(parts) > 2))
+        labels = np.flatnonzero(seen)
+        table = np.empty(len(seen), np.int32)
+        table[labels] = np.arange(len(labels), dtype=np.int32)
+        list(in_order(look_up, parts, threaded=len(parts) > 2))
+        labels += low
+        return Nodes(codes[0], codes[1], labels)
+    found = [np.empty(0, np.int64)]
+    for side, rows in parts:
+        found.append(pd.unique(columns[side][rows].astype(np.int64)))
+        if sum(map(len, found[1:])) > max(len(found[0]), len(u) // 16):
+            found = [_sorted_distinct(found)]
+    index = pd.Index(_sorted_distinct(found))
+    for side, rows in parts:
+        codes[side][rows] = index.get_indexer(columns[side][rows].astype(np.int64))
+    return Nodes(codes[0], codes[1], np.array(index))
+
+
+def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
+    values = np.concatenate(arrays)
+    values.sort()
+    return values[np.r_[True, values[1:] != values[:-1]]]
+
+
+def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool) -> Nodes:
+    """Renumber, in place, int32 codes into `labels`, which may repeat unless `distinct`."""
+    table = np.arange(len(labels), dtype=np.int32)
+    if not distinct:
+        codes: dict[Any, int] = {}
+        table[:] = [codes.setdefault(node, len(codes)) for node in labels]
+        labels = list(codes)
+    types = set(map(type, labels))
+    if types <= {int} and -(2**63) <= min(labels, default=0) <= max(labels, default=0) < 2**63:
+        array = np.array(labels, np.int64)
+        order = array.argsort()
+    else:
+        array, order = np.fromiter(labels, object, len(labels)), np.array(_order(labels))
+    rank = np.empty(len(labels), np.int32)
+    rank[order] = np.arange(len(labels))
+    table = rank[table]
+    for rows in slices(len(u)):
+        u[rows], v[rows] = table[u[rows]], table[v[rows]]
+    return Nodes(u, v, array[order])
+
+
+def _order(labels: list[Any]) -> list[int]:
+    try:
+        return sorted(range(len(labels)), key=labels.__getitem__)
+    except TypeError:  # such as 1 and "a": the order of the rows must still not matter
+        return _order([("", n) if isinstance(n, numbers.Real) else (repr(n), 0) for n in labels])
+
+
+def whole_if_all_are(labels: list[Any], typed: bool) -> list[Any]:
+    """Names that were `typed` in a file are integers if all are plain ones. So are whole floats."""
+    if typed:
+        plain = all(re.fullmatch("0|-?[1-9][0-9]{0,18}", str(name)) for name in labels)
+        return (
+            list(map(int, labels))
+            if plain and all(-(2**63) <= int(n) < 2**63 for n in labels)
+            else labels
+        )
+    floats = [node for node in labels if isinstance(node, float)]
+    if floats and all(node.is_integer() and abs(node) < 2**53 for node in floats):
+        return [int(node) if isinstance(node, float) else node for node in labels]
+    return labels
+
+
+def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndarray:
+    """The labels that one or two columns use, as if there had been no others. Codes change."""
+    used = np.zeros(len(labels), bool)
+    for column in columns:
+        used[column] = True
+    code = np.cumsum(used, dtype=np.int32) - 1
+    places, labels = np.arange(np.count_nonzero(used), dtype=np.int32), labels[used]
+    if labels.dtype == object:
+        kept = whole_if_all_are(labels.tolist(), typed)
+        places, _, labels = sort_labels(places, places.copy(), kept, distinct=True)
+    for column in columns:
+        column[:] = places[code[column]]
+    return labels
+
+
+def marked(labels: np.ndarray, markers: list[Any]) -> np.ndarray:
+    """A mask of the labels that are among `markers`, as they are or as they are spelled."""
+    texts = {re.sub(r"^(-?\d+)\.0+$", r"\1", str(marker)) for marker in markers}
+    texts |= {str(marker) for marker in markers}
+    if any(
+        pd.isna(marker) is True or str(marker).casefold() in ("na", "nan") for marker in markers
+    ):
+        texts.add("")  # what pandas makes of them
+    if labels.dtype != object:
+        return np.isin(labels, [int(t) for t in texts if re.fullmatch(r"-?\d{1,18}", t)])
+    spelled = (
+        f"{n:.0f}" if isinstance(n, float) and n.is_integer() else str(n) for n in labels.tolist()
+    )
+    return np.fromiter((text in texts for text in spelled), bool, len(labels))

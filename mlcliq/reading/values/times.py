@@ -1,0 +1,195 @@
+"""Columns of text to times. What is ambiguous in one value is settled by all the others."""
+
+import datetime
+import functools
+import logging
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...times import Clock, Times, align, encode
+from . import dates
+from .elapsed import CLOCK, parse_elapsed
+from .numbers import is_number, number_style, parse_numbers
+from .packed_text import pack_strings, readable, show
+from .time_column import NOTHING, BadValueError, TimeColumn
+
+log = logging.getLogger("mlcliq")
+
+_MIDNIGHT = r"(?i)[^:]*((?<!\d)0?0:00(:00(\.0+)?)?(z|[-+ ][^ap]*)?|12:00(:00)? ?am)?"
+
+
+def takes_format(role: str, time_format: str | None) -> bool:
+    """Whether `time_format` spells the values that have this role."""
+    return "%" in (time_format or "") and bool(re.fullmatch(r"(t|start|end)(\.date)?", role))
+
+
+@functools.lru_cache(1024)
+def kind_of(text: str, time_format: str | None = None) -> str:
+    """What one value looks like: a "number", a "date", an "elapsed" time, or a "name"."""
+    if time_format and "%" in time_format:
+        try:
+            datetime.datetime.strptime(text, time_format)
+            return "date"
+        except ValueError:
+            pass
+    if is_number(text.encode(errors="replace")):
+        return "number"
+    if not re.search(r"\d", text):
+        return "name"
+    if dates.is_date(text):
+        return "date"
+    return "elapsed" if re.fullmatch(CLOCK, text, re.IGNORECASE) else "name"
+
+
+def column_kind(texts: list[str], time_format: str | None) -> str:
+    """The kind of nearly all these values, else "name". A "day" is a date with no time of day."""
+    if texts and not time_format and all(map(str.isdecimal, texts)) and "".join(texts).isascii():
+        return "number"
+    said = [text for text in texts if not re.fullmatch(NOTHING, text.encode(errors="replace"))]
+    if not said:
+        return "name" if any(texts) else "empty"
+    kinds = [kind_of(text, time_format) for text in said]
+    kind = max(dict.fromkeys(kinds), key=kinds.count)
+    if 4 * kinds.count(kind) < 3 * len(kinds):
+        return "name"
+    clocked = re.search("%[HI]", time_format or "") and kind_of(said[0]) != "date"
+    whole = kind == "date" and not clocked and all(re.fullmatch(_MIDNIGHT, text) for text in said)
+    return "day" if whole else kind
+
+
+def rough_seconds(values: np.ndarray, kind: str, time_format: str | None) -> np.ndarray:
+    """A sample as seconds, with NaN for what is no time. Nothing is refused."""
+    if values.dtype.kind in "Mm":
+        return (values - np.zeros(1, values.dtype)) / np.timedelta64(1, "s")
+    batch = pack_strings(values.tolist())
+    if kind not in ("date", "day"):
+        ticks, valid = parse_elapsed(batch, duration=False)
+        return np.where(valid, ticks / 1e9, np.nan)
+    if time_format and "%" in time_format:
+        times, valid = _strptime(batch, time_format)
+        if valid.any():
+            return np.where(valid, times.ticks / 10**times.clock.digits, np.nan)
+    orders = dates.possible_orders(batch) or dates.ORDERS[:1]
+    readings = [dates.parse_dates(batch, order) for order in orders]
+    best = max(readings, key=lambda moments: (moments.valid.sum(), -np.ptp(moments.seconds)))
+    return np.where(best.valid, best.seconds + best.nanoseconds / 1e9, np.nan)
+
+
+def parse_columns(columns: list[TimeColumn], time_format: str | None) -> dict[str, Times]:
+    """The times of each role. Rows that are left out, and open ends, get any time."""
+    times: dict[str, Times] = {}
+    kinds: dict[str, list[TimeColumn]] = {"number": [], "date": []}
+    for column in columns:
+        kind = _parser(column, time_format)
+        if kind in kinds:
+            kinds[kind].append(column)
+        elif kind == "format":
+            times[column.role] = column.filled(_formatted(column, str(time_format)))
+        else:
+            times[column.role] = column.filled(_elapsed(column))
+    style = number_style(kinds["number"], time_format)
+    times |= {column.role: parse_numbers(column, style) for column in kinds["number"]}
+    return times | _dates(kinds["date"])
+
+
+def _parser(column: TimeColumn, time_format: str | None) -> str:
+    if column.head or not column.batches or column.role == "weight":
+        return "number"
+    if takes_format(column.role, time_format):
+        return "format"
+    top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
+    said = [item for item, raw in enumerate(top) if not re.fullmatch(NOTHING, raw)]
+    kinds = [kind_of(readable(top[item]).strip()) for item in said]
+    with_unit = parse_elapsed(b"\0".join([*top, b""]), duration=False)[1]
+    kinds = ["elapsed" if with_unit[item] else kind for item, kind in zip(said, kinds, strict=True)]
+    if kinds and set(kinds) == {"name"}:
+        advice = "; if it is a date, say how it is spelled with --time-format"
+        column.refuse(said[0], "is no time" if column.role == "duration" else f"is no time{advice}")
+    return max((kind for kind in kinds if kind != "name"), key=kinds.count, default="number")
+
+
+def _dates(columns: list[TimeColumn]) -> dict[str, Times]:
+    """Read dates in the one order of day and month that fits them all."""
+    found = (orders for c in columns for orders in c.each(dates.possible_orders) if orders)
+    orders = next(found, ())
+    parsed = {
+        order: [list(c.each(functools.partial(dates.parse_dates, order=order))) for c in columns]
+        for order in orders or dates.ORDERS[:1]
+    }
+    misfits: dict[str, tuple[int, int, TimeColumn]] = {}  # the first of each order
+    for c, column in enumerate(columns):
+        valid = {o: np.concatenate([batch.valid for batch in parsed[o][c]]) for o in parsed}
+        sound = np.any(list(valid.values()), axis=0)
+        column.reject(
+            ~sound,
+            lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is no date",
+        )
+        for order in parsed.keys() - misfits.keys():
+            if (odd := sound & ~valid[order]).any():
+                misfits[order] = column.row(int(odd.argmax())), int(odd.argmax()), column
+    if len(misfits) == len(parsed):
+        _, item, column = max(misfits.values(), key=lambda misfit: misfit[0])
+        column.refuse(item, "is not in the calendar; --time-format says how dates are spelled")
+
+    def on_clock(column: TimeColumn, batches: list[dates.Moments]) -> Times:
+        try:
+            return dates.to_times(batches)
+        except BadValueError as error:
+            column.refuse(error.item, error.cause)
+
+    readings = {o: list(map(on_clock, columns, parsed[o])) for o in parsed if o not in misfits}
+    (order, reading), *others = readings.items()
+    for other, rival in others:
+        for column, ours, theirs in zip(columns, reading, rival, strict=True):
+            if (differ := ours.ticks != theirs.ticks).any():
+                item = int(differ.argmax())
+                raise InputError(
+                    f"{column.cite(item)}, and no date tells whether that is {order} or {other}: "
+                    f"give --time-format, such as {_format_like(column.text(item))!r}"
+                )
+    if orders and not others:
+        first = reading[0].clock.show(reading[0].ticks[0])
+        log.info("read the dates %s: %s is %s", order, show(columns[0].text(0)), first)
+    return {c.role: c.filled(times) for c, times in zip(columns, reading, strict=True)}
+
+
+def _format_like(text: bytes) -> str:
+    """The day-first format of a date such as 01/02/2024 2:56 PM."""
+    spelled = readable(text)
+    hour = "%I" if re.search("(?i)[ap]m", spelled) else "%H"
+    year = "%Y" if re.match(r"\d+\D+\d+\D+\d{4}", spelled) else "%y"
+    directives = iter(["%d", "%m", year, hour, "%M", "%S", "%f"])
+    spelled = re.sub(r"(:\d\d(?:\.\d+)? ?)(?:Z|[-+]\d\d:?\d\d)$", r"\1%z", spelled)
+    return re.sub("(?i)[ap]m", "%p", re.sub(r"\d+", lambda _: next(directives, ""), spelled))
+
+
+def _strptime(batch: bytes, time_format: str) -> tuple[Times, np.ndarray]:
+    texts = [text.strip() for text in readable(batch).split("\0")[:-1]]
+    zoned = "%z" in time_format.lower()
+    parsed = pd.to_datetime(texts, format=time_format, errors="coerce", utc=zoned)
+    valid = ~(parsed.isna() | pd.Index(texts).isin(["now", "today"]))
+    return encode(parsed.where(valid, pd.Timestamp(0, tz=parsed.tz)), "a date", str), valid
+
+
+def _formatted(column: TimeColumn, time_format: str) -> Times:
+    if column.role.endswith(".date") and not _strptime(column.batches[0], time_format)[1].any():
+        # The format is that of the date and its time of day together.
+        time_format = re.split("[ T]*%[HI]", time_format)[0] or time_format
+    parts, valid = zip(*column.each(lambda batch: _strptime(batch, time_format)), strict=True)
+    column.reject(~np.concatenate(valid), lambda _: f"is no date of the form {time_format!r}")
+    aligned = align(list(parts), column.role)
+    return Times(np.concatenate([part.ticks for part in aligned]), aligned[0].clock)
+
+
+def _elapsed(column: TimeColumn) -> Times:
+    def cause(text: bytes) -> str:
+        unclear = re.fullmatch(rb" *\d+:[0-5]\d *", text)
+        return "may be hours or minutes: write it as h:mm:ss" if unclear else "is no time"
+
+    parse = functools.partial(parse_elapsed, duration=column.role == "duration")
+    ticks, valid = map(np.concatenate, zip(*column.each(parse), strict=True))
+    column.reject(~valid, cause)
+    return Times(ticks, Clock("timedelta", 9))

@@ -1,0 +1,1 @@
+"""Cliques to files and folders, and back."""

@@ -1,0 +1,98 @@
+"""What a folder of Parquet parts says of itself. docs/large-runs.md describes the format."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from .output_files import whole_file
+
+MANIFEST = "_mlcliq.json"
+JOURNAL = "_mlcliq.journal"
+VERSION = 1
+
+
+class Piece(NamedTuple):
+    """A range of the search that is done, with what it found and the part that holds it."""
+
+    begin: tuple[int, ...]
+    end: tuple[int, ...]
+    file: str | None  # None if it found no clique
+    size_counts: dict[int, int]
+    leaves: int
+    maximal_leaves: int
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> "Piece":
+        file = fields["file"]
+        if file is not None and os.path.basename(file) != file:
+            raise ValueError(f"{file} is not in the folder")
+        return cls(
+            tuple(map(int, fields["begin"])),
+            tuple(map(int, fields["end"])),
+            file,
+            {int(size): int(count) for size, count in fields["size_counts"].items()},
+            int(fields["leaves"]),
+            int(fields["maximal_leaves"]),
+        )
+
+
+class Manifest(NamedTuple):
+    input: str  # a fingerprint of the stream
+    options: dict[str, Any]
+    engine: str  # a fingerprint of what the paths of the pieces mean
+    finished: bool
+    pieces: list[Piece]  # in order once finished; until then, the journal holds the latest
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    fields = {"format": "mlcliq cliques", "version": VERSION, **manifest._asdict()}
+    fields["pieces"] = [piece._asdict() for piece in manifest.pieces]
+    with whole_file(folder / MANIFEST) as file:
+        file.write(json.dumps(fields).encode() + b"\n")
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        fields = json.loads(path.read_bytes())
+        if fields["version"] != VERSION:
+            raise InputError(
+                f"{folder} is in version {fields['version']} of the format, and this mlcliq "
+                f"reads version {VERSION}: upgrade it"
+            )
+        pieces = [Piece.from_json(piece) for piece in fields["pieces"]]
+        options, finished = dict(fields["options"]), fields["finished"] is True
+        return Manifest(fields["input"], options, fields["engine"], finished, pieces)
+    except FileNotFoundError:
+        raise InputError(f"{folder} is not a folder of cliques: it has no {MANIFEST}") from None
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+
+
+def journal_line(piece: Piece) -> bytes:
+    return json.dumps(piece._asdict()).encode() + b"\n"
+
+
+def read_journal(folder: Path) -> list[Piece]:
+    """The pieces noted since the manifest was written, up to a line that a crash cut short."""
+    pieces = []
+    for line in (folder / JOURNAL).read_bytes().splitlines():
+        try:
+            pieces.append(Piece.from_json(json.loads(line)))
+        except (ValueError, LookupError, TypeError, AttributeError):
+            break
+    return pieces
+
+
+def finished_parts(folder: str) -> list[Path]:
+    """The parts of a finished folder, in order."""
+    manifest = read_manifest(Path(folder))
+    if not manifest.finished:
+        raise InputError(
+            f"{folder} is unfinished: run the search again with resume=True or --resume"
+        )
+    return [Path(folder, piece.file) for piece in manifest.pieces if piece.file]

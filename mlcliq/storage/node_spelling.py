@@ -1,0 +1,79 @@
+"""Nodes as text, and back."""
+
+import json
+import math
+import re
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..reading.values.nodes import sort_labels
+
+_NUMERAL = re.compile(r"-?\d[\d.e+-]*", re.ASCII)
+_BOOLEANS = {"true": True, "false": False}
+_LINE_ENDS = re.compile("[\x85\u2028\u2029]")  # JSON allows these, but some tools cut lines there
+
+
+def node_list(labels: np.ndarray) -> list[Any]:
+    """The labels as Python objects. `tolist` would turn some datetimes into integers."""
+    return list(labels) if labels.dtype.kind in "Mm" else labels.tolist()
+
+
+def as_json(node: Any) -> str:
+    """A name, a number, a boolean or a tuple of such; any other node is written as its `str`."""
+    if isinstance(node, str):
+        text = json.encoder.encode_basestring(node)
+        return text if text.isascii() else _LINE_ENDS.sub(lambda m: json.dumps(m[0])[1:-1], text)
+    if isinstance(node, bool | np.bool_):
+        return "true" if node else "false"
+    if isinstance(node, int | np.integer) and not isinstance(node, np.timedelta64):
+        return str(int(node))
+    if isinstance(node, float | np.floating) and math.isfinite(node):
+        return repr(float(node))
+    if isinstance(node, tuple):
+        return f"[{','.join(map(as_json, node))}]"
+    return as_json(str(node))
+
+
+def from_json(value: Any) -> Any:
+    """The node that a parsed JSON value stands for."""
+    if isinstance(value, list | tuple):
+        return tuple(map(from_json, value))
+    if isinstance(value, float | Decimal):
+        return float(value)
+    if not isinstance(value, str | int):
+        raise ValueError(f"{json.dumps(value, default=str)[:40]} is no node")
+    return value
+
+
+def as_word(node: Any) -> str:
+    """For the text format: a name as it is, unless it would be cut or taken for something else."""
+    if not isinstance(node, str):
+        return as_json(node)
+    if node.isidentifier():  # this and the next case are only short cuts, for millions of names
+        bare = node not in _BOOLEANS
+    elif node.isdigit() and node.isascii():
+        bare = node[0] == "0" and len(node) > 1
+    else:
+        whole = node.isprintable() and " " not in node and '"' not in node and node[:1] not in "["
+        bare = whole and from_bare_word(node) is node
+    return node if bare else as_json(node)
+
+
+def from_bare_word(word: str) -> Any:
+    """A number or a boolean if `as_json` would spell one just so, or else the word itself."""
+    if _NUMERAL.fullmatch(word):
+        with suppress(ValueError):
+            number = int(word) if word.lstrip("-").isdigit() else float(word)
+            if repr(number) == word:
+                return number
+    return _BOOLEANS.get(word, word)
+
+
+def coded(nodes: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's code, and the labels, in the order that a stream would give them."""
+    places = np.arange(len(nodes), dtype=np.int32)
+    codes, _, labels = sort_labels(places, places.copy(), nodes, distinct=False)
+    return codes, labels

@@ -1,0 +1,210 @@
+"""Where output goes: checking its name, and making a file appear whole or not at all."""
+
+import io
+import logging
+import os
+import re
+import stat
+import sys
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, BinaryIO
+
+from ..errors import InputError, require
+from ..reading.files.opening import may_hold_links, read_with
+
+log = logging.getLogger("mlcliq")
+
+Path = str | os.PathLike[str]
+
+FORMATS = ("text", "csv", "jsonl", "parquet")
+_EXTENSIONS = {
+    ".csv": "csv",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".parquet": "parquet",
+    ".pq": "parquet",
+}
+# Text under such a name would be opened as something that it is not.
+_OTHER_KINDS = re.compile(
+    r"\.(json|tsv|xlsx?|ods|feather|arrow|h5|hdf5|pkl|pickle|np[yz]|xml|html|png|svg|pdf"
+    r"|zip|tar|tgz|bz2|xz|zst|7z)"
+)
+_GZIP_LEVEL = 3
+
+
+def check_output(path: Path | None, format: str | None = None, inputs: Iterable[Path] = ()) -> str:
+    """Refuse an output that cannot or must not be written. Returns its format."""
+    name = _name(path)
+    if format is None:
+        format = "text" if name is None else _format_of(name)
+    elif format not in FORMATS:
+        raise InputError(f"format is {format!r}, but it must be one of {', '.join(FORMATS)}")
+    check_place(path, inputs)
+    if format == "parquet":
+        if name is None and sys.stdout.isatty():
+            raise InputError("Parquet is not for a terminal: name a file with -o")
+        if _gzipped(name):
+            raise InputError(f"{name}: Parquet is compressed already, so leave out .gz")
+        require("pyarrow.parquet", "parquet", "writing Parquet")
+    return format
+
+
+def check_place(path: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of `inputs` by any name."""
+    name = _name(path)
+    found = _status(1 if name is None else name)
+    if found and stat.S_ISREG(found.st_mode):
+        if name and read_with(name, filter(None, _names(inputs))) and may_hold_links(name):
+            raise InputError(
+                f"{name} is in the folder of the input, and would be read as links and then "
+                "replaced: write to another folder, or remove that file if it holds cliques"
+            )
+        for source in _names(inputs):
+            other = _status(source or 0)
+            if other and os.path.samestat(found, other):
+                shown = name or "standard output"
+                raise InputError(f"{shown} is also the input: write to another file")
+    if name is None:
+        return
+    if not name:
+        raise InputError("the name of the output is empty")
+    if os.path.isdir(name) or not os.path.basename(name):
+        raise InputError(f"{name} is a folder, where the name of a file is needed")
+    if found and _descriptor(name) is None and not os.access(name, os.W_OK):
+        raise InputError(f"cannot write {name}: it is read-only")
+    if not _written_directly(name):
+        folder = os.path.dirname(os.path.realpath(name))
+        if not os.path.isdir(folder):
+            raise InputError(f"cannot write {name}: there is no folder {folder}")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"cannot write {name}: the folder {folder} is read-only")
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """A binary file that takes the name `path` only if the block ends well.
+
+    Until then it is `.NAME.*.tmp` in the same folder. A symbolic link is followed, and an earlier
+    file hands on its permissions. A device or a pipe is written directly.
+    """
+    name = os.path.expanduser(path)
+    if _written_directly(name):
+        # Opened anew, a redirected /dev/stdout would not share its place with the shell's.
+        descriptor = _descriptor(name)
+        with open(name if descriptor is None else os.dup(descriptor), "wb") as file:
+            yield file
+        return
+    target = os.path.realpath(name)
+    folder, base = os.path.split(target)
+    temporary = os.path.join(folder, f".{base[:50]}.{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            with suppress(OSError):  # there is no earlier file, or the disk keeps no permissions
+                os.chmod(temporary, os.stat(target).st_mode & 0o777)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except BaseException as error:
+        with suppress(OSError):
+            os.unlink(temporary)
+        if isinstance(error, OSError) and error.filename == temporary:
+            raise OSError(error.errno, error.strerror, name) from None
+        raise
+
+
+class Sink(io.RawIOBase):
+    """Hands bytes on at once, until it is `abandoned`."""
+
+    abandoned = False
+
+    def __init__(self, send: Callable[[Any], object]) -> None:
+        self._send = send
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        if not self.abandoned:
+            self._send(data)
+        return len(data)
+
+
+@contextmanager
+def sink(path: Path | None) -> Iterator[Sink]:
+    """Standard output, or a whole file, which is gzipped if its name says so."""
+    name = _name(path)
+    if name is None:
+        sys.stdout.flush()
+        if not hasattr(sys.stdout, "buffer"):  # as in a notebook
+            yield Sink(lambda data: sys.stdout.write(str(data, "utf-8")))
+            return
+    with nullcontext(sys.stdout.buffer) if name is None else whole_file(name) as file:
+
+        def send(data: Any) -> None:
+            rest = memoryview(data)
+            while rest:  # unbuffered standard output may take only a part
+                rest = rest[file.write(rest) :]
+            file.flush()
+
+        if _gzipped(name):
+            packer = zlib.compressobj(_GZIP_LEVEL, wbits=16 + zlib.MAX_WBITS)
+            yield Sink(lambda data: send(packer.compress(data)))
+            send(packer.flush())
+        else:
+            yield Sink(send)
+
+
+def _name(path: Path | None) -> str | None:
+    """The path as a string, or None for the standard stream."""
+    return None if path is None or path == "-" else os.path.expanduser(path)
+
+
+def _names(paths: Iterable[Path]) -> list[str | None]:
+    return list(map(_name, [paths] if isinstance(paths, str | os.PathLike) else paths))
+
+
+def warn_if_read_later(path: Path | None, inputs: Iterable[Path]) -> None:
+    """For text, which has no header by which a reader could tell it from links."""
+    if (name := _name(path)) and read_with(name, filter(None, _names(inputs))):
+        log.warning("%s is in the folder of the input: move it before that is read again", name)
+
+
+def _gzipped(name: str | None) -> bool:
+    return name is not None and name.lower().endswith(".gz")
+
+
+def _format_of(name: str) -> str:
+    extension = os.path.splitext(name.lower().removesuffix(".gz"))[1]
+    if _OTHER_KINDS.fullmatch(extension):
+        raise InputError(
+            f"{name}: mlcliq writes no {extension} files; end the name in .txt, .csv or .jsonl, "
+            "with or without .gz, or in .parquet, or give the format"
+        )
+    return _EXTENSIONS.get(extension, "text")
+
+
+def _status(file: str | int) -> os.stat_result | None:
+    try:
+        return os.stat(file)
+    except OSError:
+        return None
+
+
+def _written_directly(name: str) -> bool:
+    """Whether `name` is a device, a pipe, or a file that this process has open."""
+    found = _status(name)
+    return found is not None and (not stat.S_ISREG(found.st_mode) or _descriptor(name) is not None)
+
+
+def _descriptor(name: str) -> int | None:
+    """The open file that an existing name such as /dev/stdout or /dev/fd/3 leads to."""
+    while True:
+        folder = os.path.realpath(os.path.dirname(name))
+        if folder == os.path.realpath("/dev/fd"):
+            return int(os.path.basename(name))
+        if not os.path.islink(name):
+            return None
+        name = os.path.join(folder, os.readlink(name))

@@ -1,0 +1,237 @@
+"""Cliques in Parquet: one file, or the parts of a folder."""
+
+import json
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..cliques import CliqueArrays, concatenate, pieces
+from ..errors import InputError, require
+from ..times import Clock, as_floats
+from .node_spelling import as_json, coded, from_json, node_list
+from .output_files import Path, Sink, sink
+
+pa = require("pyarrow", "parquet", "Parquet")
+pq = require("pyarrow.parquet", "parquet", "Parquet")
+
+VERSION = 1
+ROW_GROUP = 1 << 20  # members
+FLOAT_DIGITS = 6  # with more decimal places, a float cannot hold today's time in seconds
+
+_KEY = b"mlcliq"
+_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
+_all_names: dict[int, bool] = {}  # by the id of a living array of labels
+
+
+def write_part(cliques: CliqueArrays, path: Path) -> None:
+    """Write one file, whole or not at all. Parts with the same labels and clock share a schema."""
+    with sink(path) as file:
+        write_parquet([cliques], cliques, file)
+
+
+def write_parquet(batches: Iterable[CliqueArrays], like: CliqueArrays, file: Sink) -> None:
+    spelling = _spelling(like.labels)
+    schema = _schema(like, spelling)
+    options = {"compression": "zstd", "write_page_checksum": True}
+    with pq.ParquetWriter(file, schema, **options) as writer:
+        try:
+            for group in _row_groups(batches):
+                writer.write_table(_table(group, schema, spelling), len(group))
+        except BaseException:
+            file.abandoned = True  # a footer would make what a pipe has received look complete
+            raise
+
+
+def _spelling(labels: np.ndarray) -> str:
+    """How nodes are stored: as "numbers", as "names", or, if they are mixed, each as "json"."""
+    if labels.dtype.kind != "O":
+        kind = labels.dtype.kind
+        return "numbers" if kind in "iuf" else "names" if kind in "UT" else "json"
+    if id(labels) not in _all_names:  # looked at once, however many parts are written
+        _all_names[id(labels)] = pd.api.types.infer_dtype(labels, False) in ("string", "empty")
+        weakref.finalize(labels, _all_names.pop, id(labels), None)
+    return "names" if _all_names[id(labels)] else "json"
+
+
+def _time_type(clock: Clock) -> Any:
+    if clock.numeric:
+        return pa.int64() if clock.kind == "integer" else pa.float64()
+    if clock.kind == "timedelta":
+        return pa.duration(_UNITS[clock.digits])
+    with suppress(pa.ArrowException, TypeError, ValueError):
+        time = pa.timestamp(_UNITS[clock.digits], clock.zone)
+        _zone_of(time)
+        return time
+    return pa.timestamp(_UNITS[clock.digits], "UTC")  # the zone has no name that Arrow knows
+
+
+def _zone_of(time: Any) -> Any:
+    return pa.array([0], time).to_pandas().dt.tz if getattr(time, "tz", None) else None
+
+
+def _schema(like: CliqueArrays, spelling: str) -> Any:
+    clock, time = like.clock, _time_type(like.clock)
+    numbers = {"i": pa.int64(), "u": pa.uint64(), "f": pa.float64()}
+    nodes = pa.list_(numbers.get(like.labels.dtype.kind, pa.string()))
+    fields = [("start", time), ("end", time), ("size", pa.int64()), ("nodes", nodes)]
+    if clock.kind == "decimal" and clock.digits > FLOAT_DIGITS:
+        fields += [("start_ticks", pa.int64()), ("end_ticks", pa.int64())]
+    about = {
+        "version": VERSION,
+        "times": clock.kind,
+        "digits": clock.digits,
+        "half_open": bool(like.half_open),
+        "nodes": spelling,
+    }
+    return pa.schema(fields, {_KEY: json.dumps(about)})
+
+
+def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[CliqueArrays]:
+    waiting, members = [], 0
+    for piece in pieces(batches, ROW_GROUP):
+        waiting.append(piece)
+        members += len(piece.members)
+        if members >= ROW_GROUP:
+            yield concatenate(waiting)
+            waiting, members = [], 0
+    if waiting:
+        yield concatenate(waiting)
+
+
+def _table(cliques: CliqueArrays, schema: Any, spelling: str) -> Any:
+    members, node = cliques.sorted_members(), schema.field("nodes").type.value_type
+    if spelling == "numbers":
+        nodes = pa.array(cliques.labels[members].astype(node.to_pandas_dtype(), copy=False))
+    else:
+        codes, used = pd.factorize(members)
+        names = node_list(cliques.labels[used])
+        try:
+            nodes = pa.array(names if spelling == "names" else map(as_json, names), node).take(
+                codes
+            )
+        except UnicodeError as error:
+            raise InputError(f"a node's name is not Unicode, as Parquet needs: {error}") from None
+    ticks = [cliques.start, cliques.end]
+    times = list(map(cliques.clock.decode, ticks)) if cliques.clock.numeric else ticks
+    columns = [
+        *(pa.array(column, schema.field("start").type) for column in times),
+        pa.array(cliques.sizes),
+        pa.ListArray.from_arrays(pa.array(cliques.offsets, pa.int32()), nodes),
+        *map(pa.array, ticks),
+    ]
+    return pa.Table.from_arrays(columns[: len(schema)], schema=schema)
+
+
+class _Part(NamedTuple):
+    """A file's cliques; `members` are codes into the file's own `nodes`."""
+
+    start: np.ndarray
+    end: np.ndarray
+    sizes: np.ndarray
+    members: np.ndarray
+    nodes: list[Any]
+    clock: Clock
+    half_open: bool
+
+
+def read_parts(paths: Sequence[Path]) -> CliqueArrays:
+    """The cliques of one or more files, in that order."""
+    parts = [_read_part(path, path) for path in paths]
+    for path, part in zip(paths, parts, strict=True):
+        if (part.clock, part.half_open) != (parts[0].clock, parts[0].half_open):
+            raise InputError(
+                f"{path} does not belong with {paths[0]}: its times are of another kind"
+            )
+    if not parts:
+        raise InputError("there is no Parquet part to read")
+    return _joined(parts)
+
+
+def read_parquet(data: bytes, name: str) -> CliqueArrays:
+    """The cliques of a file that is in memory."""
+    return _joined([_read_part(pa.BufferReader(data), name)])
+
+
+def _joined(parts: list[_Part]) -> CliqueArrays:
+    nodes = [node for part in parts for node in part.nodes]
+    codes, labels = coded(nodes)
+    tables = np.split(codes, np.cumsum([len(part.nodes) for part in parts[:-1]], dtype=int))
+    return CliqueArrays(
+        np.concatenate([part.start for part in parts]),
+        np.concatenate([part.end for part in parts]),
+        np.concatenate([[0], *(part.sizes for part in parts)]).cumsum(),
+        np.concatenate([table[part.members] for table, part in zip(tables, parts, strict=True)]),
+        labels,
+        parts[0].clock,
+        parts[0].half_open,
+    )
+
+
+def _read_part(source: Any, name: Path) -> _Part:
+    try:
+        with pq.ParquetFile(source, page_checksum_verification=True) as file:
+            metadata = file.schema_arrow.metadata or {}
+            if _KEY not in metadata:
+                raise InputError(f"{name} is a Parquet file that mlcliq did not write")
+            about = json.loads(metadata[_KEY])
+            if about["version"] != VERSION:
+                raise InputError(
+                    f"{name} is in version {about['version']} of the format, and this mlcliq "
+                    f"reads version {VERSION}: upgrade it"
+                )
+            table = file.read()
+            if len(table) != file.metadata.num_rows:
+                raise ValueError("rows are missing")
+            return _from_table(table, about)
+    except (InputError, MemoryError):
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{name} is missing") from None
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, OverflowError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"{name} is not a whole Parquet file of cliques: {cause}") from None
+
+
+def _from_table(table: Any, about: dict[str, Any]) -> _Part:
+    import pyarrow.compute as pc
+
+    if about["times"] not in ("integer", "decimal", "float", "datetime", "timedelta"):
+        raise ValueError(f"its times are {about['times']!r}")
+    clock = Clock(about["times"], range(19).index(about["digits"]))
+    start, end = _ticks(table, "start", clock), _ticks(table, "end", clock)
+    flat = pc.list_flatten(table["nodes"])
+    if flat.null_count or any(column.null_count for column in table.columns):
+        raise ValueError("values are missing")
+    sizes = pc.list_value_length(table["nodes"]).to_numpy()
+    if (end < start).any() or (sizes < 2).any():
+        raise ValueError("a row is no clique")
+    distinct = pc.unique(flat)
+    members, nodes = pc.index_in(flat, distinct).to_numpy(), distinct.to_pylist()
+    if about["nodes"] == "json":
+        nodes = [from_json(json.loads(node)) for node in nodes]
+    clock = replace(clock, zone=_zone_of(table["start"].type))
+    return _Part(start, end, sizes, members, nodes, clock, bool(about["half_open"]))
+
+
+def _ticks(table: Any, side: str, clock: Clock) -> np.ndarray:
+    if f"{side}_ticks" in table.column_names:
+        return table[f"{side}_ticks"].cast(pa.int64()).to_numpy()
+    column = table[side].cast(_time_type(clock))  # Parquet keeps seconds as milliseconds
+    if clock.kind not in ("decimal", "float"):
+        return column.cast(pa.int64()).to_numpy()
+    values = column.to_numpy()
+    if not np.isfinite(values).all():
+        raise ValueError("a time is not finite")
+    if clock.kind == "float":
+        return as_floats(values).ticks
+    scale = 10**clock.digits
+    wide = np.abs(values) > 2**50 / scale  # here the product of floats may miss the tick
+    ticks = np.rint(np.where(wide, 0, values) * scale).astype(np.int64)
+    ticks[wide] = [round(Fraction(repr(value)) * scale) for value in values[wide].tolist()]
+    return ticks

@@ -1,0 +1,33 @@
+"""Batches of cliques to one file, in any format."""
+
+from collections.abc import Iterable
+
+from ..cliques import CliqueArrays
+from .output_files import Path, check_output, sink, warn_if_read_later
+
+
+def write_batches(
+    batches: Iterable[CliqueArrays],
+    like: CliqueArrays,
+    path: Path | None,
+    format: str | None = None,
+    *,
+    inputs: Iterable[Path] = (),
+) -> None:
+    """Write the batches as they come, to a file or, if `path` is None, to standard output.
+
+    `like` has the labels and the clock of the batches. No file among `inputs` is written over.
+    The path and the format are checked before the first batch is asked for.
+    """
+    format = check_output(path, format, inputs)
+    if format == "text":
+        warn_if_read_later(path, inputs)
+    with sink(path) as file:
+        if format == "parquet":
+            from .parquet import write_parquet
+
+            write_parquet(batches, like, file)
+        else:
+            from .write_lines import write_lines
+
+            write_lines(batches, like, file, format)

@@ -1,0 +1,91 @@
+"""What the searches accept and refuse."""
+
+import inspect
+import pydoc
+
+import pandas as pd
+import pytest
+from streams import stream_of
+
+import mlcliq
+from mlcliq.cli.arguments import make_parser
+from mlcliq.jobs.options import JobOptions
+from mlcliq.options import declared
+
+SEARCHES = [mlcliq.maximal_cliques, mlcliq.iter_cliques, mlcliq.count_cliques]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": "fast"}, "auto, pivot, no-pivot"),
+        ({"threads": 0}, "threads is 0"),
+        ({"limit": -1}, "limit is -1"),
+        ({"min_size": 2.5}, "min_size is 2.5"),
+        ({"max_size": 1}, "max_size is 1"),
+        ({"min_size": 4, "max_size": 3}, "less than min_size"),
+        ({"min_duration": -1}, "min_duration .* negative"),
+        ({"min_duration": "soon"}, "min_duration is 'soon'"),
+        ({"executor": "localhost"}, "executor must be"),
+        ({"delta": 5}, "delta applies when a stream is made"),
+    ],
+)
+def test_a_bad_option_is_refused_at_the_call(search, options, words):
+    with pytest.raises(mlcliq.InputError, match=words):
+        search(stream_of([(0, 1, 0, 1)]), **options)
+
+
+@pytest.mark.parametrize("links", [[], [(0, 1, 4, 4)]])
+def test_an_empty_stream_gives_an_empty_result(links):
+    stream = stream_of(links)
+    assert mlcliq.maximal_cliques(stream).to_frame().shape == (0, 4)
+    assert list(mlcliq.iter_cliques(stream)) == []
+    summary = mlcliq.count_cliques(stream, method="pivot")
+    assert (summary.links, summary.nodes, summary.cliques, summary.max_size) == (0, 0, 0, 0)
+
+
+def test_a_frame_with_names_and_zones_comes_back_as_given():
+    noon = pd.Timestamp("2024-03-31 12:00", tz="Europe/Paris")
+    minute = pd.Timedelta("1min")
+    times = [noon, noon + minute, noon + 2 * minute]
+    frame = pd.DataFrame({"when": times, "a": ["x", "y", "x"], "b": ["y", "z", "z"]})
+    before = frame.copy()
+    options = {"delta": "5min", "columns": {"t": "when", "u": "a", "v": "b"}, "min_size": 3}
+    (clique,) = mlcliq.maximal_cliques(frame, min_duration="3min", **options)
+    assert clique == (("x", "y", "z"), noon + 2 * minute, noon + 5 * minute)
+    assert str(clique.start.tz) == "Europe/Paris"
+    assert len(mlcliq.maximal_cliques(frame, min_duration="181s", **options)) == 0
+    pd.testing.assert_frame_equal(frame, before)
+
+
+def test_min_duration_as_a_share_and_between_ticks():
+    stream = stream_of([(0, 10, 0, 1), (20, 31, 0, 1), (100, 100, 0, 1)])
+    assert mlcliq.count_cliques(stream, min_duration="10%").cliques == 2
+    assert mlcliq.count_cliques(stream, min_duration=10.2).cliques == 1
+
+
+def test_reading_options_that_change_nothing_may_go_with_a_stream():
+    stream = stream_of([(0, 1, 0, 1)])
+    assert mlcliq.count_cliques(stream, delta=0, half_open=False).cliques == 1
+    with pytest.raises(mlcliq.InputError, match="half_open applies"):
+        mlcliq.count_cliques(stream, half_open=True)
+
+
+@pytest.mark.parametrize("job", [*SEARCHES, mlcliq.write_cliques, mlcliq.scan_deltas])
+def test_help_shows_every_option(job):
+    shown = " ".join(pydoc.render_doc(job).split())
+    for name, option in declared(JobOptions).items():
+        assert inspect.signature(job).parameters[name].default == option.default
+        assert f"{name}: {option.doc}" in shown
+
+
+def test_every_option_has_a_flag():
+    args = make_parser().parse_args(["find", "links.txt"])
+    assert declared(JobOptions).keys() - vars(args).keys() == {"executor"}  # which is --scheduler
+
+
+@pytest.mark.parametrize("job", [*SEARCHES, mlcliq.read, mlcliq.LinkStream.from_frame])
+def test_a_mistyped_option_is_refused(job):
+    with pytest.raises(TypeError, match=f"{job.__name__}.*unexpected keyword argument 'detla'"):
+        job([(0, 1, 2)], detla=5)
