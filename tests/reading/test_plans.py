@@ -107,7 +107,19 @@ def test_a_number_that_may_be_a_duration_is_named(caplog):
     assert "--columns start=t,duration=muda,u=u,v=v if it is the duration" in caplog.text
 
 
-@pytest.mark.parametrize("extra", ["sentiment", "trust", "phone", "updated_at", "quarter"])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "sentiment",
+        "trust",
+        "phone",
+        "updated_at",
+        "quarter",
+        "response_time",
+        "times_seen",
+        "year_u",
+    ],
+)
 def test_decoration_stays_decoration(extra):
     random = np.random.default_rng(1)
     u = random.integers(0, 8, 300)
@@ -120,8 +132,27 @@ def test_decoration_stays_decoration(extra):
         "phone": random.integers(10**9, 2 * 10**9, 300),
         "updated_at": "2030-01-01 10:00",
         "quarter": 1,
+        "response_time": random.integers(0, 900, 300),
+        "times_seen": random.integers(1, 9, 300),
+        "year_u": u % 3 + 1,
     }
     assert read(frame.assign(**{extra: values[extra]}).to_csv(index=False)) == read(frame)
+
+
+def test_an_amount_beside_an_interval_is_left_out(caplog):
+    text = "start,end,u,v,minutes\n500,520,a,b,3\n900,910,a,c,70\n"
+    assert mlcliq.read(io.StringIO(text)).to_frame()["end"].tolist() == [520, 910]
+    assert "'minutes' holds times too" in caplog.text
+
+
+def test_an_amount_is_not_taken_for_a_start():
+    text = "created_at,u,v,lifetime\n46860,a,b,103\n55480,b,c,699\n71060,a,c,426\n"
+    assert "if it is the duration" in refusal(text)
+
+
+def test_an_id_of_each_row_is_no_time():
+    rows = "".join(f"{i + 1},{i % 5},{(i + 2) % 5},{i * 7 % 12 * 20}\n" for i in range(40))
+    assert "t=kapan,u=u,v=v if that is the time" in refusal(f"msg_id,u,v,kapan\n{rows}")
 
 
 def test_a_node_may_be_named_by_two_columns():

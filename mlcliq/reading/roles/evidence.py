@@ -4,6 +4,7 @@ Each possible pair of node columns gets points for how alike the two are, and fo
 other columns then pass as times. The best layout must lead all others by a margin.
 """
 
+import enum
 import itertools
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -77,7 +78,7 @@ class Evidence:
         """Whether two columns hold labels that the nodes do not determine."""
         if any(c.kind not in ("number", "name") or _fractional(c.values) for c in columns):
             return False
-        return not any(map(_decoration, columns)) and not _determined(columns, nodes)[0]
+        return not any(map(_decoration, columns)) and not determined(columns, nodes)
 
     def _pairs(self) -> list[tuple[int, int]]:
         free = [c for c in self.columns if self.kinds[c] in ("number", "name") and c in self.open]
@@ -129,7 +130,8 @@ class Evidence:
         """Whether `columns` give each of the `nodes` a class, as SocioPatterns files do."""
         if not {self.all[c].kind for c in (*columns, *nodes)} <= {"number", "name"}:
             return False
-        return all(_determined([self.all[c] for c in columns], [self.all[c] for c in nodes]))
+        found = determined([self.all[c] for c in columns], [self.all[c] for c in nodes])
+        return found is Determined.TELLINGLY
 
     def as_time(self, column: int) -> float:
         if self.kinds[column] != "number":
@@ -149,6 +151,7 @@ class Evidence:
         """The likeliest times among `columns`, if `u` and `v` are the nodes."""
         dated = [c for c in columns if self.kinds[c] in (*DATED, "elapsed", "timedelta")]
         numbers = [c for c in columns if self.kinds[c] == "number"]
+        numbers = [c for c in numbers if not self.all[c].identifies_rows]
         for pair in itertools.pairwise(numbers):
             if self._describes(pair, (u, v)) and not _constant(self.values(pair[0])):
                 numbers = [c for c in numbers if c not in pair]
@@ -218,8 +221,8 @@ def _best(guesses: list[Guess], margin: float = MARGIN) -> Guess | None:
     return best
 
 
-def _codes(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
-    codes, distinct = pd.factorize(np.concatenate([a, b]), use_na_sentinel=False)
+def _codes(*sides: np.ndarray) -> tuple[np.ndarray, int]:
+    codes, distinct = pd.factorize(np.concatenate(sides), use_na_sentinel=False)
     return codes, len(distinct)
 
 
@@ -231,13 +234,22 @@ def _fractional(values: np.ndarray) -> bool:
     return values.dtype.kind == "f" and bool((values != np.rint(values)).any())
 
 
-def _determined(columns: Sequence[Column], nodes: Sequence[Column]) -> tuple[bool, bool]:
-    """Whether each node has one value in the two columns, and whether that is telling."""
+class Determined(enum.IntEnum):
+    NO = 0
+    PERHAPS_BY_CHANCE = 1
+    TELLINGLY = 2
+
+
+def determined(columns: Sequence[Column], nodes: Sequence[Column]) -> Determined:
+    """Whether each node has one value in the columns that stand beside it."""
     node, count = _codes(*(column.values[:2000] for column in nodes))
     group, groups = _codes(*(column.values[:2000] for column in columns))
     class_of = np.zeros(count, np.int64)
     class_of[node] = group
-    return bool((class_of[node] == group).all()), groups < count <= len(node) - 2
+    if (class_of[node] != group).any():
+        return Determined.NO
+    telling = groups < count <= len(node) - 2
+    return Determined.TELLINGLY if telling else Determined.PERHAPS_BY_CHANCE
 
 
 def _decoration(column: Column) -> bool:

@@ -113,6 +113,8 @@ def read_name(text: str, parts: frozenset[str] = frozenset()) -> Name:
     meanings = {meaning for _, meaning in found}
     if len(words) > 1 and words[-1] == "at":  # as in seen_at
         meanings.add("time")
+    if words[:1] == ["times"] and "unknown" in meanings:  # a count, as in times_seen
+        meanings.add("other")
     if "length" in meanings and (unit or "meeting" in meanings):
         meanings.add("duration")
     if {"time", "day"} <= meanings or {"hour", "day"} <= meanings:  # the time of day

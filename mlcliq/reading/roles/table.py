@@ -56,6 +56,19 @@ class Column:
             (form for form in CLOCK_FORMS if clock_digits(self.spread, form)[1].all()), None
         )
 
+    @cached_property
+    def rises(self) -> bool:
+        """Whether the rows are sorted by these numbers, beyond chance."""
+        steps = np.diff(self.spread)
+        return bool(np.count_nonzero(steps) > 3 and (steps >= 0).all())
+
+    @property
+    def identifies_rows(self) -> bool:
+        """Whether it is named as an id, and each row has its own, in sequence or in no order."""
+        if "number" not in self.says.meanings or len(np.unique(self.values)) < len(self.values):
+            return False
+        return not self.rises or bool((np.diff(self.values) == 1).all())
+
     @property
     def counts_rows(self) -> bool:
         """Whether it is an index: 0, 1, 2 and so on, or any numbers under an empty name."""

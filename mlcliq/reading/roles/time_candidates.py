@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..values.calendar import DAY, clock_digits, days_since_1970
-from .names import BOUNDS
+from .names import BOUNDS, PARTS
 from .table import CLOCKED, DATED, Column
 from .words import PLAINEST
 
@@ -31,6 +31,18 @@ class Candidate:
     @property
     def plain(self) -> bool:
         return all(column.says.plain for column in self.parts)
+
+    @property
+    def vague(self) -> bool:
+        """Whether these are mere numbers, under a name that is only a unit or says more than time:
+        they may be a time, as under `seen_time`, or an amount of it, as under `lifetime`."""
+        named = self.plain and self.parts[0].says.among(("time", *BOUNDS, *PARTS))
+        return self.scale == "numbers" and not (named or self.absolute or self.dated)
+
+    @property
+    def fine(self) -> bool:
+        """Whether it is a whole time, which no coarser or finer part can be missing from."""
+        return self.plain and not (self.vague or self.calendar or self.dated or self.clock_alone)
 
     @property
     def bookkeeping(self) -> bool:
@@ -185,8 +197,8 @@ class Verdict(enum.Enum):
     UNEXPLAINED = enum.auto()
 
 
-def verdict(time: Candidate, other: Candidate) -> Verdict:
-    """What `other` is, if `time` is the time."""
+def verdict(time: Candidate, other: Candidate, ended: bool = False) -> Verdict:
+    """What `other` is, if `time` is the time. `ended` says that it has its end or duration."""
     column = other.parts[-1]
     if column.kind == "empty":
         return Verdict.FOLLOWS
@@ -194,8 +206,9 @@ def verdict(time: Candidate, other: Candidate) -> Verdict:
         return Verdict.UNEXPLAINED
     if time.absolute and _follows_a_date(time, other):
         return Verdict.FOLLOWS
-    exact = time.plain and not (time.calendar or time.dated or time.clock_alone)
-    if other.absolute and (other.bookkeeping or (exact and "created" in column.says.meanings)):
+    if other.absolute and (other.bookkeeping or (time.fine and "created" in column.says.meanings)):
+        return Verdict.UNRELATED
+    if ended and time.fine and other.vague and not (other.calendar or may_end(time, other)):
         return Verdict.UNRELATED
     if time.absolute and other.absolute:
         gap = (other.seconds - time.seconds)[~np.isnan(other.seconds + time.seconds)]

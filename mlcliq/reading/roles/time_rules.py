@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...times import SECONDS
 from ..values.calendar import DAY
+from .evidence import Determined, determined
 from .given import in_unit
-from .names import PARTS
 from .plan import Plan, shown
 from .table import CLOCKED, DATED, Column
 from .time_candidates import (
@@ -39,7 +39,7 @@ def choose_time(plan: Plan) -> bool:
         return False
     for time in times:
         roles, others = _with_end(plan, time, found)
-        verdicts = {other: verdict(time, other) for other in others}
+        verdicts = {other: verdict(time, other, ended="start" in roles) for other in others}
         if Verdict.UNEXPLAINED not in verdicts.values():
             break
     else:
@@ -70,7 +70,7 @@ def _timely(plan: Plan) -> list[Column]:
         spelled = any(character.isdigit() for character in str(column.values[0]))
         return says.plain or (says.timely and spelled)
 
-    sure = [column for column in plan.free if speaks(column)]
+    sure = [c for c in plan.free if speaks(c) and (c.says.plain or not _of_one_side(plan, c))]
     # A number named call_end may be a time, and one named end_floor is not: the values tell.
     free = (c for c in plan.free if c.kind == "number" and c not in sure)
     vague = [
@@ -88,6 +88,14 @@ def _timely(plan: Plan) -> list[Column]:
             c for c in finer if any(in_proportion(Candidate((c,)), start) for start in starts)
         ]
     return timely or [column for column in plan.free if column.kind in DATED + CLOCKED]
+
+
+def _of_one_side(plan: Plan, column: Column) -> bool:
+    """Whether it tells of one of the two nodes, as a year of study does, and so not of the row."""
+    if column.kind != "number":
+        return False
+    sides = [determined([column], plan.roles[side][:1]) for side in plan.sides]
+    return sorted(sides) == [Determined.NO, Determined.TELLINGLY]
 
 
 def _spans_years(column: Column) -> bool:
@@ -124,10 +132,21 @@ def _with_end(
     return {"t": time.parts}, others
 
 
+def _may_be_bounds(one: Candidate, other: Candidate, lasts: bool) -> bool:
+    """Whether two times may be a start and an end: both are named alike, as time_in and time_out
+    are, or one is a dated start in a table with no duration. A plain number could be that."""
+    for time in (one, other):
+        open_start = time.bound == "start" and time.absolute and not lasts
+        if time.bookkeeping or (time.plain and not open_start):
+            return False
+    if not one.vague or one.bound or other.bound:
+        return True
+    ours, theirs = one.parts[0].says.key, other.parts[0].says.key
+    return ours[:2] == theirs[:2] or ours[-2:] == theirs[-2:] or may_end(one, other, closely=True)
+
+
 def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> bool:
-    """Two times that are named alike, such as time_in and time_out, are a start and an end. So
-    are a named start that has no duration and the one later time beside it, if they tell the date:
-    a plain number could be the duration."""
+    """Take two times that do not explain each other as a start and an end, or refuse them."""
     lasts = any(time.bound == "duration" for time in found)
     lone = [
         time
@@ -135,9 +154,8 @@ def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> 
         if time.bound != "duration"
         and not (time.calendar and verdict(times[0], time) is Verdict.FOLLOWS)
     ]
-    whole = any(t.plain and (t.bound != "start" or lasts or not t.absolute) for t in lone)
-    equal = len(lone) == 2 and not whole and not any(time.bookkeeping for time in lone)
-    if equal and not {"end", "duration", "event"} & plan.roles.keys():
+    unended = not {"end", "duration", "event"} & plan.roles.keys()
+    if unended and len(lone) == 2 and _may_be_bounds(lone[0], lone[1], lasts):
         for start, end in (lone, lone[::-1]):
             if may_end(start, end) and start.bound != "end" and end.bound != "start":
                 plan.roles |= {"start": start.parts, "end": end.parts}
@@ -146,7 +164,8 @@ def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> 
                 return True
     roles, others = _with_end(plan, times[0], found)
     plan.roles |= roles
-    odd = next(other for other in others if verdict(times[0], other) is Verdict.UNEXPLAINED)
+    ended = "start" in roles
+    odd = next(c for c in others if verdict(times[0], c, ended) is Verdict.UNEXPLAINED)
     raise _refusal(plan, times[0], odd)
 
 
@@ -277,15 +296,15 @@ def question_words(plan: Plan) -> None:
 
 
 def _is_likelier(column: Column, time: Candidate) -> bool:
-    """Whether the rows are sorted by this column, and not by a time with a vague name."""
-    named = (
-        time.plain and time.parts[0].says.among(("time", "start", *PARTS)) and np.ptp(time.seconds)
-    )
-    if column.kind != "number":
+    """Whether this column may be the time instead of one that the rows are not sorted by: if that
+    has a vague name, this need only be as varied."""
+    steps = np.diff(time.seconds)
+    if column.kind != "number" or time.absolute or (steps.any() and (steps >= 0).all()):
         return False
-    steps, ours = np.diff(column.spread), np.diff(time.seconds)
-    sorted_by = np.count_nonzero(steps) > 3 and (steps >= 0).all()
-    return bool(sorted_by and not (named or time.absolute or (ours.any() and (ours >= 0).all())))
+    if time.vague and 2 * len(np.unique(column.spread)) >= len(np.unique(time.seconds)):
+        return True
+    named = time.plain and time.bound != "end" and not time.vague and steps.any()
+    return not named and column.rises
 
 
 def _refines(column: Column, time: Candidate) -> bool:

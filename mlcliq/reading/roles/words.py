@@ -36,7 +36,8 @@ MEANINGS = {
     "other": """weight w count n value rating score sign vote amount label layer rssi signal size
         byte distance cost price capacity frequency rate per type kind flag is unit tz timezone
         lat lon lng latitude longitude x y z age birth born dob birthday geburt naissance
-        nacimiento sentiment polarity update candidate holiday""",
+        nacimiento sentiment polarity update candidate holiday latency delay lag rtt response
+        reaction""",
     "remark": """class status role gender sex group channel note comment remark text message
         subject category department color colour""",
     "node": "user person member player node",
