@@ -92,10 +92,11 @@ def _timely(plan: Plan) -> list[Column]:
 
 def _of_one_side(plan: Plan, column: Column) -> bool:
     """Whether it tells of one of the two nodes, as a year of study does, and so not of the row."""
-    if column.kind != "number":
-        return False
-    sides = [determined([column], plan.roles[side][:1]) for side in plan.sides]
-    return sorted(sides) == [Determined.NO, Determined.TELLINGLY]
+    nodes = [plan.roles[side][0] for side in plan.sides]
+    if column.kind != "number" or any(3 * len(set(n.values)) > len(n.values) for n in nodes):
+        return False  # with so few rows for each node, it could be chance
+    sides = sorted(determined([column], [node]) for node in nodes)
+    return sides == [Determined.NO, Determined.TELLINGLY]
 
 
 def _spans_years(column: Column) -> bool:
