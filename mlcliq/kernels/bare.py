@@ -29,6 +29,25 @@ class _BareModel(models.PointerModel):
     """Stored as the address of the first item."""
 
 
+class _Bundle(types.NamedTuple):
+    """A named tuple that is passed to a step as one value, rather than as one for each item."""
+
+    def __init__(self, items: Any, named: Any) -> None:
+        super().__init__(items, named)
+        self.name = f"bundle({self.name})"
+
+
+@register_model(_Bundle)
+class _BundleModel(models.TupleModel):
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
 @lower_builtin(operator.getitem, _Bare, types.Integer)
 def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     address = builder.gep(args[0], [args[1]], inbounds=True)
@@ -45,8 +64,8 @@ def _bare_type(kind: Any) -> Any:
     if isinstance(kind, types.Array) and kind.layout == "C":
         return _Bare(kind.dtype)
     if isinstance(kind, types.BaseTuple):
-        named = getattr(kind, "instance_class", None)
-        return types.BaseTuple.from_types([_bare_type(item) for item in kind], named)
+        items, named = [_bare_type(item) for item in kind], getattr(kind, "instance_class", None)
+        return _Bundle(items, named) if named else types.BaseTuple.from_types(items)
     return kind
 
 

@@ -20,6 +20,8 @@ from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types.misc import unliteral
 
+from .step_compiler import StepCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
@@ -40,19 +42,22 @@ def allocating_kernel(function: F) -> F:
 
 
 def step(function: F) -> F:
-    """Compile `function` into the kernels that call it."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_COMMON, **_UNCOUNTED}
+    """Compile `function` into the kernels that call it, at each place where they do."""
+    return _step(function, forceinline=True)
+
+
+def shared_step(function: F) -> F:
+    """Like `step`, for a large function that a kernel should hold only once."""
+    return _step(function)
+
+
+def _step(function: F, **options: Any) -> F:
+    options |= {"no_cpython_wrapper": True, "pipeline_class": StepCompiler, **_COMMON, **_UNCOUNTED}
     compiled = numba.njit(**options)(function)
     if template := getattr(compiled, "get_call_template", None):
         # Left alone, numba compiles a step again for each constant that it is called with.
         compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return cast(F, compiled)
-
-
-def outer_step(function: F) -> F:
-    """A step with one caller and many steps below it. Numba pastes it into that caller, and so
-    does not compile all of those once more for it."""
-    return cast(F, numba.njit(inline="always")(function))
 
 
 def frozen(array: np.ndarray) -> np.ndarray:

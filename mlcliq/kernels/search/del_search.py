@@ -7,7 +7,7 @@ R would have with it. With the default method, a frame that suits the sweep is h
 from typing import Any
 
 from ..graph.lists import list_at
-from ..jit import outer_step, step
+from ..jit import step
 from ..machine import as_int
 from ..state import Bits, Graph, Neighbourhood, Search
 from .cursor import HALT, SKIP, VISIT, enter, report
@@ -120,7 +120,7 @@ def close_frame(near: Neighbourhood, frame: Any) -> None:
         near.candidates[near.members[i].candidate].member = near.members[i].parent
 
 
-@outer_step
+@step
 def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, verdict: int) -> int:
     """Search from the first frame, which the cursor has entered with `verdict`."""
     state, members, depth = search.state, near.members, 0

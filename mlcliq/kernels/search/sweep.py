@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import outer_step, step
+from ..jit import step
 from ..machine import as_int
 from ..state import Bits, Graph, Neighbourhood, Search
 from .bitsets import (
@@ -193,7 +193,7 @@ def set_up_root(bits: Bits, search: Search, frame: Any, root: int, words: int) -
     return True
 
 
-@outer_step
+@step
 def sweep(
     graph: Graph, near: Neighbourhood, bits: Bits, search: Search, frame: Any, depth: int
 ) -> int:
