@@ -77,14 +77,33 @@ class Builder:
         run, trim, tuning = self.run, self._query.trim, self._query.tuning
         links, first, last = run.links.frozen(), run.cuts[0], run.cuts[-1]
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
+        choices = tuning.choices
+        if self._query.method != "auto":
+            choices = choices._replace(small_nodes=0)
         slots = np.empty(run.slots + 1, state.SLOT)
         codes, degree = np.empty((2, most_nodes), np.uint32)
-        alive = scratch.array("links", run.largest, np.uint32)
-        alive[: len(run.carried)] = run.carried
-        signatures = scratch.array("signatures", tuning.signatures, np.uint64)
-        seen = scratch.array("zeros", run.nodes, np.uint32)
-        filled, nodes = blocks.fill_slots(
-            *links, trim, run.cuts, alive, len(run.carried), signatures, seen, slots, codes, degree
+        role, rank = np.zeros(last - first, np.uint8), np.full(last - first, -1, np.int64)
+        work = blocks.Filling(
+            cuts=run.cuts,
+            alive=scratch.array("links", run.largest, np.uint32),
+            signatures=scratch.array("signatures", tuning.signatures, np.uint64),
+            seen=scratch.array("zeros", run.nodes, np.uint32),
+            tally=scratch.array("tally", tuning.small_nodes, np.uint32),
+            slots=slots,
+            codes=codes,
+            degree=degree,
+            role=role,
+            rank=rank,
+        )
+        work.alive[: len(run.carried)] = run.carried
+        self.small = state.SmallBlocks(
+            blocks=np.empty(len(run.loads), state.SMALL_BLOCK),
+            links=np.empty(run.slots + 1, state.SMALL_LINK),
+            code=np.empty(most_nodes, np.int32),
+        )
+        self.small.links[0] = blocks.NEVER, 0, 0, state.CARRIED
+        filled, nodes, self.widest = blocks.fill_slots(
+            tuple(links), (work, self.small), choices, trim, len(run.carried)
         )
         self._go_on()
 
@@ -106,8 +125,8 @@ class Builder:
             int(last - first),
             nodes,
             *links.take(slice(first, last)),
-            role=np.full(last - first, state.PAIR, np.uint8),
-            rank=np.full(last - first, -1, np.int64),
+            role=role,
+            rank=rank,
             trim=trim,
             code=code,
             offsets=offsets,

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 
+from ..kernels.graph.small_blocks import Choices
 from ..kernels.jit import source_digest
 
 
@@ -18,6 +19,10 @@ class Tuning:
     block_ratio: int = 2  # and this many for each link that it carries
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer
+    small_nodes: int = 2048  # a block with up to so many gets a live matrix instead of lists
+    owner_links: int = 4  # there, a node with so many new links has them searched together,
+    whole_degree: int = 4  # and an instant is swept whole if its nodes have so many on average
+    whole_percent: int = 40  # and they are this share of the live links
     sweep_from: int = 3  # members from which a frame goes to the bitset sweep
     square_to: int = 256  # members up to which it goes there however few its edges
 
@@ -32,10 +37,15 @@ class Tuning:
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
 
+    @property
+    def choices(self) -> Choices:
+        return Choices(self.small_nodes, self.owner_links, self.whole_degree, self.whole_percent)
+
     def fingerprint(self) -> str:
         """Changes with anything that may change which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
-        shape = *blocks, self.sweep_from, self.square_to, source_digest("search.instants")
+        ways = *self.choices, self.sweep_from, self.square_to
+        shape = *blocks, *ways, source_digest("search.instants")
         return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 

@@ -44,13 +44,29 @@ def deepest(slots: int) -> int:
     return math.isqrt(2 * slots) + 5
 
 
-def workspace(nodes: int, slots: int, square_to: int) -> tuple[state.Neighbourhood, state.Bits]:
-    """Room to search any owner of a run of `nodes` nodes, whose largest block has `slots` links."""
-    room, depth, array = slots + 2, deepest(slots), scratch.array
-    square = min(square_to, slots)
-    matrix = max(slots, square * -(-square // 64))
-    vertices = math.isqrt(64 * matrix) + 1
-    sets = (STACK + 3 * depth) * -(-vertices // 64)
+def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
+    array = scratch.array
+    return state.Matrix(
+        code=array(f"{name} code", vertices, np.int32),
+        adjacent=array(f"{name} adjacent", words, np.uint64),
+        barred=array(f"{name} barred", words, np.uint64),
+        sets=array(f"{name} sets", (STACK + 4 * levels) * -(-vertices // 64), np.uint64),
+        levels=array(f"{name} levels", levels, state.LEVEL),
+    )
+
+
+def workspace(
+    nodes: int, slots: int, widest: int, square_to: int
+) -> tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]:
+    """Room to search a run with `nodes` nodes in its lists, `slots` links in its largest block,
+    and `widest` nodes at most in a small one."""
+    room, depth, array = slots + widest + 2, deepest(slots), scratch.array
+    square = max(widest, min(square_to, slots))
+    words = max(slots, square * -(-square // 64))
+    live = state.LiveMatrix(
+        rows=array("rows", (widest + 1) * -(-widest // 64), np.uint64),
+        cells=array("cells", widest * widest, np.uint32),
+    )
     near = state.Neighbourhood(
         local=array("zeros", nodes, np.uint32),
         candidates=array("candidates", room, state.CANDIDATE),
@@ -59,11 +75,11 @@ def workspace(nodes: int, slots: int, square_to: int) -> tuple[state.Neighbourho
         frames=array("frames", depth, state.FRAME),
     )
     bits = state.Bits(
-        code=array("code", vertices, np.int32),
-        rows=array("rows", 2 * matrix, np.uint64),
-        sets=array("sets", sets, np.uint64),
-        levels=array("levels", depth, state.LEVEL),
+        matrix=_matrix("wide", math.isqrt(64 * words) + 1, words, depth),
+        packed=_matrix("packed", 64, 64, 65),
+        ending=array("ending", words, np.uint64),
+        fresh=array("fresh", words, np.uint64),
         events=array("events", 2 * room, state.EVENT),
         buckets=array("buckets", 256, np.uint32),
     )
-    return near, bits
+    return live, near, bits

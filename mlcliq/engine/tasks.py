@@ -60,9 +60,9 @@ def perform(task: Task) -> Outcome:
     if isinstance(builder, Run):
         builder = Builder(builder, task.query, 1, threading.Event())
     run, graph = builder.run, builder.graph()
-    near, bits = workspace(len(graph.code), run.largest, task.query.tuning.square_to)
+    room = workspace(len(graph.code), run.largest, builder.widest, task.query.tuning.square_to)
     search = _new_search(task, run.first, deepest(run.largest))
-    paused = search_links((graph, near, bits, search))
+    paused = search_links((graph, builder.small, *room, search))
 
     reached = search.path[:paused].tolist()
     outcome = Outcome(
@@ -86,6 +86,7 @@ def _new_search(task: Task, first: int, depth: int) -> state.Search:
     settings = {
         "min_size": query.min_size,
         "max_size": query.max_size,
+        "trim": query.trim,
         "published": query.method != "auto",
         "pivot": query.method != "no-pivot",
         "sweep_from": tuning.sweep_from,

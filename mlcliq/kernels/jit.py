@@ -48,7 +48,7 @@ def step(function: F) -> F:
 
 def shared_step(function: F) -> F:
     """Like `step`, for a large function that a kernel should hold only once."""
-    return _step(function)
+    return _step(function, forceinline=False)
 
 
 def _step(function: F, **options: Any) -> F:

@@ -12,6 +12,8 @@ from numba.extending import intrinsic
 as_int: Any = np.int64
 """Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
 
+_SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these have the instruction only as microcode
+
 if numba.config.DISABLE_JIT:
 
     def popcount(word: Any) -> int:
@@ -21,6 +23,11 @@ if numba.config.DISABLE_JIT:
     def trailing_zeros(word: Any) -> int:
         """The place of the lowest set bit of a word that is not zero."""
         return (int(word) & -int(word)).bit_length() - 1
+
+    def extract_bits(word: Any, mask: Any) -> np.uint64:
+        """The bits of `word` that `mask` has, moved together to the low end."""
+        places = [place for place in range(64) if int(mask) >> place & 1]
+        return np.uint64(sum((int(word) >> place & 1) << i for i, place in enumerate(places)))
 
     def scramble(key: Any) -> int:
         """A 32-bit hash of a 64-bit integer."""
@@ -41,6 +48,25 @@ else:
             return builder.cttz(args[0], cgutils.true_bit)
 
         return types.int64(types.uint64), generate
+
+    def _extract_by_loop(word: Any, mask: Any) -> Any:
+        one, result, rest = np.uint64(1), np.uint64(0), word & mask
+        while rest:
+            result |= one << np.uint64(popcount(mask & ~rest & (rest - one)))
+            rest &= rest - one
+        return result
+
+    @intrinsic
+    def extract_bits(_: Any, word: Any, mask: Any) -> Any:  # type: ignore[misc]
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            _, processor, features = context.codegen().magic_tuple()
+            if "+bmi2" not in features or processor in _SLOW_EXTRACT:
+                return context.compile_internal(builder, _extract_by_loop, signature, args)
+            kind = ir.FunctionType(args[0].type, [args[0].type] * 2)
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.bmi.pext.64")
+            return builder.call(function, args)
+
+        return types.uint64(types.uint64, types.uint64), generate
 
     @intrinsic
     def scramble(_: Any, key: Any) -> Any:  # type: ignore[misc]

@@ -28,17 +28,27 @@ lead up, to a node of higher number."""
 
 RANGE = _record(first="u4", last="u4")
 
+SMALL_BLOCK = _record(first="i8", last="i8", codes="i8", nodes="i8")
+"""A block with few nodes. Its links are `first:last`, and its nodes' codes begin at `codes`."""
+
+SMALL_LINK = _record(end="i8", u="u2", v="u2", lead="i4")
+"""A link in such a block. `lead` is the own link at which it is searched, or CARRIED."""
+
 # What the search does when it comes to a link.
 PAIR = 0  # reports it: it is in no triangle when it starts
 PASS = 1  # nothing: its owner is searched at another link
 LEAD = 2  # searches its owner
 LONE = 3  # searches it alone: its triangles are all of older links, and are known
+# In a small block:
+ALONE = 4  # searches it alone
+OWNER = 5  # searches its node `u`, with all the links that it leads
+WHOLE = 6  # sweeps its whole instant
 
 
 class Graph(NamedTuple):
     """The blocks of a run side by side.
 
-    A node has a new number in each block that it is in, and numbers rise with degree.
+    A node has a new number in each block that it is in. In the lists, numbers rise with degree.
     """
 
     links: int  # own links
@@ -57,6 +67,24 @@ class Graph(NamedTuple):
     epochs: np.ndarray  # EPOCH
     epochs_of: np.ndarray  # RANGE of epochs, for each of those nodes
     thirds: np.ndarray  # ENTRY: the common neighbours of LONE links; `own` is how many remain
+
+
+class SmallBlocks(NamedTuple):
+    """The blocks of a run that have so few nodes that they get no lists.
+
+    The rank of a link that is searched there is its block, then its place in `links`.
+    """
+
+    blocks: np.ndarray  # SMALL_BLOCK
+    links: np.ndarray  # SMALL_LINK, in order of start. The first is no link, and is always over.
+    code: np.ndarray
+
+
+class LiveMatrix(NamedTuple):
+    """The links of one small block that have started. Both arrays are zero between blocks."""
+
+    rows: np.ndarray  # each node's neighbours as bits, with some whose links are over
+    cells: np.ndarray  # the latest link of each pair of nodes
 
 
 # --- One owner's search ---
@@ -84,11 +112,11 @@ FRAME = _record(
 )
 """A call of the Del search: a clique, which may still be `lacking` a partner."""
 
-EVENT = _record(end="i8", root="i4", other="u4", forbidden="?")
-"""The sweep adds an edge, or a vertex if `root` is -1, when it comes down to `end`."""
+EVENT = _record(end="i8", root="i4", other="i4")
+"""The sweep adds an edge from its lower vertex, or a vertex if `root` is -1, at `end`."""
 
 LEVEL = _record(clique_size="i8", lacking="i8", depth="i8", taken="i8")
-"""A call of the bitset search; `lacking` has a bit for each wanted set not yet met."""
+"""A call of the bitset search; `lacking` has a bit for each thing that the clique must gain."""
 
 
 class Neighbourhood(NamedTuple):
@@ -101,13 +129,23 @@ class Neighbourhood(NamedTuple):
     frames: np.ndarray  # FRAME
 
 
-class Bits(NamedTuple):
-    """One frame's members as vertices of a bit matrix, and the stack of the bitset search."""
+class Matrix(NamedTuple):
+    """A static graph with a row of bits for each vertex, and the stack of its bitset search."""
 
     code: np.ndarray  # each vertex's code in the stream
-    rows: np.ndarray  # for each vertex: itself and its neighbours, then those it is barred from
-    sets: np.ndarray  # the sweep's sets, then P, X and the branches of each level
+    adjacent: np.ndarray  # itself and its neighbours
+    barred: np.ndarray  # those that may not share its clique
+    sets: np.ndarray  # the sweep's sets, then those of each level
     levels: np.ndarray  # LEVEL
+
+
+class Bits(NamedTuple):
+    """The members of a frame, or the nodes of an instant, as the sweep holds them."""
+
+    matrix: Matrix
+    packed: Matrix  # one call's part of it, a word wide
+    ending: np.ndarray  # rows: the edges that are added at the end in hand
+    fresh: np.ndarray  # rows: the edges that start now, if a clique must gain one
     events: np.ndarray  # EVENT, with as much room again for sorting
     buckets: np.ndarray
 
@@ -118,6 +156,7 @@ STATE = _record(
     # What is asked for
     min_size="i8",
     max_size="i8",
+    trim="i8",
     published="?",  # one root per link, and the Del search alone
     pivot="?",
     sweep_from="i8",  # members, from which a frame goes to the sweep
@@ -131,6 +170,8 @@ STATE = _record(
     new_first="i8",  # the links that start now
     new_last="i8",
     rank="i8",
+    block="i8",  # the small block in the live matrix,
+    entered="i8",  # and the first of its links that is not; 0 if the matrix is empty
     # The cursor
     begin_length="i8",  # 0 once the search has come to `begin`
     stop_length="i8",

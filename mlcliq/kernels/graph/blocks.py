@@ -1,11 +1,14 @@
 """Cutting links into blocks, and choosing and numbering what each block holds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
 from ..machine import as_int, prefetch, scramble
-from ..state import CARRIED
+from ..state import CARRIED, SmallBlocks
+from .small_blocks import Choices, add_small_block
 
 NEVER = -(2**63)
 AHEAD = 16  # how many steps early a scattered read is announced
@@ -141,30 +144,40 @@ def number_nodes(
     return nodes
 
 
+class Filling(NamedTuple):
+    """What `fill_slots` reads, works in and writes, beside the links and the small blocks."""
+
+    cuts: np.ndarray
+    alive: np.ndarray  # at first, the links that the first block carries
+    signatures: np.ndarray
+    seen: np.ndarray  # zero before and after
+    tally: np.ndarray
+    slots: np.ndarray
+    codes: np.ndarray
+    degree: np.ndarray
+    role: np.ndarray
+    rank: np.ndarray
+
+
 @kernel
 def fill_slots(
-    start: np.ndarray,
-    end: np.ndarray,
-    u: np.ndarray,
-    v: np.ndarray,
+    columns: tuple[np.ndarray, ...],
+    arrays: tuple[Filling, SmallBlocks],
+    choices: Choices,
     trim: int,
-    cuts: np.ndarray,
-    alive: np.ndarray,
     living: int,
-    signatures: np.ndarray,
-    seen: np.ndarray,
-    slots: np.ndarray,
-    codes: np.ndarray,
-    degree: np.ndarray,
-) -> tuple[int, int]:
-    """List the links of each block of a run that may be in a triangle, in order of start.
+) -> tuple[int, int, int]:
+    """List the links of each block of a run that may be in a triangle, in order of start. Those
+    among few nodes go on to the small blocks.
 
-    The first block carries `alive[:living]`. Returns the numbers of slots and of nodes.
+    Returns the numbers of slots and of nodes that are left, and the most nodes in a small block.
     """
-    filled = nodes = 0
-    for block in range(len(cuts) - 1):
+    (start, end, u, v), (work, small) = bare(columns), bare(arrays)
+    cuts, alive, slots = work.cuts, work.alive, work.slots
+    filled = nodes = smalls = widest = 0
+    for block in range(len(arrays[0].cuts) - 1):
         first, carried = filled, living
-        following = start[min(cuts[block + 1], len(start) - 1)]
+        following = start[min(cuts[block + 1], len(columns[0]) - 1)]
         living = 0
         for i in range(carried + cuts[block + 1] - cuts[block]):
             link = as_int(alive[i]) if i < carried else cuts[block] + i - carried
@@ -174,9 +187,13 @@ def fill_slots(
             filled += 1 if lasts(end[link], start[link], trim) else 0
             alive[living] = link
             living += 1 if lasts(end[link], following, trim) else 0
-        if filled - first < len(seen):  # with more links than the stream has nodes, few would go
-            filled = sieve(bare(slots), first, filled, bare(signatures), len(signatures))
-        nodes = number_nodes(
-            bare(slots), first, filled, bare(seen), bare(codes), bare(degree), nodes
-        )
-    return filled, nodes
+        if filled - first < len(arrays[0].seen):  # with more links than nodes, few would go
+            filled = sieve(slots, first, filled, work.signatures, len(arrays[0].signatures))
+        base = nodes
+        nodes = number_nodes(slots, first, filled, work.seen, work.codes, work.degree, base)
+        if 0 < nodes - base <= choices.small_nodes:
+            small.blocks[smalls].nodes = nodes - base
+            add_small_block(start, end, trim, work, small, choices, smalls, first, filled, base)
+            smalls, widest = smalls + 1, max(widest, nodes - base)
+            filled, nodes = first, base
+    return filled, nodes, widest

@@ -1,7 +1,7 @@
-"""What the two bitset searches share.
+"""What the sweep and the two bitset searches share.
 
-Both run Bron-Kerbosch on the matrix `Bits.rows`, for the cliques that meet each of two wanted sets.
-A set is `words` 64-bit words of `Bits.sets`.
+Both searches run Bron-Kerbosch on a `Matrix`, for the cliques that gain all that they lack. A set,
+like a row of the matrix, is `words` 64-bit words.
 """
 
 import numpy as np
@@ -10,13 +10,19 @@ from ..jit import step
 
 ZERO, ONE = np.uint64(0), np.uint64(1)
 
-# The two rows of a vertex: itself and its neighbours, and those that may not share its clique.
-ADJACENT, BARRED = range(2)
+# The sets in `Matrix.sets`, in order.
+PARTNERS = 0
+ENDING = 1  # a clique with one of these, and the root, ends at the end in hand
+WARY = 2  # the vertices that may be barred from some other,
+FORBIDDING = 3  # and those of them that are for the whole sweep
+SPENT = 4
+PRESENT = 5  # the vertices that last until the end in hand,
+ARRIVED = 6  # and those that last no longer
+ROOTS = 7  # the vertices that have a row of ending edges
+STACK = 8  # from here, the sets of each level
 
-# The sets in `Bits.sets`, in order. Each level of the stack has P, X and its branches.
-# WARY holds the vertices that are barred from some other.
-PARTNERS, ENDING, PRESENT, SPENT, WARY, STACK = range(6)
-LACKS_PARTNER, LACKS_ENDING = 1 << PARTNERS, 1 << ENDING
+# What a clique may lack: a vertex of one of the first two sets, or a link that starts now.
+LACKS_PARTNER, LACKS_ENDING, LACKS_LINK = 1 << PARTNERS, 1 << ENDING, 4
 
 
 @step
@@ -25,10 +31,22 @@ def bit(vertex: int) -> np.uint64:
 
 
 @step
+def place(which: int, vertex: int, words: int) -> int:
+    """The word of a set or row that has the vertex's bit."""
+    return which if words == 1 else which * words + (vertex >> 6)
+
+
+@step
 def put(sets: np.ndarray, which: int, vertex: int, words: int) -> None:
-    sets[which * words + (vertex >> 6)] |= bit(vertex)
+    sets[place(which, vertex, words)] |= bit(vertex)
 
 
 @step
 def holds(sets: np.ndarray, which: int, vertex: int, words: int) -> bool:
-    return sets[which * words + (vertex >> 6)] & bit(vertex) != 0
+    return sets[place(which, vertex, words)] & bit(vertex) != 0
+
+
+@step
+def put_edge(rows: np.ndarray, a: int, b: int, words: int) -> None:
+    put(rows, a, b, words)
+    put(rows, b, a, words)

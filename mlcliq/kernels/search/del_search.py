@@ -12,7 +12,7 @@ from ..machine import as_int
 from ..state import Bits, Graph, Neighbourhood, Search
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .neighbourhood import is_forbidden
-from .sweep import suits_sweep, sweep
+from .sweep_frame import suits_sweep, sweep_frame
 
 
 @step
@@ -139,7 +139,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, ve
         ):
             if not suits_sweep(state, frame):
                 branches = choose_branches(graph, near, state, frame, in_p)
-            elif sweep(graph, near, bits, search, frame, depth + 1) == HALT:
+            elif sweep_frame(graph, near, bits, search, frame, depth + 1) == HALT:
                 return HALT
         search.widths[depth + 1] = branches
         if branches == 0:

@@ -5,10 +5,12 @@ from typing import Any
 from ..bare import bare
 from ..graph.blocks import instant_end, lasts
 from ..jit import kernel, step
-from ..state import PAIR, PASS, Bits, Graph, Neighbourhood, Search
+from ..state import ALONE, PAIR, PASS, WHOLE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
 from .cursor import HALT, VISIT, enter, note_listed
 from .del_search import del_search
+from .live_matrix import empty_matrix
 from .neighbourhood import forget, load_owner
+from .small_search import search_owner, sweep_instant
 
 
 @step
@@ -61,12 +63,12 @@ def report_pairs(graph: Graph, search: Search, first: int) -> int:
 
 
 @kernel
-def search_links(arrays: tuple[Graph, Neighbourhood, Bits, Search]) -> int:
+def search_links(arrays: tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Search]) -> int:
     """Search from `begin` until `stop`, a full batch or the end of the budget.
 
     Returns the length of the path from which to go on, or 0 if the range is done.
     """
-    graph, near, bits, search = bare(arrays)
+    graph, small, live, near, bits, search = bare(arrays)
     state, own = search.state, search.begin[0]
     while own <= search.stop[0] and own < graph.links:
         if graph.role[own] != PASS:
@@ -78,11 +80,17 @@ def search_links(arrays: tuple[Graph, Neighbourhood, Bits, Search]) -> int:
                 continue
             if own >= state.new_last:
                 move_to_instant(graph, state, own)
-            last = load_owner(graph, near, search, own)
-            if last:
-                verdict = del_search(graph, near, bits, search, verdict)
-                forget(near, last)
-                if verdict == HALT:
-                    break
+            if graph.role[own] == WHOLE:
+                verdict = sweep_instant(graph, small, bits, search, own)
+            elif graph.role[own] >= ALONE:
+                verdict = search_owner(graph, small, live, near, bits, search, own, verdict)
+            else:
+                last = load_owner(graph, near, search, own)
+                if last:
+                    verdict = del_search(graph, near, bits, search, verdict)
+                    forget(near, last)
+            if verdict == HALT:
+                break
         own += 1
+    empty_matrix(small, live, state)
     return state.paused

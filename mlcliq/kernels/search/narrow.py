@@ -6,10 +6,8 @@ import numpy as np
 
 from ..jit import step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import Bits, Search
+from ..state import Matrix, Search
 from .bitsets import (
-    ADJACENT,
-    BARRED,
     ENDING,
     LACKS_ENDING,
     LACKS_PARTNER,
@@ -73,49 +71,49 @@ def pop(a: Set, words: int) -> tuple[int, Set]:
 
 
 @step
-def still_lacking(bits: Bits, lacking: int, added: Set, words: int) -> int:
-    if not is_empty(both(added, load(bits.sets, PARTNERS, words))):
+def still_lacking(matrix: Matrix, lacking: int, added: Set, words: int) -> int:
+    if not is_empty(both(added, load(matrix.sets, PARTNERS, words))):
         lacking &= ~LACKS_PARTNER
-    if not is_empty(both(added, load(bits.sets, ENDING, words))):
+    if not is_empty(both(added, load(matrix.sets, ENDING, words))):
         lacking &= ~LACKS_ENDING
     return lacking
 
 
 @step
-def fewest_wanted(bits: Bits, lacking: int, p: Set, words: int) -> Set:
+def fewest_wanted(matrix: Matrix, lacking: int, p: Set, words: int) -> Set:
     """The smallest part of P that a wanted clique must meet."""
     fewest = p
     for which in range(2):
-        wanted = both(p, load(bits.sets, which, words))
+        wanted = both(p, load(matrix.sets, which, words))
         if lacking >> which & 1 and size_of(wanted) < size_of(fewest):
             fewest = wanted
     return fewest
 
 
 @step
-def combine(rows: np.ndarray, vertices: Set, side: int, words: int) -> Set:
-    """The vertices that are ADJACENT to all of `vertices`, or BARRED from any."""
-    result = EVERY if side == ADJACENT else EMPTY
+def combine(rows: np.ndarray, vertices: Set, common: bool, words: int) -> Set:
+    """What the rows of `vertices` have in `common`, or else what any of them has."""
+    result = EVERY if common else EMPTY
     for w in range(words):
         word = vertices[1] if w else vertices[0]
         for _ in range(popcount(word)):
-            row = load(rows, 2 * (64 * w + trailing_zeros(word)) + side, words)
-            result = both(result, row) if side == ADJACENT else either(result, row)
+            row = load(rows, 64 * w + trailing_zeros(word), words)
+            result = both(result, row) if common else either(result, row)
             word &= word - ONE
     return result
 
 
 @step
-def write_clique(bits: Bits, clique: np.ndarray, size: int, vertices: Set, words: int) -> None:
+def write_clique(matrix: Matrix, clique: np.ndarray, size: int, vertices: Set, words: int) -> None:
     for w in range(words):
         word = vertices[1] if w else vertices[0]
         for _ in range(popcount(word)):
-            clique[size] = bits.code[64 * w + trailing_zeros(word)]
+            clique[size] = matrix.code[64 * w + trailing_zeros(word)]
             word, size = word & (word - ONE), size + 1
 
 
 @step
-def choose_branches(rows: np.ndarray, p: Set, x: Set, words: int) -> Set:
+def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
     """What the best pivot leaves of P, when no vertex of P is free to join all the others.
 
     No pivot in P then leaves fewer than two. X is only searched for one if those leave many.
@@ -123,71 +121,71 @@ def choose_branches(rows: np.ndarray, p: Set, x: Set, words: int) -> Set:
     branches, fewest, rest = p, size_of(p), p
     while fewest > 2 and not is_empty(rest):
         vertex, after = pop(rest, words)
-        free = without(load(rows, 2 * vertex, words), load(rows, 2 * vertex + BARRED, words))
+        free = without(load(matrix.adjacent, vertex, words), load(matrix.barred, vertex, words))
         left, rest = either(without(p, free), without(rest, after)), after
         branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
     while fewest > 3 and not is_empty(x):
         vertex, x = pop(x, words)
-        left = without(p, load(rows, 2 * vertex, words))
+        left = without(p, load(matrix.adjacent, vertex, words))
         branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
     return branches
 
 
 @step
 def expand(
-    bits: Bits, search: Search, p: Set, x: Set, size: int, lacking: int, words: int
+    matrix: Matrix, search: Search, p: Set, x: Set, size: int, lacking: int, words: int
 ) -> tuple[Set, Set, Set, int, int]:
     """Grow a clique as far as there is no choice, and choose its branches.
 
     Returns the branches, P, X, and the clique's size and what it lacks. A clique with no branch is
     maximal and wanted if X is empty and it lacks nothing.
     """
-    state, rows = search.state, bits.rows
+    state = search.state
     state.work += 25 + size_of(p)
     if size + size_of(p) < state.min_size or size >= state.max_size:
         return EMPTY, p, p, size, lacking
     if lacking:
-        wanted = fewest_wanted(bits, lacking, p, words)
+        wanted = fewest_wanted(matrix, lacking, p, words)
         if size_of(wanted) <= 1:
             return wanted, p, x, size, lacking
-    seers = combine(rows, p, ADJACENT, words)
+    seers = combine(matrix.adjacent, p, True, words)
     if not is_empty(both(x, seers)):
         return EMPTY, p, x, size, lacking
 
     # A vertex that is free to join all of P is in every maximal clique from here.
-    wary = both(p, load(bits.sets, WARY, words))
-    joining = without(both(p, seers), combine(rows, wary, BARRED, words))
+    wary = both(p, load(matrix.sets, WARY, words))
+    joining = without(both(p, seers), combine(matrix.barred, wary, False, words))
     if not is_empty(x):
-        x = both(x, combine(rows, joining, ADJACENT, words))
+        x = both(x, combine(matrix.adjacent, joining, True, words))
     if state.listing:
-        write_clique(bits, search.clique, size, joining, words)
+        write_clique(matrix, search.clique, size, joining, words)
     p = without(p, joining)
 
-    branches = choose_branches(rows, p, x, words)
+    branches = choose_branches(matrix, p, x, words)
     if lacking:
-        lacking = still_lacking(bits, lacking, joining, words)
-        wanted = fewest_wanted(bits, lacking, p, words)
+        lacking = still_lacking(matrix, lacking, joining, words)
+        wanted = fewest_wanted(matrix, lacking, p, words)
         branches = wanted if size_of(wanted) < size_of(branches) else branches
     return branches, p, x, size + size_of(joining), lacking
 
 
 @step
 def narrow_search(
-    bits: Bits, search: Search, depth: int, end: int, verdict: int, words: int
+    matrix: Matrix, search: Search, depth: int, end: int, verdict: int, words: int
 ) -> int:
     """Search from the first level of the stack, which the cursor has entered with `verdict`.
 
     The call in hand is the `new_` one. Its parent stays in registers, and goes on the stack only
     if both have branches left.
     """
-    sets, rows, levels = bits.sets, bits.rows, bits.levels
+    sets, levels = matrix.sets, matrix.levels
     new_p, new_x = load(sets, STACK, words), load(sets, STACK + 1, words)
     new_size, new_lacking = levels[0].clique_size, levels[0].lacking
     branches, p, x, size, lacking, child, stacked = EMPTY, EMPTY, EMPTY, 0, 0, 0, 0
     while True:
         new_branches = EMPTY
         if not is_empty(new_p):
-            grown = expand(bits, search, new_p, new_x, new_size, new_lacking, words)
+            grown = expand(matrix, search, new_p, new_x, new_size, new_lacking, words)
             new_branches, new_p, new_x, new_size, new_lacking = grown
         if not is_empty(new_branches):
             level, at = levels[stacked], STACK + 3 * stacked
@@ -225,8 +223,19 @@ def narrow_search(
             if verdict != SKIP:
                 break
 
-        adjacent = without(load(rows, 2 * vertex, words), taken)
-        barred = both(p, load(rows, 2 * vertex + BARRED, words))
+        adjacent = without(load(matrix.adjacent, vertex, words), taken)
+        barred = both(p, load(matrix.barred, vertex, words))
         new_p, new_x = without(both(p, adjacent), barred), both(either(x, barred), adjacent)
-        search.clique[size], new_size = bits.code[vertex], size + 1
-        new_lacking = still_lacking(bits, lacking, taken, words) if lacking else 0
+        search.clique[size], new_size = matrix.code[vertex], size + 1
+        new_lacking = still_lacking(matrix, lacking, taken, words) if lacking else 0
+
+
+@step
+def search_one_word(matrix: Matrix, search: Search, depth: int, end: int, verdict: int) -> int:
+    """With a constant width, the second word costs nothing."""
+    return narrow_search(matrix, search, depth, end, verdict, 1)
+
+
+@step
+def search_two_words(matrix: Matrix, search: Search, depth: int, end: int, verdict: int) -> int:
+    return narrow_search(matrix, search, depth, end, verdict, 2)

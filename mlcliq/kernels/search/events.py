@@ -1,0 +1,90 @@
+"""Filling the sweep's matrix, and the events that are left to add to it."""
+
+from typing import Any
+
+from ..jit import shared_step, step
+from ..machine import as_int
+from ..state import Bits, Matrix
+from .bitsets import FORBIDDING, PARTNERS, SPENT, STACK, ZERO, bit, place, put, put_edge
+
+ARRIVAL = -1  # the root of an event that adds a vertex
+FALLING = 2**63 - 1  # flipping these bits makes the bytes of later times the lower ones
+FEW_EVENTS = 40  # up to this many are sorted by insertion
+
+
+@step
+def clear_matrix(bits: Bits, vertices: int, words: int) -> None:
+    matrix = bits.matrix
+    for i in range(STACK * words):
+        matrix.sets[i] = ZERO
+    for a in range(vertices):
+        for i in range(a * words, (a + 1) * words):
+            matrix.adjacent[i] = matrix.barred[i] = bits.ending[i] = ZERO
+        put(matrix.adjacent, a, a, words)
+
+
+@step
+def add_member(bits: Bits, a: int, code: int, member: Any, words: int) -> None:
+    """Make a member the vertex `a`, and its arrival the event `a`."""
+    matrix, event = bits.matrix, bits.events[a]
+    matrix.code[a] = code
+    matrix.sets[place(PARTNERS, a, words)] |= bit(a) if member.partner else ZERO
+    matrix.sets[place(SPENT, a, words)] |= bit(a) if member.spent else ZERO
+    event.end, event.root, event.other = member.end, ARRIVAL, a
+
+
+@step
+def forbid(matrix: Matrix, a: int, b: int, words: int) -> None:
+    put_edge(matrix.barred, a, b, words)
+    put(matrix.sets, FORBIDDING, a, words)
+    put(matrix.sets, FORBIDDING, b, words)
+
+
+@step
+def add_edge(bits: Bits, count: int, a: int, b: int, end: int, now: int, words: int) -> int:
+    """Enter an edge that outlasts one of its vertices; make any other live one the event `count`.
+    Returns the number of events."""
+    adjacent, events = bits.matrix.adjacent, bits.events
+    outlasts = end >= min(events[a].end, events[b].end)
+    adjacent[place(a, b, words)] |= bit(b) if outlasts else ZERO
+    adjacent[place(b, a, words)] |= bit(a) if outlasts else ZERO
+    event = events[count]
+    event.end, event.root, event.other = end, min(a, b), max(a, b)
+    return count + (1 if (end >= now) & (not outlasts) else 0)
+
+
+@step
+def sort_events(bits: Bits, count: int) -> int:
+    """Sort the events by falling end. Returns where they now begin."""
+    events = bits.events
+    if count > FEW_EVENTS:
+        return sort_by_bytes(events, bits.buckets, count)
+    for i in range(count):
+        at = count + i
+        while at > count and events[at - 1].end < events[i].end:
+            events[at] = events[at - 1]
+            at -= 1
+        events[at] = events[i]
+    return count
+
+
+@shared_step
+def sort_by_bytes(events: Any, buckets: Any, count: int) -> int:
+    varying, source = 0, 0
+    for i in range(count):
+        varying |= events[i].end ^ events[0].end
+    for shift in range(0, 64, 8):
+        if varying >> shift & 255:
+            for digit in range(256):
+                buckets[digit] = 0
+            for i in range(source, source + count):
+                buckets[(events[i].end ^ FALLING) >> shift & 255] += 1
+            at = count - source
+            for digit in range(256):
+                buckets[digit], at = at, at + as_int(buckets[digit])
+            for i in range(source, source + count):
+                digit = (events[i].end ^ FALLING) >> shift & 255
+                events[buckets[digit]] = events[i]
+                buckets[digit] += 1
+            source = count - source
+    return source

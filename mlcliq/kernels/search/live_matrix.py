@@ -1,0 +1,87 @@
+"""The live matrix of a small block: a row of bits for each node, and a cell for each pair.
+
+A link is entered when it starts. Nothing is sorted by end: a bit whose link is over stays until it
+is met, and the cell tells it from a live one.
+"""
+
+from typing import Any
+
+from ..jit import step
+from ..machine import as_int, trailing_zeros
+from ..state import LiveMatrix, Neighbourhood, SmallBlocks
+from .bitsets import ONE, ZERO, bit
+
+
+@step
+def words_of(block: Any) -> int:
+    return (block.nodes + 63) >> 6
+
+
+@step
+def empty_matrix(small: SmallBlocks, live: LiveMatrix, state: Any) -> None:
+    if state.entered:
+        block = small.blocks[state.block]
+        for i in range(block.first, state.entered):
+            u, v = as_int(small.links[i].u), as_int(small.links[i].v)
+            live.cells[u * block.nodes + v] = live.cells[v * block.nodes + u] = 0
+        for i in range(block.nodes * words_of(block)):
+            live.rows[i] = ZERO
+        state.entered = 0
+
+
+@step
+def enter_links(small: SmallBlocks, live: LiveMatrix, state: Any, number: int) -> None:
+    """Bring the matrix to the instant in hand, which is in the block `number`."""
+    block = small.blocks[number]
+    if state.block != number or not state.entered:
+        empty_matrix(small, live, state)
+        state.block, state.entered = number, block.first
+    at, last, new_last = state.entered, block.last, state.new_last
+    nodes, words = block.nodes, words_of(block)
+    while at < last and small.links[at].lead < new_last:
+        u, v = as_int(small.links[at].u), as_int(small.links[at].v)
+        live.cells[u * nodes + v] = live.cells[v * nodes + u] = at
+        live.rows[u * words + (v >> 6)] |= bit(v)
+        live.rows[v * words + (u >> 6)] |= bit(u)
+        at += 1
+    state.work += 5 * (at - state.entered)
+    state.entered = at
+
+
+@step
+def link_between(small: SmallBlocks, live: LiveMatrix, nodes: int, u: int, v: int) -> Any:
+    """The latest link of two nodes; if they have had none, one that is over."""
+    return small.links[live.cells[as_int(u) * nodes + as_int(v)]]
+
+
+@step
+def was_searched(state: Any, link: Any) -> bool:
+    """Whether a link is forbidden: it starts now, and its cliques have been reported."""
+    return (state.new_first <= link.lead) & (link.lead < state.rank)
+
+
+@step
+def list_common(
+    small: SmallBlocks, live: LiveMatrix, near: Neighbourhood, state: Any, u: int, v: int, top: int
+) -> tuple[int, int, int]:
+    """Make the common neighbours of `u` and `v`, which may be one node, the members from 0, ending
+    by `top`. Returns their number, how many are in P, and the latest of their ends."""
+    block, rows, now = small.blocks[state.block], live.rows, state.now
+    nodes, words = block.nodes, words_of(block)
+    count, in_p, latest = 0, 0, now - 1
+    for w in range(words):
+        common = rows[u * words + w] & rows[v * words + w]
+        while common:
+            node = 64 * w + trailing_zeros(common)
+            common &= common - ONE
+            to_u = link_between(small, live, nodes, u, node)
+            to_v = link_between(small, live, nodes, v, node)
+            end, partner = min(top, to_u.end, to_v.end), to_u.lead == state.rank
+            spent = was_searched(state, to_u) | was_searched(state, to_v)
+            rows[u * words + w] &= ~(bit(node) if to_u.end < now else ZERO)
+            rows[v * words + w] &= ~(bit(node) if to_v.end < now else ZERO)
+            member, kept = near.members[count], as_int(end >= now)
+            member.end, member.candidate, member.spent, member.partner = end, node, spent, partner
+            count, in_p, latest = count + kept, in_p + kept * (not spent), max(latest, end)
+    state.work += 15 + words + 5 * count
+    return count, in_p, latest

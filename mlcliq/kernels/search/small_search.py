@@ -1,0 +1,172 @@
+"""Loading the sweep in a small block: with a link's or an owner's neighbours, or a whole instant."""
+
+from typing import Any
+
+from ..graph.blocks import NEVER
+from ..graph.owners import NODE_BITS
+from ..jit import step
+from ..machine import as_int, trailing_zeros
+from ..state import ALONE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
+from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge
+from .cursor import VISIT, report
+from .events import add_edge, add_member, clear_matrix, forbid
+from .live_matrix import enter_links, link_between, list_common, was_searched, words_of
+from .neighbourhood import DOMINATORS
+from .sweep import sweep
+
+FEW_MEMBERS = 8  # among so few, loading the edges costs no more than a test that might spare it
+
+
+@step
+def keep_near_partners(small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int) -> int:
+    """Keep the members that can be in a clique with a partner, for as long as they can."""
+    nodes, partners, top = small.blocks[state.block].nodes, 0, NEVER
+    for i in range(count):
+        members[partners].parent = i
+        partners += members[i].partner
+        top = max(top, members[i].end if members[i].partner else NEVER)
+    for i in range(count):
+        member, reach = members[i], top
+        if 4 * partners < count and not member.partner:
+            reach = NEVER
+            for j in range(partners):
+                partner = members[members[j].parent]
+                link = link_between(small, live, nodes, partner.candidate, member.candidate)
+                reach = max(reach, min(link.end, partner.end))
+        member.end = min(member.end, reach)
+    kept = 0
+    for i in range(count):
+        members[kept] = members[i]
+        kept += members[i].end >= state.now
+    return kept
+
+
+@step
+def is_dominated(small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int) -> bool:
+    """Whether one member of X can join every clique within P, so that none is maximal."""
+    nodes, tried = small.blocks[state.block].nodes, 0
+    for i in range(count - 1, -1, -1):
+        if members[i].spent:
+            for j in range(count):
+                link = link_between(small, live, nodes, members[i].candidate, members[j].candidate)
+                if (min(link.end, members[i].end) < members[j].end) & (not members[j].spent):
+                    break
+            else:
+                return True
+            tried += 1
+            if tried == DOMINATORS:
+                break
+    return False
+
+
+@step
+def look_up_edge(bits: Bits, state: Any, count: int, a: int, b: int, link: Any, words: int) -> int:
+    if was_searched(state, link):
+        forbid(bits.matrix, a, b, words)
+    return add_edge(bits, count, a, b, link.end, state.now, words)
+
+
+@step
+def load_members(
+    small: SmallBlocks,
+    live: LiveMatrix,
+    near: Neighbourhood,
+    bits: Bits,
+    state: Any,
+    vertices: int,
+    words: int,
+) -> int:
+    """Fill the sweep's matrix with the members. Returns the number of events."""
+    block, members, count = small.blocks[state.block], near.members, vertices
+    nodes, width = block.nodes, words_of(block)
+    clear_matrix(bits, vertices, words)
+    for a in range(vertices):
+        add_member(bits, a, small.code[block.codes + members[a].candidate], members[a], words)
+    if words == 1:
+        for a in range(1, vertices):
+            for b in range(a):
+                link = link_between(small, live, nodes, members[a].candidate, members[b].candidate)
+                count = look_up_edge(bits, state, count, a, b, link, words)
+        state.work += vertices * vertices
+        return count
+
+    # Many members may have few edges: look only at the pairs that have a bit.
+    earlier = nodes * width  # a row beyond the last
+    for a in range(vertices):
+        node = as_int(members[a].candidate)
+        for w in range(1 + (node >> 6)):
+            word = live.rows[node * width + w] & live.rows[earlier + w]
+            while word:
+                other = 64 * w + trailing_zeros(word)
+                word &= word - ONE
+                link, b = link_between(small, live, nodes, node, other), members[other].parent
+                count = look_up_edge(bits, state, count, a, as_int(b), link, words)
+                state.work += 3
+        live.rows[earlier + (node >> 6)] |= bit(node)
+        members[node].parent = a
+    for w in range(width):
+        live.rows[earlier + w] = ZERO
+    return count
+
+
+@step
+def search_owner(
+    graph: Graph,
+    small: SmallBlocks,
+    live: LiveMatrix,
+    near: Neighbourhood,
+    bits: Bits,
+    search: Search,
+    own: int,
+    verdict: int,
+) -> int:
+    """Report the cliques that hold a link which `own` leads, and none that was searched before."""
+    state, members = search.state, near.members
+    number, link = graph.rank[own] >> 32, small.links[graph.rank[own] & NODE_BITS]
+    enter_links(small, live, state, number)
+    state.rank = own
+    u, v, top, size, lacking = as_int(link.u), as_int(link.v), link.end, 2, 0
+    codes = small.blocks[number].codes
+    search.clique[0], search.clique[1] = small.code[codes + u], small.code[codes + v]
+    if graph.role[own] != ALONE:
+        v, top, size, lacking = u, -1 - NEVER, 1, LACKS_PARTNER
+    count, in_p, latest = list_common(small, live, near, state, u, v, top)
+    if not lacking and latest < top and verdict == VISIT:
+        report(search, 2, top + state.trim)
+    if in_p == 0 or size + in_p < state.min_size:
+        return VISIT
+    if lacking:
+        count = keep_near_partners(small, live, members, state, count)
+    if count > FEW_MEMBERS and is_dominated(small, live, members, state, count):
+        return VISIT
+    words = (count + 63) >> 6
+    if words == 1:
+        events = load_members(small, live, near, bits, state, count, 1)
+    else:
+        events = load_members(small, live, near, bits, state, count, words)
+    return sweep(bits, search, events, size, lacking, 1, words)
+
+
+@step
+def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, own: int) -> int:
+    """Report the cliques that start with `own`, with each live link as an event."""
+    state, block = search.state, small.blocks[graph.rank[own] >> 32]
+    nodes, words, new = block.nodes, words_of(block), graph.rank[own] & NODE_BITS
+    clear_matrix(bits, nodes, words)
+    for a in range(nodes):
+        bits.matrix.code[a] = small.code[block.codes + a]
+        put(bits.matrix.sets, PRESENT, a, words)
+    at, count, now, new_last = block.first, 0, state.now, state.new_last
+    while at < block.last and small.links[at].lead < new_last:
+        link, event = small.links[at], bits.events[count]
+        event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
+        at, count = at + 1, count + (link.end >= now)
+    state.work += 2 * (at - block.first) + nodes * words
+
+    lacking = LACKS_LINK if count > at - new else 0
+    if lacking:
+        for i in range(nodes * words):
+            bits.fresh[i] = ZERO
+        for i in range(new, at):
+            put_edge(bits.fresh, as_int(small.links[i].u), as_int(small.links[i].v), words)
+    return sweep(bits, search, count, 0, lacking, 1, words)
