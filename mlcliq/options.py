@@ -32,9 +32,18 @@ class Option(NamedTuple):
     from_flag: Callable[[str], Any] = str
 
 
+@functools.cache
 def declared(options: type) -> dict[str, Option]:
     """The options of a TypedDict, by name."""
     return {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}
+
+
+@functools.cache
+def _defaults(options: type) -> dict[str, Any]:
+    return {
+        name: None if option.default is None else option.check(option.default, name)
+        for name, option in declared(options).items()
+    }
 
 
 class Checked:
@@ -46,9 +55,9 @@ class Checked:
         """Takes its own from `options`, which may hold others too."""
         ours = declared(self.declaration)
         self.given = [name for name in ours if options.get(name) is not None]
-        for name, option in ours.items():
-            value = options[name] if name in self.given else option.default
-            setattr(self, name, None if value is None else option.check(value, name))
+        vars(self).update(_defaults(self.declaration))
+        for name in self.given:
+            setattr(self, name, ours[name].check(options[name], name))
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"{self.declaration.__name__} has no option {name!r}")

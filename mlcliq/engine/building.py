@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
 from itertools import pairwise
@@ -20,6 +20,12 @@ Piece = Callable[[], None]
 _FILL_SLOTS = 1 << 21  # in one call, between two looks at whether to stop
 _FILL_HANDS = 4  # each reads all the slots, so more would gain little
 
+_NO_LISTS = (
+    *(np.empty(0, kind) for kind in (np.int32, np.uint32, state.ENTRY)),
+    0,
+    *(np.empty(0, kind) for kind in (state.EPOCH, state.RANGE, state.ENTRY)),
+)
+
 
 class Builder:
     """Builds a run's graph in phases. The pieces of one phase may run at the same time."""
@@ -30,13 +36,14 @@ class Builder:
         self._hands = hands  # how many threads are expected to help
         self._stopped = stopped
         self._changed = threading.Condition()
-        self._phase = 0
+        self._to_do, self._built = self._phases(), False
         self._pieces: deque[Piece] = deque()
         self._running = 0
         self._error: BaseException | None = None
         self._graph: state.Graph
-        self._loose: tuple[np.ndarray, np.ndarray, np.ndarray]  # between two phases
-        self._lowest = 0
+        self.small: state.SmallBlocks
+        self.widest = 0  # the most nodes in a small block
+        self._listed = self._lowest = 0
 
     def graph(self) -> state.Graph:
         """The graph, once this thread has helped to finish it."""
@@ -50,17 +57,17 @@ class Builder:
                 with self._changed:
                     self._running -= 1
                     self._changed.notify_all()
+        if not self._built:
+            raise CancelledError  # another thread failed between two phases, and says why
         return self._graph
 
     def _next_piece(self) -> Piece | None:
-        phases = (self._numbering, self._filling, self._epochs, self._triangles, self._owning)
         with self._changed:
             self._changed.wait_for(lambda: self._pieces or not self._running)
             if self._error:
                 raise self._error
-            while not self._pieces and self._phase < len(phases):
-                self._pieces.extend(phases[self._phase]())
-                self._phase += 1
+            while not self._pieces and (phase := next(self._to_do, None)) is not None:
+                self._pieces.extend(phase)
             if not self._pieces:
                 return None
             self._running += 1
@@ -70,30 +77,32 @@ class Builder:
         if self._stopped.is_set():
             raise CancelledError
 
-    def _numbering(self) -> Iterator[Piece]:
-        yield self._number
+    def _phases(self) -> Iterator[Iterable[Piece]]:
+        yield [self._choose_links]
+        if self._listed:
+            yield [self._lay_out]
+            yield self._filling()
+            yield self._epochs()
+            yield self._triangles()
+            yield [self._assign]
+        self._built = True
 
-    def _number(self) -> None:
-        run, trim, tuning = self.run, self._query.trim, self._query.tuning
-        links, first, last = run.links.frozen(), run.cuts[0], run.cuts[-1]
+    def _choose_links(self) -> None:
+        """Make the small blocks, and the slots of the others."""
+        run, query, tuning = self.run, self._query, self._query.tuning
+        links, own = run.links, run.last - run.first
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
-        choices = tuning.choices
-        if self._query.method != "auto":
-            choices = choices._replace(small_nodes=0)
-        slots = np.empty(run.slots + 1, state.SLOT)
-        codes, degree = np.empty((2, most_nodes), np.uint32)
-        role, rank = np.zeros(last - first, np.uint8), np.full(last - first, -1, np.int64)
-        work = blocks.Filling(
+        work = self._work = blocks.Filling(
             cuts=run.cuts,
             alive=scratch.array("links", run.largest, np.uint32),
             signatures=scratch.array("signatures", tuning.signatures, np.uint64),
             seen=scratch.array("zeros", run.nodes, np.uint32),
-            tally=scratch.array("tally", tuning.small_nodes, np.uint32),
-            slots=slots,
-            codes=codes,
-            degree=degree,
-            role=role,
-            rank=rank,
+            tally=scratch.array("tally", query.choices.small_nodes, np.uint32),
+            slots=np.empty(run.slots + 1, state.SLOT),
+            codes=np.empty(most_nodes, np.uint32),
+            degree=np.empty(most_nodes, np.uint32),
+            role=np.zeros(own, np.uint8),
+            rank=np.empty(own, np.int64),
         )
         work.alive[: len(run.carried)] = run.carried
         self.small = state.SmallBlocks(
@@ -101,17 +110,19 @@ class Builder:
             links=np.empty(run.slots + 1, state.SMALL_LINK),
             code=np.empty(most_nodes, np.int32),
         )
-        self.small.links[0] = blocks.NEVER, 0, 0, state.CARRIED
-        filled, nodes, self.widest = blocks.fill_slots(
-            tuple(links), (work, self.small), choices, trim, len(run.carried)
+        self._listed, nodes, self.widest = blocks.fill_slots(
+            links, (work, self.small), query.choices, query.trim, len(run.carried)
         )
-        self._go_on()
+        columns = links.take(slice(*run.cuts[[0, -1]].tolist()))
+        self._graph = state.Graph(own, nodes, *columns, work.role, work.rank, query.trim, *_NO_LISTS)
 
-        degree, number = degree[:nodes], np.empty(nodes, np.uint32)
+    def _lay_out(self) -> None:
+        self._go_on()
+        nodes, long_list = self._graph.nodes, self._query.tuning.long_list
+        degree, self._number = self._work.degree[:nodes], np.empty(nodes, np.uint32)
         code, offsets = np.empty(nodes, np.int32), np.empty(nodes + 1, np.uint32)
-        tally = np.zeros(max(int(degree.max(initial=0)), tuning.long_list) + 1, np.uint32)
-        lists.lay_out(codes, degree, tally, number, code, offsets)
-        self._loose = slots[:filled], number, degree
+        tally = np.zeros(max(int(degree.max()), long_list) + 1, np.uint32)
+        lists.lay_out(self._work.codes, degree, tally, self._number, code, offsets)
 
         def first_with(links: int) -> int:
             """The first node of at least that degree: `tally` ends as running totals."""
@@ -119,28 +130,22 @@ class Builder:
 
         # A node of a triangle has two links, and one of a larger clique has more.
         self._lowest = first_with(max(2, self._query.min_size - 1))
-        first_long = first_with(tuning.long_list + 1)
-        long_entries = 2 * filled - int(offsets[first_long])
-        self._graph = state.Graph(
-            int(last - first),
-            nodes,
-            *links.take(slice(first, last)),
-            role=role,
-            rank=rank,
-            trim=trim,
+        first_long = first_with(long_list + 1)
+        long_entries = 2 * self._listed - int(offsets[first_long])
+        self._graph = self._graph._replace(
             code=code,
             offsets=offsets,
-            entries=np.empty(2 * filled + lists.COPIES * long_entries + 1, state.ENTRY),
+            entries=np.empty(2 * self._listed + lists.COPIES * long_entries + 1, state.ENTRY),
             first_long=first_long,
-            epochs=np.empty(2 * (long_entries // tuning.long_list), state.EPOCH),
+            epochs=np.empty(2 * (long_entries // long_list), state.EPOCH),
             epochs_of=np.empty(nodes - first_long, state.RANGE),
-            thirds=np.empty(owners.THIRDS * 2 * filled, state.ENTRY),
+            thirds=np.empty(owners.THIRDS * 2 * self._listed, state.ENTRY),
         )
 
     def _filling(self) -> Iterator[Piece]:
-        slots, number, free = self._loose
-        del self._loose
-        end, trim, entries = self.run.links.frozen().end, self._query.trim, self._graph.entries
+        slots, number, free = self._work.slots[: self._listed], self._number, self._work.degree
+        del self._work, self._number
+        end, trim, entries = self.run.links.end, self._query.trim, self._graph.entries
 
         def fill(low: int, high: int) -> None:
             for first in range(0, len(slots), _FILL_SLOTS):
@@ -179,9 +184,6 @@ class Builder:
             return owners.find_triangles((graph, mark), self._lowest, published, low, high, budget)
 
         return self._over_nodes(find, self._lowest)
-
-    def _owning(self) -> Iterator[Piece]:
-        yield self._assign
 
     def _assign(self) -> None:
         zeros = scratch.array("zeros", len(self._graph.code), np.uint32)

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..kernels.graph.small_blocks import Choices
 from ..kernels.jit import source_digest
@@ -37,15 +38,11 @@ class Tuning:
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
 
-    @property
-    def choices(self) -> Choices:
-        return Choices(self.small_nodes, self.owner_links, self.whole_degree, self.whole_percent)
-
     def fingerprint(self) -> str:
         """Changes with anything that may change which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
-        ways = *self.choices, self.sweep_from, self.square_to
-        shape = *blocks, *ways, source_digest("search.instants")
+        ways = self.small_nodes, self.owner_links, self.whole_degree, self.whole_percent
+        shape = *blocks, *ways, self.sweep_from, self.square_to, source_digest("search.instants")
         return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 
@@ -62,3 +59,10 @@ class Query:
     trim: int  # in ticks: how long a clique must last
     listing: bool  # whether cliques are kept, or only counted
     tuning: Tuning
+
+    @cached_property
+    def choices(self) -> Choices:
+        """The published methods keep to the lists."""
+        tuning = self.tuning
+        small_nodes = tuning.small_nodes if self.method == "auto" else 0
+        return Choices(small_nodes, tuning.owner_links, tuning.whole_degree, tuning.whole_percent)

@@ -39,7 +39,7 @@ class Run:
     @cached_property
     def largest(self) -> int:
         """The size of the largest block."""
-        return int((np.diff(self.cuts) + self.loads).max())
+        return int((self.cuts[1:] - self.cuts[:-1] + self.loads).max())
 
     @cached_property
     def slots(self) -> int:
@@ -65,11 +65,12 @@ def cut_runs(
     """The stream as runs of about `run_links` own links. The blocks do not depend on that size."""
     tuning = query.tuning
     alive = np.empty(len(links.start), np.uint32)
-    cuts, loads = np.zeros((2, run_links // tuning.block_links + 2), np.int64)
+    cuts, loads = np.empty((2, run_links // tuning.block_links + 2), np.int64)
+    cuts[0] = loads[0] = 0
     while cuts[0] < len(links.start):
         carried = alive[: loads[0]].copy()
         sizes = (tuning.block_links, tuning.block_ratio, run_links)
-        instant = int(np.searchsorted(instants, np.int32(cuts[0])))
+        instant = int(instants.searchsorted(np.int32(cuts[0])))
         blocks = cut_blocks(
             links.start, links.end, instants, instant, query.trim, alive, cuts, loads, *sizes
         )

@@ -148,8 +148,9 @@ class Schedule:
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
         """Wait for a task, and queue what it left undone."""
         futures = [turn.future for turn in self._turns if turn.future]
-        while futures and not wait(futures, _PATIENCE, FIRST_COMPLETED).done:
-            watch(None)
+        while futures and not any(future.done() for future in futures):
+            if not wait(futures, _PATIENCE, FIRST_COMPLETED).done:
+                watch(None)
         for turn in list(self._turns):
             if turn.future and turn.future.done():
                 outcome, turn.future = turn.future.result(), None

@@ -5,6 +5,7 @@ page is slow, so each thread keeps its arrays from task to task.
 """
 
 import math
+import operator
 import threading
 from collections.abc import Callable
 
@@ -16,10 +17,15 @@ from ..kernels.search.bitsets import STACK
 
 _KEPT_BYTES = 1 << 26  # what a thread may hold on to between searches
 
+Workspace = tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]
+
 
 class _Scratch(threading.local):
     def __init__(self) -> None:
         self.arrays: dict[str, np.ndarray] = {}
+        self._held = 0  # bytes
+        self._sizes: tuple[int, ...] = (0, 0, 0, 0)
+        self._workspace: Workspace | None = None
 
     def array(
         self, name: str, size: int, dtype: DTypeLike, fresh: Callable[..., np.ndarray] = np.zeros
@@ -27,13 +33,22 @@ class _Scratch(threading.local):
         """This thread's array of that name, with `size` items: `fresh` ones, or what it left."""
         array = self.arrays.get(name)
         if array is None or len(array) < size:
+            self._held -= 0 if array is None else array.nbytes
             array = self.arrays[name] = fresh(size + size // 4, dtype)
+            self._held += array.nbytes
         return array[:size]
 
-    def release(self) -> None:
-        """Let go of this thread's arrays if they are large."""
-        if sum(array.nbytes for array in self.arrays.values()) > _KEPT_BYTES:
-            self.arrays.clear()
+    def workspace(self, *sizes: int) -> Workspace:
+        """The last workspace if it is large enough for these sizes, or else a new one."""
+        if self._workspace is None or any(map(operator.gt, sizes, self._sizes)):
+            self._sizes = tuple(map(max, sizes, self._sizes))
+            self._workspace = _workspace(*self._sizes)
+        return self._workspace
+
+    def release(self, kept: int = _KEPT_BYTES) -> None:
+        """Let go of this thread's arrays if they take more than `kept` bytes."""
+        if self._held > kept:
+            self.__init__()  # type: ignore[misc]
 
 
 scratch = _Scratch()
@@ -55,9 +70,9 @@ def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
     )
 
 
-def workspace(
+def _workspace(
     nodes: int, slots: int, widest: int, square_to: int
-) -> tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]:
+) -> Workspace:
     """Room to search a run with `nodes` nodes in its lists, `slots` links in its largest block,
     and `widest` nodes at most in a small one."""
     room, depth, array = slots + widest + 2, deepest(slots), scratch.array

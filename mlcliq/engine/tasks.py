@@ -1,5 +1,6 @@
 """A task: search one range of paths within one run, as far as a budget of work goes."""
 
+import itertools
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,10 +13,12 @@ from ..kernels.search.instants import search_links
 from .building import Builder
 from .query import Query
 from .runs import Run
-from .scratch import deepest, scratch, workspace
+from .scratch import deepest, scratch
 
 Path = tuple[int, ...]
 """A place in the search: a link's number, then the child taken at each depth below it."""
+
+_FIELDS = state.STATE.names or ()
 
 
 class Batch(NamedTuple):
@@ -58,9 +61,9 @@ def perform(task: Task) -> Outcome:
     """Do a task. This plain function is what threads and executors are given."""
     builder = task.source
     if isinstance(builder, Run):
-        builder = Builder(builder, task.query, 1, threading.Event())
+        builder = Builder(replace(builder, links=builder.links.frozen()), task.query, 1, threading.Event())
     run, graph = builder.run, builder.graph()
-    room = workspace(len(graph.code), run.largest, builder.widest, task.query.tuning.square_to)
+    room = scratch.workspace(len(graph.code), run.largest, builder.widest, task.query.tuning.square_to)
     search = _new_search(task, run.first, deepest(run.largest))
     paused = search_links((graph, builder.small, *room, search))
 
@@ -70,9 +73,9 @@ def perform(task: Task) -> Outcome:
         reached=(reached[0] + run.first, *reached[1:]) if paused else task.stop,
         widths=tuple(search.widths[:paused].tolist()),
         size_counts=search.size_counts,
-        leaves=int(search.state.leaves),
-        maximal_leaves=int(search.state.maximal_leaves),
-        work=int(search.state.work),
+        leaves=int(search.state["leaves"]),
+        maximal_leaves=int(search.state["maximal_leaves"]),
+        work=int(search.state["work"]),
         batch=_batch(search) if task.query.listing else None,
     )
     return replace(outcome, batch=task.store(outcome)) if task.store else outcome
@@ -82,7 +85,6 @@ def _new_search(task: Task, first: int, depth: int) -> state.Search:
     query, tuning = task.query, task.query.tuning
     cliques = task.room if query.listing else 0
     members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
-    record = np.zeros(1, state.STATE)[0]
     settings = {
         "min_size": query.min_size,
         "max_size": query.max_size,
@@ -99,17 +101,15 @@ def _new_search(task: Task, first: int, depth: int) -> state.Search:
         "guard": len(task.begin),
         "stop_length": len(task.stop),
     }
-    for name, value in settings.items():
-        record[name] = value
-    path, widths, size_counts = np.zeros((3, depth), np.int64)
+    record = np.array([tuple(map(settings.get, _FIELDS, itertools.repeat(0)))], state.STATE)[0]
     return state.Search(
         state=record,
         begin=np.array([task.begin[0] - first, *task.begin[1:]], np.int64),
         stop=np.array([task.stop[0] - first, *task.stop[1:]], np.int64),
-        path=path,
-        widths=widths,
+        path=np.empty(depth, np.int64),
+        widths=np.zeros(depth, np.int64),
         clique=np.empty(depth, np.int32),
-        size_counts=size_counts,
+        size_counts=np.zeros(depth, np.int64),
         start=scratch.array("start", cliques, np.int64, np.empty),
         end=scratch.array("end", cliques, np.int64, np.empty),
         offsets=scratch.array("offsets", cliques + 1, np.int64),

@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 as_int: Any = np.int64
 """Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
 
+AHEAD = 16  # how many steps early a scattered read is announced
 _SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these have the instruction only as microcode
 
 if numba.config.DISABLE_JIT:

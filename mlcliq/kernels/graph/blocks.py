@@ -6,12 +6,12 @@ import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
-from ..machine import as_int, prefetch, scramble
+from ..machine import as_int, scramble
 from ..state import CARRIED, SmallBlocks
+from .numbering import count_degrees, number_nodes
 from .small_blocks import Choices, add_small_block
 
 NEVER = -(2**63)
-AHEAD = 16  # how many steps early a scattered read is announced
 
 
 @step
@@ -110,40 +110,6 @@ def sieve(slots: np.ndarray, first: int, last: int, signatures: np.ndarray, room
     return last
 
 
-@step
-def number_nodes(
-    slots: np.ndarray,
-    first: int,
-    last: int,
-    seen: np.ndarray,
-    codes: np.ndarray,
-    degree: np.ndarray,
-    nodes: int,
-) -> int:
-    """Number the nodes of one block from `nodes` on, in its slots, and count their links.
-
-    `seen` is zero before and after. Returns the next free number.
-    """
-    base = nodes
-    for i in range(first, last):
-        soon, slot = slots[min(i + AHEAD, last - 1)], slots[i]
-        prefetch(seen, soon.u)
-        prefetch(seen, soon.v)
-        for side in range(2):
-            code = slot.v if side else slot.u
-            new = 1 if seen[code] == 0 else 0
-            codes[nodes] = code
-            node = as_int(seen[code]) - 1 + new * (nodes + 1)
-            seen[code], nodes = node + 1, nodes + new
-            slot.u, slot.v = (as_int(slot.u), node) if side else (node, as_int(slot.v))
-    for node in range(base, nodes):
-        seen[codes[node]] = degree[node] = 0
-    for i in range(first, last):
-        degree[slots[i].u] += 1
-        degree[slots[i].v] += 1
-    return nodes
-
-
 class Filling(NamedTuple):
     """What `fill_slots` reads, works in and writes, beside the links and the small blocks."""
 
@@ -174,6 +140,7 @@ def fill_slots(
     """
     (start, end, u, v), (work, small) = bare(columns), bare(arrays)
     cuts, alive, slots = work.cuts, work.alive, work.slots
+    small.links[0].end, small.links[0].lead = NEVER, CARRIED
     filled = nodes = smalls = widest = 0
     for block in range(len(arrays[0].cuts) - 1):
         first, carried = filled, living
@@ -190,10 +157,14 @@ def fill_slots(
         if filled - first < len(arrays[0].seen):  # with more links than nodes, few would go
             filled = sieve(slots, first, filled, work.signatures, len(arrays[0].signatures))
         base = nodes
-        nodes = number_nodes(slots, first, filled, work.seen, work.codes, work.degree, base)
+        nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)
         if 0 < nodes - base <= choices.small_nodes:
             small.blocks[smalls].nodes = nodes - base
             add_small_block(start, end, trim, work, small, choices, smalls, first, filled, base)
             smalls, widest = smalls + 1, max(widest, nodes - base)
             filled, nodes = first, base
+        elif nodes > base:
+            count_degrees(slots, first, filled, work.degree, base, nodes)
+            for own in range(cuts[block] - cuts[0], cuts[block + 1] - cuts[0]):
+                work.rank[own] = -1
     return filled, nodes, widest

@@ -4,9 +4,8 @@ import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
-from ..machine import as_int, prefetch
+from ..machine import AHEAD, as_int, prefetch
 from ..state import Graph
-from .blocks import AHEAD
 
 SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
 COPIES = 4  # the epochs of a list hold at most this many times its entries

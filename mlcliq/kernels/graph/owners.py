@@ -4,9 +4,9 @@ import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
-from ..machine import as_int, prefetch
+from ..machine import AHEAD, as_int, prefetch
 from ..state import LEAD, LONE, PASS, Graph
-from .blocks import AHEAD, instant_end
+from .blocks import instant_end
 from .lists import degree_of, list_at
 
 NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner

@@ -7,7 +7,9 @@ import numpy as np
 from ..jit import step
 from ..machine import as_int
 from ..state import ALONE, CARRIED, OWNER, PASS, WHOLE, SmallBlocks
+from .numbering import count_degrees
 
+ORDERED = 16  # links a node, from which the order of the nodes is worth its cost
 SCANNED = 8  # an instant is only weighed against a block's past if that is not many times longer
 
 
@@ -21,69 +23,68 @@ class Choices(NamedTuple):
 
 
 @step
-def number_by_degree(work: Any, small: SmallBlocks, block: Any, base: int) -> None:
-    """Put the nodes' codes in order of degree, and leave their new numbers in `work.codes`."""
-    nodes, tally, degree, highest = block.nodes, work.tally, work.degree, 0
+def number_by_degree(
+    work: Any, code: np.ndarray, block: Any, first: int, last: int, base: int
+) -> None:
+    """Number the nodes of the slots `first:last` anew, and put their codes in that order."""
+    nodes, tally, degree, slots = block.nodes, work.tally, work.degree, work.slots
+    count_degrees(slots, first, last, degree, base, base + nodes)
+    highest = shift = 0
     for node in range(nodes):
         tally[node], highest = 0, max(highest, as_int(degree[base + node]))
-    shift = 0
     while highest >> shift >= nodes:
         shift += 1
     for node in range(base, base + nodes):
         tally[as_int(degree[node]) >> shift] += 1
     before = 0
-    for size in range(1 + (highest >> shift)):
+    for size in range(nodes):
         tally[size], before = before, before + as_int(tally[size])
     for node in range(base, base + nodes):
         size = as_int(degree[node]) >> shift
         number = as_int(tally[size])
-        small.code[block.codes + number] = work.codes[node]
-        work.codes[node], tally[size] = number, number + 1
+        code[block.codes + number] = work.codes[node]
+        degree[node], tally[size] = base + number, number + 1
+    for i in range(first, last):
+        slots[i].u, slots[i].v = degree[slots[i].u], degree[slots[i].v]
 
 
 @step
 def suits_whole(
-    links: np.ndarray, fresh: np.ndarray, choices: Choices, first: int, new: int, last: int, now: int
+    links: np.ndarray, block: Any, choices: Choices, new: int, last: int, now: int
 ) -> bool:
-    """Whether the links `new:last`, which start now, are dense, and a large share of the live."""
-    degrees = 0
-    for i in range(new, last):
-        degrees += min(as_int(fresh[links[i].u]), as_int(fresh[links[i].v]))
-    new_percent = 100 * (last - new)
-    if degrees < choices.whole_degree * (last - new):
+    """Whether the links `new:last`, which start now, are many for the block's nodes, and a large
+    share of the live ones."""
+    most_alive = 100 * (last - new) // max(1, choices.whole_percent)
+    if (
+        2 * (last - new) < choices.whole_degree * block.nodes
+        or last - block.first > SCANNED * most_alive
+    ):
         return False
-    if SCANNED * new_percent < choices.whole_percent * (last - first):
-        return False
-    alive = 0
-    for i in range(first, last):
+    alive = last - new
+    for i in range(block.first, new):
         alive += 1 if links[i].end >= now else 0
-    return new_percent >= choices.whole_percent * alive
+    return alive <= most_alive
 
 
 @step
-def choose_leads(
-    work: Any, links: np.ndarray, choices: Choices, first: int, new: int, last: int, now: int
-) -> None:
-    """Have the links `new:last` searched together, or those of each node that has many."""
-    fresh, leads = work.seen, work.tally
+def choose_owners(work: Any, links: np.ndarray, least: int, new: int, last: int) -> None:
+    """Of the links `new:last`, have those of a node with `least` or more searched together."""
+    fresh, leads, most = work.seen, work.tally, 0
     for i in range(new, last):
-        fresh[links[i].u] += 1
-        fresh[links[i].v] += 1
-        leads[links[i].u] = leads[links[i].v] = 0
-    if suits_whole(links, fresh, choices, first, new, last, now):
-        for i in range(new, last):
-            work.role[links[i].lead] = PASS
-        work.role[links[new].lead] = WHOLE
-    else:
-        for i in range(new, last):
-            link = links[i]
-            u, v = as_int(link.u), as_int(link.v)
-            if as_int(max(fresh[u], fresh[v])) >= choices.owner_links:
-                if (fresh[v], u) > (fresh[u], v):
-                    u, v = v, u
-                work.role[link.lead] = PASS if leads[u] else OWNER
-                leads[u] = leads[u] or i
-                link.u, link.v, link.lead = u, v, links[leads[u]].lead
+        u, v = links[i].u, links[i].v
+        fresh[u] += 1
+        fresh[v] += 1
+        leads[u] = leads[v] = 0
+        most = max(most, as_int(max(fresh[u], fresh[v])))
+    for i in range(new, last if most >= least else new):
+        link = links[i]
+        u, v = as_int(link.u), as_int(link.v)
+        if (fresh[v], u) > (fresh[u], v):
+            u, v = v, u
+        if fresh[u] >= least:
+            work.role[link.lead] = PASS if leads[u] else OWNER
+            leads[u] = leads[u] or i
+            link.u, link.v, link.lead = u, v, links[leads[u]].lead
     for i in range(new, last):
         fresh[links[i].u] = fresh[links[i].v] = 0
 
@@ -109,19 +110,27 @@ def add_small_block(
         block.first, block.codes = before.last, before.codes + before.nodes
     shift = block.first - first
     block.last = last + shift
-    number_by_degree(work, small, block, base)
+    if last - first >= ORDERED * block.nodes:
+        number_by_degree(work, small.code, block, first, last, base)
+    else:
+        for node in range(block.nodes):
+            small.code[block.codes + node] = work.codes[base + node]
 
-    new = first
+    at = first
     for i in range(first, last):
         slot, link = slots[i], links[i + shift]
         link.end, link.lead = end[slot.link] - trim, slot.own
-        link.u, link.v = work.codes[slot.u], work.codes[slot.v]
-        if slot.own == CARRIED:
-            new = i + 1
-            continue
-        work.role[slot.own], work.rank[slot.own] = ALONE, number << 32 | i + shift
-        now = start[slot.link]
-        if i + 1 == last or start[slots[i + 1].link] != now:
-            if i + 1 - new >= choices.owner_links:
-                choose_leads(work, links, choices, block.first, new + shift, i + 1 + shift, now)
-            new = i + 1
+        link.u, link.v = as_int(slot.u) - base, as_int(slot.v) - base
+        at += slot.own == CARRIED
+    while at < last:
+        new, now = at, start[slots[at].link]
+        while at < last and start[slots[at].link] == now:
+            at += 1
+        whole = suits_whole(links, block, choices, new + shift, at + shift, now)
+        for i in range(new, at):
+            own = slots[i].own
+            work.role[own], work.rank[own] = PASS if whole else ALONE, number << 32 | i + shift
+        if whole:
+            work.role[slots[new].own] = WHOLE
+        elif at - new >= choices.owner_links:
+            choose_owners(work, links, choices.owner_links, new + shift, at + shift)

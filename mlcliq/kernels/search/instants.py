@@ -5,7 +5,18 @@ from typing import Any
 from ..bare import bare
 from ..graph.blocks import instant_end, lasts
 from ..jit import kernel, step
-from ..state import ALONE, PAIR, PASS, WHOLE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
+from ..state import (
+    ALONE,
+    PAIR,
+    PASS,
+    WHOLE,
+    Bits,
+    Graph,
+    LiveMatrix,
+    Neighbourhood,
+    Search,
+    SmallBlocks,
+)
 from .cursor import HALT, VISIT, enter, note_listed
 from .del_search import del_search
 from .live_matrix import empty_matrix

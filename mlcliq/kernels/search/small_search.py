@@ -8,7 +8,7 @@ from ..jit import step
 from ..machine import as_int, trailing_zeros
 from ..state import ALONE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
 from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge
-from .cursor import VISIT, report
+from .cursor import VISIT, enter, report
 from .events import add_edge, add_member, clear_matrix, forbid
 from .live_matrix import enter_links, link_between, list_common, was_searched, words_of
 from .neighbourhood import DOMINATORS
@@ -18,7 +18,9 @@ FEW_MEMBERS = 8  # among so few, loading the edges costs no more than a test tha
 
 
 @step
-def keep_near_partners(small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int) -> int:
+def keep_near_partners(
+    small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
+) -> int:
     """Keep the members that can be in a clique with a partner, for as long as they can."""
     nodes, partners, top = small.blocks[state.block].nodes, 0, NEVER
     for i in range(count):
@@ -42,7 +44,9 @@ def keep_near_partners(small: SmallBlocks, live: LiveMatrix, members: Any, state
 
 
 @step
-def is_dominated(small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int) -> bool:
+def is_dominated(
+    small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
+) -> bool:
     """Whether one member of X can join every clique within P, so that none is maximal."""
     nodes, tried = small.blocks[state.block].nodes, 0
     for i in range(count - 1, -1, -1):
@@ -127,7 +131,8 @@ def search_owner(
     state.rank = own
     u, v, top, size, lacking = as_int(link.u), as_int(link.v), link.end, 2, 0
     codes = small.blocks[number].codes
-    search.clique[0], search.clique[1] = small.code[codes + u], small.code[codes + v]
+    if state.listing:
+        search.clique[0], search.clique[1] = small.code[codes + u], small.code[codes + v]
     if graph.role[own] != ALONE:
         v, top, size, lacking = u, -1 - NEVER, 1, LACKS_PARTNER
     count, in_p, latest = list_common(small, live, near, state, u, v, top)
@@ -135,6 +140,12 @@ def search_owner(
         report(search, 2, top + state.trim)
     if in_p == 0 or size + in_p < state.min_size:
         return VISIT
+    if count == 1 and not lacking:  # a triangle
+        search.widths[1], verdict = 1, enter(search, 1, 0)
+        if verdict == VISIT:
+            search.clique[2] = small.code[codes + members[0].candidate]
+            report(search, 3, members[0].end + state.trim)
+        return verdict
     if lacking:
         count = keep_near_partners(small, live, members, state, count)
     if count > FEW_MEMBERS and is_dominated(small, live, members, state, count):

@@ -9,7 +9,7 @@ import numpy as np
 from ..jit import shared_step, step
 from ..machine import popcount, trailing_zeros
 from ..state import Bits, Matrix, Search
-from .bitsets import LACKS_LINK, ONE, STACK, WARY, ZERO, bit, holds
+from .bitsets import LACKS_LINK, ONE, STACK, ZERO, bit, holds
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .narrow import search_one_word
 from .packing import pack
@@ -119,7 +119,12 @@ def expand(bits: Bits, search: Search, level: int, words: int) -> int:
 
     Returns their number, or MAXIMAL if the clique is so and is wanted, or NARROW.
     """
-    matrix, sets, call, state = bits.matrix, bits.matrix.sets, bits.matrix.levels[level], search.state
+    matrix, sets, call, state = (
+        bits.matrix,
+        bits.matrix.sets,
+        bits.matrix.levels[level],
+        search.state,
+    )
     p = (STACK + 4 * level) * words
     x, clique = p + words, p + 3 * words
     in_p = count_common(sets, p, sets, p, words)
