@@ -114,7 +114,9 @@ class Builder:
             links, (work, self.small), query.choices, query.trim, len(run.carried)
         )
         columns = links.take(slice(*run.cuts[[0, -1]].tolist()))
-        self._graph = state.Graph(own, nodes, *columns, work.role, work.rank, query.trim, *_NO_LISTS)
+        self._graph = state.Graph(
+            own, nodes, *columns, work.role, work.rank, query.trim, *_NO_LISTS
+        )
 
     def _lay_out(self) -> None:
         self._go_on()

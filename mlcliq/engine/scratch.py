@@ -59,25 +59,28 @@ def deepest(slots: int) -> int:
     return math.isqrt(2 * slots) + 5
 
 
+def _width(vertices: int) -> int:
+    """The most words that a row for so many vertices takes: whole quads."""
+    return 4 * -(-vertices // 256)
+
+
 def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
     array = scratch.array
     return state.Matrix(
         code=array(f"{name} code", vertices, np.int32),
         adjacent=array(f"{name} adjacent", words, np.uint64),
         barred=array(f"{name} barred", words, np.uint64),
-        sets=array(f"{name} sets", (STACK + 4 * levels) * -(-vertices // 64), np.uint64),
+        sets=array(f"{name} sets", (STACK + 4 * levels) * _width(vertices), np.uint64),
         levels=array(f"{name} levels", levels, state.LEVEL),
     )
 
 
-def _workspace(
-    nodes: int, slots: int, widest: int, square_to: int
-) -> Workspace:
+def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace:
     """Room to search a run with `nodes` nodes in its lists, `slots` links in its largest block,
     and `widest` nodes at most in a small one."""
     room, depth, array = slots + widest + 2, deepest(slots), scratch.array
     square = max(widest, min(square_to, slots))
-    words = max(slots, square * -(-square // 64))
+    words = max(slots, square * _width(square))
     live = state.LiveMatrix(
         rows=array("rows", (widest + 1) * -(-widest // 64), np.uint64),
         cells=array("cells", widest * widest, np.uint32),

@@ -61,9 +61,13 @@ def perform(task: Task) -> Outcome:
     """Do a task. This plain function is what threads and executors are given."""
     builder = task.source
     if isinstance(builder, Run):
-        builder = Builder(replace(builder, links=builder.links.frozen()), task.query, 1, threading.Event())
+        builder = Builder(
+            replace(builder, links=builder.links.frozen()), task.query, 1, threading.Event()
+        )
     run, graph = builder.run, builder.graph()
-    room = scratch.workspace(len(graph.code), run.largest, builder.widest, task.query.tuning.square_to)
+    room = scratch.workspace(
+        len(graph.code), run.largest, builder.widest, task.query.tuning.square_to
+    )
     search = _new_search(task, run.first, deepest(run.largest))
     paused = search_links((graph, builder.small, *room, search))
 

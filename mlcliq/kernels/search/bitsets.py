@@ -26,6 +26,12 @@ LACKS_PARTNER, LACKS_ENDING, LACKS_LINK = 1 << PARTNERS, 1 << ENDING, 4
 
 
 @step
+def words_for(vertices: int) -> int:
+    """The width of a matrix: one word or two for the narrow search, or quads for the wide one."""
+    return (vertices + 63) >> 6 if vertices <= 128 else (vertices + 255) >> 8 << 2
+
+
+@step
 def bit(vertex: int) -> np.uint64:
     return ONE << np.uint64(vertex & 63)
 

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..jit import shared_step, step
-from ..machine import as_int
+from ..machine import as_int, trailing_zeros
 from ..state import Bits, Matrix
 from .bitsets import FORBIDDING, PARTNERS, SPENT, STACK, ZERO, bit, place, put, put_edge
 
 ARRIVAL = -1  # the root of an event that adds a vertex
-FALLING = 2**63 - 1  # flipping these bits makes the bytes of later times the lower ones
+BYTE = np.uint64(255)
 FEW_EVENTS = 40  # up to this many are sorted by insertion
 
 
@@ -17,9 +19,9 @@ def clear_matrix(bits: Bits, vertices: int, words: int) -> None:
     matrix = bits.matrix
     for i in range(STACK * words):
         matrix.sets[i] = ZERO
+    for i in range(vertices * words):
+        matrix.adjacent[i] = matrix.barred[i] = bits.ending[i] = ZERO
     for a in range(vertices):
-        for i in range(a * words, (a + 1) * words):
-            matrix.adjacent[i] = matrix.barred[i] = bits.ending[i] = ZERO
         put(matrix.adjacent, a, a, words)
 
 
@@ -68,23 +70,32 @@ def sort_events(bits: Bits, count: int) -> int:
     return count
 
 
+@step
+def digit_of(end: int, latest: int, shift: np.uint64) -> int:
+    return as_int((np.uint64(latest) - np.uint64(end)) >> shift & BYTE)
+
+
 @shared_step
 def sort_by_bytes(events: Any, buckets: Any, count: int) -> int:
-    varying, source = 0, 0
+    """A radix sort on how far each end lies before the latest, which may wrap round."""
+    latest, varying, source = events[0].end, ZERO, 0
     for i in range(count):
-        varying |= events[i].end ^ events[0].end
-    for shift in range(0, 64, 8):
-        if varying >> shift & 255:
-            for digit in range(256):
-                buckets[digit] = 0
-            for i in range(source, source + count):
-                buckets[(events[i].end ^ FALLING) >> shift & 255] += 1
-            at = count - source
-            for digit in range(256):
-                buckets[digit], at = at, at + as_int(buckets[digit])
-            for i in range(source, source + count):
-                digit = (events[i].end ^ FALLING) >> shift & 255
-                events[buckets[digit]] = events[i]
-                buckets[digit] += 1
-            source = count - source
+        latest = max(latest, events[i].end)
+    for i in range(count):
+        varying |= np.uint64(latest) - np.uint64(events[i].end)
+    while varying:
+        shift = np.uint64(trailing_zeros(varying))
+        varying &= ~(BYTE << shift)
+        for digit in range(256):
+            buckets[digit] = 0
+        for i in range(source, source + count):
+            buckets[digit_of(events[i].end, latest, shift)] += 1
+        at = count - source
+        for digit in range(256):
+            buckets[digit], at = at, at + as_int(buckets[digit])
+        for i in range(source, source + count):
+            digit = digit_of(events[i].end, latest, shift)
+            events[buckets[digit]] = events[i]
+            buckets[digit] += 1
+        source = count - source
     return source

@@ -7,7 +7,7 @@ from ..graph.owners import NODE_BITS
 from ..jit import step
 from ..machine import as_int, trailing_zeros
 from ..state import ALONE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
-from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge
+from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge, words_for
 from .cursor import VISIT, enter, report
 from .events import add_edge, add_member, clear_matrix, forbid
 from .live_matrix import enter_links, link_between, list_common, was_searched, words_of
@@ -150,7 +150,7 @@ def search_owner(
         count = keep_near_partners(small, live, members, state, count)
     if count > FEW_MEMBERS and is_dominated(small, live, members, state, count):
         return VISIT
-    words = (count + 63) >> 6
+    words = words_for(count)
     if words == 1:
         events = load_members(small, live, near, bits, state, count, 1)
     else:
@@ -162,22 +162,26 @@ def search_owner(
 def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, own: int) -> int:
     """Report the cliques that start with `own`, with each live link as an event."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
-    nodes, words, new = block.nodes, words_of(block), graph.rank[own] & NODE_BITS
+    nodes, new, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
+    last, count, now = new + 1, 0, state.now
+    while last < block.last and links[last].lead < state.new_last:
+        last += 1
+    for i in range(block.first, last):
+        link, event = links[i], bits.events[count]
+        event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
+        count += link.end >= now
+
+    # Only the wide search can tell a clique of old links from one that starts now.
+    lacking = LACKS_LINK if count > last - new else 0
+    words = max(words_for(nodes), 4 if lacking else 1)
     clear_matrix(bits, nodes, words)
     for a in range(nodes):
         bits.matrix.code[a] = small.code[block.codes + a]
         put(bits.matrix.sets, PRESENT, a, words)
-    at, count, now, new_last = block.first, 0, state.now, state.new_last
-    while at < block.last and small.links[at].lead < new_last:
-        link, event = small.links[at], bits.events[count]
-        event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
-        at, count = at + 1, count + (link.end >= now)
-    state.work += 2 * (at - block.first) + nodes * words
-
-    lacking = LACKS_LINK if count > at - new else 0
     if lacking:
         for i in range(nodes * words):
             bits.fresh[i] = ZERO
-        for i in range(new, at):
-            put_edge(bits.fresh, as_int(small.links[i].u), as_int(small.links[i].v), words)
+        for i in range(new, last):
+            put_edge(bits.fresh, as_int(links[i].u), as_int(links[i].v), words)
+    state.work += 2 * (last - block.first) + nodes * words
     return sweep(bits, search, count, 0, lacking, 1, words)

@@ -14,7 +14,6 @@ from .bitsets import (
     ENDING,
     FORBIDDING,
     LACKS_ENDING,
-    LACKS_LINK,
     LACKS_PARTNER,
     ONE,
     PARTNERS,
@@ -145,7 +144,7 @@ def sweep_words(
             if wanted:
                 verdict, child = enter(search, depth, child), child + wanted
                 if verdict not in (HALT, SKIP):
-                    if words > 2 or lacking & LACKS_LINK:
+                    if words > 2:
                         verdict = wide_search(bits, search, depth, end, verdict, words)
                     elif words == 2:
                         verdict = search_two_words(bits.matrix, search, depth, end, verdict)

@@ -5,7 +5,7 @@ from typing import Any
 from ..jit import step
 from ..machine import as_int
 from ..state import Bits, Graph, Neighbourhood, Search
-from .bitsets import LACKS_PARTNER
+from .bitsets import LACKS_PARTNER, words_for
 from .events import add_edge, add_member, clear_matrix, forbid
 from .neighbourhood import is_forbidden
 from .sweep import sweep
@@ -15,7 +15,7 @@ from .sweep import sweep
 def suits_sweep(state: Any, frame: Any) -> bool:
     """Whether a frame has enough members, and edges enough to fill a square matrix."""
     vertices = frame.last - frame.first
-    dense = vertices <= state.square_to or vertices * ((vertices + 63) >> 6) <= frame.edges
+    dense = vertices <= state.square_to or vertices * words_for(vertices) <= frame.edges
     return not state.published and vertices >= state.sweep_from and dense
 
 
@@ -26,7 +26,7 @@ def sweep_frame(
     """Report the maximal cliques that add one member or more to the frame's clique."""
     state, first = search.state, frame.first
     count = vertices = frame.last - first
-    words = (vertices + 63) >> 6
+    words = words_for(vertices)
     clear_matrix(bits, vertices, words)
     for a in range(vertices):
         member = near.members[first + a]

@@ -1,4 +1,5 @@
-"""The bitset search on any number of vertices. A set is passed as the index of its first word.
+"""The bitset search on any number of vertices. A set is a whole number of quads, and is passed as
+the index of its first word.
 
 Each level has four sets: P, X, its branches, and the vertices of its clique. A call whose P and X
 fit in one word is packed, and goes to the narrow search.
@@ -8,8 +9,9 @@ import numpy as np
 
 from ..jit import shared_step, step
 from ..machine import popcount, trailing_zeros
+from ..quads import both, either, is_empty, load, size_of, store, without
 from ..state import Bits, Matrix, Search
-from .bitsets import LACKS_LINK, ONE, STACK, ZERO, bit, holds
+from .bitsets import LACKS_LINK, ONE, STACK, bit, holds
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .narrow import search_one_word
 from .packing import pack
@@ -21,8 +23,8 @@ PACKED_FROM = 5  # candidates; a call with fewer is over before packing pays
 @step
 def count_common(a: np.ndarray, a_at: int, b: np.ndarray, b_at: int, words: int) -> int:
     count = 0
-    for w in range(words):
-        count += popcount(a[a_at + w] & b[b_at + w])
+    for k in range(0, words, 4):
+        count += size_of(both(load(a, a_at + k), load(b, b_at + k)))
     return count
 
 
@@ -35,8 +37,9 @@ def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
         while word:
             row = (64 * w + trailing_zeros(word)) * words
             word &= word - ONE
-            for k in range(words):
-                if bits.fresh[row + k] & (sets[a + k] | sets[b + k]):
+            for k in range(0, words, 4):
+                within = either(load(sets, a + k), load(sets, b + k))
+                if not is_empty(both(within, load(bits.fresh, row + k))):
                     return True
     return False
 
@@ -48,43 +51,55 @@ def is_covered(matrix: Matrix, p: int, words: int) -> bool:
     for w in range(words):
         word = sets[p + words + w]
         while word:
-            row, missing = (64 * w + trailing_zeros(word)) * words, ZERO
+            row, k = (64 * w + trailing_zeros(word)) * words, 0
             word &= word - ONE
-            for k in range(words):
-                missing |= sets[p + k] & ~matrix.adjacent[row + k]
-            if not missing:
-                return True
+            while is_empty(without(load(sets, p + k), load(matrix.adjacent, row + k))):
+                k += 4
+                if k == words:
+                    return True
     return False
 
 
 @step
-def join(matrix: Matrix, search: Search, level: int, vertex: int, words: int) -> None:
-    call = matrix.levels[level]
-    search.clique[call.clique_size] = matrix.code[vertex]
-    call.clique_size += 1
-    matrix.sets[(STACK + 4 * level + 3) * words + (vertex >> 6)] |= bit(vertex)
-    for which in range(2):
-        call.lacking &= ~(holds(matrix.sets, which, vertex, words) << which)
+def keep_adjacent(matrix: Matrix, kept: int, to: int, free: bool, words: int) -> None:
+    """Keep in one set the vertices that are adjacent `to` all of another, and with `free`, that
+    are barred from none of it."""
+    sets = matrix.sets
+    for k in range(0, words, 4):
+        common = load(sets, kept + k)
+        for w in range(words):
+            word = sets[to + w]
+            while word and not is_empty(common):
+                at = (64 * w + trailing_zeros(word)) * words + k
+                word &= word - ONE
+                common = both(common, load(matrix.adjacent, at))
+                if free:
+                    common = without(common, load(matrix.barred, at))
+        store(sets, kept + k, common)
 
 
 @step
 def absorb(matrix: Matrix, search: Search, level: int, words: int) -> None:
     """Move into the clique every vertex of P that can join all of P: it is in every maximal one."""
-    sets, p = matrix.sets, (STACK + 4 * level) * words
+    sets, call, p = matrix.sets, matrix.levels[level], (STACK + 4 * level) * words
+    x, joining, clique = p + words, p + 2 * words, p + 3 * words
+    for k in range(0, words, 4):
+        store(sets, joining + k, load(sets, p + k))
+    keep_adjacent(matrix, joining, p, True, words)
+    keep_adjacent(matrix, x, joining, False, words)
+    for k in range(0, words, 4):
+        joined = load(sets, joining + k)
+        store(sets, p + k, without(load(sets, p + k), joined))
+        store(sets, clique + k, either(load(sets, clique + k), joined))
+        for which in range(2):
+            met = not is_empty(both(joined, load(sets, which * words + k)))
+            call.lacking &= ~(met << which)
     for w in range(words):
-        word, joined = sets[p + w], ZERO
-        while word:
-            vertex = 64 * w + trailing_zeros(word)
-            word &= word - ONE
-            row, missing = vertex * words, ZERO
-            for k in range(words):
-                missing |= sets[p + k] & (~matrix.adjacent[row + k] | matrix.barred[row + k])
-            if not missing:
-                joined |= bit(vertex)
-                join(matrix, search, level, vertex, words)
-                for k in range(words):
-                    sets[p + words + k] &= matrix.adjacent[row + k]
-        sets[p + w] ^= joined
+        word, size = sets[joining + w], call.clique_size
+        call.clique_size += popcount(word)
+        while word and search.state.listing:
+            search.clique[size] = matrix.code[64 * w + trailing_zeros(word)]
+            word, size = word & (word - ONE), size + 1
 
 
 @step
@@ -100,16 +115,18 @@ def choose_branches(matrix: Matrix, level: int, in_p: int, words: int) -> int:
             count = count_common(sets, p, matrix.adjacent, vertex * words, words) - (w < words)
             pivot, seen = (vertex, count) if count > seen else (pivot, seen)
     branches = in_p - seen
-    for w in range(words):
-        sets[p + 2 * words + w] = sets[p + w] & ~matrix.adjacent[pivot * words + w]
+    for k in range(0, words, 4):
+        left = without(load(sets, p + k), load(matrix.adjacent, pivot * words + k))
+        store(sets, p + 2 * words + k, left)
     sets[p + 2 * words + (pivot >> 6)] |= sets[p + (pivot >> 6)] & bit(pivot)
     for which in range(2):
         if matrix.levels[level].lacking >> which & 1:
             count = count_common(sets, p, sets, which * words, words)
             if count < branches:
                 branches = count
-                for w in range(words):
-                    sets[p + 2 * words + w] = sets[p + w] & sets[which * words + w]
+                for k in range(0, words, 4):
+                    wanted = both(load(sets, p + k), load(sets, which * words + k))
+                    store(sets, p + 2 * words + k, wanted)
     return branches
 
 
@@ -160,15 +177,14 @@ def take_branch(matrix: Matrix, level: int, words: int) -> int:
     for w in range(words):
         if sets[branches + w]:
             vertex = 64 * w + trailing_zeros(sets[branches + w])
-            sets[branches + w] ^= bit(vertex)
-            sets[p + w] ^= bit(vertex)
-            for k in range(words):
-                adjacent = matrix.adjacent[vertex * words + k]
-                barred = matrix.barred[vertex * words + k]
-                sets[below + k] = sets[p + k] & adjacent & ~barred
-                sets[below + words + k] = (sets[x + k] | sets[p + k] & barred) & adjacent
-                sets[below + 3 * words + k] = sets[clique + k]
-            sets[x + w] |= bit(vertex)
+            for k in range(0, words, 4):
+                adjacent = load(matrix.adjacent, vertex * words + k)
+                barred = both(load(sets, p + k), load(matrix.barred, vertex * words + k))
+                store(sets, below + k, without(both(load(sets, p + k), adjacent), barred))
+                store(sets, below + words + k, both(either(load(sets, x + k), barred), adjacent))
+                store(sets, below + 3 * words + k, load(sets, clique + k))
+            for moved in (branches, p, x, below, below + 3 * words):
+                sets[moved + w] ^= bit(vertex)
             return vertex
     return -1
 
@@ -205,6 +221,8 @@ def wide_search(bits: Bits, search: Search, depth: int, end: int, verdict: int, 
             if verdict != SKIP:
                 break
 
-        level += 1
-        levels[level] = levels[level - 1]
-        join(matrix, search, level, vertex, words)
+        call, below, level = levels[level], levels[level + 1], level + 1
+        search.clique[call.clique_size] = matrix.code[vertex]
+        below.clique_size, below.lacking = call.clique_size + 1, call.lacking
+        for which in range(2):
+            below.lacking &= ~(holds(matrix.sets, which, vertex, words) << which)
