@@ -23,12 +23,12 @@ class Tuning:
     small_nodes: int = 2048  # a block with up to so many gets a live matrix instead of lists
     owner_links: int = 4  # there, a node with so many new links has them searched together,
     whole_degree: int = 4  # and an instant is swept whole if its nodes have so many on average
-    whole_percent: int = 40  # and they are this share of the live links
+    whole_percent: int = 25  # and they are this share of the live links
     sweep_from: int = 3  # members from which a frame goes to the bitset sweep
     square_to: int = 256  # members up to which it goes there however few its edges
 
     # These only decide where the search is cut.
-    run_links: int = 1 << 15  # a run owns at least this many links,
+    run_links: int = 1 << 16  # a run owns at least this many links,
     coarse_run_links: int = 1 << 18  # and up to this many in a long stream
     shared_slots: int = 1 << 18  # threads build a run this large together
     batch_cliques: int = 1 << 18

@@ -58,8 +58,8 @@ class Schedule:
         # A task that leaves the process, or writes a file, should be worth the trouble.
         self._coarse = workers.remote or store is not None
         run_links = query.tuning.coarse_run_links
-        if not self._coarse:
-            share = len(links.start) // (_SHARES * max(4, workers.size))
+        if not self._coarse and workers.size > 1:
+            share = len(links.start) // (_SHARES * workers.size)
             run_links = max(query.tuning.run_links, min(run_links, share))
         whole = [((0,), (len(links.start),))]
         runs = cut_runs(links, instants, nodes, query, run_links)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 T = TypeVar("T")
@@ -57,7 +58,10 @@ def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 @lower_builtin(operator.setitem, _Bare, types.Integer, types.Any)
 def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     address = builder.gep(args[0], [args[1]], inbounds=True)
-    context.pack_value(builder, signature.args[0].dtype, args[2], address)
+    if isinstance(kind := signature.args[0].dtype, types.Record):  # numba would go byte by byte
+        cgutils.raw_memmove(builder, address, args[2], cgutils.intp_t(1), kind.size)
+    else:
+        context.pack_value(builder, kind, args[2], address)
 
 
 def _bare_type(kind: Any) -> Any:

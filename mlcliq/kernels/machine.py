@@ -25,6 +25,10 @@ if numba.config.DISABLE_JIT:
         """The place of the lowest set bit of a word that is not zero."""
         return (int(word) & -int(word)).bit_length() - 1
 
+    def distance(early: Any, late: Any) -> np.uint64:
+        """`late - early` modulo 2**64, which is exact for any two times in that order."""
+        return np.uint64((int(late) - int(early)) % 2**64)
+
     def extract_bits(word: Any, mask: Any) -> np.uint64:
         """The bits of `word` that `mask` has, moved together to the low end."""
         places = [place for place in range(64) if int(mask) >> place & 1]
@@ -49,6 +53,11 @@ else:
             return builder.cttz(args[0], cgutils.true_bit)
 
         return types.int64(types.uint64), generate
+
+    @intrinsic
+    def distance(_: Any, early: Any, late: Any) -> Any:  # type: ignore[misc]
+        signature = types.uint64(types.int64, types.int64)
+        return signature, lambda _, builder, __, args: builder.sub(args[1], args[0])
 
     def _extract_by_loop(word: Any, mask: Any) -> Any:
         one, result, rest = np.uint64(1), np.uint64(0), word & mask

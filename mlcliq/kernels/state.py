@@ -72,7 +72,8 @@ class Graph(NamedTuple):
 class SmallBlocks(NamedTuple):
     """The blocks of a run that have so few nodes that they get no lists.
 
-    The rank of a link that is searched there is its block, then its place in `links`.
+    The rank of a link that is searched there is its block, then its place in `links`; for a WHOLE,
+    the place after its instant.
     """
 
     blocks: np.ndarray  # SMALL_BLOCK

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
-from ..machine import as_int, scramble
+from ..machine import as_int, distance, scramble
 from ..state import CARRIED, SmallBlocks
 from .numbering import count_degrees, number_nodes
 from .small_blocks import Choices, add_small_block
@@ -17,7 +17,7 @@ NEVER = -(2**63)
 @step
 def lasts(end: int, since: int, trim: int) -> bool:
     """Whether `end - since >= trim`, where that difference may not fit in 64 bits."""
-    return end >= NEVER + trim and end - trim >= since
+    return (end >= since) & (distance(since, end) >= np.uint64(trim))
 
 
 @step
@@ -32,6 +32,28 @@ def instant_end(start: np.ndarray, link: int, last: int) -> int:
         if link + stride < last and start[link + stride] == start[link]:
             link += stride
     return link + 1
+
+
+@step
+def carry_over(
+    start: np.ndarray,
+    end: np.ndarray,
+    trim: int,
+    alive: np.ndarray,
+    carried: int,
+    first: int,
+    last: int,
+) -> int:
+    """Of `alive[:carried]` and the links `first:last`, put in `alive` those that last until the
+    link `last` starts. Returns their number."""
+    now, living = start[last], 0
+    for i in range(carried):
+        link = alive[living] = alive[i]
+        living += 1 if lasts(end[link], now, trim) else 0
+    for own in range(first, last):
+        alive[living] = own
+        living += 1 if lasts(end[own], now, trim) else 0
+    return living
 
 
 @kernel
@@ -61,13 +83,9 @@ def cut_blocks(
             instant += 1
         last = as_int(instants[instant])
         if last < len(start):
-            now = start[last]
-            for i in range(carried[blocks]):
-                alive[living] = alive[i]
-                living += 1 if lasts(end[alive[i]], now, trim) else 0
-            for link in range(first, last):
-                alive[living] = link
-                living += 1 if lasts(end[link], now, trim) else 0
+            living = carry_over(
+                bare(start), bare(end), trim, bare(alive), carried[blocks], first, last
+            )
         blocks += 1
         cuts[blocks], carried[blocks] = last, living
     return blocks
@@ -142,19 +160,20 @@ def fill_slots(
     cuts, alive, slots = work.cuts, work.alive, work.slots
     small.links[0].end, small.links[0].lead = NEVER, CARRIED
     filled = nodes = smalls = widest = 0
-    for block in range(len(arrays[0].cuts) - 1):
-        first, carried = filled, living
-        following = start[min(cuts[block + 1], len(columns[0]) - 1)]
-        living = 0
-        for i in range(carried + cuts[block + 1] - cuts[block]):
-            link = as_int(alive[i]) if i < carried else cuts[block] + i - carried
+    blocks = len(arrays[0].cuts) - 1
+    for block in range(blocks):
+        first, shift = filled, cuts[0]
+        for i in range(living):
+            slot, link = slots[filled + i], alive[i]
+            slot.u, slot.v, slot.link, slot.own = u[link], v[link], link, CARRIED
+        filled += living
+        for link in range(cuts[block], cuts[block + 1]):
             slot = slots[filled]
-            slot.u, slot.v, slot.link = u[link], v[link], link
-            slot.own = CARRIED if i < carried else link - cuts[0]
-            filled += 1 if lasts(end[link], start[link], trim) else 0
-            alive[living] = link
-            living += 1 if lasts(end[link], following, trim) else 0
-        if filled - first < len(arrays[0].seen):  # with more links than nodes, few would go
+            slot.u, slot.v, slot.link, slot.own = u[link], v[link], link, link - shift
+            filled += 1 if trim == 0 or lasts(end[link], start[link], trim) else 0
+        if block + 1 < blocks:
+            living = carry_over(start, end, trim, alive, living, cuts[block], cuts[block + 1])
+        if 2 * (filled - first) < len(arrays[0].seen):  # among fewer nodes, few links would go
             filled = sieve(slots, first, filled, work.signatures, len(arrays[0].signatures))
         base = nodes
         nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)

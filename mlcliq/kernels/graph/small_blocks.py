@@ -127,10 +127,14 @@ def add_small_block(
         while at < last and start[slots[at].link] == now:
             at += 1
         whole = suits_whole(links, block, choices, new + shift, at + shift, now)
+        if whole:
+            for i in range(new, at):
+                work.role[slots[i].own] = PASS
+            own = slots[new].own
+            work.role[own], work.rank[own] = WHOLE, number << 32 | at + shift
+            continue
         for i in range(new, at):
             own = slots[i].own
-            work.role[own], work.rank[own] = PASS if whole else ALONE, number << 32 | i + shift
-        if whole:
-            work.role[slots[new].own] = WHOLE
-        elif at - new >= choices.owner_links:
+            work.role[own], work.rank[own] = ALONE, number << 32 | i + shift
+        if at - new >= choices.owner_links:
             choose_owners(work, links, choices.owner_links, new + shift, at + shift)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..jit import shared_step, step
-from ..machine import as_int, trailing_zeros
+from ..machine import as_int, distance, trailing_zeros
 from ..state import Bits, Matrix
 from .bitsets import FORBIDDING, PARTNERS, SPENT, STACK, ZERO, bit, place, put, put_edge
 
@@ -72,17 +72,17 @@ def sort_events(bits: Bits, count: int) -> int:
 
 @step
 def digit_of(end: int, latest: int, shift: np.uint64) -> int:
-    return as_int((np.uint64(latest) - np.uint64(end)) >> shift & BYTE)
+    return as_int(distance(end, latest) >> shift & BYTE)
 
 
 @shared_step
 def sort_by_bytes(events: Any, buckets: Any, count: int) -> int:
-    """A radix sort on how far each end lies before the latest, which may wrap round."""
+    """A radix sort on how far each end lies before the latest."""
     latest, varying, source = events[0].end, ZERO, 0
     for i in range(count):
         latest = max(latest, events[i].end)
     for i in range(count):
-        varying |= np.uint64(latest) - np.uint64(events[i].end)
+        varying |= distance(events[i].end, latest)
     while varying:
         shift = np.uint64(trailing_zeros(varying))
         varying &= ~(BYTE << shift)

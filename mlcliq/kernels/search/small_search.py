@@ -162,10 +162,10 @@ def search_owner(
 def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, own: int) -> int:
     """Report the cliques that start with `own`, with each live link as an event."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
-    nodes, new, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
-    last, count, now = new + 1, 0, state.now
-    while last < block.last and links[last].lead < state.new_last:
-        last += 1
+    nodes, last, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
+    new, count, now = block.first, 0, state.now
+    while links[new].lead < own:
+        new += 1
     for i in range(block.first, last):
         link, event = links[i], bits.events[count]
         event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
