@@ -21,8 +21,8 @@ class Tuning:
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer
     small_nodes: int = 2048  # a block with up to so many gets a live matrix instead of lists
-    owner_links: int = 4  # there, a node with so many new links has them searched together,
-    whole_degree: int = 4  # and an instant is swept whole if its nodes have so many on average
+    owner_links: int = 7  # there, a node with so many new links has them searched together,
+    whole_degree: int = 1  # and an instant is swept whole if its nodes have so many on average
     whole_percent: int = 25  # and they are this share of the live links
     sweep_from: int = 3  # members from which a frame goes to the bitset sweep
     square_to: int = 256  # members up to which it goes there however few its edges

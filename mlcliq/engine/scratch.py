@@ -82,8 +82,11 @@ def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace
     square = max(widest, min(square_to, slots))
     words = max(slots, square * _width(square))
     live = state.LiveMatrix(
-        rows=array("rows", (widest + 1) * -(-widest // 64), np.uint64),
+        rows=array("rows", widest * _width(widest), np.uint64),
         cells=array("cells", widest * widest, np.uint32),
+        unloaded=array("unloaded", _width(widest), np.uint64),
+        node=array("node", widest, np.uint32),
+        vertex=array("vertex", widest, np.uint32),
     )
     near = state.Neighbourhood(
         local=array("zeros", nodes, np.uint32),

@@ -82,10 +82,13 @@ class SmallBlocks(NamedTuple):
 
 
 class LiveMatrix(NamedTuple):
-    """The links of one small block that have started. Both arrays are zero between blocks."""
+    """The links of one small block that have started. The first three are zero between blocks."""
 
     rows: np.ndarray  # each node's neighbours as bits, with some whose links are over
     cells: np.ndarray  # the latest link of each pair of nodes
+    unloaded: np.ndarray  # a row: the members whose edges are still to be looked up
+    node: np.ndarray  # of each vertex of the sweep,
+    vertex: np.ndarray  # and the other way round
 
 
 # --- One owner's search ---

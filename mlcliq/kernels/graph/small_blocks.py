@@ -10,7 +10,7 @@ from ..state import ALONE, CARRIED, OWNER, PASS, WHOLE, SmallBlocks
 from .numbering import count_degrees
 
 ORDERED = 16  # links a node, from which the order of the nodes is worth its cost
-SCANNED = 8  # an instant is only weighed against a block's past if that is not many times longer
+SCANNED = 16  # an instant is only weighed against a block's past if that is not many times longer
 
 
 class Choices(NamedTuple):
@@ -52,18 +52,18 @@ def number_by_degree(
 def suits_whole(
     links: np.ndarray, block: Any, choices: Choices, new: int, last: int, now: int
 ) -> bool:
-    """Whether the links `new:last`, which start now, are many for the block's nodes, and a large
-    share of the live ones."""
-    most_alive = 100 * (last - new) // max(1, choices.whole_percent)
-    if (
-        2 * (last - new) < choices.whole_degree * block.nodes
-        or last - block.first > SCANNED * most_alive
-    ):
+    """Whether the links `new:last`, which start now, are a large share of the live ones, and many
+    for the block's nodes. The smaller their share is, the more they must be."""
+    count = last - new
+    most_alive = min(
+        100 * count // max(1, choices.whole_percent),
+        2 * count * count // max(1, choices.whole_degree * block.nodes),
+    )
+    if last - block.first > SCANNED * most_alive:
         return False
-    alive = last - new
     for i in range(block.first, new):
-        alive += 1 if links[i].end >= now else 0
-    return alive <= most_alive
+        most_alive -= 1 if links[i].end >= now else 0
+    return count <= most_alive
 
 
 @step
@@ -126,8 +126,8 @@ def add_small_block(
         new, now = at, start[slots[at].link]
         while at < last and start[slots[at].link] == now:
             at += 1
-        whole = suits_whole(links, block, choices, new + shift, at + shift, now)
-        if whole:
+        many = 2 * (at - new) >= choices.whole_degree * block.nodes
+        if many and suits_whole(links, block, choices, new + shift, at + shift, now):
             for i in range(new, at):
                 work.role[slots[i].own] = PASS
             own = slots[new].own

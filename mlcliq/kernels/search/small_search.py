@@ -5,7 +5,7 @@ from typing import Any
 from ..graph.blocks import NEVER
 from ..graph.owners import NODE_BITS
 from ..jit import step
-from ..machine import as_int, trailing_zeros
+from ..machine import as_int, popcount, trailing_zeros
 from ..state import ALONE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
 from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge, words_for
 from .cursor import VISIT, enter, report
@@ -80,36 +80,40 @@ def load_members(
     vertices: int,
     words: int,
 ) -> int:
-    """Fill the sweep's matrix with the members. Returns the number of events."""
-    block, members, count = small.blocks[state.block], near.members, vertices
+    """Fill the sweep's matrix with the members, those of P first, and the edges that those have.
+    Returns the number of events."""
+    block, count, free, spent = small.blocks[state.block], vertices, 0, vertices
     nodes, width = block.nodes, words_of(block)
     clear_matrix(bits, vertices, words)
-    for a in range(vertices):
-        add_member(bits, a, small.code[block.codes + members[a].candidate], members[a], words)
+    for i in range(vertices):
+        member = near.members[i]
+        a = spent - 1 if member.spent else free
+        free, spent = free + (not member.spent), spent - member.spent
+        live.node[a] = member.candidate
+        add_member(bits, a, small.code[block.codes + member.candidate], member, words)
     if words == 1:
-        for a in range(1, vertices):
-            for b in range(a):
-                link = link_between(small, live, nodes, members[a].candidate, members[b].candidate)
+        for a in range(min(free, vertices - 1)):
+            for b in range(a + 1, vertices):
+                link = link_between(small, live, nodes, live.node[a], live.node[b])
                 count = look_up_edge(bits, state, count, a, b, link, words)
-        state.work += vertices * vertices
+        state.work += 2 * free * vertices
         return count
 
     # Many members may have few edges: look only at the pairs that have a bit.
-    earlier = nodes * width  # a row beyond the last
     for a in range(vertices):
-        node = as_int(members[a].candidate)
-        for w in range(1 + (node >> 6)):
-            word = live.rows[node * width + w] & live.rows[earlier + w]
+        live.vertex[live.node[a]] = a
+        put(live.unloaded, 0, as_int(live.node[a]), width)
+    for a in range(vertices):
+        node = as_int(live.node[a])
+        live.unloaded[node >> 6] ^= bit(node)
+        for w in range(width if a < free else 0):
+            word = live.rows[node * width + w] & live.unloaded[w]
+            state.work += 1 + 3 * popcount(word)
             while word:
                 other = 64 * w + trailing_zeros(word)
                 word &= word - ONE
-                link, b = link_between(small, live, nodes, node, other), members[other].parent
+                link, b = link_between(small, live, nodes, node, other), live.vertex[other]
                 count = look_up_edge(bits, state, count, a, as_int(b), link, words)
-                state.work += 3
-        live.rows[earlier + (node >> 6)] |= bit(node)
-        members[node].parent = a
-    for w in range(width):
-        live.rows[earlier + w] = ZERO
     return count
 
 
