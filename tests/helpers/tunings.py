@@ -6,9 +6,20 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from mlcliq.engine import query
+from mlcliq.engine.scratch import scratch
 
-DEL_ONLY = {"sweep_from": 2**30}
-SWEEP_ONLY = {"sweep_from": 0, "square_to": 2**30}
+NEVER = 2**30
+LISTS = {"small_nodes": 0}
+_SMALL = {"small_nodes": 4096, "signatures": 1}
+DEL_ONLY = {**LISTS, "sweep_from": NEVER}
+WAYS = {
+    "del": DEL_ONLY,
+    "sweep": {**LISTS, "sweep_from": 0, "square_to": NEVER},
+    "alone": {**_SMALL, "owner_links": NEVER, "whole_degree": NEVER},
+    "owners": {**_SMALL, "owner_links": 1, "whole_degree": NEVER},
+    "whole": {**_SMALL, "whole_degree": 0, "whole_percent": 0},
+}
+"""Each forces one way to search on a whole stream."""
 
 shapes = st.fixed_dictionaries(
     {
@@ -16,7 +27,11 @@ shapes = st.fixed_dictionaries(
         "block_ratio": st.sampled_from([0, 1, 4]),
         "signatures": st.sampled_from([1, 16, 1024]),
         "long_list": st.sampled_from([1, 2, 32]),
-        "sweep_from": st.sampled_from([0, 3, 2**30]),
+        "small_nodes": st.sampled_from([0, 4, 6, 2048]),
+        "owner_links": st.sampled_from([1, 2, 3, NEVER]),
+        "whole_degree": st.sampled_from([0, 1, NEVER]),
+        "whole_percent": st.sampled_from([0, 50, 100]),
+        "sweep_from": st.sampled_from([0, 3, NEVER]),
         "square_to": st.sampled_from([0, 2, 256]),
     }
 )
@@ -44,6 +59,7 @@ cuts = st.builds(
 def tuned(**sizes):
     usual = query.TUNING
     query.TUNING = replace(usual, **sizes)
+    scratch.release(kept=0)  # with the JIT off, an index beyond what was asked for then fails
     try:
         yield
     finally:

@@ -10,13 +10,15 @@ import networkx as nx
 import numba
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from streams import arrays, crowd, link_lists, stream_of, triples
-from tunings import DEL_ONLY, SWEEP_ONLY, cuts, shapes, tuned
+from tunings import DEL_ONLY, LISTS, WAYS, cuts, shapes, tuned
 
 import mlcliq
-from mlcliq.kernels.search import sweep
+from mlcliq.engine.building import Builder
+from mlcliq.kernels import state
+from mlcliq.kernels.search import small_search, sweep_frame, wide
 
 METHODS = ["auto", "pivot", "no-pivot"]
 
@@ -39,11 +41,47 @@ def test_every_method_lists_the_cliques_of_the_definition(method, links, shape, 
 
 
 @pytest.mark.small
-@pytest.mark.parametrize("inner", [DEL_ONLY, SWEEP_ONLY], ids=["del", "sweep"])
-@given(link_lists(max_nodes=10))
-def test_each_inner_search_alone_is_right(inner, links):
-    with tuned(**inner):
+@pytest.mark.parametrize("way", WAYS)
+@given(link_lists(max_nodes=10), cuts)
+def test_each_way_alone_is_right(way, links, cut):
+    with tuned(**WAYS[way], **cut):
         assert found(stream_of(links), threads=1) == naive.maximal_cliques(links)
+
+
+def roles_in(stream):
+    """What the search of a stream does at its links."""
+    graphs, build = [], Builder.graph
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Builder, "graph", lambda self: graphs.append(build(self)) or graphs[-1])
+        mlcliq.count_cliques(stream, threads=1)
+    return {role for graph in graphs for role in graph.role.tolist()} - {state.PAIR, state.PASS}
+
+
+@pytest.mark.parametrize(
+    ("way", "roles"),
+    [
+        ("del", {state.LEAD, state.LONE}),
+        ("alone", {state.ALONE}),
+        ("owners", {state.OWNER}),
+        ("whole", {state.WHOLE}),
+    ],
+)
+def test_a_way_that_is_forced_is_taken(way, roles):
+    stream = stream_of(crowd(15, 400, 150, 60))
+    with tuned(**WAYS[way]):
+        assert roles_in(stream) == roles
+
+
+def test_one_stream_takes_each_way_where_it_suits():
+    meeting = [(0, 9, u, v) for u, v in itertools.combinations(range(30), 2)]
+    latecomer = [(1, 8, u, 30) for u in range(20)]
+    chat = [(2, 7, 25, 30)]
+    crawl = [(t + 50, e + 50, u, v) for t, e, u, v in crowd(3000, 30_000, 3, 2)]
+    links = meeting + latecomer + chat + [(t, t, 40, 41) for t in range(10, 40)] + crawl
+    with tuned(block_ratio=0):
+        stream = stream_of(links)
+        assert roles_in(stream) == {state.WHOLE, state.OWNER, state.ALONE, state.LEAD, state.LONE}
+        assert found(stream) == found(stream, method="pivot")
 
 
 @pytest.mark.small
@@ -122,7 +160,7 @@ def by_snapshots(links):
     return sorted(cliques)
 
 
-@pytest.mark.parametrize("neighbours", [63, 64, 65, 128, 129, 300])
+@pytest.mark.parametrize("neighbours", [63, 64, 65, 128, 129, 257])
 @pytest.mark.parametrize("newcomers", [1, 2])
 def test_inner_searches_agree_around_the_width_of_a_word(neighbours, newcomers):
     links = room(neighbours + 1 - newcomers, neighbours, newcomers)
@@ -133,19 +171,21 @@ def test_inner_searches_agree_around_the_width_of_a_word(neighbours, newcomers):
     assert len(right) > 16
     if neighbours < 100:  # networkx is slow on large cliques
         assert right == by_snapshots(links)
-    with tuned(**SWEEP_ONLY):
-        assert found(stream) == right
-    with tuned(**SWEEP_ONLY, batch_cliques=3):
-        assert found(stream, threads=2) == right
-        assert found(stream, min_size=neighbours - 3, max_size=neighbours - 2) == [
-            clique for clique in right if neighbours - 3 <= len(clique[2]) <= neighbours - 2
-        ]
+    bounds = {"min_size": neighbours - 3, "max_size": neighbours - 2}
+    bounded = [clique for clique in right if neighbours - 3 <= len(clique[2]) <= neighbours - 2]
+    for way in WAYS.keys() - {"del"}:
+        with tuned(**WAYS[way]):
+            assert found(stream) == right, way
+        with tuned(**WAYS[way], batch_cliques=3):
+            assert found(stream, threads=2) == right, way
+            assert found(stream, **bounds) == bounded, way
 
 
 @pytest.mark.small
+@pytest.mark.parametrize("way", ["sweep", "alone", "owners", "whole"])
 @pytest.mark.parametrize("tables", [4, 7])
-def test_two_who_join_many_tables_at_once(tables):
-    """Their neighbourhoods take two words, and three."""
+def test_two_who_join_many_tables_at_once(tables, way):
+    """Their neighbourhoods take two words, and a quad."""
     rng, seats = np.random.default_rng(tables), 20 * tables
     pairs = [(u, v) for u, v in itertools.combinations(range(seats), 2) if u // 20 == v // 20]
     odds = rng.random(len(pairs)).tolist()
@@ -155,19 +195,33 @@ def test_two_who_join_many_tables_at_once(tables):
         if odd > 0.01
     ]
     links += [(1, 900 - (u % 9 == 0), u, v) for v in (seats, seats + 1) for u in range(v)]
-    with tuned(**SWEEP_ONLY, batch_cliques=50):
+    with tuned(**WAYS[way], batch_cliques=500):
         assert found(stream_of(links), threads=1) == by_snapshots(links)
 
 
 @pytest.mark.small
 @pytest.mark.skipif(not numba.config.DISABLE_JIT, reason="swaps a step: needs NUMBA_DISABLE_JIT=1")
-@settings(max_examples=100)
-@given(link_lists(max_nodes=10), st.integers(2, 4))
-def test_the_wide_search_alone_is_right(links, least):
+@pytest.mark.parametrize("way", ["sweep", "owners", "whole"])
+@given(link_lists(max_nodes=10), st.integers(2, 4), st.sampled_from([1, 65]))
+def test_the_wide_search_is_right_with_and_without_packing(way, links, least, packed_from):
     right = [clique for clique in naive.maximal_cliques(links) if len(clique[2]) >= least]
-    with pytest.MonkeyPatch.context() as patch, tuned(**SWEEP_ONLY, batch_cliques=2):
-        patch.setattr(sweep, "narrow_search", sweep.wide_search)
+    with pytest.MonkeyPatch.context() as patch, tuned(**WAYS[way], batch_cliques=2):
+        for module in (small_search, sweep_frame):
+            patch.setattr(module, "words_for", lambda _: 4)
+        patch.setattr(wide, "PACKED_FROM", packed_from)
         assert found(stream_of(links), threads=1, min_size=least) == right
+
+
+@pytest.mark.parametrize("way", ["sweep", "alone", "owners", "whole"])
+@pytest.mark.parametrize(("nodes", "count"), [(140, 9000), (280, 12_000)])
+def test_wide_matrices_are_packed_and_cut_anywhere(nodes, count, way):
+    stream = stream_of(crowd(nodes, count, 4, 4))
+    right = found(stream, method="pivot")
+    with tuned(**WAYS[way]):
+        whole = mlcliq.maximal_cliques(stream, threads=1)
+    with tuned(**WAYS[way], batch_cliques=len(right) // 40, least_work=200_000):
+        assert arrays(mlcliq.maximal_cliques(stream, threads=2)) == arrays(whole)
+    assert naive.listed(whole) == right
 
 
 @pytest.mark.parametrize(
@@ -178,6 +232,8 @@ def test_larger_streams_on_any_number_of_threads(nodes, count, period, longest):
     links = crowd(nodes, count, period, longest)
     stream, right = stream_of(links), by_snapshots(links)
     assert found(stream) == found(stream, method="pivot") == right
+    with tuned(**LISTS, shared_slots=500):
+        assert found(stream) == right
     with tuned(run_links=500, shared_slots=500, least_work=5000, batch_cliques=300):
         one, two, five = (arrays(mlcliq.maximal_cliques(stream, threads=n)) for n in (1, 2, 5))
     assert one == two == five == arrays(mlcliq.maximal_cliques(stream))
@@ -224,10 +280,14 @@ def test_inexact_floats_on_both_sides_of_zero(links, duration):
     assert mlcliq.count_cliques(stream, min_duration=duration * math.pi).cliques == len(right)
 
 
-@pytest.mark.parametrize("origin", [-(2**63) + 1, 2**63 - 30])
-def test_times_at_the_edge_of_the_range(origin):
-    links = [(origin + b, origin + e, u, v) for b, e, u, v in crowd(9, 150, 12, 9)]
-    right = naive.maximal_cliques(links)
-    assert found(stream_of(links)) == right
-    assert found(stream_of(links), min_duration=4) == [c for c in right if c[1] - c[0] >= 4]
-    assert found(stream_of(links), min_duration=10**30) == []
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("origin", "tick"), [(-(2**63) + 1, 1), (2**63 - 30, 1), (-(2**63) + 1, 2**63 // 23)]
+)
+def test_times_at_the_edge_of_the_range(origin, tick, way):
+    links = [(origin + b * tick, origin + e * tick, u, v) for b, e, u, v in crowd(14, 250, 12, 9)]
+    right, stream = naive.maximal_cliques(links), stream_of(links)
+    with tuned(**WAYS[way]):
+        assert found(stream) == right
+        assert found(stream, min_duration=4) == [c for c in right if c[1] - c[0] >= 4]
+        assert found(stream, min_duration=10**30) == []

@@ -49,21 +49,24 @@ def number_by_degree(
 
 
 @step
+def are_many(choices: Choices, new: int, alive: int, nodes: int) -> bool:
+    """Whether the new links are a large share of the live ones, and many for their nodes. The
+    smaller their share is, the more they must be."""
+    large_share = 100 * new >= choices.whole_percent * alive
+    return large_share & (2 * new * new >= choices.whole_degree * nodes * alive)
+
+
+@step
 def suits_whole(
     links: np.ndarray, block: Any, choices: Choices, new: int, last: int, now: int
 ) -> bool:
-    """Whether the links `new:last`, which start now, are a large share of the live ones, and many
-    for the block's nodes. The smaller their share is, the more they must be."""
-    count = last - new
-    most_alive = min(
-        100 * count // max(1, choices.whole_percent),
-        2 * count * count // max(1, choices.whole_degree * block.nodes),
-    )
-    if last - block.first > SCANNED * most_alive:
+    """Whether to sweep the whole instant at which the links `new:last` start."""
+    alive = last - new
+    if not are_many(choices, last - new, max(alive, (last - block.first) // SCANNED), block.nodes):
         return False
     for i in range(block.first, new):
-        most_alive -= 1 if links[i].end >= now else 0
-    return count <= most_alive
+        alive += 1 if links[i].end >= now else 0
+    return are_many(choices, last - new, alive, block.nodes)
 
 
 @step
@@ -126,8 +129,7 @@ def add_small_block(
         new, now = at, start[slots[at].link]
         while at < last and start[slots[at].link] == now:
             at += 1
-        many = 2 * (at - new) >= choices.whole_degree * block.nodes
-        if many and suits_whole(links, block, choices, new + shift, at + shift, now):
+        if suits_whole(links, block, choices, new + shift, at + shift, now):
             for i in range(new, at):
                 work.role[slots[i].own] = PASS
             own = slots[new].own
