@@ -7,7 +7,9 @@ tables stay in the processor's cache however long the stream is.
 import numpy as np
 
 from ..jit import allocating_kernel, kernel, step
-from ..machine import as_int, prefetch, scramble
+from ..machine import AHEAD, as_int, prefetch, scramble
+
+CACHED = 1 << 18  # slots; the links of a larger table are no longer in the processor's cache
 
 
 @step
@@ -44,11 +46,20 @@ def merge_links(
             table = np.empty(size, np.int32)
         for slot in range(size):
             table[slot] = -1
-        for i in range(living):
-            table[pair_slot(table, size - 1, u, v, alive[i])] = alive[i]
+        for i in range(living):  # no two of these have the same pair
+            prefetch(table, pair_hash(u, v, alive[min(i + AHEAD, living - 1)]) & (size - 1))
+            slot = pair_hash(u, v, alive[i]) & (size - 1)
+            while table[slot] >= 0:
+                slot = (slot + 1) & (size - 1)
+            table[slot] = alive[i]
 
         for link in range(first, last):
-            prefetch(table, pair_hash(u, v, min(link + 16, last - 1)) & (size - 1))
+            prefetch(table, pair_hash(u, v, min(link + 2 * AHEAD, last - 1)) & (size - 1))
+            if size > CACHED:
+                met = table[pair_hash(u, v, min(link + AHEAD, last - 1)) & (size - 1)]
+                prefetch(u, met)
+                prefetch(v, met)
+                prefetch(end, met)
             if u[link] == v[link]:
                 loops += 1
                 continue
@@ -128,8 +139,8 @@ def max_degree(
         last = min(len(start), first + max(stretch, living))
         bound = 0  # the largest degree, were no link to end during this stretch
         for link in range(first, last):
-            prefetch(degree, u[min(link + 16, last - 1)])
-            prefetch(degree, v[min(link + 16, last - 1)])
+            prefetch(degree, u[min(link + AHEAD, last - 1)])
+            prefetch(degree, v[min(link + AHEAD, last - 1)])
             degree[u[link]] += 1
             degree[v[link]] += 1
             bound = max(bound, as_int(max(degree[u[link]], degree[v[link]])))

@@ -1,5 +1,7 @@
 """Which new links are cliques as they stand, and who searches for the others."""
 
+from typing import Any
+
 import numpy as np
 
 from ..bare import bare
@@ -14,6 +16,7 @@ LONE_RANK = 2**62  # added to where a LONE link's thirds begin
 HAS_LEAD = 2**31  # added to an owner's count of new links
 THIRDS = 4  # a node may note this many for each of its links
 LOPSIDED = 8  # a degree is far above another if it is this many times as high
+LINES = 4  # of the processor's cache, with four entries each, are sent for of a short list
 STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
 
 
@@ -50,6 +53,20 @@ def note_thirds(
     return count
 
 
+@step
+def send_for(graph: Graph, node: int, later: Any, soon: Any) -> None:
+    """Announce the reads for two entries ahead: where a list is, and then the list."""
+    prefetch(graph.offsets, later.node)
+    prefetch(graph.start, later.own)
+    first = as_int(graph.offsets[min(as_int(soon.node), node)])
+    if (graph.first_long <= soon.node) & (soon.node < node) & (soon.own >= 0):
+        first, _, _, _ = list_at(graph, as_int(soon.node), graph.start[soon.own])
+        for line in range(LINES, 2 * LINES):
+            prefetch(graph.entries, first + 4 * line)
+    for line in range(LINES):
+        prefetch(graph.entries, first + 4 * line)
+
+
 @kernel
 def find_triangles(
     arrays: tuple[Graph, np.ndarray], lowest: int, published: bool, low: int, high: int, budget: int
@@ -70,10 +87,9 @@ def find_triangles(
         first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
         marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
         for at in range(first, last):
-            prefetch(graph.offsets, entries[min(at + AHEAD, final)].node)
-            soon = entries[min(at + AHEAD // 2, final)]
-            prefetch(entries, graph.offsets[min(as_int(soon.node), node)])
-            prefetch(graph.start, soon.own)
+            send_for(
+                graph, node, entries[min(at + AHEAD, final)], entries[min(at + AHEAD // 2, final)]
+            )
             other, own = as_int(entries[at].node), as_int(entries[at].own)
             if (own < 0) | (other > node) | (other < lowest):
                 continue
