@@ -17,6 +17,7 @@ from pathlib import Path
 from . import comparison, suites, tables
 
 SUITES = {
+    "igraph": suites.igraph,
     "threads": suites.threads,
     "listing": suites.listing,
     "writing": suites.writing,

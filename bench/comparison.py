@@ -17,12 +17,21 @@ USUAL = [
     "lecture",
     "copresence-SFHH@0",
     "copresence-SFHH@38",
+    "copresence-SFHH@100",
     "copresence-InVS15@3804",
     "tags@86400000",
+    "tags@604800000",
     "infectious@0",
+    "infectious@125",
     "infectious@3125",
     "primaryschool@125",
     "primaryschool@3125",
+    "hospital-ward@3125",
+    "wiki-Vote",
+    "email-Enron",
+    "brock200_2",
+    "keller4",
+    "p_hat300-2",
 ]
 # The baseline prints the paper's letters.
 WORDS = {"m": "links", "d": "max_degree", "alpha": "cliques", "q": "max_size"}
@@ -33,7 +42,7 @@ def cases(args: Namespace) -> Iterator[tuple[str, str | None]]:
     for name in at_hand(args.workloads or USUAL):
         if os.path.exists(name):
             yield from ((name, delta) for delta in args.deltas)
-        elif "@" in name or probe("is_synthetic", name).result:
+        elif "@" in name or not probe("takes_delta", name).result:
             yield name, None
         else:
             yield from ((f"{name}@{delta}", None) for delta in args.deltas)

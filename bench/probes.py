@@ -21,7 +21,7 @@ from . import shapes, workloads
 from .answers import answer_of
 from .processes import Row
 
-SOURCES = "SocioPatterns (sociopatterns.org) and SNAP (snap.stanford.edu/data) publish them"
+SOURCES = "SocioPatterns (sociopatterns.org) and SNAP (snap.stanford.edu/data) publish most"
 
 
 def best(repeat: int, *jobs: Callable[[], Any]) -> list[float]:
@@ -42,24 +42,24 @@ def loaded(name: str) -> mlcliq.LinkStream:
     return stream
 
 
-def is_synthetic(name: str) -> bool:
-    return name in workloads.SYNTHETIC
+def takes_delta(name: str) -> bool:
+    return name in workloads.DATASETS
 
 
 def at_hand(names: list[str]) -> list[str]:
     there, missing = [], set()
     for name in names:
-        file, _ = workloads.DATASETS.get(name.partition("@")[0], (None, None))
+        file = workloads.FILES.get(name.partition("@")[0])
         if (
             os.path.exists(name)
-            or is_synthetic(name)
+            or name in workloads.SYNTHETIC
             or (file and (workloads.DATA / file).exists())
         ):
             there.append(name)
         elif file:
             missing.add(file)
         else:
-            known = ", ".join([*workloads.SYNTHETIC, *workloads.DATASETS])
+            known = ", ".join([*workloads.SYNTHETIC, *workloads.FILES])
             sys.exit(f"bench: {name} is neither a file nor one of {known}")
     if missing:
         print(
@@ -120,7 +120,31 @@ def threads(name: str, repeat: int) -> list[Row]:
         jobs = partial(counting, 1), partial(counting, 2), lambda: list(pool.map(counting, [1, 1]))
         one, two, both = best(repeat, *jobs)
     times = {"one_thread_s": one, "two_threads_s": two}
-    return [{**times, "speed_up": one / two, "machine_speed_up": 2 * one / both}]
+    gains = {"speed_up": one / two, "machine_speed_up": 2 * one / both}
+    return [{**times, **gains, "share_of_machine": both / (2 * two)}]
+
+
+def igraph(name: str, repeat: int) -> list[Row]:
+    """Listing each snapshot's cliques with igraph, from graphs that are built beforehand."""
+    try:
+        from igraph import Graph
+    except ImportError:
+        sys.exit("bench: this suite needs igraph: pip install igraph")
+    stream = loaded(name)
+    start, end, u, v = stream_arrays(stream).links
+    if (end > start).any():
+        sys.exit(f"bench: {name} has links that last; igraph takes a static graph, or delta 0")
+    graphs = []
+    for pairs in np.split(np.c_[u, v], np.flatnonzero(np.diff(start)) + 1):
+        graphs.append(Graph(np.unique(pairs, return_inverse=True)[1].reshape(-1, 2).tolist()))
+    found = set()
+    theirs, ours = best(
+        repeat,
+        lambda: found.add(sum(len(graph.maximal_cliques()) for graph in graphs)),
+        lambda: found.add(len(mlcliq.maximal_cliques(stream, threads=1, progress=False))),
+    )
+    row = {"snapshots": len(graphs), "cliques": max(found), "igraph_s": theirs, "mlcliq_s": ours}
+    return [{**row, "times_faster": theirs / ours, "agree": len(found) == 1}]
 
 
 def listing(name: str, repeat: int) -> list[Row]:

@@ -26,6 +26,11 @@ _LARGE = ("mathoverflow@2030690x30", "copresence-InVS15@900", "snapshot", "tripl
 threads = _probing("threads", *_LARGE)
 listing = _probing("listing", "mathoverflow@20306x30", "copresence-InVS15@3804", "hubs", "triples")
 writing = _probing("writing", "mathoverflow@20306x30", "hubs")
+igraph = _probing(
+    "igraph",
+    *("wiki-Vote", "email-Enron", "brock200_2", "keller4"),
+    *("primaryschool@0", "infectious@0", "copresence-SFHH@0"),
+)
 dask = _probing("dask", "copresence-InVS15@900")
 delta_cliques = _probing(
     "delta_cliques",
@@ -112,8 +117,9 @@ def startup(args: Namespace, folder: Path) -> Iterator[Row]:
     """The command on a small file, against importing what it cannot do without."""
     path = probe("small_file", folder).result
     count = ["count", path, "--delta", 125, "--quiet"]
-    cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
-    first = mlcliq(*count, **cache)
+    cache = {"NUMBA_CACHE_DIR": str(folder / "cache0")}
+    caches = ({"NUMBA_CACHE_DIR": str(folder / f"cache{turn}")} for turn in range(args.repeat))
+    first = min(mlcliq(*count, **empty).seconds for empty in caches)
     jobs = {
         "import numba, pandas": lambda: run(sys.executable, "-c", "import numba, pandas"),
         "mlcliq --help": lambda: mlcliq("--help"),
@@ -121,6 +127,5 @@ def startup(args: Namespace, folder: Path) -> Iterator[Row]:
     }
     turns = [[job().seconds for job in jobs.values()] for _ in range(4 * args.repeat)]
     best = [min(seconds) for seconds in zip(*turns, strict=True)]
-    for command, seconds in zip(jobs, best, strict=True):
+    for command, seconds in zip([*jobs, "the same, compiling"], [*best, first], strict=True):
         yield {"command": command, "seconds": seconds, "times_the_import": seconds / best[0]}
-    yield {"command": "the same, compiling", "seconds": first.seconds}

@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ..kernels import state
 from ..kernels.graph import blocks, lists, owners
+from ..links import Links
 from .query import Query
 from .runs import Run
 from .scratch import scratch
@@ -20,11 +22,32 @@ Piece = Callable[[], None]
 _FILL_SLOTS = 1 << 21  # in one call, between two looks at whether to stop
 _FILL_HANDS = 4  # each reads all the slots, so more would gain little
 
-_NO_LISTS = (
+_NO_LISTS: tuple[Any, ...] = (
     *(np.empty(0, kind) for kind in (np.int32, np.uint32, state.ENTRY)),
     0,
     *(np.empty(0, kind) for kind in (state.EPOCH, state.RANGE, state.ENTRY)),
 )
+
+
+def _new_graph(links: Links, trim: int) -> state.Graph:
+    """A graph of a run's own links in which each is a PAIR."""
+    own = len(links.start)
+    role, rank = np.zeros(own, np.uint8), np.empty(own, np.int64)
+    return state.Graph(own, 0, *links, role, rank, trim, *_NO_LISTS)
+
+
+def _new_small_blocks(blocks: int, slots: int, nodes: int) -> state.SmallBlocks:
+    return state.SmallBlocks(
+        blocks=np.empty(blocks, state.SMALL_BLOCK),
+        links=np.empty(slots + 1, state.SMALL_LINK),
+        code=np.empty(nodes, np.int32),
+    )
+
+
+def nothing_built() -> tuple[state.Graph, state.SmallBlocks]:
+    """What a builder would make of no links, without a call to any kernel."""
+    links = Links(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32))
+    return _new_graph(links.frozen(), 0), _new_small_blocks(0, 0, 0)
 
 
 class Builder:
@@ -40,6 +63,8 @@ class Builder:
         self._pieces: deque[Piece] = deque()
         self._running = 0
         self._error: BaseException | None = None
+        self._work: blocks.Filling
+        self._number: np.ndarray  # of each node in the lists
         self._graph: state.Graph
         self.small: state.SmallBlocks
         self.widest = 0  # the most nodes in a small block
@@ -90,8 +115,9 @@ class Builder:
     def _choose_links(self) -> None:
         """Make the small blocks, and the slots of the others."""
         run, query, tuning = self.run, self._query, self._query.tuning
-        links, own = run.links, run.last - run.first
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
+        graph = _new_graph(run.links.take(slice(*run.cuts[[0, -1]].tolist())), query.trim)
+        self.small = _new_small_blocks(len(run.loads), run.slots, most_nodes)
         work = self._work = blocks.Filling(
             cuts=run.cuts,
             alive=scratch.array("links", run.largest, np.uint32),
@@ -101,22 +127,14 @@ class Builder:
             slots=np.empty(run.slots + 1, state.SLOT),
             codes=np.empty(most_nodes, np.uint32),
             degree=np.empty(most_nodes, np.uint32),
-            role=np.zeros(own, np.uint8),
-            rank=np.empty(own, np.int64),
+            role=graph.role,
+            rank=graph.rank,
         )
         work.alive[: len(run.carried)] = run.carried
-        self.small = state.SmallBlocks(
-            blocks=np.empty(len(run.loads), state.SMALL_BLOCK),
-            links=np.empty(run.slots + 1, state.SMALL_LINK),
-            code=np.empty(most_nodes, np.int32),
-        )
         self._listed, nodes, self.widest = blocks.fill_slots(
-            links, (work, self.small), query.choices, query.trim, len(run.carried)
+            run.links, (work, self.small), query.choices, query.trim, len(run.carried)
         )
-        columns = links.take(slice(*run.cuts[[0, -1]].tolist()))
-        self._graph = state.Graph(
-            own, nodes, *columns, work.role, work.rank, query.trim, *_NO_LISTS
-        )
+        self._graph = graph._replace(nodes=nodes)
 
     def _lay_out(self) -> None:
         self._go_on()

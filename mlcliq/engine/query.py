@@ -66,3 +66,7 @@ class Query:
         tuning = self.tuning
         small_nodes = tuning.small_nodes if self.method == "auto" else 0
         return Choices(small_nodes, tuning.owner_links, tuning.whole_degree, tuning.whole_percent)
+
+    def needs_lists(self, nodes: int) -> bool:
+        """Whether a stream of so many nodes may have a block that is not small."""
+        return nodes > self.choices.small_nodes

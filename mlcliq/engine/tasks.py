@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels import state
-from ..kernels.search.instants import search_links
-from .building import Builder
-from .query import Query
+from ..kernels.search.instants import search_links, search_small_blocks
+from .building import Builder, nothing_built
+from .query import TUNING, Query
 from .runs import Run
 from .scratch import deepest, scratch
 
@@ -57,6 +57,16 @@ class Task:
     store: Callable[[Outcome], Any] | None = None  # runs on the worker, and replaces the batch
 
 
+def search_kernel(lists: bool) -> Callable[..., int]:
+    return search_links if lists else search_small_blocks
+
+
+def search_nothing(lists: bool) -> None:
+    """Load the kernel of the search, or compile it, and no other."""
+    search = _new_search(Query("auto", 2, 2, 0, False, TUNING), (0,), (0,), 0, 0, deepest(0))
+    search_kernel(lists)((*nothing_built(), *scratch.workspace(0, 0, 0, 0), search))
+
+
 def perform(task: Task) -> Outcome:
     """Do a task. This plain function is what threads and executors are given."""
     builder = task.source
@@ -68,8 +78,10 @@ def perform(task: Task) -> Outcome:
     room = scratch.workspace(
         len(graph.code), run.largest, builder.widest, task.query.tuning.square_to
     )
-    search = _new_search(task, run.first, deepest(run.largest))
-    paused = search_links((graph, builder.small, *room, search))
+    begin, stop = ((path[0] - run.first, *path[1:]) for path in (task.begin, task.stop))
+    search = _new_search(task.query, begin, stop, task.budget, task.room, deepest(run.largest))
+    kernel = search_kernel(task.query.needs_lists(run.nodes))
+    paused = kernel((graph, builder.small, *room, search))
 
     reached = search.path[:paused].tolist()
     outcome = Outcome(
@@ -85,9 +97,11 @@ def perform(task: Task) -> Outcome:
     return replace(outcome, batch=task.store(outcome)) if task.store else outcome
 
 
-def _new_search(task: Task, first: int, depth: int) -> state.Search:
-    query, tuning = task.query, task.query.tuning
-    cliques = task.room if query.listing else 0
+def _new_search(
+    query: Query, begin: Path, stop: Path, budget: int, room: int, depth: int
+) -> state.Search:
+    tuning = query.tuning
+    cliques = room if query.listing else 0
     members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
     settings = {
         "min_size": query.min_size,
@@ -100,16 +114,16 @@ def _new_search(task: Task, first: int, depth: int) -> state.Search:
         "listing": query.listing,
         "clique_room": cliques,
         "member_room": members,
-        "budget": task.budget,
-        "begin_length": len(task.begin),
-        "guard": len(task.begin),
-        "stop_length": len(task.stop),
+        "budget": budget,
+        "begin_length": len(begin),
+        "guard": len(begin),
+        "stop_length": len(stop),
     }
     record = np.array([tuple(map(settings.get, _FIELDS, itertools.repeat(0)))], state.STATE)[0]
     return state.Search(
         state=record,
-        begin=np.array([task.begin[0] - first, *task.begin[1:]], np.int64),
-        stop=np.array([task.stop[0] - first, *task.stop[1:]], np.int64),
+        begin=np.array(begin, np.int64),
+        stop=np.array(stop, np.int64),
         path=np.empty(depth, np.int64),
         widths=np.zeros(depth, np.int64),
         clique=np.empty(depth, np.int32),

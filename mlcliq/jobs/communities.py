@@ -25,7 +25,7 @@ from ..stream import StreamArrays, as_stream, stream_arrays
 from ..system.memory import available_memory
 from ..times import Duration
 from .options import Searching, ThreadsOption
-from .search import Job
+from .search import Job, expect_search
 
 log = logging.getLogger("mlcliq")
 
@@ -68,6 +68,7 @@ def communities(data: Any, k: int, **options: Unpack[CommunityOptions]) -> pd.Da
     if not isinstance(k, int | np.integer) or k < 2:
         raise InputError(f"k is {k!r}, but must be a whole number, 2 or more")
     searching = Searching({**options, "min_size": k})
+    expect_search(data, searching)
     whole = as_stream(data, Reading(options))
     stream = stream_arrays(whole)
     # One tick is the least positive length. Floats are filtered afterwards.

@@ -24,7 +24,7 @@ from ..stream import LinkStream, StreamArrays
 from ..times import MAX_TICK, Clock, Duration, DurationLike, as_floats, encode
 from .boekhout_convention import Shrinker, pair_keys
 from .options import Searching, SearchOptions
-from .search import Job, collect
+from .search import Job, collect, expect_search
 
 CONVENTIONS = ("viard", "himmel", "boekhout")
 
@@ -69,6 +69,7 @@ def delta_cliques(
     duration, needed = Duration.parse(delta, "delta"), _parse_gamma(gamma)
     limit, shortest = searching.limit, searching.min_duration
 
+    expect_search(contacts, searching)
     rows = read_rows(contacts, Reading(options))
     if rows.end is not None:
         raise InputError(

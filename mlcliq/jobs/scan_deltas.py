@@ -16,7 +16,7 @@ from ..reading.rows import Rows
 from ..stream import LinkStream, StreamArrays, as_stream, from_rows, stream_arrays
 from ..times import Duration, DurationLike, Times
 from .options import JobOptions, Searching
-from .search import Job, load_kernels
+from .search import Job, expect_search
 
 
 @takes_options
@@ -59,6 +59,7 @@ def summaries(
     durations = [None if delta is None else Duration.parse(delta, "delta") for delta in given]
 
     reading, searching = Reading(options), Searching(options)
+    expect_search(data, searching)
     half_open = reading.half_open
     if isinstance(data, LinkStream):
         arrays = stream_arrays(as_stream(data, reading))
@@ -75,12 +76,12 @@ def summaries(
         else:
             stream = from_rows(rows, duration, half_open)
             del rows
-        if searching.executor is None:
-            load_kernels()  # so that the first search is timed like the others
+        job = Job(stream, searching)
+        job.prepare()  # so that the first search is timed like the others
         began = perf_counter()
-        summary = Job(stream, searching).count()
+        summary = job.count()
         seconds = perf_counter() - began
-        del stream
+        del stream, job
         yield delta, summary, seconds
 
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from ..cliques import CliqueArrays, Summary, concatenate, no_cliques
 from ..engine import query
+from ..engine.compiling import compile_ahead, load_kernels
 from ..engine.schedule import Schedule
 from ..engine.tally import BAR_FORMAT, Tally
 from ..engine.tasks import Batch, Outcome
 from ..engine.workers import hire
-from ..links import Links, instant_offsets
 from ..queries.cliques import lengths
 from ..reading.options import Reading
 from ..stream import LinkStream, as_stream, stream_arrays
@@ -41,14 +41,21 @@ class Selection:
         return cliques.where(lengths(cliques.timed) >= self.shortest) if self.shortest else cliques
 
 
+def expect_search(data: Any, options: Searching) -> None:
+    """Let the search be compiled while `data` is read, on the guess that it has few nodes."""
+    if options.executor is None and not isinstance(data, LinkStream):
+        compile_ahead(lists=options.method != "auto")
+
+
 class Job:
     """One search of a stream. Nothing runs until it is asked for."""
 
     @classmethod
     def on(cls, data: Any, options: Mapping[str, Any]) -> "Job":
         """The search of whatever the user gave. All options are checked before the data is read."""
-        searching = Searching(options)
-        return cls(as_stream(data, Reading(options)), searching)
+        searching, reading = Searching(options), Reading(options)
+        expect_search(data, searching)
+        return cls(as_stream(data, reading), searching)
 
     def __init__(self, stream: LinkStream, options: Searching) -> None:
         self.stream, self.options = stream_arrays(stream), options
@@ -65,14 +72,19 @@ class Job:
         self.selection = Selection(no_cliques(stream.labels, clock, half_open), inexact)
         self.tally = Tally(published=options.method != "auto")
 
+    def _query(self, listing: bool) -> query.Query:
+        bounds = self.min_size, self.max_size, self.trim
+        return query.Query(self.options.method, *bounds, listing, query.TUNING)
+
+    def prepare(self) -> None:
+        """Load the kernels, unless other processes do the search."""
+        if self.options.executor is None:
+            load_kernels(self._query(listing=False).needs_lists(len(self.stream.labels)))
+
     def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Generator[Outcome, None, None]:
         """Run the engine, with `done` links behind it already. `plan` goes to `Schedule`."""
-        stream, options = self.stream, self.options
-        asked = query.Query(
-            options.method, self.min_size, self.max_size, self.trim, listing, query.TUNING
-        )
-        if options.executor is None:
-            load_kernels()
+        stream, options, asked = self.stream, self.options, self._query(listing)
+        self.prepare()
         style = {"bar_format": BAR_FORMAT, "initial": done}
         with (
             progress_bar(options.progress, "searching", len(stream), **style) as bar,
@@ -146,17 +158,3 @@ def collect(batches: Generator[CliqueArrays, None, None], like: CliqueArrays) ->
                         "min_size or min_duration, or store them with write_cliques"
                     )
     return concatenate(held or [like])
-
-
-@functools.cache
-def load_kernels() -> None:
-    """Search a triangle in the calling thread, where compiling can be interrupted."""
-    nodes = np.array([[0, 0, 1], [1, 2, 2]], np.int32)
-    triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()
-    asked = query.Query("auto", 2, 3, 0, False, query.Tuning(long_list=1))
-    with hire(1, None) as workers:
-        list(
-            Schedule(triangle, instant_offsets(triangle.start), 3, asked, workers).outcomes(
-                lambda _: None
-            )
-        )

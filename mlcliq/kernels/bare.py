@@ -33,6 +33,8 @@ class _BareModel(models.PointerModel):
 class _Bundle(types.NamedTuple):
     """A named tuple that is passed to a step as one value, rather than as one for each item."""
 
+    name: str
+
     def __init__(self, items: Any, named: Any) -> None:
         super().__init__(items, named)
         self.name = f"bundle({self.name})"

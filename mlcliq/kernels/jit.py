@@ -30,6 +30,17 @@ _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # `_nrt` is private to numba. Without it the kernels are slower, and just as right.
 _UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
+_PARTS = {
+    "text.parsing": "the reader",
+    "text.formatting": "the writer",
+    "graph.visits": "the linking of visits",
+    "graph.links": "the merging of links",
+    "graph": "the building of the graph",
+    "search": "the search",
+    "cliques": "the work on cliques",
+}
+_announced: set[str] = set()
+
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, release the GIL in it, and keep it on disk."""
@@ -117,21 +128,32 @@ def _cache_root() -> Path | None:
     return None
 
 
+def awaits_caching(kernel: Any) -> bool:
+    """Whether a kernel has yet to be compiled, and would then be kept on disk."""
+    if numba.config.DISABLE_JIT or kernel.signatures or not kernel.stats.cache_path:
+        return False
+    return not any(Path(kernel.stats.cache_path).glob(f"*.{kernel.__name__}-*.nbc"))
+
+
+def announce(kernel: Callable[..., Any]) -> None:
+    """Say why nothing seems to happen: once for each part of the work that is compiled."""
+    module = kernel.__module__.removeprefix(f"{__package__}.")
+    part = _PARTS.get(module) or _PARTS.get(module.partition(".")[0])
+    if part and part not in _announced:
+        later = "later runs start at once"
+        if _cache_root() is None:
+            later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
+        why = "" if _announced else f" for this machine; {later}"
+        _announced.add(part)
+        logging.getLogger("mlcliq").warning("compiling %s%s", part, why)
+
+
 class _CompilingNotice(event.Listener):
-    """Says once why nothing seems to happen."""
-
-    given = False
-
     def on_start(self, compiling: Any) -> None:
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if not self.given and module.startswith(__package__):
-            self.given = True
-            later = "later runs start at once"
-            if _cache_root() is None:
-                later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
-            logging.getLogger("mlcliq").warning(
-                "compiling for this machine, up to half a minute; %s", later
-            )
+        dispatcher = compiling.data["dispatcher"]
+        is_step = dispatcher.targetoptions.get("no_cpython_wrapper")
+        if (dispatcher.py_func.__module__ or "").startswith(f"{__package__}.") and not is_step:
+            announce(dispatcher.py_func)
 
     def on_end(self, compiling: Any) -> None:
         """Numba requires this method; there is nothing to say."""

@@ -17,7 +17,7 @@ NEVER = -(2**63)
 @step
 def lasts(end: int, since: int, trim: int) -> bool:
     """Whether `end - since >= trim`, where that difference may not fit in 64 bits."""
-    return (end >= since) & (distance(since, end) >= np.uint64(trim))
+    return bool((end >= since) & (distance(since, end) >= np.uint64(trim)))
 
 
 @step

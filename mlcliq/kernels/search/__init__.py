@@ -1,1 +1,1 @@
-"""The search itself. `instants.search_links` is its top."""
+"""The search itself. `instants.walk_links` is its top."""

@@ -23,6 +23,8 @@ from .live_matrix import empty_matrix
 from .neighbourhood import forget, load_owner
 from .small_search import search_owner, sweep_instant
 
+Arrays = tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Search]
+
 
 @step
 def move_to_instant(graph: Graph, state: Any, own: int) -> None:
@@ -73,13 +75,13 @@ def report_pairs(graph: Graph, search: Search, first: int) -> int:
     return last
 
 
-@kernel
-def search_links(arrays: tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Search]) -> int:
+@step
+def walk_links(arrays: Arrays, lists: Graph | None) -> int:
     """Search from `begin` until `stop`, a full batch or the end of the budget.
 
     Returns the length of the path from which to go on, or 0 if the range is done.
     """
-    graph, small, live, near, bits, search = bare(arrays)
+    graph, small, live, near, bits, search = arrays
     state, own = search.state, search.begin[0]
     while own <= search.stop[0] and own < graph.links:
         if graph.role[own] != PASS:
@@ -95,13 +97,25 @@ def search_links(arrays: tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bi
                 verdict = sweep_instant(graph, small, bits, search, own)
             elif graph.role[own] >= ALONE:
                 verdict = search_owner(graph, small, live, near, bits, search, own, verdict)
-            else:
-                last = load_owner(graph, near, search, own)
+            elif lists is not None:
+                last = load_owner(lists, near, search, own)
                 if last:
-                    verdict = del_search(graph, near, bits, search, verdict)
+                    verdict = del_search(lists, near, bits, search, verdict)
                     forget(near, last)
             if verdict == HALT:
                 break
         own += 1
     empty_matrix(small, live, state)
     return state.paused
+
+
+@kernel
+def search_links(arrays: Arrays) -> int:
+    """`walk_links`, for any run."""
+    return walk_links(bare(arrays), bare(arrays[0]))
+
+
+@kernel
+def search_small_blocks(arrays: Arrays) -> int:
+    """`walk_links`, for a run that has no lists. This leaves a third less to compile."""
+    return walk_links(bare(arrays), None)

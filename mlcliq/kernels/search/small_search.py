@@ -1,4 +1,4 @@
-"""Loading the sweep in a small block: with a link's or an owner's neighbours, or a whole instant."""
+"""Loading the sweep in a small block: with a link's or an owner's neighbours, or an instant."""
 
 from typing import Any
 

@@ -162,9 +162,9 @@ def expand(bits: Bits, search: Search, level: int, words: int) -> int:
     in_p = count_common(sets, p, sets, p, words)
     if in_p == 0:
         return 0 if call.lacking else MAXIMAL
-    if PACKED_FROM <= in_p <= 64 - count_common(sets, x, sets, x, words):
-        if not call.lacking & LACKS_LINK:
-            return NARROW
+    fits = PACKED_FROM <= in_p <= 64 - count_common(sets, x, sets, x, words)
+    if fits and not call.lacking & LACKS_LINK:
+        return NARROW
     return choose_branches(matrix, level, in_p, words)
 
 

@@ -1,0 +1,82 @@
+"""Getting the search's kernels ready.
+
+Numba compiles one function at a time in a process, and the search takes as long as all the other
+kernels together. So on the first run a second process compiles it, and leaves it in the cache.
+Whatever goes wrong there, this process then compiles it as usual.
+"""
+
+import atexit
+import functools
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from ..kernels.jit import announce, awaits_caching
+from ..links import Links, instant_offsets
+from ..system.cores import available_cores
+from .building import Builder
+from .query import Query, Tuning
+from .runs import cut_runs
+from .tasks import search_kernel, search_nothing
+
+# It leaves at once: tearing down the interpreter would take longer than loading the result.
+_PROGRAM = """
+import gc, os, sys
+gc.disable()
+sys.path[:] = sys.argv[2:]
+from {tasks} import search_nothing
+search_nothing(sys.argv[1] == "True")
+os._exit(0)
+"""
+
+_helpers: dict[bool, subprocess.Popen] = {}  # by whether their search has lists
+
+
+def compile_ahead(lists: bool) -> None:
+    """Have a second process compile the search, if that is still to do and there is a core."""
+    if lists in _helpers or not awaits_caching(search_kernel(lists)):
+        return
+    # In a frozen or embedding program, `sys.executable` is that program.
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    if available_cores() == 1 or not is_python or getattr(sys, "frozen", False):
+        return
+    stop_helpers()
+    program = _PROGRAM.format(tasks=search_nothing.__module__)
+    with suppress(OSError):
+        _helpers[lists] = subprocess.Popen(
+            [sys.executable, "-c", program, str(lists), *map(str, sys.path)],
+            env=os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+
+
+@atexit.register
+def stop_helpers() -> None:
+    while _helpers:
+        _, helper = _helpers.popitem()
+        helper.kill()
+        helper.wait()
+
+
+@functools.cache
+def load_kernels(lists: bool) -> None:
+    """Load or compile the kernels of a search in the calling thread, which can be interrupted."""
+    compile_ahead(lists)
+    nodes = np.array([[0, 0, 1], [1, 2, 2]], np.int32)
+    triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()
+    query = Query("auto", 2, 3, 0, False, Tuning(long_list=1, small_nodes=0 if lists else 3))
+    for run in cut_runs(triangle, instant_offsets(triangle.start), 3, query, 8):
+        Builder(run, query, 1, threading.Event()).graph()
+    if helper := _helpers.get(lists):
+        announce(search_kernel(lists))
+        helper.wait()
+    stop_helpers()
+    search_nothing(lists)
