@@ -168,10 +168,12 @@ class Builder:
         end, trim, entries = self.run.links.end, self._query.trim, self._graph.entries
 
         def fill(low: int, high: int) -> None:
+            sides = np.empty(lists.SIDES, state.SLOT)
             for first in range(0, len(slots), _FILL_SLOTS):
                 self._go_on()
                 some = slots[first : first + _FILL_SLOTS]
-                lists.fill_lists(some, end, trim, number, free, entries, low, high)
+                arrays = some, end, number, free, entries, sides
+                lists.fill_lists(arrays, len(some), trim, low, high)
 
         hands = min(self._hands, _FILL_HANDS)
         shares = [hand * lists.SHARES // hands for hand in range(hands + 1)]

@@ -33,7 +33,7 @@ class Tuning:
     shared_slots: int = 1 << 18  # threads build a run this large together
     batch_cliques: int = 1 << 18
     batch_members: int = 1 << 22
-    least_work: int = 2_000_000
+    least_work: int = 8_000_000
     most_work: int = 50_000_000
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000

@@ -61,6 +61,8 @@ class Schedule:
         if not self._coarse and workers.size > 1:
             share = len(links.start) // (_SHARES * workers.size)
             run_links = max(query.tuning.run_links, min(run_links, share))
+        # Up to this link each worker has a run to go on to, and small tasks would gain nothing.
+        self._plenty_until = len(links.start) - 2 * workers.size * run_links
         whole = [((0,), (len(links.start),))]
         runs = cut_runs(links, instants, nodes, query, run_links)
         self._spans = self._cut(runs, whole if ranges is None else ranges)
@@ -138,7 +140,7 @@ class Schedule:
             source = run = run.excerpt(span.begin[0], last, query.trim)
             least = max(tuning.remote_least_work * max(1, _FEW_WORKERS // size), 100 * run.slots)
             most, room = tuning.remote_most_work, max(room, run.slots // 2)
-        elif alone or self._coarse:
+        elif alone or self._coarse or run.last <= self._plenty_until:
             least = most
         budget = max(least, min(most, self._work // (_SHARES * size)))
         store = self._store(run) if self._store else None

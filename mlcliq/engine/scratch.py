@@ -1,7 +1,8 @@
 """Memory that the kernels work in.
 
 Arrays are sized for the worst case, which costs nothing until a page is touched. Touching a fresh
-page is slow, so each thread keeps its arrays from task to task.
+page is slow, so each thread keeps its arrays from task to task, and only those that need it start as
+zeros: the allocator may write them all.
 """
 
 import math
@@ -16,6 +17,7 @@ from ..kernels import state
 from ..kernels.search.bitsets import STACK
 
 _KEPT_BYTES = 1 << 26  # what a thread may hold on to between searches
+_SPARE = 300  # items; a smaller array would come from a pool that all threads share
 
 Workspace = tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]
 
@@ -34,7 +36,7 @@ class _Scratch(threading.local):
         array = self.arrays.get(name)
         if array is None or len(array) < size:
             self._held -= 0 if array is None else array.nbytes
-            array = self.arrays[name] = fresh(size + size // 4, dtype)
+            array = self.arrays[name] = fresh(size + size // 4 + _SPARE, dtype)
             self._held += array.nbytes
         return array[:size]
 
@@ -68,9 +70,9 @@ def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
     array = scratch.array
     return state.Matrix(
         code=array(f"{name} code", vertices, np.int32),
-        adjacent=array(f"{name} adjacent", words, np.uint64),
-        barred=array(f"{name} barred", words, np.uint64),
-        sets=array(f"{name} sets", (STACK + 4 * levels) * _width(vertices), np.uint64),
+        adjacent=array(f"{name} adjacent", words, np.uint64, np.empty),
+        barred=array(f"{name} barred", words, np.uint64, np.empty),
+        sets=array(f"{name} sets", (STACK + 4 * levels) * _width(vertices), np.uint64, np.empty),
         levels=array(f"{name} levels", levels, state.LEVEL),
     )
 
@@ -91,16 +93,16 @@ def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace
     near = state.Neighbourhood(
         local=array("zeros", nodes, np.uint32),
         candidates=array("candidates", room, state.CANDIDATE),
-        edges=array("edges", room, state.EDGE),
+        edges=array("edges", room, state.EDGE, np.empty),
         members=array("members", 2 * room, state.MEMBER),
         frames=array("frames", depth, state.FRAME),
     )
     bits = state.Bits(
         matrix=_matrix("wide", math.isqrt(64 * words) + 1, words, depth),
         packed=_matrix("packed", 64, 64, 65),
-        ending=array("ending", words, np.uint64),
-        fresh=array("fresh", words, np.uint64),
-        events=array("events", 2 * room, state.EVENT),
+        ending=array("ending", words, np.uint64, np.empty),
+        fresh=array("fresh", words, np.uint64, np.empty),
+        events=array("events", 2 * room, state.EVENT, np.empty),
         buckets=array("buckets", 256, np.uint32),
     )
     return live, near, bits

@@ -88,7 +88,7 @@ def perform(task: Task) -> Outcome:
         begin=task.begin,
         reached=(reached[0] + run.first, *reached[1:]) if paused else task.stop,
         widths=tuple(search.widths[:paused].tolist()),
-        size_counts=search.size_counts,
+        size_counts=search.size_counts.copy(),
         leaves=int(search.state["leaves"]),
         maximal_leaves=int(search.state["maximal_leaves"]),
         work=int(search.state["work"]),
@@ -119,15 +119,20 @@ def _new_search(
         "guard": len(begin),
         "stop_length": len(stop),
     }
-    record = np.array([tuple(map(settings.get, _FIELDS, itertools.repeat(0)))], state.STATE)[0]
+    # Small arrays of two threads would be neighbours in memory, and contend for a line of cache.
+    record = scratch.array("state", 1, state.STATE)
+    record[0] = tuple(map(settings.get, _FIELDS, itertools.repeat(0)))
+    counters = scratch.array("counters", 3 * depth, np.int64)
+    counters[:] = 0
+    path, widths, size_counts = counters.reshape(3, depth)
     return state.Search(
-        state=record,
+        state=record[0],
         begin=np.array(begin, np.int64),
         stop=np.array(stop, np.int64),
-        path=np.empty(depth, np.int64),
-        widths=np.zeros(depth, np.int64),
-        clique=np.empty(depth, np.int32),
-        size_counts=np.zeros(depth, np.int64),
+        path=path,
+        widths=widths,
+        clique=scratch.array("clique", depth, np.int32),
+        size_counts=size_counts,
         start=scratch.array("start", cliques, np.int64, np.empty),
         end=scratch.array("end", cliques, np.int64, np.empty),
         offsets=scratch.array("offsets", cliques + 1, np.int64),

@@ -8,6 +8,7 @@ from ..machine import AHEAD, as_int, prefetch
 from ..state import Graph
 
 SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
+SIDES = 512  # a link has one at each of its nodes; so many are filled in at a time
 COPIES = 4  # the epochs of a list hold at most this many times its entries
 
 
@@ -40,27 +41,28 @@ def lay_out(
 
 
 @kernel
-def fill_lists(
-    slots: np.ndarray,
-    end: np.ndarray,
-    trim: int,
-    number: np.ndarray,
-    free: np.ndarray,
-    entries: np.ndarray,
-    low: int,
-    high: int,
-) -> None:
-    """Add the slots to the lists of the nodes in the shares low..high, each at its `free` place."""
-    for i in range(len(slots)):
-        slot, soon = slots[i], slots[min(i + AHEAD, len(slots) - 1)]
-        for node in (soon.u, soon.v):
-            prefetch(free, node)
-            prefetch(number, node)
-        for node, other in ((slot.u, slot.v), (slot.v, slot.u)):
-            if low <= (node >> 4) % SHARES < high:
-                entry = entries[free[node]]
-                free[node] += 1
-                entry.end, entry.node, entry.own = end[slot.link] - trim, number[other], slot.own
+def fill_lists(arrays: tuple[np.ndarray, ...], count: int, trim: int, low: int, high: int) -> None:
+    """Add `count` slots to the lists of the nodes in the shares low..high, at their `free` places.
+
+    They go through `sides`, turned so that `u` is such a node: a test there would be mispredicted.
+    """
+    slots, end, number, free, entries, sides = bare(arrays)
+    for first in range(0, count, SIDES // 2):
+        held = 0
+        for i in range(first, min(first + SIDES // 2, count)):
+            slot = slots[i]
+            for node, other in ((slot.u, slot.v), (slot.v, slot.u)):
+                prefetch(free, node)
+                prefetch(number, node)
+                side = sides[held]
+                side.u, side.v, side.link, side.own = node, other, slot.link, slot.own
+                share = (as_int(node) >> 4) % SHARES
+                held += (low <= share) & (share < high)
+        for i in range(held):
+            prefetch(entries, free[sides[min(i + AHEAD, held - 1)].u])
+            side, entry = sides[i], entries[free[sides[i].u]]
+            free[side.u] += 1
+            entry.end, entry.node, entry.own = end[side.link] - trim, number[side.v], side.own
 
 
 @step
