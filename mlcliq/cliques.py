@@ -322,7 +322,7 @@ class Cliques:
 
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
-        >>> cliques[:1].to_frame(long=True)[["clique", "size", "node"]]
+        >>> cliques.containing("Ana")[:1].to_frame(long=True)[["clique", "size", "node"]]
            clique  size  node
         0       0     3   Ana
         1       0     3  Arlo

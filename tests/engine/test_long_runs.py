@@ -107,7 +107,7 @@ def test_a_failed_task_ends_the_search(monkeypatch):
 
     mlcliq.count_cliques(triples(2))
     monkeypatch.setattr("mlcliq.kernels.graph.lists.fill_lists", fail)
-    with tuned(shared_slots=1), pytest.raises(MemoryError, match="no room"):
+    with tuned(shared_slots=1, small_nodes=0), pytest.raises(MemoryError, match="no room"):
         mlcliq.count_cliques(triples(9), threads=3)
     assert our_threads() == []
 

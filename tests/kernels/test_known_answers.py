@@ -14,6 +14,7 @@ def test_known_answer(name, request):
     if name not in workloads.SYNTHETIC:
         request.getfixturevalue("data")
     stream = mlcliq.LinkStream.from_arrays(*workloads.load(name))
-    from_paper = not name.startswith(("copresence", "mathoverflow", "lecture", "tags"))
+    others = ("copresence", "mathoverflow", "lecture", "tags", *workloads.GRAPHS)
+    from_paper = not name.startswith(others)
     for method in ("auto", "pivot", "no-pivot") if from_paper else ("auto",):
         assert answer_of(stream, method=method) == ROWS[name]
