@@ -167,21 +167,26 @@ def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, 
     """Report the cliques that start with `own`, with each live link as an event."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
     nodes, last, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
-    new, count, now = block.first, 0, state.now
+    new, old, top, now = block.first, 0, NEVER, state.now
     while links[new].lead < own:
-        new += 1
-    for i in range(block.first, last):
-        link, event = links[i], bits.events[count]
-        event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
-        count += link.end >= now
+        new, old = new + 1, old + (links[new].end >= now)
+    for i in range(new, last):
+        top = max(top, links[i].end)
 
     # Only the wide search can tell a clique of old links from one that starts now.
-    lacking = LACKS_LINK if count > last - new else 0
+    lacking = LACKS_LINK if old else 0
     words = max(words_for(nodes), 4 if lacking else 1)
     clear_matrix(bits, nodes, words)
     for a in range(nodes):
         bits.matrix.code[a] = small.code[block.codes + a]
         put(bits.matrix.sets, PRESENT, a, words)
+    count = 0
+    for i in range(block.first, last):
+        link, event = links[i], bits.events[count]
+        event.end, event.root, event.other = link.end, min(link.u, link.v), max(link.u, link.v)
+        count += (now <= link.end) & (link.end <= top)
+        if link.end > top:  # it outlasts every clique that starts now
+            put_edge(bits.matrix.adjacent, as_int(link.u), as_int(link.v), words)
     if lacking:
         for i in range(nodes * words):
             bits.fresh[i] = ZERO

@@ -30,7 +30,7 @@ def count_common(a: np.ndarray, a_at: int, b: np.ndarray, b_at: int, words: int)
 
 @step
 def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
-    """Whether a link that starts now lies within the two sets."""
+    """Whether the matrix has a link that starts now within the two sets."""
     sets = bits.matrix.sets
     for w in range(words):
         word = sets[a + w] | sets[b + w]
@@ -39,7 +39,8 @@ def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
             word &= word - ONE
             for k in range(0, words, 4):
                 within = either(load(sets, a + k), load(sets, b + k))
-                if not is_empty(both(within, load(bits.fresh, row + k))):
+                added = both(load(bits.fresh, row + k), load(bits.matrix.adjacent, row + k))
+                if not is_empty(both(within, added)):
                     return True
     return False
 
