@@ -115,6 +115,7 @@ class Builder:
     def _choose_links(self) -> None:
         """Make the small blocks, and the slots of the others."""
         run, query, tuning = self.run, self._query, self._query.tuning
+        widest = query.choices.small_nodes
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
         graph = _new_graph(run.links.take(slice(*run.cuts[[0, -1]].tolist())), query.trim)
         self.small = _new_small_blocks(len(run.loads), run.slots, most_nodes)
@@ -123,7 +124,8 @@ class Builder:
             alive=scratch.array("links", run.largest, np.uint32),
             signatures=scratch.array("signatures", tuning.signatures, np.uint64),
             seen=scratch.array("zeros", run.nodes, np.uint32),
-            tally=scratch.array("tally", query.choices.small_nodes, np.uint32),
+            tally=scratch.array("tally", widest, np.uint32),
+            marks=scratch.array("sample", 2 * widest, np.uint64),
             slots=np.empty(run.slots + 1, state.SLOT),
             codes=np.empty(most_nodes, np.uint32),
             degree=np.empty(most_nodes, np.uint32),

@@ -20,15 +20,17 @@ class Tuning:
     block_ratio: int = 2  # and this many for each link that it carries
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer
-    small_nodes: int = 2048  # a block with up to so many gets a live matrix instead of lists
-    owner_links: int = 7  # there, a node with so many new links has them searched together,
-    whole_degree: int = 1  # and an instant is swept whole if its nodes have so many on average
+    small_nodes: int = 1536  # up to 4096; a block with no more is small, and has a live matrix
+    clustered_percent: int = 40  # of a row's words: a link's common neighbours in a clustered one
+    sampled_links: int = 64  # a block with fewer is taken to be clustered
+    owner_links: int = 7  # in that, a node with so many new links has them searched together,
+    whole_degree: int = 2  # and an instant is swept whole if its nodes have so many on average
     whole_percent: int = 25  # and they are this share of the live links
     sweep_from: int = 3  # members from which a frame goes to the bitset sweep
     square_to: int = 256  # members up to which it goes there however few its edges
 
     # These only decide where the search is cut.
-    run_links: int = 1 << 16  # a run owns at least this many links,
+    run_links: int = 1 << 15  # a run owns at least this many links,
     coarse_run_links: int = 1 << 18  # and up to this many in a long stream
     shared_slots: int = 1 << 18  # threads build a run this large together
     batch_cliques: int = 1 << 18
@@ -38,15 +40,20 @@ class Tuning:
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
 
+    @cached_property
+    def choices(self) -> Choices:
+        return Choices(*(getattr(self, name) for name in Choices._fields))
+
     def fingerprint(self) -> str:
         """Changes with anything that may change which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
-        ways = self.small_nodes, self.owner_links, self.whole_degree, self.whole_percent
-        shape = *blocks, *ways, self.sweep_from, self.square_to, source_digest("search.instants")
+        ways = *self.choices, self.sweep_from, self.square_to
+        shape = *blocks, *ways, source_digest("search.instants")
         return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 
 TUNING = Tuning()
+_LISTS_ONLY = Tuning(small_nodes=0)
 
 
 @dataclass(frozen=True)
@@ -60,12 +67,10 @@ class Query:
     listing: bool  # whether cliques are kept, or only counted
     tuning: Tuning
 
-    @cached_property
+    @property
     def choices(self) -> Choices:
         """The published methods keep to the lists."""
-        tuning = self.tuning
-        small_nodes = tuning.small_nodes if self.method == "auto" else 0
-        return Choices(small_nodes, tuning.owner_links, tuning.whole_degree, tuning.whole_percent)
+        return (self.tuning if self.method == "auto" else _LISTS_ONLY).choices
 
     def needs_lists(self, nodes: int) -> bool:
         """Whether a stream of so many nodes may have a block that is not small."""

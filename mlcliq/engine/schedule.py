@@ -58,8 +58,9 @@ class Schedule:
         # A task that leaves the process, or writes a file, should be worth the trouble.
         self._coarse = workers.remote or store is not None
         run_links = query.tuning.coarse_run_links
-        if not self._coarse and workers.size > 1:
-            share = len(links.start) // (_SHARES * workers.size)
+        # Shorter runs are shared out more evenly, and their lists stay in the processor's cache.
+        if not self._coarse and (workers.size > 1 or query.needs_lists(nodes)):
+            share = len(links.start) // (_SHARES * max(4, workers.size))
             run_links = max(query.tuning.run_links, min(run_links, share))
         # Up to this link each worker has a run to go on to, and small tasks would gain nothing.
         self._plenty_until = len(links.start) - 2 * workers.size * run_links

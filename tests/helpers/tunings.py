@@ -10,7 +10,7 @@ from mlcliq.engine.scratch import scratch
 
 NEVER = 2**30
 LISTS = {"small_nodes": 0}
-_SMALL = {"small_nodes": 4096, "signatures": 1}
+_SMALL = {"small_nodes": 4096, "signatures": 1, "clustered_percent": 0}
 DEL_ONLY = {**LISTS, "sweep_from": NEVER}
 WAYS = {
     "del": DEL_ONLY,
@@ -28,6 +28,8 @@ shapes = st.fixed_dictionaries(
         "signatures": st.sampled_from([1, 16, 1024]),
         "long_list": st.sampled_from([1, 2, 32]),
         "small_nodes": st.sampled_from([0, 4, 6, 2048]),
+        "clustered_percent": st.sampled_from([0, 40, 150]),
+        "sampled_links": st.sampled_from([1, 64]),
         "owner_links": st.sampled_from([1, 2, 3, NEVER]),
         "whole_degree": st.sampled_from([0, 1, NEVER]),
         "whole_percent": st.sampled_from([0, 50, 100]),

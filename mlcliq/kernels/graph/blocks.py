@@ -136,6 +136,7 @@ class Filling(NamedTuple):
     signatures: np.ndarray
     seen: np.ndarray  # zero before and after
     tally: np.ndarray
+    marks: np.ndarray
     slots: np.ndarray
     codes: np.ndarray
     degree: np.ndarray
@@ -173,7 +174,7 @@ def fill_slots(
             filled += 1 if trim == 0 or lasts(end[link], start[link], trim) else 0
         if block + 1 < blocks:
             living = carry_over(start, end, trim, alive, living, cuts[block], cuts[block + 1])
-        if 2 * (filled - first) < len(arrays[0].seen):  # among fewer nodes, few links would go
+        if filled - first < len(arrays[0].seen):  # among fewer nodes, few links would go
             filled = sieve(slots, first, filled, work.signatures, len(arrays[0].signatures))
         base = nodes
         nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)

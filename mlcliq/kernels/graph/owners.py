@@ -16,6 +16,7 @@ LONE_RANK = 2**62  # added to where a LONE link's thirds begin
 HAS_LEAD = 2**31  # added to an owner's count of new links
 THIRDS = 4  # a node may note this many for each of its links
 LOPSIDED = 8  # a degree is far above another if it is this many times as high
+CACHED_ENTRIES = 1 << 21  # more do not fit in the processor's cache
 LINES = 4  # of the processor's cache, with four entries each, are sent for of a short list
 STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
 
@@ -59,12 +60,14 @@ def send_for(graph: Graph, node: int, later: Any, soon: Any) -> None:
     prefetch(graph.offsets, later.node)
     prefetch(graph.start, later.own)
     first = as_int(graph.offsets[min(as_int(soon.node), node)])
-    if (graph.first_long <= soon.node) & (soon.node < node) & (soon.own >= 0):
-        first, _, _, _ = list_at(graph, as_int(soon.node), graph.start[soon.own])
-        for line in range(LINES, 2 * LINES):
+    prefetch(graph.entries, first)
+    if graph.offsets[graph.nodes] > CACHED_ENTRIES:
+        if (graph.first_long <= soon.node) & (soon.node < node) & (soon.own >= 0):
+            first, _, _, _ = list_at(graph, as_int(soon.node), graph.start[soon.own])
+            for line in range(LINES, 2 * LINES):
+                prefetch(graph.entries, first + 4 * line)
+        for line in range(LINES):
             prefetch(graph.entries, first + 4 * line)
-    for line in range(LINES):
-        prefetch(graph.entries, first + 4 * line)
 
 
 @kernel

@@ -5,21 +5,51 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import step
-from ..machine import as_int
+from ..machine import as_int, popcount
 from ..state import ALONE, CARRIED, OWNER, PASS, WHOLE, SmallBlocks
 from .numbering import count_degrees
 
+HUB = 2  # a node owns no link to one that has this many times fewer links
 ORDERED = 16  # links a node, from which the order of the nodes is worth its cost
 SCANNED = 16  # an instant is only weighed against a block's past if that is not many times longer
+SAMPLE = 32  # links; each has a bit in either half of a word
 
 
 class Choices(NamedTuple):
     """The sizes of `Tuning` that decide between the ways to search."""
 
+    sampled_links: int
     small_nodes: int
+    clustered_percent: int
     owner_links: int
     whole_degree: int
     whole_percent: int
+
+
+@step
+def is_clustered(work: Any, choices: Choices, first: int, last: int, base: int, nodes: int) -> bool:
+    """Whether the slots `first:last` have triangles enough to pay for rows of `nodes` bits.
+
+    It counts the common neighbours of a sample of the links, whatever their times. Each node gets
+    two words: the sampled links that it is an end of, and those that it is linked to an end of.
+    """
+    if last - first < choices.sampled_links:
+        return True
+    marks, slots = work.marks, work.slots
+    for i in range(2 * nodes):
+        marks[i] = 0
+    for i in range(SAMPLE):
+        slot = slots[first + i * (last - first) // SAMPLE]
+        marks[2 * (as_int(slot.u) - base)] |= np.uint64(1) << np.uint64(i)
+        marks[2 * (as_int(slot.v) - base)] |= np.uint64(1) << np.uint64(SAMPLE + i)
+    for i in range(first, last):
+        u, v = 2 * (as_int(slots[i].u) - base), 2 * (as_int(slots[i].v) - base)
+        marks[u + 1] |= marks[v]
+        marks[v + 1] |= marks[u]
+    common = 0
+    for node in range(nodes):
+        common += popcount(marks[2 * node + 1] & marks[2 * node + 1] >> np.uint64(SAMPLE))
+    return 100 * common >= choices.clustered_percent * ((nodes + 63) >> 6) * SAMPLE
 
 
 @step
@@ -70,9 +100,10 @@ def suits_whole(
 
 
 @step
-def choose_owners(work: Any, links: np.ndarray, least: int, new: int, last: int) -> None:
-    """Of the links `new:last`, have those of a node with `least` or more searched together."""
-    fresh, leads, most = work.seen, work.tally, 0
+def choose_owners(work: Any, links: np.ndarray, least: int, new: int, last: int, base: int) -> None:
+    """Of the links `new:last`, have those of a node with `least` or more searched together. A link
+    goes to its node with more of them, unless its neighbourhood is far larger than the other's."""
+    fresh, leads, degree, most = work.seen, work.tally, work.degree, 0
     for i in range(new, last):
         u, v = links[i].u, links[i].v
         fresh[u] += 1
@@ -83,6 +114,8 @@ def choose_owners(work: Any, links: np.ndarray, least: int, new: int, last: int)
         link = links[i]
         u, v = as_int(link.u), as_int(link.v)
         if (fresh[v], u) > (fresh[u], v):
+            u, v = v, u
+        if degree[base + u] > HUB * as_int(degree[base + v]):
             u, v = v, u
         if fresh[u] >= least:
             work.role[link.lead] = PASS if leads[u] else OWNER
@@ -105,7 +138,8 @@ def add_small_block(
     last: int,
     base: int,
 ) -> None:
-    """Make the slots `first:last`, whose nodes count from `base`, the small block `number`."""
+    """Make the slots `first:last`, whose nodes count from `base`, the small block `number`.
+    Unless it is clustered, each link is searched alone: most are then done at a glance."""
     block, slots, links = small.blocks[number], work.slots, small.links
     block.first, block.codes = 1, 0
     if number:
@@ -113,11 +147,14 @@ def add_small_block(
         block.first, block.codes = before.last, before.codes + before.nodes
     shift = block.first - first
     block.last = last + shift
+    clustered = is_clustered(work, choices, first, last, base, block.nodes)
     if last - first >= ORDERED * block.nodes:
         number_by_degree(work, small.code, block, first, last, base)
     else:
         for node in range(block.nodes):
             small.code[block.codes + node] = work.codes[base + node]
+    if clustered:
+        count_degrees(slots, first, last, work.degree, base, base + block.nodes)
 
     at = first
     for i in range(first, last):
@@ -129,7 +166,7 @@ def add_small_block(
         new, now = at, start[slots[at].link]
         while at < last and start[slots[at].link] == now:
             at += 1
-        if suits_whole(links, block, choices, new + shift, at + shift, now):
+        if clustered and suits_whole(links, block, choices, new + shift, at + shift, now):
             for i in range(new, at):
                 work.role[slots[i].own] = PASS
             own = slots[new].own
@@ -138,5 +175,5 @@ def add_small_block(
         for i in range(new, at):
             own = slots[i].own
             work.role[own], work.rank[own] = ALONE, number << 32 | i + shift
-        if at - new >= choices.owner_links:
-            choose_owners(work, links, choices.owner_links, new + shift, at + shift)
+        if clustered and at - new >= choices.owner_links:
+            choose_owners(work, links, choices.owner_links, new + shift, at + shift, base)

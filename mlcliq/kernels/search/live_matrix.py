@@ -68,8 +68,11 @@ def list_common(
     by `top`. Returns their number, how many are in P, and the latest of their ends."""
     block, rows, now = small.blocks[state.block], live.rows, state.now
     nodes, words = block.nodes, words_of(block)
-    count, in_p, latest = 0, 0, now - 1
-    for w in range(words):
+    count, in_p, latest, met = 0, 0, now - 1, ZERO
+    for w in range(words):  # a test of each word would often be mispredicted
+        met |= bit(w) if rows[u * words + w] & rows[v * words + w] else ZERO
+    while met:
+        w, met = trailing_zeros(met), met & (met - ONE)
         common = rows[u * words + w] & rows[v * words + w]
         while common:
             node = 64 * w + trailing_zeros(common)
