@@ -1,8 +1,8 @@
 """Memory that the kernels work in.
 
 Arrays are sized for the worst case, which costs nothing until a page is touched. Touching a fresh
-page is slow, so each thread keeps its arrays from task to task, and only those that need it start as
-zeros: the allocator may write them all.
+page is slow, so each thread keeps its arrays from task to task, and only those that need it start
+as zeros: the allocator may write them all.
 """
 
 import math

@@ -122,6 +122,16 @@ def test_cuts_and_workers_do_not_show_in_the_output(links, shape, cut, method):
         assert mlcliq.count_cliques(stream, method=method, threads=5) == summary
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_block_is_searched_alike_wherever_it_lies_in_its_run(method):
+    """Or else a path would name another call on a worker, which is sent its blocks alone."""
+    stream = stream_of(crowd(14, 4000, 150, 3))
+    with tuned(**DEL_ONLY, long_list=2):
+        within = arrays(mlcliq.maximal_cliques(stream, method=method, threads=1))
+    with tuned(**DEL_ONLY, long_list=2, run_links=1, coarse_run_links=1):
+        assert arrays(mlcliq.maximal_cliques(stream, method=method, threads=1)) == within
+
+
 @pytest.mark.small
 @given(link_lists(), cuts, st.integers(0, 12), st.sampled_from([1, 2]))
 def test_a_limit_gives_the_first_cliques(links, cut, limit, threads):

@@ -6,6 +6,7 @@ from ..bare import bare
 from ..jit import kernel, step
 from ..machine import AHEAD, as_int, prefetch
 from ..state import Graph
+from .blocks import NEVER
 
 SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
 SIDES = 512  # a link has one at each of its nodes; so many are filled in at a time
@@ -73,8 +74,9 @@ def degree_of(graph: Graph, node: int) -> int:
 
 @step
 def start_of(graph: Graph, at: int) -> int:
-    """When an entry starts. A carried link counts as starting with the run."""
-    return graph.start[max(graph.entries[at].own, 0)]
+    """When an entry starts. Carried links start before all times, wherever the run begins."""
+    own = graph.entries[at].own
+    return graph.start[own] if own >= 0 else NEVER
 
 
 @step
