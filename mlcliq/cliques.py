@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import counted
-from .kernels.cliques.members import sort_members
+from .kernels.cliques.members import BIT_WORDS, sort_members
 from .kernels.jit import frozen
 from .queries import cliques as queries
 from .queries import display
@@ -119,7 +119,7 @@ class CliqueArrays:
     def sorted_members(self) -> np.ndarray:
         """`members` with each clique's nodes in the order of the labels."""
         members = self.members.copy()
-        sort_members(self.offsets, members)
+        sort_members(self.offsets, members, np.empty(BIT_WORDS, np.uint64))
         return members
 
     def node_tuples(self) -> list[tuple[Any, ...]]:

@@ -3,25 +3,63 @@
 import numpy as np
 
 from ..jit import kernel, step
-from ..machine import scramble
+from ..machine import as_int, popcount, scramble, trailing_zeros
+
+FEW = 12  # members, up to which insertion is the quickest way to sort
+BIT_WORDS = 1024  # of the set that sorts more
 
 
 @kernel
-def sort_members(offsets: np.ndarray, members: np.ndarray) -> None:
-    """Sort each clique's members in place: by insertion, after wider passes if it is large."""
+def sort_members(offsets: np.ndarray, members: np.ndarray, bits: np.ndarray) -> None:
+    """Sort each clique's members in place. `bits` is scratch: `BIT_WORDS` words of 64 bits."""
     for clique in range(len(offsets) - 1):
         first, last = offsets[clique], offsets[clique + 1]
-        gap = 1
-        while 9 * gap < last - first:
-            gap = 3 * gap + 1
-        while gap > 0:
-            for i in range(first + gap, last):
-                node, at = members[i], i
-                while at - gap >= first and members[at - gap] > node:
-                    members[at] = members[at - gap]
-                    at -= gap
-                members[at] = node
-            gap //= 3
+        if last - first <= FEW or not sort_as_bits(members, first, last, bits):
+            sort_by_insertion(members, first, last)
+
+
+@step
+def sort_as_bits(members: np.ndarray, first: int, last: int, bits: np.ndarray) -> bool:
+    """Sort by way of a set of bits, unless the members are far apart or one comes twice."""
+    low = high = as_int(members[first])
+    for i in range(first, last):
+        low, high = min(low, as_int(members[i])), max(high, as_int(members[i]))
+    words = ((high - low) >> 6) + 1
+    if words > min(BIT_WORDS, 4 * (last - first)):
+        return False
+    for word in range(words):
+        bits[word] = 0
+    for i in range(first, last):
+        place = as_int(members[i]) - low
+        bits[place >> 6] |= np.uint64(1) << np.uint64(place & 63)
+    distinct = 0
+    for word in range(words):
+        distinct += popcount(bits[word])
+    if distinct < last - first:
+        return False
+    for word in range(words):
+        rest = bits[word]
+        while rest:
+            members[first] = low + (word << 6) + trailing_zeros(rest)
+            first += 1
+            rest &= rest - np.uint64(1)
+    return True
+
+
+@step
+def sort_by_insertion(members: np.ndarray, first: int, last: int) -> None:
+    """Many members get wider passes first, as in Shell's sort."""
+    gap = 1
+    while 9 * gap < last - first:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for i in range(first + gap, last):
+            node, at = members[i], i
+            while at - gap >= first and members[at - gap] > node:
+                members[at] = members[at - gap]
+                at -= gap
+            members[at] = node
+        gap //= 3
 
 
 @step
