@@ -3,7 +3,9 @@
 import json
 import os
 import sys
+import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
@@ -161,6 +163,68 @@ def listing(name: str, repeat: int) -> list[Row]:
         partial(count, min_duration=longest),
     )
     return [{"count_s": counting, "list_s": listed, "min_size_s": large, "min_duration_s": long}]
+
+
+def best_ones(name: str, repeat: int, job: str, number: int) -> list[Row]:
+    """The `number` largest or longest cliques, or the count with that `min_size`."""
+    stream, options, found = loaded(name), {"threads": 1, "progress": False}, []
+
+    def search() -> None:
+        if job == "min_size":
+            found.append(mlcliq.count_cliques(stream, min_size=number, **options).size_counts)
+        else:
+            sizes = mlcliq.top_cliques(stream, number, by=job, **options).sizes
+            found.append(Counter(sizes.tolist()))
+
+    (seconds,) = best(repeat, search)
+    asked = f"count, min_size={number}" if job == "min_size" else f"top {number} by {job}"
+    sizes = {"cliques": sum(found[0].values()), "max_size": max(found[0], default=0)}
+    return [{"job": asked, **sizes, "seconds": seconds}]
+
+
+def estimates(
+    name: str, repeat: int, seconds: float, min_size: int, right: int | None
+) -> list[Row]:
+    """Ten seeds for each repeat, on one thread. Without the `right` number they are held against
+    their own mean."""
+    stream, options = loaded(name), {"threads": 1, "progress": False, "min_size": min_size}
+    began, seeds = time.perf_counter(), range(10 * repeat)
+    found = [mlcliq.estimate_cliques(stream, seconds, seed, **options) for seed in seeds]
+    taken = (time.perf_counter() - began) / len(found)
+    cliques = np.array([one.cliques for one in found], float)
+    truth = right or cliques.mean()
+    factors = np.maximum(cliques / truth, truth / cliques)
+    return [
+        {
+            "min_size": min_size,
+            "seconds": seconds,
+            "taken_s": taken,
+            "cliques": right,
+            "least": f"{cliques.min():.2e}",
+            "greatest": f"{cliques.max():.2e}",
+            "factor_9_in_10": float(np.quantile(factors, 0.9, method="inverted_cdf")),
+            "exact": sum(one.exact for one in found),
+            "range_holds": f"{sum(one.low <= truth <= one.high for one in found)} of {len(found)}",
+        }
+    ]
+
+
+def costs(name: str, repeat: int) -> list[Row]:
+    """The estimated time and bytes of listing, over the real ones."""
+    stream, options = loaded(name), {"threads": 1, "progress": False}
+    found = [mlcliq.estimate_cliques(stream, seed=seed, **options) for seed in range(repeat)]
+    (seconds,) = best(1, lambda: sum(map(len, mlcliq.iter_cliques(stream, **options))))
+    with tempfile.TemporaryDirectory() as folder:
+        mlcliq.write_cliques(stream, folder, progress=False)
+        size = sum(path.stat().st_size for path in Path(folder).glob("*.parquet"))
+    return [
+        {
+            "list_s": seconds,
+            "estimated_s": float(np.median([one.seconds for one in found])),
+            "parquet_mb": size / 1e6,
+            "estimated_mb": float(np.median([one.bytes for one in found])) / 1e6,
+        }
+    ]
 
 
 def writing(name: str, repeat: int) -> list[Row]:

@@ -8,12 +8,15 @@ from pathlib import Path
 from .processes import Row, Run, at_hand, baseline, mlcliq, probe, run
 
 
-def _probing(name: str, *usual: str | tuple) -> Callable[[Namespace, Path], Iterator[Row]]:
-    """A suite that calls one probe. A case is a workload, or one with further arguments."""
+def _probing(
+    name: str, *usual: str | tuple, own: tuple = ()
+) -> Callable[[Namespace, Path], Iterator[Row]]:
+    """A suite that calls one probe. A case is a workload, or one with further arguments. The
+    user's workloads get the arguments `own`, or else those of the first case."""
     cases = [(case,) if isinstance(case, str) else case for case in usual]
 
     def suite(args: Namespace, folder: Path) -> Iterator[Row]:
-        asked = [(workload, *cases[0][1:]) for workload in args.workloads] or cases
+        asked = [(workload, *(own or cases[0][1:])) for workload in args.workloads] or cases
         there = at_hand([case[0] for case in asked])
         for workload, *more in (case for case in asked if case[0] in there):
             for row in probe(name, workload, args.repeat, *more).result:
@@ -49,6 +52,41 @@ communities = _probing(
     ("lecture", 100),
     ("hubs", 3),
 )
+estimates = _probing(  # with the seconds, the min_size, and the right number if that is known
+    "estimates",
+    ("copresence-SFHH@300", 2, 2, 324_518_621),
+    ("copresence-SFHH@900", 2, 2, None),
+    ("copresence-SFHH@3804", 2, 2, None),
+    ("copresence-InVS15@900", 2, 2, 57_071_429),
+    ("p_hat300-2", 2, 2, 79_917_408),
+    ("mathoverflow@2030690x30", 2, 2, 12_897_180),
+    ("copresence-SFHH@900", 1, 78, 89_354),
+    ("copresence-SFHH@300", 0.2, 2, 324_518_621),
+    ("copresence-InVS15@900", 0.2, 2, 57_071_429),
+    ("mathoverflow@2030690x30", 0.2, 2, 12_897_180),
+    own=(2, 2, None),
+)
+costs = _probing("costs", "copresence-SFHH@100", "copresence-InVS15@3804", "keller4", "hubs")
+_best_ones = _probing(
+    "best_ones",
+    ("copresence-SFHH@900", "size", 10),
+    ("copresence-SFHH@3804", "size", 10),
+    ("copresence-SFHH@3804", "duration", 10),
+    ("copresence-SFHH@900", "min_size", 78),
+)
+
+
+def top(args: Namespace, folder: Path) -> Iterator[Row]:
+    """A unit is the baseline's search of copresence-SFHH@38, which is timed after each row."""
+    links, unit = folder / "links.txt", at_hand(["copresence-SFHH@38"])
+    for name in unit:
+        probe("write_links", name, links, None, None)
+    for row in _best_ones(args, folder):
+        if unit:
+            runs = (run(baseline(folder), links, "--threads", 1) for _ in range(args.repeat))
+            row["unit_s"] = min(one.result["search_s"] for one in runs)
+            row["units"] = row["seconds"] / row["unit_s"]
+        yield row
 
 
 def _best(repeat: int, job: Callable[..., Run], *arguments: object) -> Run:

@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from .jobs.communities import communities
     from .jobs.count_cliques import count_cliques
     from .jobs.delta_cliques import delta_cliques
+    from .jobs.estimate_cliques import Estimate, estimate_cliques
     from .jobs.example import example
     from .jobs.iter_cliques import iter_cliques
     from .jobs.maximal_cliques import maximal_cliques
     from .jobs.scan_deltas import scan_deltas
+    from .jobs.top_cliques import top_cliques
     from .jobs.write_cliques import write_cliques
     from .storage.read_cliques import read_cliques
     from .stream import LinkStream, read
@@ -22,18 +24,21 @@ __version__ = "0.1.0"
 __all__ = [
     "Clique",
     "Cliques",
+    "Estimate",
     "InputError",
     "LinkStream",
     "Summary",
     "communities",
     "count_cliques",
     "delta_cliques",
+    "estimate_cliques",
     "example",
     "iter_cliques",
     "maximal_cliques",
     "read",
     "read_cliques",
     "scan_deltas",
+    "top_cliques",
     "write_cliques",
 ]
 
@@ -41,6 +46,7 @@ __all__ = [
 _HOMES = {name: f"jobs.{name}" for name in __all__} | {
     "Clique": "cliques",
     "Cliques": "cliques",
+    "Estimate": "jobs.estimate_cliques",
     "InputError": "errors",
     "LinkStream": "stream",
     "Summary": "cliques",

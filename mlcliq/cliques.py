@@ -87,6 +87,10 @@ class CliqueArrays:
         return np.diff(self.offsets)
 
     @property
+    def nbytes(self) -> int:
+        return 24 * len(self) + self.members.nbytes
+
+    @property
     def timed(self) -> Timed:
         return Timed(self.start, self.end, self.clock, self.half_open)
 

@@ -1,7 +1,8 @@
 """What can go wrong on the user's side: bad input, or an extra that is not installed."""
 
+import math
 from importlib import import_module
-from numbers import Integral
+from numbers import Integral, Real
 from types import ModuleType
 
 
@@ -19,6 +20,32 @@ class MissingExtraError(ImportError):
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def roughly(number: float) -> str:
+    """Two digits of a number: 3.2, 320,000 or 3.2e11."""
+    rounded = float(f"{number:.2g}")
+    return (
+        f"{rounded:,.9g}" if rounded < 1e9 else f"{rounded:.1e}".replace("+0", "").replace("+", "")
+    )
+
+
+def in_bytes(size: float) -> str:
+    units = ("bytes", "kB", "MB", "GB", "TB", "PB")
+    power = sum(size >= 995 * 1000**i for i in range(len(units) - 1))
+    return f"{roughly(size / 1000**power)} {units[power]}"
+
+
+def in_time(seconds: float) -> str:
+    units = {"years": 31_557_600, "days": 86_400, "hours": 3600, "min": 60}
+    unit = next((unit for unit, length in units.items() if seconds >= 2 * length), "s")
+    return f"{roughly(seconds / units.get(unit, 1))} {unit}"
+
+
+def positive_number(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} is {value!r}, but must be a number above 0")
+    return float(value)
 
 
 def whole_number(value: object, name: str, least: int) -> int | None:

@@ -33,6 +33,10 @@ def make_parser() -> argparse.ArgumentParser:
     _add_output(find)
     _add_bounds(find)
     _add_search(find)
+    best = find.add_argument_group("only the best, also among too many to list")
+    either = best.add_mutually_exclusive_group()
+    either.add_argument("--largest", type=int, metavar="N", help="the N with the most nodes")
+    either.add_argument("--longest", type=int, metavar="N", help="the N that last longest")
     older = find.add_argument_group("delta-cliques, as older tools define them")
     older.add_argument(
         "--gamma", metavar="G", help="contacts, or weight, that a pair needs in every window"
@@ -49,6 +53,19 @@ def make_parser() -> argparse.ArgumentParser:
     count.add_argument("--json", action="store_true", help="print one JSON object a line")
     _add_bounds(count)
     _add_search(count)
+    guess = count.add_argument_group("estimates, for too many to count")
+    guess.add_argument(
+        "--estimate",
+        action="store_true",
+        help="print their number, its range, and the time and Parquet bytes of listing them",
+    )
+    guess.add_argument(
+        "--seconds",
+        type=float,
+        metavar="S",
+        help="estimate where counting takes longer than this (default with --estimate: 2)",
+    )
+    guess.add_argument("--seed", type=int, metavar="N", help="of the random choices (default: 0)")
 
     plot = command("plot", "draw the links and their cliques")
     _add_input(plot)

@@ -3,32 +3,58 @@
 import argparse
 import dataclasses
 import json
+from typing import Any
 
-from ..jobs.scan_deltas import summaries
+from ..errors import InputError, in_bytes, in_time, roughly
+from ..jobs.estimate_cliques import SECONDS
+from ..jobs.scan_deltas import Count, counts
 from .arguments import OPTIONS, given
 from .cluster import connect
 
-_COUNTS = ("links", "nodes", "max_degree", "cliques", "max_size")
+_WIDTH = 10
 
 
 def run(args: argparse.Namespace) -> None:
     options = given(args, *OPTIONS)
     deltas = [d.strip() for d in options.pop("delta").split(",")] if "delta" in options else [None]
+    seconds = SECONDS if args.estimate and args.seconds is None else args.seconds
+    if seconds is None and args.seed is not None:
+        raise InputError("--seed is for estimates: give --estimate or --seconds too")
     with connect(args.scheduler) as executor:
-        found = summaries(args.files, deltas, options | {"executor": executor})
-        for row, (delta, summary, seconds) in enumerate(found):
-            delta = "0" if delta is None else delta
+        found = counts(args.files, deltas, options | {"executor": executor}, seconds, args.seed)
+        for row, count in enumerate(found):
+            delta = "0" if count.delta is None else str(count.delta)
             if args.json:
-                fields = {"delta": _as_number(str(delta)), "seconds": round(seconds, 6)}
-                print(json.dumps(fields | dataclasses.asdict(summary)), flush=True)
+                fields = _fields(count, args.estimate)
+                print(json.dumps({"delta": _as_number(delta), **fields}), flush=True)
                 continue
-            cells = {"delta": delta} | {name: str(getattr(summary, name)) for name in _COUNTS}
-            if summary.leaf_ratio is not None:
-                cells["leaf_ratio"] = f"{summary.leaf_ratio:.4f}"
-            cells["seconds"] = f"{seconds:.3f}"
+            cells = {"delta": delta} | _cells(count, args.estimate)
             if row == 0:
-                print(*(f"{name:>10}" for name in cells))
-            print(*(f"{cell:>10}" for cell in cells.values()), flush=True)
+                print(*(name.rjust(_WIDTH) for name in cells))
+            print(*(cell.rjust(_WIDTH) for cell in cells.values()), flush=True)
+
+
+def _fields(count: Count, as_estimate: bool) -> dict[str, Any]:
+    if as_estimate and count.estimate:
+        return dataclasses.asdict(count.estimate)
+    return {"seconds": round(count.seconds, 6), **count.fields}
+
+
+def _cells(count: Count, as_estimate: bool) -> dict[str, str]:
+    fields = _fields(count, as_estimate)
+    cells = {name: "?" if value is None else str(value) for name, value in fields.items()}
+    if estimate := count.estimate:
+        cells["exact"] = "yes" if estimate.exact else "no"
+        for name in () if estimate.exact else ("cliques", "low", "high"):
+            cells[name] = roughly(fields[name]).replace(",", "")
+        if as_estimate:
+            return cells | {"seconds": in_time(estimate.seconds), "bytes": in_bytes(estimate.bytes)}
+    del cells["size_counts"], cells["seconds"]
+    if count.summary.leaf_ratio is None:
+        del cells["leaf_ratio"]
+    elif fields["leaf_ratio"] is not None:
+        cells["leaf_ratio"] = f"{fields['leaf_ratio']:.4f}"
+    return cells | {"seconds": f"{count.seconds:.3f}"}
 
 
 def _as_number(delta: str) -> int | float | str:

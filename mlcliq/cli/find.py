@@ -1,13 +1,17 @@
 """`mlcliq find`."""
 
 import argparse
+import itertools
 import os
 from contextlib import closing
+from functools import partial
+from typing import Any
 
-from ..cliques import clique_arrays
+from ..cliques import Cliques, clique_arrays
 from ..errors import InputError
 from ..jobs.search import Job
-from ..storage.output_files import check_output
+from ..jobs.top_cliques import top_cliques
+from ..storage.output_files import check_output, room_for
 from ..storage.write_file import write_batches
 from .arguments import OPTIONS, given
 from .cluster import connect
@@ -17,14 +21,17 @@ def run(args: argparse.Namespace) -> None:
     output = args.output
     to_folder = output is not None and (output.endswith(("/", os.sep)) or os.path.isdir(output))
     windowed = given(args, "gamma", "convention")
+    best = given(args, "largest", "longest")
     if to_folder:
-        _check_folder_options(args, windowed)
+        _check_folder_options(args, windowed | best)
     elif args.resume:
         raise InputError("--resume needs a folder as output: -o FOLDER/")
     else:
         check_output(output, args.format, args.files)
     if windowed and args.half_open:
         raise InputError("--half-open does not apply to --gamma and --convention")
+    for flag, other in itertools.product(best, windowed | given(args, "limit")):
+        raise InputError(f"--{flag} cannot be used with --{other}")
 
     with connect(args.scheduler) as executor:
         options = {**given(args, *OPTIONS), "executor": executor}
@@ -32,21 +39,34 @@ def run(args: argparse.Namespace) -> None:
             from ..jobs.write_cliques import write_cliques
 
             write_cliques(args.files, output, resume=args.resume, **options)
-        elif windowed:
-            from ..jobs.delta_cliques import delta_cliques
-
-            options.pop("half_open", None)
-            found = delta_cliques(args.files, options.pop("delta", 0), **windowed, **options)
-            cliques = clique_arrays(found)
-            write_batches([cliques], cliques, output, args.format, inputs=args.files)
+            return
+        room = room_for(output)
+        write = partial(
+            write_batches, path=output, format=args.format, inputs=args.files, room=room
+        )
+        if windowed or best:
+            cliques = clique_arrays(_held(args, options, windowed))
+            write([cliques], cliques)
         else:
             job = Job.on(args.files, options)
-            with closing(job.batches()) as batches:
-                write_batches(batches, job.selection.like, output, args.format, inputs=args.files)
+            with closing(job.batches(room)) as batches:
+                write(batches, job.like)
 
 
-def _check_folder_options(args: argparse.Namespace, windowed: dict[str, str]) -> None:
+def _held(args: argparse.Namespace, options: dict[str, Any], windowed: dict[str, Any]) -> Cliques:
+    """The result of a job that holds it in memory."""
+    if windowed:
+        from ..jobs.delta_cliques import delta_cliques
+
+        options.pop("half_open", None)
+        return delta_cliques(args.files, options.pop("delta", 0), **windowed, **options)
+    if args.largest is None:
+        return top_cliques(args.files, args.longest, by="duration", **options)
+    return top_cliques(args.files, args.largest, **options)
+
+
+def _check_folder_options(args: argparse.Namespace, jobs: dict[str, Any]) -> None:
     if args.format not in (None, "parquet"):
         raise InputError(f"{args.output} is a folder, which holds Parquet and not {args.format}")
-    for name in (*windowed, *given(args, "limit")):
+    for name in (*jobs, *given(args, "limit")):
         raise InputError(f"--{name} cannot be used with a folder as output: give a file")

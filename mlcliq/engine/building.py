@@ -98,7 +98,8 @@ class Builder:
             self._running += 1
             return self._pieces.popleft()
 
-    def _go_on(self) -> None:
+    def go_on(self) -> None:
+        """Raise if the search that this run belongs to has been given up."""
         if self._stopped.is_set():
             raise CancelledError
 
@@ -139,7 +140,7 @@ class Builder:
         self._graph = graph._replace(nodes=nodes)
 
     def _lay_out(self) -> None:
-        self._go_on()
+        self.go_on()
         nodes, long_list = self._graph.nodes, self._query.tuning.long_list
         degree, self._number = self._work.degree[:nodes], np.empty(nodes, np.uint32)
         code, offsets = np.empty(nodes, np.int32), np.empty(nodes + 1, np.uint32)
@@ -172,7 +173,7 @@ class Builder:
         def fill(low: int, high: int) -> None:
             sides = np.empty(lists.SIDES, state.SLOT)
             for first in range(0, len(slots), _FILL_SLOTS):
-                self._go_on()
+                self.go_on()
                 some = slots[first : first + _FILL_SLOTS]
                 arrays = some, end, number, free, entries, sides
                 lists.fill_lists(arrays, len(some), trim, low, high)
@@ -186,7 +187,7 @@ class Builder:
 
         def piece(low: int, high: int) -> None:
             while low < high:
-                self._go_on()
+                self.go_on()
                 low = kernel(low, high, self._query.tuning.most_work)
 
         offsets = self._graph.offsets

@@ -1,7 +1,7 @@
 """What the engine is asked, and the sizes that it works in."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..kernels.graph.small_blocks import Choices
@@ -40,6 +40,11 @@ class Tuning:
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
 
+    # These decide what is searched, rather than tested or estimated.
+    vetted_from: int = 24  # candidates; a call with fewer is neither coloured nor drawn from
+    first_work: int = 5_000_000  # a run is counted for so long before it is probed,
+    first_slot_work: int = 300  # or for so long for each of its links
+
     @cached_property
     def choices(self) -> Choices:
         return Choices(*(getattr(self, name) for name in Choices._fields))
@@ -57,6 +62,18 @@ _LISTS_ONLY = Tuning(small_nodes=0)
 
 
 @dataclass(frozen=True)
+class Floor:
+    """Bounds that only prune. Paths mean the same under any, so they can rise during a search."""
+
+    size: int = 0
+    duration: int = 0  # as a tick
+    inexact: bool = False  # whether ticks are the bits of floats
+
+    def raised(self, bound: str, to: int) -> "Floor":
+        return replace(self, size=to) if bound == "size" else replace(self, duration=to)
+
+
+@dataclass(frozen=True)
 class Query:
     """One search, in the engine's terms."""
 
@@ -66,6 +83,7 @@ class Query:
     trim: int  # in ticks: how long a clique must last
     listing: bool  # whether cliques are kept, or only counted
     tuning: Tuning
+    floor: Floor = Floor()
 
     @property
     def choices(self) -> Choices:

@@ -82,3 +82,9 @@ def cut_runs(
             )
         yield run
         cuts[0], loads[0] = cuts[blocks], loads[blocks]
+
+
+def shared_run_links(links: Links, query: Query, runs: int) -> int:
+    """The size for about so many runs, within the sizes that runs should have."""
+    tuning = query.tuning
+    return max(tuning.run_links, min(tuning.coarse_run_links, len(links.start) // runs))

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,15 +11,14 @@ import numpy as np
 
 from ..links import Links
 from .building import Builder
-from .query import Query
-from .runs import Run, cut_runs
+from .query import Floor, Query
+from .runs import Run, cut_runs, shared_run_links
 from .spans import Span
 from .tasks import Outcome, Path, Task, perform
-from .workers import Workers
+from .workers import PATIENCE, Workers
 
 _SHARES = 16  # of the work for each worker: no run or task is to be larger than one
 _FEW_WORKERS = 12  # fewer remote workers than this can be kept busy with larger tasks
-_PATIENCE = 0.2  # seconds between two signs of life
 
 
 @dataclass(eq=False)
@@ -49,8 +48,12 @@ class Schedule:
         ranges: Sequence[tuple[Path, Path]] | None = None,
         limit: int | None = None,
         store: Callable[[Run], Callable[[Outcome], Any]] | None = None,
+        floor: Callable[[], Floor],
     ) -> None:
-        """Search `ranges` of paths, or everything. `store` makes a run's `Task.store`."""
+        """Search `ranges` of paths, or everything. `store` makes a run's `Task.store`, and
+        `floor` gives the bounds for the next task."""
+        self._floor = floor
+        self._reached: Path = (0,)
         self._query, self._workers, self._limit, self._store = query, workers, limit, store
         self._stopped = threading.Event()
         self._turns: list[_Turn] = []
@@ -60,15 +63,19 @@ class Schedule:
         run_links = query.tuning.coarse_run_links
         # Shorter runs are shared out more evenly, and their lists stay in the processor's cache.
         if not self._coarse and (workers.size > 1 or query.needs_lists(nodes)):
-            share = len(links.start) // (_SHARES * max(4, workers.size))
-            run_links = max(query.tuning.run_links, min(run_links, share))
+            run_links = shared_run_links(links, query, _SHARES * max(4, workers.size))
         # Up to this link each worker has a run to go on to, and small tasks would gain nothing.
         self._plenty_until = len(links.start) - 2 * workers.size * run_links
         whole = [((0,), (len(links.start),))]
         runs = cut_runs(links, instants, nodes, query, run_links)
         self._spans = self._cut(runs, whole if ranges is None else ranges)
 
-    def outcomes(self, watch: Callable[[Outcome | None], None]) -> Iterator[Outcome]:
+    @property
+    def frontier(self) -> Path:
+        """The path before which all is done. Little is done after it."""
+        return next((turn.span.begin for turn in self._turns if not turn.outcome), self._reached)
+
+    def outcomes(self, watch: Callable[[Outcome | None], None]) -> Generator[Outcome, None, None]:
         """Yield the outcomes, in order if they hold cliques. `watch` sees each as it comes in,
         and None at intervals when nothing does."""
         ordered = self._query.listing and self._store is None
@@ -146,19 +153,21 @@ class Schedule:
         budget = max(least, min(most, self._work // (_SHARES * size)))
         store = self._store(run) if self._store else None
         room = min(room, self._limit or room)
+        query = replace(query, floor=self._floor())
         return Task(source, query, span.begin, span.stop, budget, room, store)
 
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
         """Wait for a task, and queue what it left undone."""
         futures = [turn.future for turn in self._turns if turn.future]
         while futures and not any(future.done() for future in futures):
-            if not wait(futures, _PATIENCE, FIRST_COMPLETED).done:
+            if not wait(futures, PATIENCE, FIRST_COMPLETED).done:
                 watch(None)
         for turn in list(self._turns):
             if turn.future and turn.future.done():
                 outcome, turn.future = turn.future.result(), None
                 turn.outcome = outcome
                 self._work += outcome.work
+                self._reached = max(self._reached, outcome.reached)
                 if outcome.reached < turn.span.stop:
                     self._turns.insert(self._turns.index(turn) + 1, _Turn(turn.span.after(outcome)))
                 watch(outcome)

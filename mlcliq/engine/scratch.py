@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from ..kernels import state
 from ..kernels.search.bitsets import STACK
+from ..kernels.search.colouring import TRIAL_LEVELS
 
 _KEPT_BYTES = 1 << 26  # what a thread may hold on to between searches
 _SPARE = 300  # items; a smaller array would come from a pool that all threads share
@@ -74,6 +75,8 @@ def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
         barred=array(f"{name} barred", words, np.uint64, np.empty),
         sets=array(f"{name} sets", (STACK + 4 * levels) * _width(vertices), np.uint64, np.empty),
         levels=array(f"{name} levels", levels, state.LEVEL),
+        trial=array(f"{name} trial", TRIAL_LEVELS * _width(vertices), np.uint64, np.empty),
+        needs=array(f"{name} needs", TRIAL_LEVELS, np.int64, np.empty),
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels import state
+from ..kernels.search.colouring import SLACK
 from ..kernels.search.instants import search_links, search_small_blocks
 from .building import Builder, nothing_built
 from .query import TUNING, Query
@@ -57,32 +58,55 @@ class Task:
     store: Callable[[Outcome], Any] | None = None  # runs on the worker, and replaces the batch
 
 
-def search_kernel(lists: bool) -> Callable[..., int]:
+def new_probing(links: int, depth: int, children: int) -> state.Probing:
+    """Room to survey `links` links, or to probe calls with up to so many children."""
+    return state.Probing(
+        candidates=np.zeros(links, np.int32),
+        probes=np.empty(0, state.PROBE),
+        forks=np.empty(depth + 1, state.FORK),
+        odds=np.empty(children),
+        place=np.empty(depth, np.int64),
+    )
+
+
+_NO_PROBING = new_probing(0, 0, 0)
+
+
+def search_kernel(lists: bool) -> Callable[..., None]:
     return search_links if lists else search_small_blocks
 
 
 def search_nothing(lists: bool) -> None:
     """Load the kernel of the search, or compile it, and no other."""
-    search = _new_search(Query("auto", 2, 2, 0, False, TUNING), (0,), (0,), 0, 0, deepest(0))
+    query = Query("auto", 2, 2, 0, False, TUNING)
+    search = _new_search(query, (0,), (0,), 0, deepest(0), _NO_PROBING, {})
     search_kernel(lists)((*nothing_built(), *scratch.workspace(0, 0, 0, 0), search))
 
 
-def perform(task: Task) -> Outcome:
-    """Do a task. This plain function is what threads and executors are given."""
-    builder = task.source
-    if isinstance(builder, Run):
-        builder = Builder(
-            replace(builder, links=builder.links.frozen()), task.query, 1, threading.Event()
-        )
-    run, graph = builder.run, builder.graph()
-    room = scratch.workspace(
-        len(graph.code), run.largest, builder.widest, task.query.tuning.square_to
-    )
-    begin, stop = ((path[0] - run.first, *path[1:]) for path in (task.begin, task.stop))
-    search = _new_search(task.query, begin, stop, task.budget, task.room, deepest(run.largest))
-    kernel = search_kernel(task.query.needs_lists(run.nodes))
-    paused = kernel((graph, builder.small, *room, search))
+def builder_of(source: Run | Builder, query: Query) -> Builder:
+    """The shared builder, or one of a worker's own for a run that it was sent."""
+    if isinstance(source, Builder):
+        return source
+    return Builder(replace(source, links=source.links.frozen()), query, 1, threading.Event())
 
+
+def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.Search:
+    """Call the kernel, with further `settings` for its state. The result is scratch memory."""
+    builder, query = builder_of(task.source, task.query), task.query
+    run, graph = builder.run, builder.graph()
+    room = scratch.workspace(len(graph.code), run.largest, builder.widest, query.tuning.square_to)
+    begin, stop = ((path[0] - run.first, *path[1:]) for path in (task.begin, task.stop))
+    settings = {"budget": task.budget, **settings}
+    search = _new_search(query, begin, stop, task.room, deepest(run.largest), probing, settings)
+    search_kernel(query.needs_lists(run.nodes))((graph, builder.small, *room, search))
+    return search
+
+
+def perform(task: Task, survey: state.Probing | None = None) -> Outcome:
+    """Do a task, or only `survey` it. This plain function is what threads and executors get."""
+    run = task.source.run if isinstance(task.source, Builder) else task.source
+    search = walk(task, survey or _NO_PROBING, {"mode": state.SURVEY if survey else state.SEARCH})
+    paused = search.state["paused"]
     reached = search.path[:paused].tolist()
     outcome = Outcome(
         begin=task.begin,
@@ -98,15 +122,26 @@ def perform(task: Task) -> Outcome:
 
 
 def _new_search(
-    query: Query, begin: Path, stop: Path, budget: int, room: int, depth: int
+    query: Query,
+    begin: Path,
+    stop: Path,
+    room: int,
+    depth: int,
+    probing: state.Probing,
+    further: dict[str, Any],
 ) -> state.Search:
-    tuning = query.tuning
+    tuning, min_size = query.tuning, max(query.min_size, query.floor.size)
     cliques = room if query.listing else 0
     members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
     settings = {
-        "min_size": query.min_size,
+        "min_size": min_size,
         "max_size": query.max_size,
+        "bounded": min_size > 2 or query.max_size < depth,
+        "vetted_below": min_size - SLACK,
+        "vetted_from": tuning.vetted_from,
         "trim": query.trim,
+        "shortest": query.floor.duration,
+        "inexact": query.floor.inexact,
         "published": query.method != "auto",
         "pivot": query.method != "no-pivot",
         "sweep_from": tuning.sweep_from,
@@ -114,10 +149,10 @@ def _new_search(
         "listing": query.listing,
         "clique_room": cliques,
         "member_room": members,
-        "budget": budget,
         "begin_length": len(begin),
         "guard": len(begin),
         "stop_length": len(stop),
+        **further,
     }
     # Small arrays of two threads would be neighbours in memory, and contend for a line of cache.
     record = scratch.array("state", 1, state.STATE)
@@ -137,6 +172,7 @@ def _new_search(
         end=scratch.array("end", cliques, np.int64, np.empty),
         offsets=scratch.array("offsets", cliques + 1, np.int64),
         members=scratch.array("nodes", members + depth, np.int32, np.empty),
+        probing=probing,
     )
 
 

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from ..system.cores import available_cores
 from .scratch import scratch
 
+PATIENCE = 0.2  # seconds that a wait for a task lasts, between two signs of life
+
 
 class Workers(NamedTuple):
     submit: Callable[..., Future]

@@ -21,6 +21,7 @@ from ..reading.options import Reading, TableOptions
 from ..reading.rows import Rows
 from ..reading.shapes.visits import contacts_of_sightings
 from ..stream import LinkStream, StreamArrays
+from ..system.room import MemoryRoom
 from ..times import MAX_TICK, Clock, Duration, DurationLike, as_floats, encode
 from .boekhout_convention import Shrinker, pair_keys
 from .options import Searching, SearchOptions
@@ -95,7 +96,8 @@ def delta_cliques(
     else:
         reported = ((windows.widened(batch), MAX_TICK) for batch in found)
     with closing(found):
-        cliques = collect(_selected(reported, least, limit), no_cliques(labels, clock, False))
+        like = no_cliques(labels, clock, False)
+        cliques = collect(_selected(reported, least, limit), like, MemoryRoom())
     if convention == "boekhout":
         cliques = cliques.take(stable_order(cliques.start))
     return cliques.public()[:limit]

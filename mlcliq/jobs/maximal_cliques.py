@@ -5,7 +5,7 @@ from typing import Any, Unpack
 from ..cliques import Cliques
 from ..options import takes_options
 from .options import JobOptions
-from .search import Job, collect
+from .search import Job
 
 
 @takes_options
@@ -16,8 +16,8 @@ def maximal_cliques(data: Any, **options: Unpack[JobOptions]) -> Cliques:
     instant. It is maximal when neither a node nor time can be added. Self-loops are ignored. The
     bounds on size and duration filter maximal cliques, and never cut one down.
 
-    The number of cliques can grow exponentially with the degree. If in doubt, try `count_cliques`
-    first, or use `iter_cliques` or `write_cliques`, which do not hold the result.
+    The number of cliques can grow exponentially with the degree. If in doubt, try
+    `estimate_cliques` first, or use `iter_cliques` or `write_cliques`, which hold no result.
 
     Args:
         data: A `LinkStream`, or anything that `read` takes, with the options of `read`.
@@ -37,5 +37,4 @@ def maximal_cliques(data: Any, **options: Unpack[JobOptions]) -> Cliques:
         A. Baudin, C. Magnien and L. Tabourier, "Faster maximal clique enumeration in large
         real-world link streams", Journal of Graph Algorithms and Applications 28(1), 2024.
     """
-    job = Job.on(data, options)
-    return collect(job.batches(), job.selection.like).public()
+    return Job.on(data, options).collect().public()

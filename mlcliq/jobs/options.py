@@ -76,6 +76,10 @@ class JobOptions(ReadingOptions, SearchOptions):
     """All that `maximal_cliques` takes."""
 
 
+class UnlimitedOptions(ReadingOptions, BoundOptions, EngineOptions):
+    """The same, for jobs that speak of all cliques, and so take no `limit`."""
+
+
 class Searching(Checked):
     declaration = SearchOptions
 

@@ -2,9 +2,9 @@
 
 import functools
 import math
-from collections.abc import Generator, Mapping
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Mapping
+from contextlib import AbstractContextManager, closing
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,32 +13,22 @@ import numpy as np
 from ..cliques import CliqueArrays, Summary, concatenate, no_cliques
 from ..engine import query
 from ..engine.compiling import compile_ahead, load_kernels
+from ..engine.forecast import Forecast
+from ..engine.runs import Run, cut_runs, shared_run_links
 from ..engine.schedule import Schedule
-from ..engine.tally import BAR_FORMAT, Tally
-from ..engine.tasks import Batch, Outcome
-from ..engine.workers import hire
-from ..queries.cliques import lengths
+from ..engine.tally import Tally
+from ..engine.tasks import Outcome, Path
+from ..engine.workers import Workers, hire
 from ..reading.options import Reading
 from ..stream import LinkStream, as_stream, stream_arrays
-from ..system.memory import SPARE_BYTES, available_memory
 from ..system.progress import progress_bar
+from ..system.room import MemoryRoom, Room
 from ..times import MAX_TICK
 from .options import Searching
+from .watch import BAR_FORMAT, Watch
 
 ANY_SIZE = 2**31
-_UNWATCHED_BYTES = 1 << 25  # a result grows by this much between two looks at the memory
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Turns the engine's batches into the user's cliques. It goes to workers that store them."""
-
-    like: CliqueArrays  # none, with the labels and the clock
-    shortest: float  # a bound that the engine cannot apply, on times that are inexact floats
-
-    def cliques(self, batch: Batch) -> CliqueArrays:
-        cliques = self.like.like(*batch)
-        return cliques.where(lengths(cliques.timed) >= self.shortest) if self.shortest else cliques
+_SAMPLED_RUNS = 64
 
 
 def expect_search(data: Any, options: Searching) -> None:
@@ -64,46 +54,81 @@ class Job:
         links, clock, half_open = self.stream.links, self.stream.clock, self.stream.half_open
         shortest = options.min_duration.on(clock, links.start, links.end, "min_duration")
         # With exclusive ends a clique must last one tick, or it holds no instant.
-        self.trim, inexact = int(half_open), 0.0
-        if clock.kind == "float":
-            inexact = float(min(shortest, Fraction(np.finfo(float).max)))
+        self.trim, self.shortest = int(half_open), 0.0
+        if clock.kind == "float":  # its ticks cannot be trimmed
+            self.shortest = float(min(shortest, Fraction(np.finfo(float).max)))
         else:
             self.trim = min(max(self.trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
-        self.selection = Selection(no_cliques(stream.labels, clock, half_open), inexact)
+        tick = int(np.float64(self.shortest).view(np.int64))
+        self.floor = query.Floor(0, tick, inexact=clock.kind == "float")
+        self.like = no_cliques(stream.labels, clock, half_open)
         self.tally = Tally(published=options.method != "auto")
 
     def _query(self, listing: bool) -> query.Query:
         bounds = self.min_size, self.max_size, self.trim
-        return query.Query(self.options.method, *bounds, listing, query.TUNING)
+        return query.Query(self.options.method, *bounds, listing, query.TUNING, self.floor)
 
     def prepare(self) -> None:
         """Load the kernels, unless other processes do the search."""
         if self.options.executor is None:
             load_kernels(self._query(listing=False).needs_lists(len(self.stream.labels)))
 
-    def outcomes(self, listing: bool, done: int = 0, **plan: Any) -> Generator[Outcome, None, None]:
-        """Run the engine, with `done` links behind it already. `plan` goes to `Schedule`."""
-        stream, options, asked = self.stream, self.options, self._query(listing)
+    def workers(self) -> AbstractContextManager[Workers]:
         self.prepare()
+        return hire(self.options.threads, self.options.executor)
+
+    def schedule(self, workers: Workers, listing: bool, **plan: Any) -> Schedule:
+        stream = self.stream
+        asked = stream.links, stream.instants, len(stream.labels), self._query(listing)
+        return Schedule(*asked, workers, floor=lambda: self.floor, **plan)
+
+    def forecast(
+        self, workers: Workers, begin: Path, seed: int, tick: Callable[[], None] = lambda: None
+    ) -> Forecast:
+        return Forecast(self._runs, self._query(listing=False), workers, begin, seed, tick)
+
+    @functools.cached_property
+    def _runs(self) -> list[Run]:
+        stream, asked = self.stream, self._query(listing=False)
+        size = shared_run_links(stream.links, asked, _SAMPLED_RUNS)
+        return list(cut_runs(stream.links, stream.instants, len(stream.labels), asked, size))
+
+    def outcomes(
+        self,
+        listing: bool,
+        *,
+        done: int = 0,
+        room: Room | None = None,
+        foreseen: bool = True,
+        **plan: Any,
+    ) -> Generator[Outcome, None, None]:
+        """Run the engine, with `done` links behind it already. `room` is where the cliques go, a
+        search that is `foreseen` has its work estimated if it lasts, and `plan` goes to `Schedule`.
+        """
+        links, options = len(self.stream), self.options
         style = {"bar_format": BAR_FORMAT, "initial": done}
         with (
-            progress_bar(options.progress, "searching", len(stream), **style) as bar,
-            hire(options.threads, options.executor) as workers,
+            self.workers() as workers,
+            progress_bar(options.progress, "searching", links, **style) as bar,
         ):
-            schedule = Schedule(
-                stream.links, stream.instants, len(stream.labels), asked, workers, **plan
-            )
-            yield from schedule.outcomes(functools.partial(self.tally.show, bar))
+            schedule = self.schedule(workers, listing, **plan)
 
-    def batches(self) -> Generator[CliqueArrays, None, None]:
+            def rest() -> Forecast:
+                return self.forecast(workers, schedule.frontier, hash(schedule.frontier) % 2**32)
+
+            forecast = rest if foreseen else None
+            yield from schedule.outcomes(
+                Watch(bar, self.tally, (done, links), forecast, options.limit, room)
+            )
+
+    def batches(self, room: Room | None = None) -> Generator[CliqueArrays, None, None]:
         """The cliques in order, up to the limit, in batches that are not empty."""
         left = math.inf if self.options.limit is None else self.options.limit
         if not left:
             return
-        room = None if self.selection.shortest else self.options.limit
-        with closing(self.outcomes(listing=True, limit=room)) as outcomes:
+        with closing(self.outcomes(listing=True, room=room, limit=self.options.limit)) as outcomes:
             for outcome in outcomes:
-                cliques = self.selection.cliques(outcome.batch)
+                cliques = self.like.like(*outcome.batch)
                 if len(cliques) >= left:
                     break
                 left -= len(cliques)
@@ -111,23 +136,26 @@ class Job:
                     yield cliques
             else:
                 return
-        yield cliques.slice(
-            0, int(left)
-        )  # the workers have stopped, whether or not more is asked for
+        # The workers have stopped, whether or not more is asked for.
+        yield cliques.slice(0, int(left))
+
+    def collect(self) -> CliqueArrays:
+        room = MemoryRoom()
+        return collect(self.batches(room), self.like, room)
 
     def count(self) -> Summary:
-        if self.options.limit is None and not self.selection.shortest:
+        if self.options.limit is None:
             for _ in self.outcomes(listing=False):
                 pass
-            return self.summary(self.tally.size_counts)
+            return self.summary(self.tally)
         kept = Tally(published=False)
         with closing(self.batches()) as batches:
             for cliques in batches:
                 kept.add(np.bincount(cliques.sizes))
-        return self.summary(kept.size_counts)
+        return replace(self.summary(kept), leaf_ratio=self.tally.leaf_ratio)
 
-    def summary(self, size_counts: np.ndarray) -> Summary:
-        counts = {size: count for size, count in enumerate(size_counts.tolist()) if count}
+    def summary(self, tally: Tally) -> Summary:
+        counts = {size: count for size, count in enumerate(tally.size_counts.tolist()) if count}
         return Summary(
             links=len(self.stream),
             nodes=len(self.stream.labels),
@@ -135,26 +163,20 @@ class Job:
             cliques=sum(counts.values()),
             max_size=max(counts, default=0),
             size_counts=counts,
-            leaf_ratio=self.tally.leaf_ratio,
+            leaf_ratio=tally.leaf_ratio,
         )
 
 
-def collect(batches: Generator[CliqueArrays, None, None], like: CliqueArrays) -> CliqueArrays:
-    """All the batches as one, or `like` if there is none. Joining them takes as much memory again
-    as they hold, so the search is given up when that much is no longer free."""
-    held, size, watched = [], 0, 0
-    with closing(batches):
-        for batch in batches:
-            held.append(batch)
-            size += 24 * len(batch) + batch.members.nbytes
-            if size - watched > _UNWATCHED_BYTES:
-                watched = size
-                if size + SPARE_BYTES > available_memory():
-                    cliques = sum(map(len, held))
-                    held.clear()  # a notebook keeps the traceback, and with it this frame
-                    raise MemoryError(
-                        f"the cliques would outgrow the available memory: {cliques:,} so far take "
-                        f"{size / 1e9:.1f} GB. Go through them with iter_cliques, keep fewer with "
-                        "min_size or min_duration, or store them with write_cliques"
-                    )
-    return concatenate(held or [like])
+def collect(
+    batches: Generator[CliqueArrays, None, None], like: CliqueArrays, room: MemoryRoom
+) -> CliqueArrays:
+    """All the batches as one, or `like` if there is none."""
+    held = []
+    try:
+        with closing(batches):
+            for batch in batches:
+                held.append(batch)
+                room.take(batch.nbytes)
+        return concatenate(held or [like])
+    finally:
+        held.clear()  # a notebook keeps a traceback, and with it this frame

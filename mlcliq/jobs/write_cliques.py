@@ -4,8 +4,8 @@ import hashlib
 import logging
 import os
 from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass, replace
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,15 +14,15 @@ import numpy as np
 from ..cliques import CliqueArrays, Summary, no_cliques
 from ..engine import query
 from ..engine.runs import Run
-from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..errors import InputError, require
 from ..options import takes_options
 from ..storage.folder import check_folder, open_folder, part_name
 from ..storage.manifest import Manifest, Piece
 from ..stream import StreamArrays
+from ..system.room import DiskRoom
 from .options import JobOptions
-from .search import ANY_SIZE, Job, Selection
+from .search import ANY_SIZE, Job
 
 log = logging.getLogger("mlcliq")
 
@@ -74,19 +74,22 @@ def write_cliques(
             job.tally.add(_dense(piece.size_counts), piece.leaves, piece.maximal_leaves)
         if written.pieces:
             log.info("resuming after %s cliques", f"{job.tally.size_counts.sum():,}")
-        plan = {"ranges": written.missing(links), "store": _writers(path, job.selection)}
-        with closing(job.outcomes(listing=True, done=done, **plan)) as outcomes:
+        plan: dict[str, Any] = {"ranges": written.missing(links), "store": _writers(path, job.like)}
+        room = DiskRoom(path, "What is stored is kept: make room, and resume")
+        with closing(job.outcomes(listing=True, done=done, room=room, **plan)) as outcomes:
             for outcome in outcomes:
                 written.add(outcome.batch)
+                room.take(_bytes_of(outcome.batch, path))
         if not any(piece.file for piece in written.pieces):  # readers need a part for the columns
-            name = _write(job.selection.like, path, (links,), (links,))
+            name = _write(job.like, path, (links,), (links,))
             written.add(Piece((links,), (links,), name, {}, 0, 0))
+    return job.summary(job.tally)
 
-    # The job's own tally also holds cliques that `Selection` left out.
-    stored = Tally(published=False)
-    for piece in written.pieces:
-        stored.add(_dense(piece.size_counts))
-    return job.summary(stored.size_counts)
+
+def _bytes_of(piece: Piece, folder: Path) -> int:
+    with suppress(FileNotFoundError):  # a shared disk may show a worker's part late
+        return (folder / piece.file).stat().st_size if piece.file else 0
+    return 0
 
 
 def _dense(size_counts: dict[int, int]) -> np.ndarray:
@@ -99,7 +102,7 @@ def _describe(job: Job) -> Manifest:
     options = {
         "min_size": job.min_size,
         "max_size": None if job.max_size == ANY_SIZE else job.max_size,
-        "min_duration": job.selection.shortest or job.trim / 10**clock.digits,
+        "min_duration": job.shortest or job.trim / 10**clock.digits,
         "min_ticks": job.trim,
         "method": job.options.method,
     }
@@ -134,15 +137,15 @@ class _PartWriter:
     """Runs on a worker: writes a task's batch, and returns just a note of it."""
 
     folder: Path
-    selection: Selection
-    codes: np.ndarray | None  # of the labels in `selection`, if those are not all of the stream's
+    like: CliqueArrays
+    codes: np.ndarray | None  # of the labels in `like`, if those are not all of the stream's
 
     def __call__(self, outcome: Outcome) -> Piece:
         batch, name = outcome.batch, None
         if self.codes is not None:
             members = np.searchsorted(self.codes, batch.members).astype(np.int32)
             batch = batch._replace(members=members)
-        cliques = self.selection.cliques(batch)
+        cliques = self.like.like(*batch)
         if len(cliques):
             name = _write(cliques, self.folder, outcome.begin, outcome.reached)
         counts = {size: n for size, n in enumerate(np.bincount(cliques.sizes).tolist()) if n}
@@ -150,17 +153,17 @@ class _PartWriter:
         return Piece(outcome.begin, outcome.reached, name, counts, *leaves)
 
 
-def _writers(folder: Path, selection: Selection) -> Callable[[Run], _PartWriter]:
-    like, labels = selection.like, selection.like.labels
+def _writers(folder: Path, like: CliqueArrays) -> Callable[[Run], _PartWriter]:
+    labels = like.labels
     # Names among other nodes are stored otherwise than names alone, so one other always goes along.
     others = (code for code, label in enumerate(labels) if not isinstance(label, str))
     other = np.array([next(others, 0)], np.int32)
 
     def writer(run: Run) -> _PartWriter:
         if len(labels) <= 2 * len(run.links.u):  # as for every run that stays in this process
-            return _PartWriter(folder, selection, None)
+            return _PartWriter(folder, like, None)
         codes = np.unique(np.concatenate([run.links.u, run.links.v, other]))
         few = no_cliques(labels[codes], like.clock, like.half_open)
-        return _PartWriter(folder, replace(selection, like=few), codes)
+        return _PartWriter(folder, few, codes)
 
     return writer

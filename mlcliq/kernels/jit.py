@@ -20,7 +20,7 @@ from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types.misc import unliteral
 
-from .step_compiler import StepCompiler
+from .step_compiler import RareStepCompiler, StepCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -62,8 +62,14 @@ def shared_step(function: F) -> F:
     return _step(function, forceinline=False)
 
 
+def rare_step(function: F) -> F:
+    """Like `shared_step`, for one that most searches never call, and that must not slow them."""
+    return _step(function, forceinline=False, pipeline_class=RareStepCompiler)
+
+
 def _step(function: F, **options: Any) -> F:
-    options |= {"no_cpython_wrapper": True, "pipeline_class": StepCompiler, **_COMMON, **_UNCOUNTED}
+    options = {"no_cpython_wrapper": True, "pipeline_class": StepCompiler, **options}
+    options |= _COMMON | _UNCOUNTED
     compiled = numba.njit(**options)(function)
     if template := getattr(compiled, "get_call_template", None):
         # Left alone, numba compiles a step again for each constant that it is called with.

@@ -38,6 +38,10 @@ if numba.config.DISABLE_JIT:
         """A 32-bit hash of a 64-bit integer."""
         return (int(key) * 0x9E3779B97F4A7C15 % 2**64) >> 32
 
+    def float_bits(bits: Any) -> float:
+        """The float that is stored as these 64 bits."""
+        return float(np.int64(bits).view(np.float64))
+
     def prefetch(array: np.ndarray, index: Any) -> None:
         """Hint that `array[index]` is about to be used. The index may be out of bounds."""
 
@@ -85,6 +89,11 @@ else:
             return builder.lshr(builder.mul(args[0], word(0x9E3779B97F4A7C15)), word(32))
 
         return types.int64(types.int64), generate
+
+    @intrinsic
+    def float_bits(_: Any, bits: Any) -> Any:  # type: ignore[misc]
+        signature = types.float64(types.int64)
+        return signature, lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
 
     @intrinsic
     def prefetch(_: Any, array: Any, index: Any) -> Any:  # type: ignore[misc]

@@ -141,6 +141,8 @@ class Matrix(NamedTuple):
     barred: np.ndarray  # those that may not share its clique
     sets: np.ndarray  # the sweep's sets, then those of each level
     levels: np.ndarray  # LEVEL
+    trial: np.ndarray  # the sets of the test for a large clique,
+    needs: np.ndarray  # and how many vertices it needs from each
 
 
 class Bits(NamedTuple):
@@ -156,11 +158,28 @@ class Bits(NamedTuple):
 
 # --- Where the search is, and what it has found ---
 
+# What a walk is for.
+SEARCH = 0
+SURVEY = 1  # notes how large each link's search looks, and leaves it out
+PROBING = 2  # takes random branches below some links
+
+PROBE = _record(link="i8", weight="f8", cliques="f8", members="f8", work="f8", calls="f8")
+"""A random walk below a link that stands for `weight` links, and what it estimates."""
+
+FORK = _record(child="i8", weight="f8")
+"""The child that a probe takes at one depth, and how many calls that stands for."""
+
 STATE = _record(
     # What is asked for
+    mode="i8",
     min_size="i8",
     max_size="i8",
+    bounded="?",  # whether those two leave any clique out
+    vetted_below="i8",  # a call is tested for `min_size`, or a branch drawn, below this size
+    vetted_from="i8",  # and from this many candidates
     trim="i8",
+    shortest="i8",  # a duration, as a tick; 0 for none. Unlike `trim` it leaves the tree as it is.
+    inexact="?",  # whether ticks are the bits of floats
     published="?",  # one root per link, and the Del search alone
     pivot="?",
     sweep_from="i8",  # members, from which a frame goes to the sweep
@@ -187,7 +206,32 @@ STATE = _record(
     listed="i8",
     leaves="i8",
     maximal_leaves="i8",
+    # Probing
+    probes="i8",
+    probes_budget="i8",  # of work, after which no probe is begun
+    probe="i8",  # the one in hand,
+    probe_began="i8",  # and the work before it
+    from_length="i8",  # of `begin`, which every probe heeds anew
+    random="u8",
+    weight="f8",  # of the call in hand
+    credited="i8",  # the work that is credited
+    calls="f8",  # the weights of all calls so far
+    place_length="i8",
+    sweep_weight="f8",  # of the call that holds the sweep in hand,
+    root_draws="i8",  # about how many of its roots are taken,
+    roots="i8",  # how many it has had so far,
+    roots_odds="f8",  # and their odds together
 )
+
+
+class Probing(NamedTuple):
+    """What surveys and probes work in."""
+
+    candidates: np.ndarray  # of each own link, if a survey left its search out
+    probes: np.ndarray  # PROBE, in order of link
+    forks: np.ndarray  # FORK, at each depth
+    odds: np.ndarray  # of the children of one call
+    place: np.ndarray  # the path of a typical call
 
 
 class Search(NamedTuple):
@@ -204,3 +248,4 @@ class Search(NamedTuple):
     end: np.ndarray
     offsets: np.ndarray
     members: np.ndarray
+    probing: Probing

@@ -28,7 +28,24 @@ class _StepLibrary(JITCodeLibrary):
 
 
 class StepCompiler(Compiler):
+    library = _StepLibrary
+
     def compile_extra(self, function: Any) -> Any:
         if all(hasattr(JITCodeLibrary, name) for name in _NEEDED):
-            self.state.library = _StepLibrary(self.state.targetctx.codegen(), function.__name__)
+            self.state.library = self.library(self.state.targetctx.codegen(), function.__name__)
         return super().compile_extra(function)
+
+
+class _RareStepLibrary(_StepLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration and function.name.startswith("_ZN"):
+                function.attributes.add("cold")
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+
+class RareStepCompiler(StepCompiler):
+    """Also tells LLVM that the step is seldom called, so that callers spend no register on it."""
+
+    library = _RareStepLibrary

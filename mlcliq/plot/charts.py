@@ -2,13 +2,13 @@
 
 import math
 import numbers
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..cliques import Cliques, Summary, clique_arrays
-from ..errors import InputError
+from ..errors import InputError, roughly
 from ..times import Clock, Duration
 from .axes import COLOURS, INK, Ruler, new_axes, say_empty
 
@@ -102,7 +102,7 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
 def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the frame of `scan_deltas`: cliques and links at each delta, and the largest size.
 
-    Deltas are evenly spaced, in rising order.
+    Deltas are evenly spaced, in rising order. Estimates are drawn hollow, with their ranges.
 
     >>> import mlcliq
     >>> scan = mlcliq.scan_deltas(mlcliq.example(), ["0s", "1min", "5min", "1h"])
@@ -118,17 +118,23 @@ def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     deltas = [Duration.parse(delta, "delta") for delta in scan["delta"].tolist()]
     if len({delta.unit == "share" for delta in deltas if delta.amount}) < 2:  # they compare
         scan = scan.iloc[sorted(range(len(scan)), key=lambda row: deltas[row].amount)]
-    places = np.arange(len(scan))
-    ax.plot(places, scan["cliques"], "o-", color=_BLUE, label="maximal cliques")
+    places, cliques = np.arange(len(scan)), scan["cliques"].to_numpy(float)
+    ax.plot(places, cliques, "o-", color=_BLUE, label="maximal cliques")
+    counts = np.r_[cliques, scan["links"]]
+    if "exact" in scan and (guessed := ~scan["exact"].to_numpy(bool)).any():
+        low, high = (scan.get(side, scan["cliques"]).to_numpy(float) for side in ("low", "high"))
+        reach = np.abs(np.array([low, high]) - cliques)[:, guessed]
+        style: Any = {"color": _BLUE, "markerfacecolor": "white", "capsize": 3, "zorder": 3}
+        ax.errorbar(places[guessed], cliques[guessed], reach, fmt="o", label="estimated", **style)
+        counts = np.r_[counts, high]
     ax.plot(places, scan["links"], "s--", color=_RED, markersize=4, label="links")
     ticks = places[:: math.ceil(len(scan) / 10)]
     ax.set_xticks(ticks, [_spell(delta) for delta in scan["delta"].iloc[ticks].tolist()])
     top = ax.secondary_xaxis("top")
-    top.set_xticks(ticks, [str(size) for size in scan["max_size"].iloc[ticks]])
+    top.set_xticks(ticks, ["?" if pd.isna(q) else f"{q:.0f}" for q in scan["max_size"].iloc[ticks]])
     top.set_xlabel("nodes in the largest clique")
     ax.grid(axis="x", color=INK, alpha=0.12)
     ax.legend(frameon=False)
-    counts = scan[["cliques", "links"]].to_numpy()
     _count_axis(ax, counts.min(), counts.max())
     return ax
 
@@ -145,12 +151,14 @@ def _count_axis(ax: "Axes", least: float, most: float) -> None:
 
     if most > 100 * least > 0:
         ax.set_yscale("log")
-        ax.set_ylim(10 ** math.floor(math.log10(least / 1.5)) if least > 1 else 0.5, 2.5 * most)
+        ax.set_ylim(10.0 ** math.floor(math.log10(least / 1.5)) if least > 1 else 0.5, 2.5 * most)
         ax.set_ylabel(f"{ax.get_ylabel()} (log scale)")
     else:
         ax.set_ylim(0, 1.1 * max(most, 1))
         ax.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+    ax.yaxis.set_major_formatter(
+        lambda x, _: roughly(x) if most >= 1e10 and x >= 1e9 else f"{x:,.0f}"
+    )
     ax.spines[["top", "right"]].set_visible(False)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..jobs.options import Searching
-from ..jobs.search import Job, collect
+from ..jobs.search import Job
 from ..stream import LinkStream, stream_arrays
 from ..times import Duration
 from .scene import Scene, compose
@@ -35,7 +35,7 @@ def window_scene(stream: LinkStream, start: Any, end: Any, **options: Any) -> Sc
     links = arrays.links
     part = stream if meeting.all() else LinkStream(arrays.part(links.take(meeting), timed.clock))
     job = Job(part, searching.but(min_duration=Duration.of(shortest, timed.clock), limit=LIMIT))
-    cliques = collect(job.batches(), job.selection.like).public()
+    cliques = job.collect().public()
     scene = compose(stream, cliques, start=start, end=end)
     if len(cliques) == LIMIT:
         scene.caption += f"\nThe search stopped after the first {LIMIT:,} cliques."

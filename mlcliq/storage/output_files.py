@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 
 from ..errors import InputError, require
 from ..reading.files.opening import may_hold_links, read_with
+from ..system.room import DiskRoom
 
 log = logging.getLogger("mlcliq")
 
@@ -132,8 +133,16 @@ class Sink(io.RawIOBase):
         return len(data)
 
 
+def room_for(path: Path | None) -> DiskRoom | None:
+    """The room of a file that `check_place` accepts, unless it is a pipe or the like."""
+    if (name := _name(path)) is None or _written_directly(name):
+        return None
+    then = f"{name} was not written: make room, or keep fewer cliques"
+    return DiskRoom(os.path.dirname(os.path.realpath(name)), then)
+
+
 @contextmanager
-def sink(path: Path | None) -> Iterator[Sink]:
+def sink(path: Path | None, room: DiskRoom | None = None) -> Iterator[Sink]:
     """Standard output, or a whole file, which is gzipped if its name says so."""
     name = _name(path)
     if name is None:
@@ -145,6 +154,8 @@ def sink(path: Path | None) -> Iterator[Sink]:
 
         def send(data: Any) -> None:
             rest = memoryview(data)
+            if room:
+                room.take(rest.nbytes)
             while rest:  # unbuffered standard output may take only a part
                 rest = rest[file.write(rest) :]
             file.flush()

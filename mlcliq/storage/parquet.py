@@ -48,6 +48,13 @@ def write_parquet(batches: Iterable[CliqueArrays], like: CliqueArrays, file: Sin
             raise
 
 
+def parquet_size(cliques: CliqueArrays) -> int:
+    """The bytes of the file that they would make."""
+    sizes: list[int] = []
+    write_parquet([cliques], cliques, Sink(lambda data: sizes.append(len(data))))
+    return sum(sizes)
+
+
 def _spelling(labels: np.ndarray) -> str:
     """How nodes are stored: as "numbers", as "names", or, if they are mixed, each as "json"."""
     if labels.dtype.kind != "O":

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ..cliques import CliqueArrays
+from ..system.room import DiskRoom
 from .output_files import Path, check_output, sink, warn_if_read_later
 
 
@@ -13,6 +14,7 @@ def write_batches(
     format: str | None = None,
     *,
     inputs: Iterable[Path] = (),
+    room: DiskRoom | None = None,
 ) -> None:
     """Write the batches as they come, to a file or, if `path` is None, to standard output.
 
@@ -22,7 +24,7 @@ def write_batches(
     format = check_output(path, format, inputs)
     if format == "text":
         warn_if_read_later(path, inputs)
-    with sink(path) as file:
+    with sink(path, room) as file:
         if format == "parquet":
             from .parquet import write_parquet
 

@@ -1,6 +1,9 @@
 """Progress bars, and when they are shown."""
 
 import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 DELAY = 2.0  # seconds before a bar that nobody asked for appears
@@ -9,11 +12,13 @@ DELAY = 2.0  # seconds before a bar that nobody asked for appears
 class _NoBar:
     """Stands in for tqdm, which takes a while to import."""
 
+    disable = True
+
     def update(self, amount: float = 1) -> None:
         """Show nothing."""
 
-    def set_postfix_str(self, text: str, refresh: bool = True) -> None:
-        """Show nothing."""
+    def clear(self) -> None:
+        """There is nothing to clear."""
 
     def __enter__(self) -> "_NoBar":
         return self
@@ -36,3 +41,22 @@ def progress_bar(progress: bool | None, description: str, total: float | None, *
     delay = DELAY if progress is None else 0
     options = {"miniters": 0, "leave": bool(progress), "dynamic_ncols": True, **style}
     return Bar(desc=description, total=total, delay=delay, **options)
+
+
+@contextmanager
+def timer_bar(
+    progress: bool | None, description: str, seconds: float
+) -> Iterator[Callable[[], None]]:
+    """A bar for work that is given a time, and the function that brings it up to date."""
+    began, shown = time.monotonic(), 0.0
+    style = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+    with progress_bar(progress, description, 1, bar_format=style) as bar:
+
+        def tick() -> None:
+            nonlocal shown
+            share = min(0.99, (time.monotonic() - began) / seconds)
+            bar.update(share - shown)
+            shown = share
+
+        yield tick
+        bar.update(1 - shown)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import sys
 from pathlib import Path
@@ -135,3 +136,48 @@ def test_an_interrupt_exits_130_and_keeps_the_earlier_output(endless, threads):
         assert child.stderr.read().endswith("mlcliq: interrupted\n")
     assert sorted(os.listdir(output.parent)) == ["endless.csv", "out.txt"]
     assert output.read_text() == "earlier"
+
+
+def test_find_gives_the_largest_or_longest(links, endless, capsys):
+    assert main(["find", links, "--largest", "1"]) == 0
+    assert main(["find", links, "--longest", "2"]) == 0
+    assert capsys.readouterr().out.splitlines() == ["3 5 a b c", "1 5 a c", "3 7 a b"]
+    assert main(["find", str(endless), "--largest", "3"]) == 0
+    assert [len(line.split()) for line in capsys.readouterr().out.splitlines()] == [27] * 3
+
+
+def test_count_estimates(links, endless, capsys):
+    assert main(["count", links, "--estimate", "--json"]) == 0
+    row = json.loads(capsys.readouterr().out)
+    assert min(row.pop("seconds"), row.pop("bytes")) > 0
+    assert row == {"delta": 0, "cliques": 3, "low": 3, "high": 3, "exact": True}
+
+    def table(*flags):
+        assert main(["count", str(endless), "--seconds", "0.2", *flags]) == 0
+        names, cells = capsys.readouterr().out.splitlines()
+        return dict(
+            zip(names.split(), re.findall(r"\S+(?: [a-zA-Z]+\b(?<!no))?", cells), strict=True)
+        )
+
+    row = table("--estimate", "--seed", "4")
+    assert list(row) == ["delta", "cliques", "low", "high", "exact", "seconds", "bytes"]
+    assert (row["exact"], row["bytes"][-1]) == ("no", "B")
+    assert 0.5 < float(row["cliques"]) / 3**25 < 2
+    row = table("--method", "pivot")
+    assert [row[name] for name in ("links", "max_size", "leaf_ratio")] == ["2700", "?", "?"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("find --largest 2 --limit 1", "--largest cannot be used with --limit"),
+        ("find --longest 2 --gamma 1", "--longest cannot be used with --gamma"),
+        ("find --largest 2 -o folder/", "--largest cannot be used with a folder"),
+        ("count --estimate --limit 1", "takes no limit"),
+        ("count --seconds 0", "above 0"),
+        ("count --seed 1", "give --estimate"),
+    ],
+)
+def test_flags_that_do_not_go_together(words, message, links, capsys):
+    assert main([*words.split(), links]) == 2
+    assert message in capsys.readouterr().err

@@ -44,3 +44,12 @@ def arrays(cliques):
     """All that tells two results apart, their order included."""
     columns = cliques.start, cliques.end, cliques.offsets, cliques.labels[cliques.members]
     return [column.tolist() for column in columns]
+
+
+def gathering(nodes, missing, seed):
+    """Nearly all are linked, but for a share of the pairs; as many start late or end early."""
+    rng = np.random.default_rng(seed)
+    u, v = np.triu_indices(nodes, 1)
+    odd = rng.random((3, len(u))) < missing
+    start, end = odd[0] * rng.integers(3, size=len(u)), 6 - odd[1] * rng.integers(4, size=len(u))
+    return [tuple(link) for link in np.c_[start, end, u, v][~odd[2]].tolist()]

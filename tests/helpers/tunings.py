@@ -40,7 +40,8 @@ shapes = st.fixed_dictionaries(
 """These decide the order of the cliques within an instant."""
 
 cuts = st.builds(
-    lambda links, shared, cliques, members, work: {
+    lambda links, shared, cliques, members, work, vetted: {
+        "vetted_from": vetted,
         "run_links": links,
         "coarse_run_links": 2 * links,
         "shared_slots": shared,
@@ -53,6 +54,7 @@ cuts = st.builds(
     st.sampled_from([1, 3, 1000]),
     st.sampled_from([1, 9, 1000]),
     st.sampled_from([1, 300, 10**9]),
+    st.sampled_from([0, 24]),
 )
 """These must not show in the output at all."""
 

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from streams import link_lists, stream_of
+from streams import link_lists, stream_of, triples
 
 import mlcliq
 from mlcliq import InputError
 from mlcliq.jobs import scan_deltas as scan
+from mlcliq.jobs.search import Job
 
 CONTACTS = pd.DataFrame({"t": [4, 2, 0], "u": ["a", "b", "a"], "v": ["c", "c", "b"]})
 
@@ -59,7 +60,7 @@ def test_deltas_are_checked_before_the_file_is_opened(tmp_path, deltas, options,
 
 def test_a_missing_unit_is_refused_before_the_first_search():
     with pytest.raises(InputError, match="give it a unit"):
-        next(scan.summaries(mlcliq.example(), ["1min", 5], {}))
+        next(scan.counts(mlcliq.example(), ["1min", 5], {}, None))
 
 
 def test_a_stream_takes_no_reading_options():
@@ -76,3 +77,52 @@ def test_reading_options_reach_the_reader(tmp_path):
 def test_the_published_counts_of_hypertext(data):
     found = mlcliq.scan_deltas(data / "ht2009_contact_list.dat.gz", [0, 125, 3125], columns="t,u,v")
     assert found["cliques"].tolist() == [19_037, 6_859, 6_308]
+
+
+def growing_room(count):
+    """Contacts that are far apart, and make `triples(count)` once they last long enough."""
+    frame = triples(count).to_frame()[["u", "v"]]
+    return frame.assign(t=range(len(frame)))
+
+
+@pytest.mark.parametrize("count", [25, 45])
+def test_a_delta_that_takes_too_long_is_estimated_and_marked(count):
+    contacts = growing_room(count)
+    scan = mlcliq.scan_deltas(contacts, [0, 10**6], seconds=0.3)
+    assert scan["exact"].tolist() == [True, False]
+    assert scan.loc[0, "cliques"] == scan.loc[0, "low"] == scan.loc[0, "high"] == len(contacts)
+    assert scan.loc[0, "size_counts"] == {2: len(contacts)}
+    assert 3**count / 3 < scan.loc[1, "cliques"] <= scan.loc[1, "high"]
+    assert scan.loc[1, ["max_size", "size_counts"]].isna().all()
+    assert scan["links"].tolist() == [len(contacts)] * 2
+
+    ax = mlcliq.plot.delta_scan(scan)
+    (estimated,) = ax.containers
+    assert estimated.get_label() == "estimated"
+    assert estimated.lines[0].get_xydata().tolist() == [[1, float(scan.loc[1, "cliques"])]]
+    assert ax.get_ylim()[1] > scan.loc[1, "high"]
+    assert [label.get_text() for label in ax.child_axes[0].get_xticklabels()] == ["2", "?"]
+
+
+def test_with_time_enough_a_scan_is_as_without_seconds():
+    plain = mlcliq.scan_deltas(mlcliq.example(), ["0s", "5min"], method="pivot")
+    timed = mlcliq.scan_deltas(mlcliq.example(), ["0s", "5min"], method="pivot", seconds=60)
+    assert timed["exact"].all()
+    pd.testing.assert_frame_equal(timed[plain.columns], plain, check_dtype=False)
+    with pytest.raises(mlcliq.InputError, match="no limit"):
+        mlcliq.scan_deltas(mlcliq.example(), ["0s"], seconds=1, limit=5)
+
+
+def test_an_interrupt_keeps_the_finished_rows(monkeypatch, caplog):
+    count = Job.count
+
+    def interrupted(job):
+        if job.stream.max_degree > 2:
+            raise KeyboardInterrupt
+        return count(job)
+
+    monkeypatch.setattr(Job, "count", interrupted)
+    assert mlcliq.scan_deltas(growing_room(3), [0, 1, 99, 0])["delta"].tolist() == [0, 1]
+    assert "only 2 of its 4 deltas" in caplog.text
+    with pytest.raises(KeyboardInterrupt):
+        mlcliq.scan_deltas(growing_room(3), [99])

@@ -8,8 +8,12 @@ can be asked for any range of paths. That is how it is paused, resumed and share
 
 from typing import Any
 
-from ..jit import step
-from ..state import Search
+import numpy as np
+
+from ..jit import rare_step, step
+from ..machine import distance, float_bits
+from ..state import PROBING, Search
+from .probes import EVERY_CHILD, weigh
 
 LONGEST = 200_000_000  # the most work that is granted beyond the budget
 
@@ -27,6 +31,8 @@ def enter(search: Search, depth: int, child: int) -> int:
     search.path[depth] = child
     if depth > state.guard and state.work < state.budget:
         return VISIT
+    if state.mode == PROBING:
+        return follow(search, depth, child)
 
     if depth < state.matched:
         return HALT
@@ -50,11 +56,40 @@ def enter(search: Search, depth: int, child: int) -> int:
     return VISIT
 
 
+@rare_step
+def follow(search: Search, depth: int, child: int) -> int:
+    """`enter` for a probe, which takes the children that were drawn, from `begin` on."""
+    if depth:
+        fork = search.probing.forks[depth]
+        if fork.child != child and fork.child != EVERY_CHILD:
+            return SKIP
+    weigh(search, depth, search.probing.forks[depth].weight if depth else 0.0)
+    for i in range(min(depth + 1, search.state.from_length)):
+        if search.path[i] != search.begin[i]:
+            return SKIP if search.path[i] < search.begin[i] else VISIT
+    return DESCEND if depth + 1 < search.state.from_length else VISIT
+
+
+@step
+def float_of(tick: int) -> float:
+    return float_bits(tick) if tick >= 0 else -float_bits(-tick)
+
+
+@step
+def is_brief(state: Any, start: int, end: int) -> bool:
+    """Whether a clique with these times lasts less than `shortest`."""
+    if not state.shortest:
+        return False
+    if state.inexact:
+        return float_of(end) - float_of(start) < float_of(state.shortest)
+    return bool(distance(start, end) < np.uint64(state.shortest))
+
+
 @step
 def report(search: Search, size: int, end: int) -> None:
     """Count, and list if asked, the first `size` nodes of the clique in hand."""
     state = search.state
-    if size < state.min_size or size > state.max_size:
+    if state.bounded and (size < state.min_size or size > state.max_size):
         return
     search.size_counts[size] += 1
     if state.listing:

@@ -7,11 +7,12 @@ R would have with it. With the default method, a frame that suits the sweep is h
 from typing import Any
 
 from ..graph.lists import list_at
-from ..jit import step
+from ..jit import rare_step, step
 from ..machine import as_int
-from ..state import Bits, Graph, Neighbourhood, Search
-from .cursor import HALT, SKIP, VISIT, enter, report
+from ..state import PROBING, Bits, Graph, Neighbourhood, Search
+from .cursor import HALT, SKIP, VISIT, enter, is_brief, report
 from .neighbourhood import is_forbidden
+from .probes import GROWTH, draw
 from .sweep_frame import suits_sweep, sweep_frame
 
 
@@ -99,6 +100,17 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
     return branches
 
 
+@rare_step
+def draw_member(near: Neighbourhood, search: Search, frame: Any, depth: int) -> None:
+    """Draw the branch that a probe takes. A member's Del stands in for its candidates."""
+    children = 0
+    for i in range(frame.first, frame.last):
+        if near.members[i].branch:
+            search.probing.odds[children] = GROWTH * near.members[i].score
+            children += 1
+    draw(search, depth, children)
+
+
 @step
 def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
     """Return the size of P, and whether R is maximal: whether every member would end it earlier."""
@@ -139,6 +151,8 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, ve
         ):
             if not suits_sweep(state, frame):
                 branches = choose_branches(graph, near, state, frame, in_p)
+                if state.mode == PROBING and in_p >= state.vetted_from:
+                    draw_member(near, search, frame, depth + 1)
             elif sweep_frame(graph, near, bits, search, frame, depth + 1) == HALT:
                 return HALT
         search.widths[depth + 1] = branches
@@ -163,7 +177,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, ve
             if verdict == HALT:
                 return HALT
             frame.next, frame.taken, members[new].spent = new + 1, frame.taken + 1, True
-            if verdict != SKIP:
+            if verdict != SKIP and not is_brief(state, state.now, members[new].end + graph.trim):
                 break
 
         depth += 1

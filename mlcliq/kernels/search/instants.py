@@ -9,6 +9,7 @@ from ..state import (
     ALONE,
     PAIR,
     PASS,
+    PROBING,
     WHOLE,
     Bits,
     Graph,
@@ -17,10 +18,11 @@ from ..state import (
     Search,
     SmallBlocks,
 )
-from .cursor import HALT, VISIT, enter, note_listed
+from .cursor import HALT, VISIT, enter, is_brief, note_listed
 from .del_search import del_search
 from .live_matrix import empty_matrix
 from .neighbourhood import forget, load_owner
+from .probes import next_probe
 from .small_search import search_owner, sweep_instant
 
 Arrays = tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Search]
@@ -55,13 +57,14 @@ def report_pairs(graph: Graph, search: Search, first: int) -> int:
         last += 1
 
     pairs = last - first
-    if graph.trim or (state.listing and wanted):
+    if graph.trim or state.shortest or (state.listing and wanted):
         pairs, at = 0, search.offsets[listed]
         for own in range(first, last):
-            if not lasts(graph.end[own], graph.start[own], graph.trim):
+            start, end = graph.start[own], graph.end[own]
+            if not lasts(end, start, graph.trim) or is_brief(state, start, end):
                 continue
             if state.listing and wanted:
-                search.start[listed], search.end[listed] = graph.start[own], graph.end[own]
+                search.start[listed], search.end[listed] = start, end
                 search.members[at], search.members[at + 1] = graph.u[own], graph.v[own]
                 listed, at = listed + 1, at + 2
                 search.offsets[listed] = at
@@ -76,13 +79,15 @@ def report_pairs(graph: Graph, search: Search, first: int) -> int:
 
 
 @step
-def walk_links(arrays: Arrays, lists: Graph | None) -> int:
+def walk_links(arrays: Arrays, lists: Graph | None) -> None:
     """Search from `begin` until `stop`, a full batch or the end of the budget.
 
-    Returns the length of the path from which to go on, or 0 if the range is done.
+    `paused` is then the length of the path from which to go on, or 0 if the range is done.
     """
     graph, small, live, near, bits, search = arrays
     state, own = search.state, search.begin[0]
+    if state.mode == PROBING:
+        own = search.probing.probes[0].link
     while own <= search.stop[0] and own < graph.links:
         if graph.role[own] != PASS:
             verdict = enter(search, 0, own)
@@ -104,18 +109,17 @@ def walk_links(arrays: Arrays, lists: Graph | None) -> int:
                     forget(near, last)
             if verdict == HALT:
                 break
-        own += 1
+        own = next_probe(search, graph.links) if state.mode == PROBING else own + 1
     empty_matrix(small, live, state)
-    return state.paused
 
 
 @kernel
-def search_links(arrays: Arrays) -> int:
+def search_links(arrays: Arrays) -> None:
     """`walk_links`, for any run."""
-    return walk_links(bare(arrays), bare(arrays[0]))
+    walk_links(bare(arrays), bare(arrays[0]))
 
 
 @kernel
-def search_small_blocks(arrays: Arrays) -> int:
+def search_small_blocks(arrays: Arrays) -> None:
     """`walk_links`, for a run that has no lists. This leaves a third less to compile."""
-    return walk_links(bare(arrays), None)
+    walk_links(bare(arrays), None)

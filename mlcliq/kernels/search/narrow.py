@@ -17,7 +17,9 @@ from .bitsets import (
     WARY,
     ZERO,
 )
+from .colouring import BRANCHES, CANDIDATES
 from .cursor import HALT, SKIP, VISIT, enter, report
+from .probes import vet
 
 Set = tuple[Any, Any]
 EMPTY, EVERY = (ZERO, ZERO), (~ZERO, ~ZERO)
@@ -142,7 +144,7 @@ def expand(
     """
     state = search.state
     state.work += 25 + size_of(p)
-    if size + size_of(p) < state.min_size or size >= state.max_size:
+    if state.bounded and (size + size_of(p) < state.min_size or size >= state.max_size):
         return EMPTY, p, p, size, lacking
     if lacking:
         wanted = fewest_wanted(matrix, lacking, p, words)
@@ -197,6 +199,10 @@ def narrow_search(
             branches, p, x, size, lacking = new_branches, new_p, new_x, new_size, new_lacking
             depth, child = depth + 1, 0
             search.widths[depth] = size_of(branches)
+            if size < search.state.vetted_below and size_of(p) >= search.state.vetted_from:
+                store(matrix.trial, CANDIDATES, words, p)
+                store(matrix.trial, BRANCHES, words, branches)
+                branches = branches if vet(matrix, search, size, depth - 1, words) else EMPTY
         elif is_empty(new_x) & (new_lacking == 0) & (verdict == VISIT):
             report(search, new_size, end)
 

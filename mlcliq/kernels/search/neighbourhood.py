@@ -7,7 +7,9 @@ from ..graph.lists import list_at
 from ..graph.owners import LONE_RANK, NODE_BITS
 from ..jit import step
 from ..machine import as_int, prefetch
-from ..state import Graph, Neighbourhood, Search
+from ..state import SEARCH, Graph, Neighbourhood, Search
+from .cursor import is_brief
+from .probes import goes_below
 
 DOMINATORS = 2  # how many members of X are tried
 
@@ -181,6 +183,14 @@ def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: 
 
 
 @step
+def count_in_p(near: Neighbourhood, last: int) -> int:
+    count = 0
+    for i in range(1, last):
+        count += not near.members[i].spent
+    return count
+
+
+@step
 def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> int:
     """Set up the first frame for the link `own` and those of its rank. Returns the end of its
     members, to `forget` after the search, or 0 if it has nothing to report."""
@@ -198,6 +208,10 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> i
         search.clique[0] = graph.code[state.rank & NODE_BITS]
         if partners == 1 or 4 * partners < last:
             last = keep_near_partners(graph, near, search, last, partners)
+    brief = is_brief(state, state.now, top + graph.trim)
+    if brief or (state.mode != SEARCH and not goes_below(search, 1 + count_in_p(near, last))):
+        forget(near, last)
+        return 0
     gather_edges(graph, near, state, last, top)
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last

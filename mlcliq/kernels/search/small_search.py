@@ -4,14 +4,16 @@ from typing import Any
 
 from ..graph.blocks import NEVER
 from ..graph.owners import NODE_BITS
-from ..jit import step
+from ..jit import rare_step, step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import ALONE, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
+from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
 from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge, words_for
-from .cursor import VISIT, enter, report
+from .colouring import TRIED, is_worth_testing, takes_colours
+from .cursor import VISIT, enter, is_brief, report
 from .events import add_edge, add_member, clear_matrix, forbid
 from .live_matrix import enter_links, link_between, list_common, was_searched, words_of
 from .neighbourhood import DOMINATORS
+from .probes import goes_below
 from .sweep import sweep
 
 FEW_MEMBERS = 8  # among so few, loading the edges costs no more than a test that might spare it
@@ -61,6 +63,27 @@ def is_dominated(
             if tried == DOMINATORS:
                 break
     return False
+
+
+@rare_step
+def may_be_large(
+    small: SmallBlocks,
+    live: LiveMatrix,
+    members: Any,
+    bits: Bits,
+    state: Any,
+    count: int,
+    need: int,
+) -> bool:
+    """Whether P takes `need` colours in the live matrix, before any edge is loaded."""
+    sets, width = bits.matrix.trial, words_of(small.blocks[state.block])
+    for w in range(width):
+        sets[TRIED * width + w] = ZERO
+    for i in range(count):
+        if not members[i].spent:
+            put(sets, TRIED, as_int(members[i].candidate), width)
+    state.work += count * (6 + width)
+    return takes_colours(live.rows, sets, TRIED, need, width)
 
 
 @step
@@ -140,9 +163,10 @@ def search_owner(
     if graph.role[own] != ALONE:
         v, top, size, lacking = u, -1 - NEVER, 1, LACKS_PARTNER
     count, in_p, latest = list_common(small, live, near, state, u, v, top)
-    if not lacking and latest < top and verdict == VISIT:
+    alone = not lacking and latest < top and verdict == VISIT
+    if alone and not is_brief(state, state.now, top + state.trim):
         report(search, 2, top + state.trim)
-    if in_p == 0 or size + in_p < state.min_size:
+    if in_p == 0 or size + in_p < state.min_size or is_brief(state, state.now, latest + state.trim):
         return VISIT
     if count == 1 and not lacking:  # a triangle
         search.widths[1], verdict = 1, enter(search, 1, 0)
@@ -153,6 +177,11 @@ def search_owner(
     if lacking:
         count = keep_near_partners(small, live, members, state, count)
     if count > FEW_MEMBERS and is_dominated(small, live, members, state, count):
+        return VISIT
+    tested, need = is_worth_testing(state, size, count), state.min_size - size
+    if tested and not may_be_large(small, live, members, bits, state, count, need):
+        return VISIT
+    if state.mode != SEARCH and not goes_below(search, in_p):
         return VISIT
     words = words_for(count)
     if words == 1:
@@ -172,6 +201,9 @@ def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, 
         new, old = new + 1, old + (links[new].end >= now)
     for i in range(new, last):
         top = max(top, links[i].end)
+
+    if state.mode != SEARCH and not goes_below(search, nodes):
+        return VISIT
 
     # Only the wide search can tell a clique of old links from one that starts now.
     lacking = LACKS_LINK if old else 0

@@ -6,9 +6,11 @@ vertex which ends then are found first, and each other one under the first root 
 ending edge of.
 """
 
-from ..jit import shared_step, step
+from typing import Any
+
+from ..jit import rare_step, shared_step, step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import Bits, Search
+from ..state import PROBING, Bits, Search
 from .bitsets import (
     ARRIVED,
     ENDING,
@@ -29,9 +31,11 @@ from .bitsets import (
     put,
     put_edge,
 )
-from .cursor import HALT, SKIP, VISIT, enter
+from .colouring import SWEEP_PATIENCE, TRIED, is_worth_testing, may_hold
+from .cursor import HALT, SKIP, VISIT, enter, is_brief
 from .events import ARRIVAL, sort_events
 from .narrow import search_one_word, search_two_words
+from .probes import begin_roots, draw_root
 from .wide import wide_search
 
 NO_ROOT = -2
@@ -134,14 +138,20 @@ def sweep_words(
     first = sort_events(bits, count)
     search.state.work += 12 * count
     search.widths[depth] = count
+    if search.state.mode == PROBING:
+        begin_roots(search.state, count)
     at = first
     while at < first + count:
         child, end = at - first, bits.events[at].end + search.state.trim
+        if is_brief(search.state, search.state.now, end):
+            break
         at, arrived = add_events(bits, at, first + count, words)
         root = ARRIVAL if arrived else next_root(bits, ARRIVAL, words)
         while root != NO_ROOT:
             wanted = set_up_root(bits, search, root, size, lacking, words)
             if wanted:
+                if search.state.mode == PROBING:
+                    draw_root(bits.matrix, search, depth, wanted, words)
                 verdict, child = enter(search, depth, child), child + wanted
                 if verdict not in (HALT, SKIP):
                     if words > 2:
@@ -160,11 +170,43 @@ def sweep_words(
     return VISIT
 
 
+@step
+def flip_events(bits: Bits, count: int, words: int) -> None:
+    """Add to the matrix all that the sweep will, or take it out again."""
+    matrix = bits.matrix
+    for i in range(count):
+        root, other = as_int(bits.events[i].root), as_int(bits.events[i].other)
+        if root == ARRIVAL:
+            matrix.sets[place(PRESENT, other, words)] ^= bit(other)
+        else:
+            matrix.adjacent[place(root, other, words)] ^= bit(other)
+            matrix.adjacent[place(other, root, words)] ^= bit(root)
+
+
+@rare_step
+def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> bool:
+    """Whether there may be a clique of `need` vertices once every edge is in."""
+    matrix = bits.matrix
+    flip_events(bits, count, words)
+    for w in range(words):
+        free = matrix.sets[PRESENT * words + w] & ~matrix.sets[SPENT * words + w]
+        matrix.trial[TRIED * words + w] = free
+    state.work += 4 * count
+    if not may_hold(matrix, state, need, SWEEP_PATIENCE, words):
+        return False
+    flip_events(bits, count, words)
+    return True
+
+
 @shared_step
 def sweep(
     bits: Bits, search: Search, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
     """`sweep_words`. With a constant width, its loops over words cost nothing."""
+    state = search.state
+    tested = is_worth_testing(state, size, count)
+    if tested and not may_ever_hold(bits, state, count, state.min_size - size, words):
+        return VISIT
     if words == 1:
         return sweep_words(bits, search, count, size, lacking, depth, 1)
     return sweep_words(bits, search, count, size, lacking, depth, words)

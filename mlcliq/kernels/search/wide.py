@@ -12,9 +12,11 @@ from ..machine import popcount, trailing_zeros
 from ..quads import both, either, is_empty, load, size_of, store, without
 from ..state import Bits, Matrix, Search
 from .bitsets import LACKS_LINK, ONE, STACK, bit, holds
+from .colouring import BRANCHES, CANDIDATES
 from .cursor import HALT, SKIP, VISIT, enter, report
 from .narrow import search_one_word
 from .packing import pack
+from .probes import vet
 
 MAXIMAL, NARROW = -1, -2  # what a call may turn out to be
 PACKED_FROM = 5  # candidates; a call with fewer is over before packing pays
@@ -195,12 +197,18 @@ def wide_search(bits: Bits, search: Search, depth: int, end: int, verdict: int, 
     """Search from the first level of the stack, which the cursor has entered with `verdict`."""
     matrix, levels, level = bits.matrix, bits.matrix.levels, 0
     while True:
-        branches = expand(bits, search, level, words)
+        branches, size = expand(bits, search, level, words), levels[level].clique_size
+        if branches > 0 and size < search.state.vetted_below:
+            p = (STACK + 4 * level) * words
+            for w in range(words):
+                matrix.trial[CANDIDATES * words + w] = matrix.sets[p + w]
+                matrix.trial[BRANCHES * words + w] = matrix.sets[p + 2 * words + w]
+            branches = branches if vet(matrix, search, size, depth + level, words) else 0
         if branches > 0:
             search.widths[depth + level + 1], levels[level].taken = branches, 0
         else:
             if branches == MAXIMAL and verdict == VISIT:
-                report(search, levels[level].clique_size, end)
+                report(search, size, end)
             elif branches == NARROW:
                 pack(bits, (STACK + 4 * level) * words, words)
                 bits.packed.levels[0] = levels[level]

@@ -1,0 +1,276 @@
+"""Estimating a search from some path on: which runs to sample, and what they add up to."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import state
+from .building import Builder
+from .query import Query
+from .runs import Run
+from .sampling import Amounts, Request, Sample, Survey, sample, time_task
+from .tally import Tally
+from .tasks import Outcome, Path, Task
+from .workers import PATIENCE, Workers
+
+_FEWEST_RUNS = 3  # the first, and two to tell how much the others differ
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_LONGEST = 0.25  # seconds of probing in one request
+
+
+class Totals(NamedTuple):
+    amounts: Amounts
+    low: float  # of the cliques
+    high: float
+    build_seconds: float  # on one worker
+
+
+@dataclass(eq=False)
+class _Part:
+    """A run, counted from `first` up to `begin`, and probed from there."""
+
+    run: Run
+    first: Path
+    begin: Path
+    counted: Amounts = field(default_factory=Amounts)
+    build_seconds: float = math.inf
+    survey: Survey | None = None
+    probes: np.ndarray = field(default_factory=lambda: np.empty(0, state.PROBE))
+    place: Path | None = None
+    allotted: float = 0  # seconds of probing
+
+    @property
+    def stop(self) -> Path:
+        return (self.run.last,)
+
+    @property
+    def is_counted(self) -> bool:
+        return self.begin == self.stop
+
+    @property
+    def links(self) -> int:
+        return self.run.last - self.first[0]
+
+    @property
+    def surveyed(self) -> Amounts:
+        return self.survey.found if self.survey else Amounts()
+
+    @property
+    def rest(self) -> Amounts:
+        sums = Amounts(*(float(self.probes[name].sum()) for name in Amounts._fields))
+        return self.surveyed.plus(sums, 1 / len(self.probes)) if self.is_open else self.surveyed
+
+    @property
+    def total(self) -> Amounts:
+        return self.counted.plus(self.rest)
+
+    @property
+    def variance(self) -> float:
+        return float(self.probes["cliques"].var(ddof=1)) / len(self.probes) if self.is_open else 0
+
+    @property
+    def unseen(self) -> float:
+        """If no probe found a clique: what they would say if one of their calls had been one."""
+        found_none = self.is_open and not self.probes["cliques"].any()
+        return float(self.probes["calls"].mean()) / len(self.probes) if found_none else 0
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more probes would tell more."""
+        return len(self.probes) > 0
+
+    def advance(self, outcome: Outcome) -> None:
+        self.counted, self.begin = self.counted.plus(Amounts.of(outcome)), outcome.reached
+        self.survey, self.probes, self.place = None, self.probes[:0], None
+
+    def add(self, taken: Sample) -> None:
+        self.build_seconds = min(self.build_seconds, taken.build_seconds)
+        self.survey, self.place = taken.survey, taken.place or self.place
+        self.probes = np.concatenate([self.probes, taken.probes])
+
+
+def _spread(count: int, random: np.random.Generator) -> np.ndarray:
+    """An order in which every place is as likely for each, and any stretch is spread evenly."""
+    order = np.argsort(np.arange(count) * _GOLDEN % 1)
+    return (order + random.integers(max(1, count))) % max(1, count)
+
+
+def _range(mean: float, variance: float) -> tuple[float, float]:
+    """It reaches further up than down, and the more so the larger the error is: probes that miss
+    the heaviest calls give a low mean and a small variance together."""
+    error = min(1.0, max(1e-3, math.sqrt(variance) / mean))
+    return mean * math.exp(-1.7 * error), mean * math.exp(2.3 * error + 4 * error**2)
+
+
+class Forecast:
+    """The runs are visited in a random order, the first one first. One that is soon counted is
+    exact; in the others, probes go where they narrow the range most."""
+
+    def __init__(
+        self,
+        runs: Sequence[Run],
+        query: Query,
+        workers: Workers,
+        begin: Path,
+        seed: int,
+        tick: Callable[[], None],
+    ) -> None:
+        """`tick` is called at intervals while the workers are at it."""
+        self.tally, self._tick = Tally(published=query.method != "auto"), tick  # of the counting
+        self._query, self._workers, self._random = query, workers, np.random.default_rng(seed)
+        firsts = ((run, max(begin, (run.first,))) for run in runs if begin < (run.last,))
+        parts = [_Part(run, first, first) for run, first in firsts]
+        self._links = sum(part.links for part in parts)
+        self._waiting = [parts[i + 1] for i in _spread(len(parts[1:]), self._random)] + parts[:1]
+        self._visited: list[_Part] = []
+
+    @property
+    def is_exact(self) -> bool:
+        return not self._waiting and all(part.is_counted for part in self._visited)
+
+    def visit(self, seconds: float) -> None:
+        """Take a first sample of each run, as far as `seconds` go."""
+        deadline, tuning = time.monotonic() + seconds, self._query.tuning
+
+        def requests() -> Iterator[tuple[_Part, int, float]]:
+            while self._waiting:
+                if len(self._visited) >= _FEWEST_RUNS and time.monotonic() > deadline:
+                    return
+                self._visited.append(part := self._waiting.pop())
+                budget = max(tuning.first_work, tuning.first_slot_work * part.run.slots)
+                budget = min(budget, tuning.remote_most_work)
+                # Probing is to take neither much of the time, nor much longer than the counting.
+                yield part, budget, min(seconds * part.links / self._links / 10, 2e-9 * budget)
+
+        self._take(requests())
+
+    def probe(self, seconds: float) -> None:
+        """Narrow the range of the runs that were visited."""
+        deadline = time.monotonic() + seconds
+
+        def requests() -> Iterator[tuple[_Part, int, float]]:
+            while parts := [part for part in self._visited if part.is_open]:
+                part = max(parts, key=lambda one: (one.variance + one.unseen**2) / one.allotted)
+                longest = max(min(seconds / 6, _LONGEST), 3 * part.build_seconds)
+                if (left := deadline - time.monotonic() - part.build_seconds) < longest / 10:
+                    return
+                yield part, 0, min(left, longest)
+
+        # Counting has made the probes of these void.
+        stale = [part for part in self._visited if not (part.survey or part.is_counted)]
+        self._take((part, 0, min(seconds / len(stale) / 4, _LONGEST)) for part in stale)
+        self._take(requests())
+
+    def uncounted(self) -> tuple[list[tuple[Path, Path]], float]:
+        """The ranges that are left to count, and their work; none if runs were not visited."""
+        parts = [] if self._waiting else [part for part in self._visited if not part.is_counted]
+        return sorted((part.begin, part.stop) for part in parts), sum(
+            part.rest.work for part in parts
+        )
+
+    def add_counted(self, outcomes: Sequence[Outcome]) -> None:
+        """Take in what a search of those ranges found, as far as it leaves no gap."""
+        beginning_at = {outcome.begin: outcome for outcome in outcomes}
+        for part in self._visited:
+            while not part.is_counted and part.begin in beginning_at:
+                self._advance(part, beginning_at[part.begin])
+
+    def totals(self) -> Totals:
+        amounts, variance, unseen, build_seconds = Amounts(), 0.0, 0.0, 0.0
+        for part, times in self._weighted():
+            amounts = amounts.plus(part.total, times)
+            variance += times**2 * part.variance
+            unseen += times * part.unseen
+            build_seconds += times * part.build_seconds
+        if self._waiting:  # the runs that were drawn stand for the others, link for link
+            drawn = self._visited[1:]
+            cliques, links = np.array([(part.total.cliques, part.links) for part in drawn], float).T
+            odd = cliques - links * cliques.sum() / links.sum()
+            runs, freedom = len(drawn) + len(self._waiting), len(drawn) - 1
+            few = 1 + 0.9 / freedom + 1.9 / freedom**3  # about Student's t over the normal, at 95%
+            variance += few**2 * runs * len(self._waiting) * float(odd.var(ddof=1)) / len(drawn)
+            unseen += 2 * len(self._waiting) / len(drawn)
+        certain = sum(part.counted.cliques + part.surveyed.cliques for part in self._visited)
+        guessed = max(0, amounts.cliques - certain)
+        low, high = (
+            (certain + side for side in _range(guessed, variance)) if guessed else [certain] * 2
+        )
+        return Totals(amounts, low, high + unseen, build_seconds)
+
+    def typical_tasks(self, count: int) -> list[tuple[Outcome, float]]:
+        """Short tasks that list from where the work lies, each with its seconds."""
+        places = [
+            (part, place, times * work)
+            for part, times in self._weighted()
+            for place, work in ((part.first, part.counted.work), (part.place, part.rest.work))
+            if place and work
+        ]
+        if not places:
+            return []
+        shares = np.cumsum([work for _, _, work in places], dtype=float)
+        drawn = np.unique(shares.searchsorted(shares[-1] * (np.arange(count) + 0.5) / count))
+        query = replace(self._query, listing=True)
+        sizes = query.tuning.least_work, query.tuning.batch_cliques // 4
+        with self._stopping() as stopped:
+            tasks = [
+                Task(self._source(part, stopped), query, place, part.stop, *sizes)
+                for part, place, _ in (places[i] for i in drawn)
+            ]
+            return [each.result() for each in [self._workers.submit(time_task, t) for t in tasks]]
+
+    def _advance(self, part: _Part, outcome: Outcome) -> None:
+        part.advance(outcome)
+        self.tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
+
+    def _weighted(self) -> list[tuple[_Part, float]]:
+        """The visited runs, each with how many it stands for."""
+        first, drawn = self._visited[:1], self._visited[1:]
+        links = sum(part.links for part in drawn)
+        times = 1 + sum(part.links for part in self._waiting) / links if self._waiting else 1
+        return [*((part, 1) for part in first), *((part, times) for part in drawn)]
+
+    @contextmanager
+    def _stopping(self) -> Iterator[threading.Event]:
+        """An event that ends the tasks of this process when the block is left."""
+        stopped = threading.Event()
+        try:
+            yield stopped
+        finally:
+            stopped.set()
+
+    def _source(self, part: _Part, stopped: threading.Event) -> Run | Builder:
+        if self._workers.remote:
+            return part.run.excerpt(part.first[0], part.run.last, self._query.trim)
+        return Builder(part.run, self._query, 1, stopped)
+
+    def _take(self, requests: Iterator[tuple[_Part, int, float]]) -> None:
+        """Have the workers do the requests, each of which is made when one of them is free."""
+        running: dict[Future, _Part] = {}
+
+        def collect() -> None:
+            while not (done := wait(running, PATIENCE, FIRST_COMPLETED).done):
+                self._tick()
+            for future in done:
+                part, taken = running.pop(future), future.result()
+                if taken.counted:
+                    self._advance(part, taken.counted)
+                part.add(taken)
+            self._tick()
+
+        with self._stopping() as stopped:
+            for part, budget, seconds in requests:
+                part.allotted += max(seconds, 1e-3)
+                asked = part.begin, budget, seconds, int(self._random.integers(2**63)), part.survey
+                request = Request(self._source(part, stopped), self._query, *asked)
+                running[self._workers.submit(sample, request)] = part
+                if len(running) == self._workers.size:
+                    collect()
+            while running:
+                collect()

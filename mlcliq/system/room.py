@@ -1,0 +1,80 @@
+"""The room that a growing result has, in memory or on a disk."""
+
+import errno
+import os
+import shutil
+from abc import ABC, abstractmethod
+
+from ..errors import in_bytes
+from .memory import SPARE_BYTES, available_memory
+
+_UNWATCHED_BYTES = 1 << 25  # a result grows by this much at most between two looks
+
+
+class Room(ABC):
+    """Whoever adds to the result calls `take`, which raises before there is no room left."""
+
+    name: str
+
+    def __init__(self, unwatched: int = _UNWATCHED_BYTES) -> None:
+        self.used, self._looked_at, self._unwatched = 0, 0, unwatched
+        self.is_filling = False  # whether the result has taken a good part of it
+
+    @abstractmethod
+    def free(self) -> int:
+        """By how many bytes the result may still grow."""
+
+    @abstractmethod
+    def refusal(self) -> Exception:
+        """The error for a result that can grow no further."""
+
+    def take(self, size: int) -> None:
+        self.used += size
+        if self.used - self._looked_at > self._unwatched:
+            self._looked_at, free = self.used, self.free()
+            self.is_filling = 16 * self.used > free
+            if free < size:
+                raise self.refusal()
+
+
+class MemoryRoom(Room):
+    """For batches that are joined in the end, which takes as much memory again."""
+
+    name = "memory"
+    ADVICE = (
+        "Go through them with iter_cliques, keep fewer with min_size or min_duration, find the "
+        "largest with top_cliques, or store them with write_cliques"
+    )
+
+    def free(self) -> int:
+        return (available_memory() - SPARE_BYTES - self.used) // 2
+
+    def refusal(self) -> Exception:
+        return MemoryError(
+            "the cliques would outgrow the available memory: those so far take "
+            f"{in_bytes(self.used)}. {self.ADVICE}"
+        )
+
+
+class DiskRoom(Room):
+    """For a file or parts in `folder`. The last tenth of what was free is left, or 256 MB."""
+
+    name = "disk"
+
+    def __init__(self, folder: str | os.PathLike[str], then: str) -> None:
+        """`then` says what becomes of the output when the room runs out."""
+        self._folder, self._then = folder, then
+        self._reserve = min(SPARE_BYTES, shutil.disk_usage(folder).free // 10)
+        super().__init__(min(_UNWATCHED_BYTES, self._reserve // 2))
+
+    def free(self) -> int:
+        usage = shutil.disk_usage(self._folder)
+        # Some network and cloud file systems tell no size at all.
+        return usage.free - self._reserve if usage.total else 2**62
+
+    def refusal(self) -> Exception:
+        return OSError(
+            errno.ENOSPC,
+            f"stopped after {in_bytes(self.used)} of cliques, as the disk of {self._folder} is "
+            f"nearly full. {self._then}",
+        )
