@@ -102,11 +102,25 @@ def _spread(count: int, random: np.random.Generator) -> np.ndarray:
     return (order + random.integers(max(1, count))) % max(1, count)
 
 
-def _range(mean: float, variance: float) -> tuple[float, float]:
-    """It reaches further up than down, and the more so the larger the error is: probes that miss
-    the heaviest calls give a low mean and a small variance together."""
-    error = min(1.0, max(1e-3, math.sqrt(variance) / mean))
-    return mean * math.exp(-1.7 * error), mean * math.exp(2.3 * error + 4 * error**2)
+def _range(cliques: float, variance: float, certain: float) -> tuple[float, float]:
+    """It reaches further up than down: probes that miss the heaviest calls give a low mean and a
+    small variance together. An error as large as the mean comes from one sample, and tells little.
+    """
+    if (guessed := cliques - certain) <= 0:
+        return certain, certain
+    error = min(1.0, max(1e-3, math.sqrt(variance) / guessed))
+    down, up = 1.6 * error + 3 * error**2, 2.3 * error + 4 * error**2
+    return certain + guessed * math.exp(-down), certain + guessed * math.exp(up)
+
+
+@contextmanager
+def _stopping() -> Iterator[threading.Event]:
+    """An event that ends the tasks of this process when the `with` is left."""
+    stopped = threading.Event()
+    try:
+        yield stopped
+    finally:
+        stopped.set()
 
 
 class Forecast:
@@ -171,9 +185,8 @@ class Forecast:
     def uncounted(self) -> tuple[list[tuple[Path, Path]], float]:
         """The ranges that are left to count, and their work; none if runs were not visited."""
         parts = [] if self._waiting else [part for part in self._visited if not part.is_counted]
-        return sorted((part.begin, part.stop) for part in parts), sum(
-            part.rest.work for part in parts
-        )
+        work = sum(part.rest.work for part in parts)
+        return sorted((part.begin, part.stop) for part in parts), work
 
     def add_counted(self, outcomes: Sequence[Outcome]) -> None:
         """Take in what a search of those ranges found, as far as it leaves no gap."""
@@ -189,20 +202,24 @@ class Forecast:
             variance += times**2 * part.variance
             unseen += times * part.unseen
             build_seconds += times * part.build_seconds
-        if self._waiting:  # the runs that were drawn stand for the others, link for link
-            drawn = self._visited[1:]
-            cliques, links = np.array([(part.total.cliques, part.links) for part in drawn], float).T
-            odd = cliques - links * cliques.sum() / links.sum()
-            runs, freedom = len(drawn) + len(self._waiting), len(drawn) - 1
-            few = 1 + 0.9 / freedom + 1.9 / freedom**3  # about Student's t over the normal, at 95%
-            variance += few**2 * runs * len(self._waiting) * float(odd.var(ddof=1)) / len(drawn)
-            unseen += 2 * len(self._waiting) / len(drawn)
+        if self._waiting:
+            variance += self._variance_among_runs()
+            unseen += 2 * len(self._waiting) / len(self._visited)
         certain = sum(part.counted.cliques + part.surveyed.cliques for part in self._visited)
-        guessed = max(0, amounts.cliques - certain)
-        low, high = (
-            (certain + side for side in _range(guessed, variance)) if guessed else [certain] * 2
-        )
-        return Totals(amounts, low, high + unseen, build_seconds)
+        low, high = _range(amounts.cliques, variance, certain)
+        # However little is known of the others, there are those of the visited runs.
+        visited = sum(part.total.cliques for part in self._visited)
+        least, _ = _range(visited, sum(part.variance for part in self._visited), certain)
+        return Totals(amounts, max(low, least), high + unseen, build_seconds)
+
+    def _variance_among_runs(self) -> float:
+        """What comes of having the runs that were drawn stand for the others, link for link."""
+        drawn = self._visited[1:]
+        cliques, links = np.array([(part.total.cliques, part.links) for part in drawn], float).T
+        odd = cliques - links * cliques.sum() / links.sum()
+        runs, freedom = len(drawn) + len(self._waiting), len(drawn) - 1
+        few = 1 + 0.9 / freedom + 1.9 / freedom**3  # about Student's t over the normal, at 95%
+        return few**2 * runs * len(self._waiting) * float(odd.var(ddof=1)) / len(drawn)
 
     def typical_tasks(self, count: int) -> list[tuple[Outcome, float]]:
         """Short tasks that list from where the work lies, each with its seconds."""
@@ -218,7 +235,7 @@ class Forecast:
         drawn = np.unique(shares.searchsorted(shares[-1] * (np.arange(count) + 0.5) / count))
         query = replace(self._query, listing=True)
         sizes = query.tuning.least_work, query.tuning.batch_cliques // 4
-        with self._stopping() as stopped:
+        with _stopping() as stopped:
             tasks = [
                 Task(self._source(part, stopped), query, place, part.stop, *sizes)
                 for part, place, _ in (places[i] for i in drawn)
@@ -235,15 +252,6 @@ class Forecast:
         links = sum(part.links for part in drawn)
         times = 1 + sum(part.links for part in self._waiting) / links if self._waiting else 1
         return [*((part, 1) for part in first), *((part, times) for part in drawn)]
-
-    @contextmanager
-    def _stopping(self) -> Iterator[threading.Event]:
-        """An event that ends the tasks of this process when the block is left."""
-        stopped = threading.Event()
-        try:
-            yield stopped
-        finally:
-            stopped.set()
 
     def _source(self, part: _Part, stopped: threading.Event) -> Run | Builder:
         if self._workers.remote:
@@ -264,7 +272,7 @@ class Forecast:
                 part.add(taken)
             self._tick()
 
-        with self._stopping() as stopped:
+        with _stopping() as stopped:
             for part, budget, seconds in requests:
                 part.allotted += max(seconds, 1e-3)
                 asked = part.begin, budget, seconds, int(self._random.integers(2**63)), part.survey

@@ -90,7 +90,8 @@ def delta_cliques(
     # A clique is reported at most one window longer than it is found.
     spare = Fraction(0 if clock.kind == "float" else max(least, windows.length) - windows.length)
     bound = Duration.of(spare, clock)
-    found = Job(stream, searching.but(min_duration=bound, limit=None)).batches()
+    job = Job(stream, searching.but(min_duration=bound, limit=None))
+    found = job.batches(foreseen=searching.limit is None)
     if convention == "boekhout":
         reported = Shrinker(by_pair, links, len(labels), windows.ticks).shrunk(found)
     else:

@@ -14,6 +14,7 @@ from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..errors import in_bytes, in_time, positive_number, roughly, whole_number
 from ..options import takes_options
+from ..system.cores import available_cores
 from ..system.progress import timer_bar
 from .options import UnlimitedOptions
 from .search import Job
@@ -117,12 +118,13 @@ def _estimate_of(forecast: Forecast, like: CliqueArrays, workers: Workers) -> Es
     totals, typical = forecast.totals(), forecast.typical_tasks(_TYPICAL_TASKS)
     work = sum(outcome.work for outcome, _ in typical)
     pace = sum(seconds for _, seconds in typical) / max(1, work)
+    hands = workers.size if workers.remote else min(workers.size, available_cores())
     return Estimate(
         cliques=round(totals.amounts.cliques),
         low=round(totals.low),
         high=round(totals.high),
         exact=forecast.is_exact,
-        seconds=(totals.build_seconds + pace * totals.amounts.work) / workers.size,
+        seconds=(totals.build_seconds + pace * totals.amounts.work) / hands,
         bytes=_parquet_bytes(totals.amounts, [outcome for outcome, _ in typical], like),
     )
 

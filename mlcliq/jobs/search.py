@@ -121,12 +121,15 @@ class Job:
                 Watch(bar, self.tally, (done, links), forecast, options.limit, room)
             )
 
-    def batches(self, room: Room | None = None) -> Generator[CliqueArrays, None, None]:
+    def batches(
+        self, room: Room | None = None, foreseen: bool = True
+    ) -> Generator[CliqueArrays, None, None]:
         """The cliques in order, up to the limit, in batches that are not empty."""
-        left = math.inf if self.options.limit is None else self.options.limit
+        limit = self.options.limit
+        left = math.inf if limit is None else limit
         if not left:
             return
-        with closing(self.outcomes(listing=True, room=room, limit=self.options.limit)) as outcomes:
+        with closing(self.outcomes(True, room=room, foreseen=foreseen, limit=limit)) as outcomes:
             for outcome in outcomes:
                 cliques = self.like.like(*outcome.batch)
                 if len(cliques) >= left:

@@ -24,7 +24,8 @@ FIRST_FORECAST = 3.0  # seconds
 TOO_LONG = 3600.0
 FAR_TOO_LARGE = 4  # times the free memory
 
-_GLANCE = 0.08  # seconds of sampling; more is spent only if much is left to do
+_GLANCE = 0.08  # seconds of sampling; more is spent only if much is at stake
+_PAUSE = 10.0  # seconds; a longer wait is that of a user who has let an iterator lie
 _LINK_WORK = 40  # about what building takes for each link, which is not counted as work
 _ADVICE = (
     "Try a smaller delta, or keep fewer with min_size or min_duration; top_cliques "
@@ -55,11 +56,14 @@ class Watch:
         self._forecast, (self._links_done, self._links) = forecast, links
         self._shown = float(self._links_done)
         self._done = Amounts()  # by this search; its work includes the building
-        self._began = time.monotonic()
-        self._marks = [(self._began, 0.0)]  # the time and the work done, at the last two forecasts
-        self._due, self._expected, self._warned = FIRST_FORECAST, 0.0, False
+        self._seconds, self._last_seen = 0.0, time.monotonic()  # without forecasts and pauses
+        self._marks = [(0.0, 0.0)]  # the seconds and the work done, at the last two forecasts
+        self._due, self._soonest = FIRST_FORECAST, 0.0  # the next one's seconds
+        self._expected, self._warned = 0.0, False  # the work in all
 
     def __call__(self, outcome: Outcome | None) -> None:
+        now = time.monotonic()
+        self._seconds, self._last_seen = self._seconds + min(now - self._last_seen, _PAUSE), now
         if outcome:
             links = outcome.reached[0] - outcome.begin[0]
             self._tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
@@ -71,32 +75,39 @@ class Watch:
             self._show()
 
     def _is_due(self) -> bool:
-        now = time.monotonic()
-        if not self._expected:
-            soon = self._room is not None and self._room.is_filling
-            return self._done.work > 0 and (soon or now - self._began > self._due)
-        overtaken = self._done.work > self._expected and now - self._marks[-1][0] > FIRST_FORECAST
-        return overtaken or now - self._began > self._due
+        if not self._done.work:
+            return False
+        if self._expected:
+            early = self._done.work > self._expected and self._seconds > self._soonest
+        else:
+            early = self._room is not None and self._room.is_filling
+        return early or self._seconds > self._due
 
     def _seconds_left(self) -> float:
         """At the pace of late, which includes that of whoever takes the cliques."""
         since, work = self._marks[0]
-        pace = (time.monotonic() - since) / max(1, self._done.work - work)
+        pace = (self._seconds - since) / max(1, self._done.work - work)
         return max(0, self._expected - self._done.work) * pace
 
+    def _bytes_left(self, left: Amounts) -> float:
+        """At the rate so far; 0 while there is none."""
+        done = _volume(self._done)
+        return self._room.used * _volume(left) / done if self._room and done else 0
+
     def _look_ahead(self, forecast: Forecast) -> None:
-        began = time.monotonic()
         forecast.visit(_GLANCE)
         left = self._expect(forecast.totals())
-        seconds = min(self._seconds_left() / 100, max(0.5, min(60, (began - self._began) / 50)))
+        seconds = max(0.5, min(60, self._seconds / 50))
+        if self._room is None or self._bytes_left(left.amounts) <= self._room.free():
+            seconds = min(seconds, self._seconds_left() / 100)
         if seconds > _GLANCE:
             forecast.visit(seconds)
             forecast.probe(seconds)
             left = self._expect(forecast.totals())
-        now = time.monotonic()
-        since, work = self._marks[-1]
-        self._marks = [(since + now - began, work), (now, self._done.work)]
-        self._due = max(FIRST_FORECAST, 2 * (now - self._began))
+        taken, self._last_seen = time.monotonic() - self._last_seen, time.monotonic()
+        self._marks = [self._marks[-1], (self._seconds, self._done.work)]
+        self._due = max(FIRST_FORECAST, 2 * self._seconds)
+        self._soonest = self._seconds + 20 * taken
         self._judge(left)
 
     def _expect(self, totals: Totals) -> Totals:
@@ -113,17 +124,14 @@ class Watch:
         cliques = roughly(self._done.cliques + left.cliques)
         if (seconds := self._seconds_left()) > TOO_LONG:
             troubles.append(f"take about {in_time(seconds)}")
-        if room and left.cliques and self._done.cliques:
-            needed, free = room.used * _volume(left) / _volume(self._done), room.free()
-            if needed > free:
-                sizes = f"about {in_bytes(needed)} more, with room for {in_bytes(max(0, free))}"
-                troubles.append(f"outgrow the {room.name} ({sizes})")
-                hopeless = needed * totals.low / left.cliques > FAR_TOO_LARGE * free
-                if hopeless and isinstance(room, MemoryRoom):
-                    raise MemoryError(
-                        f"there are about {cliques} cliques, which would {troubles[-1]}. "
-                        + room.ADVICE
-                    )
+        if room and (needed := self._bytes_left(left)) > (free := max(0, room.free())):
+            sizes = f"about {in_bytes(needed)} more, with room for {in_bytes(free)}"
+            troubles.append(f"outgrow the {room.name} ({sizes})")
+            hopeless = needed * totals.low / left.cliques > FAR_TOO_LARGE * free
+            if hopeless and isinstance(room, MemoryRoom):
+                raise MemoryError(
+                    f"there are about {cliques} cliques, which would {troubles[-1]}. " + room.ADVICE
+                )
         if troubles and not self._warned:
             self._warned = True
             self._bar.clear()
@@ -132,7 +140,7 @@ class Watch:
 
     def _show(self) -> None:
         cliques = int(self._tally.size_counts.sum())
-        rate = self._done.cliques / max(time.monotonic() - self._began, 1e-3)
+        rate = self._done.cliques / max(self._seconds, 1e-3)
         notes = [f"{cliques:,} cliques", f"{rate:,.0f}/s"]
         if (ratio := self._tally.leaf_ratio) is not None:
             notes.append(f"r={ratio:.3f}")

@@ -39,7 +39,7 @@ class StepCompiler(Compiler):
 class _RareStepLibrary(_StepLibrary):
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            if not function.is_declaration and function.name.startswith("_ZN"):
+            if function.name.startswith("_ZN") and not function.is_declaration:  # numba's mangling
                 function.attributes.add("cold")
                 function.attributes.add("noinline")
         super().add_ir_module(module)

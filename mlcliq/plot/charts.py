@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..cliques import Cliques, Summary, clique_arrays
-from ..errors import InputError, roughly
+from ..errors import InputError
 from ..times import Clock, Duration
 from .axes import COLOURS, INK, Ruler, new_axes, say_empty
 
@@ -156,9 +156,8 @@ def _count_axis(ax: "Axes", least: float, most: float) -> None:
     else:
         ax.set_ylim(0, 1.1 * max(most, 1))
         ax.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(
-        lambda x, _: roughly(x) if most >= 1e10 and x >= 1e9 else f"{x:,.0f}"
-    )
+    if most < 1e9:  # larger numbers are easier to read as powers of ten
+        ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
     ax.spines[["top", "right"]].set_visible(False)
 
 

@@ -1,1 +1,1 @@
-"""What the machine offers: cores, memory and a place for progress bars."""
+"""What the machine offers: cores, memory, disk and a place for progress bars."""

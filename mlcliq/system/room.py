@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 from ..errors import in_bytes
 from .memory import SPARE_BYTES, available_memory
@@ -64,13 +65,14 @@ class DiskRoom(Room):
     def __init__(self, folder: str | os.PathLike[str], then: str) -> None:
         """`then` says what becomes of the output when the room runs out."""
         self._folder, self._then = folder, then
-        self._reserve = min(SPARE_BYTES, shutil.disk_usage(folder).free // 10)
+        self._reserve = 0
+        with suppress(OSError):
+            self._reserve = min(SPARE_BYTES, shutil.disk_usage(folder).free // 10)
         super().__init__(min(_UNWATCHED_BYTES, self._reserve // 2))
 
     def free(self) -> int:
-        usage = shutil.disk_usage(self._folder)
-        # Some network and cloud file systems tell no size at all.
-        return usage.free - self._reserve if usage.total else 2**62
+        """Some network and cloud file systems tell no size, or that nothing is ever free."""
+        return shutil.disk_usage(self._folder).free - self._reserve if self._reserve else 2**62
 
     def refusal(self) -> Exception:
         return OSError(

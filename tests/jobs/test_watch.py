@@ -4,6 +4,7 @@ import errno
 import itertools
 import re
 import shutil
+import time
 from collections import namedtuple
 
 import pytest
@@ -145,3 +146,12 @@ def test_a_disk_that_is_nearly_full_or_tells_no_size_takes_a_small_file(
 ):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert main(["find", str(endless), "--limit", "9", "-o", f"{endless}.txt"]) == 0
+
+
+def test_an_iterator_that_is_let_lie_is_no_reason_to_warn(soon, monkeypatch, caplog):
+    with tuned(batch_cliques=1000):
+        batches, clock = mlcliq.iter_cliques(triples(9), threads=1), time.monotonic
+        first = next(batches)
+        monkeypatch.setattr(time, "monotonic", lambda: clock() + 86_400)
+        assert len(first) + sum(map(len, batches)) == 3**9
+    assert warnings(caplog) == []

@@ -110,7 +110,12 @@ def test_bounds_filter_and_never_cut(links, shape, method, least, more, duration
 
 
 @pytest.mark.small
-@given(link_lists(max_nodes=12), shapes, cuts, st.sampled_from(METHODS))
+@given(
+    link_lists(max_nodes=7 if numba.config.DISABLE_JIT else 12),
+    shapes,
+    cuts,
+    st.sampled_from(METHODS),
+)
 def test_cuts_and_workers_do_not_show_in_the_output(links, shape, cut, method):
     stream = stream_of(links)
     with tuned(**shape):

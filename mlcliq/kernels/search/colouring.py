@@ -20,7 +20,8 @@ from .bitsets import ONE, bit
 UNCOLOURED, COLOUR, CANDIDATES, BRANCHES, TRIED = range(5)
 TRIAL_LEVELS = 512
 SLACK = 2  # a clique that lacks no more nodes than this is as soon searched as tested
-CALL_PATIENCE, SWEEP_PATIENCE = 3_000_000, 100_000_000  # work, after which a test answers yes
+SWEEP_PATIENCE = 100_000_000  # work, after which the test before a sweep answers yes
+LARGE_NEED = 35  # vertices; the test of a call gets more patience up to this many
 
 
 @step

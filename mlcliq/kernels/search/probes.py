@@ -18,8 +18,8 @@ from ..state import PROBING, SURVEY, Matrix, Search
 from .bitsets import STACK, bit
 from .colouring import (
     BRANCHES,
-    CALL_PATIENCE,
     CANDIDATES,
+    LARGE_NEED,
     TRIED,
     copy_set,
     is_worth_testing,
@@ -106,7 +106,9 @@ def may_reach(matrix: Matrix, state: Any, size: int, candidates: int, words: int
     """Whether a clique of `size` nodes may reach `min_size` with the set TRIED."""
     if not is_worth_testing(state, size, candidates):
         return size + candidates >= state.min_size
-    return may_hold(matrix, state, state.min_size - size, CALL_PATIENCE, words)
+    need = state.min_size - size
+    patience = 2 * min(need, LARGE_NEED) ** 4  # a small clique is as soon searched for
+    return may_hold(matrix, state, need, patience, words)
 
 
 @rare_step
