@@ -87,7 +87,8 @@ class _Part:
         return len(self.probes) > 0
 
     def advance(self, outcome: Outcome) -> None:
-        self.counted, self.begin = self.counted.plus(Amounts.of(outcome)), outcome.reached
+        self.counted = self.counted.plus(Amounts.of(outcome.size_counts, outcome.work))
+        self.begin = outcome.reached
         self.survey, self.probes, self.place = None, self.probes[:0], None
 
     def add(self, taken: Sample) -> None:

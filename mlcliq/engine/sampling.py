@@ -31,9 +31,8 @@ class Amounts(NamedTuple):
     work: float = 0
 
     @classmethod
-    def of(cls, outcome: Outcome) -> "Amounts":
-        counts = outcome.size_counts
-        return cls(int(counts.sum()), int(counts @ np.arange(len(counts))), outcome.work)
+    def of(cls, size_counts: np.ndarray, work: int) -> "Amounts":
+        return cls(int(size_counts.sum()), int(size_counts @ np.arange(len(size_counts))), work)
 
     def plus(self, other: "Amounts", times: float = 1) -> "Amounts":
         return Amounts(*(ours + times * theirs for ours, theirs in zip(self, other, strict=True)))
@@ -90,7 +89,8 @@ def _survey(builder: Builder, task: Task) -> Survey:
     while task.begin < task.stop:
         builder.go_on()
         outcome = perform(replace(task, budget=task.query.tuning.most_work), probing)
-        found, task = found.plus(Amounts.of(outcome)), replace(task, begin=outcome.reached)
+        found = found.plus(Amounts.of(outcome.size_counts, outcome.work))
+        task = replace(task, begin=outcome.reached)
     links = np.flatnonzero(probing.candidates).astype(np.int32)
     return Survey(found, links, probing.candidates[links])
 

@@ -153,7 +153,8 @@ class Schedule:
         budget = max(least, min(most, self._work // (_SHARES * size)))
         store = self._store(run) if self._store else None
         room = min(room, self._limit or room)
-        query = replace(query, floor=self._floor())
+        if (floor := self._floor()) is not query.floor:
+            query = replace(query, floor=floor)
         return Task(source, query, span.begin, span.stop, budget, room, store)
 
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:

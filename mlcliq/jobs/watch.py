@@ -55,7 +55,7 @@ class Watch:
         self._bar, self._tally, self._limit, self._room = bar, tally, limit, room
         self._forecast, (self._links_done, self._links) = forecast, links
         self._shown = float(self._links_done)
-        self._done = Amounts()  # by this search; its work includes the building
+        self._resumed, self._work = tally.size_counts.copy(), 0  # work includes the building
         self._seconds, self._last_seen = 0.0, time.monotonic()  # without forecasts and pauses
         self._marks = [(0.0, 0.0)]  # the seconds and the work done, at the last two forecasts
         self._due, self._soonest = FIRST_FORECAST, 0.0  # the next one's seconds
@@ -67,18 +67,25 @@ class Watch:
         if outcome:
             links = outcome.reached[0] - outcome.begin[0]
             self._tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
-            self._done = self._done.plus(Amounts.of(outcome)).plus(Amounts(work=_LINK_WORK), links)
+            self._work += outcome.work + _LINK_WORK * links
             self._links_done += links
         if self._forecast and self._links_done < self._links and self._is_due():
             self._look_ahead(self._forecast())
         if not self._bar.disable:
             self._show()
 
+    @property
+    def _done(self) -> Amounts:
+        """By this search, without what it resumes."""
+        return Amounts.of(self._tally.size_counts, self._work).plus(
+            Amounts.of(self._resumed, 0), -1
+        )
+
     def _is_due(self) -> bool:
-        if not self._done.work:
+        if not self._work:
             return False
         if self._expected:
-            early = self._done.work > self._expected and self._seconds > self._soonest
+            early = self._work > self._expected and self._seconds > self._soonest
         else:
             early = self._room is not None and self._room.is_filling
         return early or self._seconds > self._due
@@ -86,8 +93,8 @@ class Watch:
     def _seconds_left(self) -> float:
         """At the pace of late, which includes that of whoever takes the cliques."""
         since, work = self._marks[0]
-        pace = (self._seconds - since) / max(1, self._done.work - work)
-        return max(0, self._expected - self._done.work) * pace
+        pace = (self._seconds - since) / max(1, self._work - work)
+        return max(0, self._expected - self._work) * pace
 
     def _bytes_left(self, left: Amounts) -> float:
         """At the rate so far; 0 while there is none."""
@@ -105,7 +112,7 @@ class Watch:
             forecast.probe(seconds)
             left = self._expect(forecast.totals())
         taken, self._last_seen = time.monotonic() - self._last_seen, time.monotonic()
-        self._marks = [self._marks[-1], (self._seconds, self._done.work)]
+        self._marks = [self._marks[-1], (self._seconds, self._work)]
         self._due = max(FIRST_FORECAST, 2 * self._seconds)
         self._soonest = self._seconds + 20 * taken
         self._judge(left)
@@ -116,7 +123,7 @@ class Watch:
         if self._limit is not None and left.cliques:
             wanted = max(0, self._limit - self._done.cliques)
             left = Amounts().plus(left, min(1, wanted / left.cliques))
-        self._expected = self._done.work + left.work
+        self._expected = self._work + left.work
         return totals._replace(amounts=left, low=min(totals.low, left.cliques))
 
     def _judge(self, totals: Totals) -> None:
@@ -148,7 +155,7 @@ class Watch:
         if self._expected:
             of = ""
             if self._links_done < self._links:
-                share = min(0.99, self._done.work / self._expected)
+                share = min(0.99, self._work / self._expected)
                 notes.insert(0, f"about {in_time(max(1, self._seconds_left()))} left")
         percent = f"{100 * share:3.0f}" if share >= 0.01 or of else " <1"
         self._bar.set_description_str(f"searching: {percent}%{of}", refresh=False)

@@ -46,7 +46,7 @@ def probe(
     known = taken.survey.found
     if budget:
         assert len(taken.counted.reached) > 1
-        known = known.plus(sampling.Amounts.of(taken.counted))
+        known = known.plus(sampling.Amounts.of(taken.counted.size_counts, 0))
     return known.cliques + taken.probes["cliques"], known.members + taken.probes["members"]
 
 
