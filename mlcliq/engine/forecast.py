@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import state
+from ..system.threads import finished, result_of
 from .building import Builder
 from .query import Query
 from .runs import Run
 from .sampling import Amounts, Request, Sample, Survey, sample, time_task
 from .tally import Tally
 from .tasks import Outcome, Path, Task
-from .workers import PATIENCE, Workers
+from .workers import Workers
 
 _FEWEST_RUNS = 3  # the first, and two to tell how much the others differ
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -241,7 +242,7 @@ class Forecast:
                 Task(self._source(part, stopped), query, place, part.stop, *sizes)
                 for part, place, _ in (places[i] for i in drawn)
             ]
-            return [each.result() for each in [self._workers.submit(time_task, t) for t in tasks]]
+            return list(map(result_of, [self._workers.submit(time_task, t) for t in tasks]))
 
     def _advance(self, part: _Part, outcome: Outcome) -> None:
         part.advance(outcome)
@@ -264,7 +265,7 @@ class Forecast:
         running: dict[Future, _Part] = {}
 
         def collect() -> None:
-            while not (done := wait(running, PATIENCE, FIRST_COMPLETED).done):
+            while not (done := finished(running)):
                 self._tick()
             for future in done:
                 part, taken = running.pop(future), future.result()

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..links import Links
+from ..system.threads import finished, uninterrupted
 from .building import Builder
 from .query import Floor, Query
 from .runs import Run, cut_runs, shared_run_links
 from .spans import Span
 from .tasks import Outcome, Path, Task, perform
-from .workers import PATIENCE, Workers
+from .workers import Workers
 
 _SHARES = 16  # of the work for each worker: no run or task is to be larger than one
 _FEW_WORKERS = 12  # fewer remote workers than this can be kept busy with larger tasks
@@ -91,9 +92,10 @@ class Schedule:
         finally:
             self._stopped.set()
             self._spans.close()
-            for turn in self._turns:
-                if turn.future:
-                    turn.future.cancel()
+            with uninterrupted():
+                for turn in self._turns:
+                    if turn.future:
+                        turn.future.cancel()
 
     def _cut(
         self, runs: Iterator[Run], ranges: Sequence[tuple[Path, Path]]
@@ -160,11 +162,10 @@ class Schedule:
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
         """Wait for a task, and queue what it left undone."""
         futures = [turn.future for turn in self._turns if turn.future]
-        while futures and not any(future.done() for future in futures):
-            if not wait(futures, PATIENCE, FIRST_COMPLETED).done:
-                watch(None)
+        while not (done := finished(futures)) and futures:
+            watch(None)
         for turn in list(self._turns):
-            if turn.future and turn.future.done():
+            if turn.future and turn.future in done:
                 outcome, turn.future = turn.future.result(), None
                 turn.outcome = outcome
                 self._work += outcome.work

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..system.cores import available_cores
+from ..system.threads import uninterrupted
 from .scratch import scratch
-
-PATIENCE = 0.2  # seconds that a wait for a task lasts, between two signs of life
 
 
 class Workers(NamedTuple):
@@ -28,7 +27,7 @@ def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
     """Workers for one search. With an executor, `threads` says how many it has."""
     size = threads or getattr(executor, "_max_workers", None) or available_cores()
     if isinstance(executor, Executor):
-        yield Workers(executor.submit, size, remote=True)
+        yield Workers(uninterrupted()(executor.submit), size, remote=True)
     elif executor is not None:
         size = threads or sum(executor.nthreads().values()) or size
         yield Workers(executor.get_executor(pure=False).submit, size, remote=True)
@@ -40,6 +39,6 @@ def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
     else:
         pool = ThreadPoolExecutor(size, thread_name_prefix="mlcliq")
         try:
-            yield Workers(pool.submit, size, remote=False)
+            yield Workers(uninterrupted()(pool.submit), size, remote=False)
         finally:
             pool.shutdown(cancel_futures=True)

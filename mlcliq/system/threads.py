@@ -1,37 +1,84 @@
-"""A bounded, ordered map on the available cores."""
+"""Handing work to threads: a bounded, ordered map, and waits that Ctrl-C cannot spoil."""
 
+import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from .cores import available_cores
 
 MAX_THREADS = 6  # more would wait for the one thread that reads
+PATIENCE = 0.1  # seconds that a wait for a task lasts, between two signs of life
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C until the block ends. Inside a pool's or a future's own code it could leave
+    a lock held, which a worker would wait for, and the pool for that worker."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    caught: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *details: caught.append(details))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if caught:
+            usual(*caught[0])
+
+
+def finished(futures: Collection[Future]) -> set[Future]:
+    """Those that are done, after a short wait for the first. Only these are safe to touch."""
+    with uninterrupted():
+        return wait(futures, PATIENCE, FIRST_COMPLETED).done
+
+
+def result_of(future: Future[Result]) -> Result:
+    while not finished([future]):
+        continue
+    return future.result()
+
+
 def in_order(
-    function: Callable[[Item], Result], items: Iterable[Item], threaded: bool = True
-) -> Generator[Result, None, None]:
+    function: Callable[[Item], Result], items: Iterable[Item | None], threaded: bool = True
+) -> Generator[Result | None, None, None]:
     """`map(function, items)`, a few items ahead. Closing it ends its threads.
 
-    An error in getting an item is raised only after the results before it.
+    None stands for a pause: it is handed on, and no further item is asked for until it has been.
+    An error in getting an item, too, is raised only after the results before it.
     """
     threads = min(MAX_THREADS, available_cores())
     if threads == 1 or not threaded:
-        yield from map(function, items)
+        yield from (None if item is None else function(item) for item in items)
         return
     pending: deque[Future[Result]] = deque()
+
+    def results(but: int) -> Iterator[Result]:
+        while len(pending) > but:
+            yield result_of(pending.popleft())
+
+    def submit(item: Item) -> None:
+        with uninterrupted():
+            pending.append(pool.submit(function, item))
+
     with ThreadPoolExecutor(threads, "mlcliq-read") as pool:
         try:
             for item in items:
-                pending.append(pool.submit(function, item))
-                if len(pending) > 2 * threads:
-                    yield pending.popleft().result()
+                if item is None:
+                    yield from results(but=0)
+                    yield None
+                else:
+                    submit(item)
+                    yield from results(but=2 * threads)
         except Exception:
-            yield from (future.result() for future in pending)
+            yield from results(but=0)
             raise
-        yield from (future.result() for future in pending)
+        yield from results(but=0)
