@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .jobs.maximal_cliques import maximal_cliques
     from .jobs.scan_deltas import scan_deltas
     from .jobs.top_cliques import top_cliques
+    from .jobs.tracker import Tracker
     from .jobs.write_cliques import write_cliques
     from .storage.read_cliques import read_cliques
     from .stream import LinkStream, read
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "LinkStream",
     "Summary",
+    "Tracker",
     "communities",
     "count_cliques",
     "delta_cliques",
@@ -50,6 +52,7 @@ _HOMES = {name: f"jobs.{name}" for name in __all__} | {
     "InputError": "errors",
     "LinkStream": "stream",
     "Summary": "cliques",
+    "Tracker": "jobs.tracker",
     "read": "stream",
     "read_cliques": "storage.read_cliques",
 }

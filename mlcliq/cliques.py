@@ -73,6 +73,7 @@ class CliqueArrays:
     labels: np.ndarray
     clock: Clock
     half_open: bool
+    all_nodes: bool = True  # in `labels`; one pass has only those of a stretch
 
     def __post_init__(self) -> None:
         for name in ("start", "end", "offsets", "members", "labels"):
@@ -162,9 +163,12 @@ class Cliques:
         labels: np.ndarray,
         clock: Clock,
         half_open: bool,
+        all_nodes: bool = True,
     ) -> None:
         """For use within the package, and by pickles."""
-        self._arrays = CliqueArrays(start, end, offsets, members, labels, clock, half_open)
+        self._arrays = CliqueArrays(
+            start, end, offsets, members, labels, clock, half_open, all_nodes
+        )
 
     @property
     def start(self) -> Any:
@@ -198,7 +202,7 @@ class Cliques:
 
     @property
     def labels(self) -> np.ndarray:
-        """The nodes of the stream, as they were given."""
+        """The nodes of the stream, as they were given; in one pass, those at about this time."""
         return self._arrays.labels
 
     def __len__(self) -> int:
@@ -241,14 +245,16 @@ class Cliques:
         """The cliques that hold all of these nodes, which may also be given as one list.
 
         Raises:
-            InputError: If one of them is not a node of the stream.
+            InputError: If one of them is not a node of the stream. One pass cannot tell.
 
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> cliques.containing("Asha", "Cleo")[0].nodes
         ('Asha', 'Ben', 'Bo', 'Cleo')
         """
-        return self[queries.holding(self.offsets, self.members, self.labels, nodes)]
+        return self[
+            queries.holding(self.offsets, self.members, self.labels, nodes, self._arrays.all_nodes)
+        ]
 
     def at(self, t: Any) -> "Cliques":
         """The cliques with `start <= t <= end`, or `start <= t < end` if ends are exclusive.
@@ -357,7 +363,7 @@ class Cliques:
         """
         from .storage.write_file import write_batches
 
-        write_batches([self._arrays], self._arrays, path, format)
+        write_batches([self._arrays], path, format)
 
     def _table(self) -> display.Table:
         heading = f"Cliques: {counted(len(self), 'clique')}"

@@ -311,7 +311,7 @@ def from_rows(rows: Rows, delta: Duration | None, half_open: bool | None) -> Lin
             raise
         raise TooLargeError(
             f"{rows.place(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
-            "a stream: cut them into periods and read those one by one, or use a machine with more"
+            "a stream: search them with streaming=True (--streaming), or cut them into periods"
         ) from None
     return LinkStream(arrays, attributes=rows.attributes)
 

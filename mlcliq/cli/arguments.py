@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from .. import __version__
-from ..jobs.options import BoundOptions, JobOptions, SearchOptions, ThreadsOption
+from ..jobs.options import BoundOptions, JobOptions, SearchOptions, StreamingOption, ThreadsOption
 from ..options import declared
 from ..reading.options import ReadingOptions
 
@@ -127,6 +127,7 @@ def _add_bounds(parser: argparse.ArgumentParser) -> None:
 def _add_search(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("search")
     _add_flags(group, SearchOptions, *declared(BoundOptions), "progress", "executor")
+    _add_flags(group, StreamingOption)
     group.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 
 

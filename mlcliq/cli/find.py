@@ -3,12 +3,14 @@
 import argparse
 import itertools
 import os
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from typing import Any
 
-from ..cliques import Cliques, clique_arrays
+from ..cliques import CliqueArrays, Cliques, clique_arrays
 from ..errors import InputError
+from ..jobs.one_pass import OnePass
 from ..jobs.search import Job
 from ..jobs.top_cliques import top_cliques
 from ..storage.output_files import check_output, room_for
@@ -27,30 +29,45 @@ def run(args: argparse.Namespace) -> None:
     elif args.resume:
         raise InputError("--resume needs a folder as output: -o FOLDER/")
     else:
-        check_output(output, args.format, args.files)
+        format = check_output(output, args.format, args.files)
     if windowed and args.half_open:
         raise InputError("--half-open does not apply to --gamma and --convention")
     for flag, other in itertools.product(best, windowed | given(args, "limit")):
         raise InputError(f"--{flag} cannot be used with --{other}")
+    for flag in windowed | best if args.streaming else ():
+        raise InputError(f"--{flag} needs the whole stream, and cannot be used with --streaming")
 
     with connect(args.scheduler) as executor:
         options = {**given(args, *OPTIONS), "executor": executor}
         if to_folder:
             from ..jobs.write_cliques import write_cliques
 
-            write_cliques(args.files, output, resume=args.resume, **options)
+            write_cliques(
+                args.files, output, resume=args.resume, streaming=args.streaming, **options
+            )
             return
         room = room_for(output)
         write = partial(
             write_batches, path=output, format=args.format, inputs=args.files, room=room
         )
         if windowed or best:
-            cliques = clique_arrays(_held(args, options, windowed))
-            write([cliques], cliques)
+            write([clique_arrays(_held(args, options, windowed))])
+            return
+        job: Job | OnePass
+        if args.streaming:
+            parquet = format == "parquet"
+            job = OnePass(args.files, options, prompt=room is None and not parquet, steady=parquet)
+            batches = job.batches()
         else:
             job = Job.on(args.files, options)
-            with closing(job.batches(room)) as batches:
-                write(batches, job.like)
+            batches = job.batches(room)
+        with closing(batches):
+            write(_one_at_least(batches, job))
+
+
+def _one_at_least(batches: Iterator[CliqueArrays], job: Job | OnePass) -> Iterator[CliqueArrays]:
+    yield from batches
+    yield job.like
 
 
 def _held(args: argparse.Namespace, options: dict[str, Any], windowed: dict[str, Any]) -> Cliques:

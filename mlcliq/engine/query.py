@@ -18,6 +18,7 @@ class Tuning:
     # These shape the tree of calls, and so the order of the cliques that start together.
     block_links: int = 8  # a block owns at least this many links,
     block_ratio: int = 2  # and this many for each link that it carries
+    stretch_rows: int = 1 << 17  # one pass takes in at least so many rows at a time
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer
     small_nodes: int = 1536  # up to 4096; a block with no more is small, and has a live matrix

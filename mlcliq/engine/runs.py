@@ -1,7 +1,7 @@
 """Runs of blocks: which links they hold, and cutting a stream into them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,8 @@ class Run:
     cuts: np.ndarray
     loads: np.ndarray
     carried: np.ndarray
-    shift: int = 0  # from the number of an own link here to its number in the stream
+    shift: int = 0  # from the number of the first own link here to `first`
+    backward: bool = False  # whether the stream numbers its instants in the opposite order
 
     @property
     def first(self) -> int:
@@ -48,25 +49,46 @@ class Run:
 
     def excerpt(self, first: int, last: int, trim: int) -> "Run":
         """Just the blocks that own the links `first:last`, with a copy of their links, to send."""
-        low = int(np.searchsorted(self.cuts, first, "right")) - 1
-        high = int(np.searchsorted(self.cuts, last))
+        low = int(np.searchsorted(self.cuts, min(self._cuts_at(first, last)), "right")) - 1
+        high = int(np.searchsorted(self.cuts, max(self._cuts_at(first, last))))
         cuts = self.cuts[low : high + 1]
         earlier = np.concatenate([self.carried, np.arange(self.cuts[0], cuts[0])])
-        carried = earlier[self.links.end[earlier] >= int(self.links.start[cuts[0]]) + trim]
+        carried = _alive(self.links, earlier, cuts[0], trim)
         links = self.links.take(np.concatenate([carried, np.arange(cuts[0], cuts[-1])]))
-        shift = int(cuts[0]) - len(carried)
-        numbers = np.arange(len(carried), dtype=np.uint32)
-        return Run(links, self.nodes, cuts - shift, self.loads[low:high].copy(), numbers, shift)
+        before = self.cuts[-1] - cuts[-1] if self.backward else cuts[0] - self.cuts[0]
+        return replace(
+            self,
+            links=links,
+            cuts=cuts - cuts[0] + len(carried),
+            loads=self.loads[low:high].copy(),
+            carried=np.arange(len(carried), dtype=np.uint32),
+            shift=self.first + int(before) - len(carried),
+        )
+
+    def _cuts_at(self, *cuts: int) -> list[int]:
+        """Places between the stream's links, as places between those here."""
+        return [
+            (self.first + self.last - cut if self.backward else cut) - self.shift for cut in cuts
+        ]
+
+
+def _alive(links: Links, earlier: np.ndarray, link: int, trim: int) -> np.ndarray:
+    """Those of the `earlier` links that last until `link` starts."""
+    return earlier[links.end[earlier] >= int(links.start[link]) + trim]
 
 
 def cut_runs(
-    links: Links, instants: np.ndarray, nodes: int, query: Query, run_links: int
+    links: Links, instants: np.ndarray, nodes: int, query: Query, run_links: int, first: int = 0
 ) -> Iterator[Run]:
-    """The stream as runs of about `run_links` own links. The blocks do not depend on that size."""
+    """The links from the instant at `first` on, as runs of about `run_links` own links. The blocks
+    do not depend on that size."""
     tuning = query.tuning
     alive = np.empty(len(links.start), np.uint32)
     cuts, loads = np.empty((2, run_links // tuning.block_links + 2), np.int64)
-    cuts[0] = loads[0] = 0
+    cuts[0], loads[0] = first, 0
+    if 0 < first < len(links.start):
+        carried = _alive(links, np.arange(first), first, query.trim)
+        alive[: len(carried)], loads[0] = carried, len(carried)
     while cuts[0] < len(links.start):
         carried = alive[: loads[0]].copy()
         sizes = (tuning.block_links, tuning.block_ratio, run_links)

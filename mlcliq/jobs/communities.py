@@ -86,7 +86,7 @@ def communities(data: Any, k: int, **options: Unpack[CommunityOptions]) -> pd.Da
 
 def _lasting_cliques(job: Job) -> Generator[CliqueArrays, None, None]:
     """Batches of the maximal cliques of `k` nodes or more that have a positive length."""
-    found = _pairs(job.stream, job.like) if job.min_size == 2 else job.batches()
+    found = _pairs(job.stream, job.like) if job.query.min_size == 2 else job.batches()
     with closing(found) as batches:
         for batch in batches:
             yield batch.where(batch.start < batch.end)

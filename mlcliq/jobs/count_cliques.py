@@ -4,12 +4,13 @@ from typing import Any, Unpack
 
 from ..cliques import Summary
 from ..options import takes_options
-from .options import JobOptions
+from .one_pass import OnePass
+from .options import StreamingOptions
 from .search import Job
 
 
 @takes_options
-def count_cliques(data: Any, **options: Unpack[JobOptions]) -> Summary:
+def count_cliques(data: Any, **options: Unpack[StreamingOptions]) -> Summary:
     """Count the maximal cliques by size, storing none. See `maximal_cliques`.
 
     Args:
@@ -20,4 +21,4 @@ def count_cliques(data: Any, **options: Unpack[JobOptions]) -> Summary:
     >>> count_cliques(links, columns="start,end,u,v").size_counts
     {2: 2, 3: 1}
     """
-    return Job.on(data, options).count()
+    return (OnePass if options.get("streaming") else Job.on)(data, options).count()

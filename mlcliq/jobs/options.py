@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 from ..errors import InputError
-from ..options import Checked, Option, count, duration, one_of
+from ..options import Checked, Option, count, duration, one_of, switch
 from ..reading.options import ProgressOption, ReadingOptions
 
 if TYPE_CHECKING:
@@ -74,6 +74,22 @@ class SearchOptions(BoundOptions, LimitOption, EngineOptions, ProgressOption):
 
 class JobOptions(ReadingOptions, SearchOptions):
     """All that `maximal_cliques` takes."""
+
+
+class StreamingOption(TypedDict, total=False):
+    streaming: Annotated[
+        bool | None,
+        Option(
+            "Search in one pass, in memory for the links that are alive at once. The rows must be "
+            "in order of time, and the cliques come in order of end.",
+            switch,
+            False,
+        ),
+    ]
+
+
+class StreamingOptions(JobOptions, StreamingOption):
+    """The same, for jobs that do not hold their result."""
 
 
 class UnlimitedOptions(ReadingOptions, BoundOptions, EngineOptions):

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import AbstractContextManager, closing
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +15,7 @@ from ..engine import query
 from ..engine.compiling import compile_ahead, load_kernels
 from ..engine.forecast import Forecast
 from ..engine.runs import Run, cut_runs, shared_run_links
-from ..engine.schedule import Schedule
+from ..engine.schedule import Order, Schedule
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome, Path
 from ..engine.workers import Workers, hire
@@ -23,7 +23,7 @@ from ..reading.options import Reading
 from ..stream import LinkStream, as_stream, stream_arrays
 from ..system.progress import progress_bar
 from ..system.room import MemoryRoom, Room
-from ..times import MAX_TICK
+from ..times import MAX_TICK, Clock
 from .options import Searching
 from .watch import BAR_FORMAT, Watch
 
@@ -49,24 +49,15 @@ class Job:
 
     def __init__(self, stream: LinkStream, options: Searching) -> None:
         self.stream, self.options = stream_arrays(stream), options
-        self.min_size = min(max(2, options.min_size), ANY_SIZE)
-        self.max_size = min(options.max_size or ANY_SIZE, ANY_SIZE)
         links, clock, half_open = self.stream.links, self.stream.clock, self.stream.half_open
         shortest = options.min_duration.on(clock, links.start, links.end, "min_duration")
-        # With exclusive ends a clique must last one tick, or it holds no instant.
-        self.trim, self.shortest = int(half_open), 0.0
-        if clock.kind == "float":  # its ticks cannot be trimmed
-            self.shortest = float(min(shortest, Fraction(np.finfo(float).max)))
-        else:
-            self.trim = min(max(self.trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
-        tick = int(np.float64(self.shortest).view(np.int64))
-        self.floor = query.Floor(0, tick, inexact=clock.kind == "float")
+        self.query = query_of(options, shortest, clock, half_open)
+        self.floor = self.query.floor
         self.like = no_cliques(stream.labels, clock, half_open)
         self.tally = Tally(published=options.method != "auto")
 
     def _query(self, listing: bool) -> query.Query:
-        bounds = self.min_size, self.max_size, self.trim
-        return query.Query(self.options.method, *bounds, listing, query.TUNING, self.floor)
+        return replace(self.query, listing=listing, floor=self.floor)
 
     def prepare(self) -> None:
         """Load the kernels, unless other processes do the search."""
@@ -77,10 +68,14 @@ class Job:
         self.prepare()
         return hire(self.options.threads, self.options.executor)
 
-    def schedule(self, workers: Workers, listing: bool, **plan: Any) -> Schedule:
+    def schedule(
+        self, workers: Workers, listing: bool, limit: int | None = None, **plan: Any
+    ) -> Schedule:
         stream = self.stream
-        asked = stream.links, stream.instants, len(stream.labels), self._query(listing)
-        return Schedule(*asked, workers, floor=lambda: self.floor, **plan)
+        order = Order(
+            stream.links, stream.instants, len(stream.labels), self._query(listing), **plan
+        )
+        return Schedule([order], workers, limit=limit, floor=lambda: self.floor)
 
     def forecast(
         self, workers: Workers, begin: Path, seed: int, tick: Callable[[], None] = lambda: None
@@ -126,48 +121,77 @@ class Job:
     ) -> Generator[CliqueArrays, None, None]:
         """The cliques in order, up to the limit, in batches that are not empty."""
         limit = self.options.limit
-        left = math.inf if limit is None else limit
-        if not left:
-            return
-        with closing(self.outcomes(True, room=room, foreseen=foreseen, limit=limit)) as outcomes:
-            for outcome in outcomes:
-                cliques = self.like.like(*outcome.batch)
-                if len(cliques) >= left:
-                    break
-                left -= len(cliques)
-                if len(cliques):
-                    yield cliques
-            else:
-                return
-        # The workers have stopped, whether or not more is asked for.
-        yield cliques.slice(0, int(left))
+        outcomes = self.outcomes(True, room=room, foreseen=foreseen, limit=limit)
+        with closing(outcomes):
+            found = (self.like.like(*outcome.batch) for outcome in outcomes)
+            last = yield from up_to(limit, found)
+        yield from last  # the workers have stopped, whether or not more is asked for
 
     def collect(self) -> CliqueArrays:
         room = MemoryRoom()
         return collect(self.batches(room), self.like, room)
 
     def count(self) -> Summary:
-        if self.options.limit is None:
-            for _ in self.outcomes(listing=False):
-                pass
-            return self.summary(self.tally)
-        kept = Tally(published=False)
-        with closing(self.batches()) as batches:
-            for cliques in batches:
-                kept.add(np.bincount(cliques.sizes))
-        return replace(self.summary(kept), leaf_ratio=self.tally.leaf_ratio)
+        if self.options.limit is not None:
+            kept = self.summary(tally_of(self.batches()))
+            return replace(kept, leaf_ratio=self.tally.leaf_ratio)
+        for _ in self.outcomes(listing=False):
+            pass
+        return self.summary(self.tally)
 
     def summary(self, tally: Tally) -> Summary:
-        counts = {size: count for size, count in enumerate(tally.size_counts.tolist()) if count}
-        return Summary(
-            links=len(self.stream),
-            nodes=len(self.stream.labels),
-            max_degree=self.stream.max_degree,
-            cliques=sum(counts.values()),
-            max_size=max(counts, default=0),
-            size_counts=counts,
-            leaf_ratio=tally.leaf_ratio,
-        )
+        return summary_of(len(self.stream), len(self.stream.labels), self.stream.max_degree, tally)
+
+
+def query_of(options: Searching, shortest: Fraction, clock: Clock, half_open: bool) -> query.Query:
+    """The options in the engine's terms, for counting. `shortest` is in the unit of the clock."""
+    # With exclusive ends a clique must last one tick, or it holds no instant.
+    trim, floor = int(half_open), query.Floor()
+    if clock.kind == "float":  # its ticks cannot be trimmed
+        duration = np.float64(min(shortest, Fraction(np.finfo(float).max)))
+        floor = query.Floor(0, int(duration.view(np.int64)), inexact=True)
+    else:
+        trim = min(max(trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
+    return query.Query(options.method, *size_bounds(options), trim, False, query.TUNING, floor)
+
+
+def size_bounds(options: Searching) -> tuple[int, int]:
+    return min(max(2, options.min_size), ANY_SIZE), min(options.max_size or ANY_SIZE, ANY_SIZE)
+
+
+def up_to(
+    limit: int | None, batches: Iterator[CliqueArrays]
+) -> Generator[CliqueArrays, None, list[CliqueArrays]]:
+    """Yield the batches that are not empty. The one that reaches the limit is cut and returned."""
+    left = math.inf if limit is None else limit
+    for cliques in batches if left else ():
+        if len(cliques) >= left:
+            return [cliques.slice(0, int(left))]
+        left -= len(cliques)
+        if len(cliques):
+            yield cliques
+    return []
+
+
+def tally_of(batches: Generator[CliqueArrays, None, None]) -> Tally:
+    tally = Tally(published=False)
+    with closing(batches):
+        for cliques in batches:
+            tally.add(np.bincount(cliques.sizes))
+    return tally
+
+
+def summary_of(links: int, nodes: int, max_degree: int, tally: Tally) -> Summary:
+    counts = {size: count for size, count in enumerate(tally.size_counts.tolist()) if count}
+    return Summary(
+        links=links,
+        nodes=nodes,
+        max_degree=max_degree,
+        cliques=sum(counts.values()),
+        max_size=max(counts, default=0),
+        size_counts=counts,
+        leaf_ratio=tally.leaf_ratio,
+    )
 
 
 def collect(

@@ -53,7 +53,7 @@ def _best(job: Job, n: int, by: str) -> CliqueArrays:
     """Outcomes come in order of start, so a later clique must beat the n-th, and not only tie."""
     best, room = job.like, MemoryRoom()
     new: list[CliqueArrays] = []
-    highest = job.max_size if by == "size" else MAX_TICK
+    highest = job.query.max_size if by == "size" else MAX_TICK
     if not n:
         return best
 

@@ -3,9 +3,9 @@
 import hashlib
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,15 +14,19 @@ import numpy as np
 from ..cliques import CliqueArrays, Summary, no_cliques
 from ..engine import query
 from ..engine.runs import Run
+from ..engine.schedule import Order
+from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..errors import InputError, require
+from ..links import Links
 from ..options import takes_options
-from ..storage.folder import check_folder, open_folder, part_name
-from ..storage.manifest import Manifest, Piece
-from ..stream import StreamArrays
+from ..storage.folder import Folder, check_folder, open_folder, part_name
+from ..storage.manifest import Manifest, Piece, StretchMark
 from ..system.room import DiskRoom
-from .options import JobOptions
-from .search import ANY_SIZE, Job
+from ..times import Clock
+from .one_pass import OnePass
+from .options import Searching, StreamingOptions
+from .search import ANY_SIZE, Job, size_bounds
 
 log = logging.getLogger("mlcliq")
 
@@ -35,7 +39,7 @@ def write_cliques(
     folder: str | os.PathLike[str],
     *,
     resume: bool = False,
-    **options: Unpack[JobOptions],
+    **options: Unpack[StreamingOptions],
 ) -> Summary:
     """Store the maximal cliques in a folder of Parquet parts, in bounded memory.
 
@@ -47,7 +51,8 @@ def write_cliques(
         data: A `LinkStream`, or anything that `read` takes.
         folder: A new or empty folder, or with `resume` one that this search was begun in.
         resume: Whether to go on from what the folder holds, doing only the missing work. The
-            input, the bounds and the method must be the same; the workers need not be.
+            input, the bounds, the method and `streaming` must be the same;
+            the workers need not be.
         {options}
 
     Returns:
@@ -65,25 +70,69 @@ def write_cliques(
         raise InputError("a folder holds a whole search, so it takes no limit: write to a file")
     path = Path(folder).expanduser().absolute()
     check_folder(path, resume)
-    job = Job.on(data, options)
-    links = len(job.stream)
+    return (_in_one_pass if options.get("streaming") else _at_once)(data, options, path, resume)
 
-    with open_folder(path, _describe(job), resume, job.stream.opens_instant) as written:
-        done = sum(piece.end[0] - piece.begin[0] for piece in written.pieces)
-        for piece in written.pieces:
-            job.tally.add(_dense(piece.size_counts), piece.leaves, piece.maximal_leaves)
-        if written.pieces:
-            log.info("resuming after %s cliques", f"{job.tally.size_counts.sum():,}")
-        plan: dict[str, Any] = {"ranges": written.missing(links), "store": _writers(path, job.like)}
-        room = DiskRoom(path, "What is stored is kept: make room, and resume")
-        with closing(job.outcomes(listing=True, done=done, room=room, **plan)) as outcomes:
-            for outcome in outcomes:
-                written.add(outcome.batch)
-                room.take(_bytes_of(outcome.batch, path))
-        if not any(piece.file for piece in written.pieces):  # readers need a part for the columns
-            name = _write(job.like, path, (links,), (links,))
-            written.add(Piece((links,), (links,), name, {}, 0, 0))
+
+def _at_once(data: Any, options: Mapping[str, Any], path: Path, resume: bool) -> Summary:
+    job = Job.on(data, options)
+    stream, asked = job.stream, job.query
+    shortest = float(Clock("float").decode(np.array([asked.floor.duration]))[0])
+    duration = shortest or asked.trim / 10**stream.clock.digits
+    bounds = _bounds(job.options, min_duration=duration, min_ticks=asked.trim)
+    wanted = Manifest(_checksum(stream.links, job.like), bounds, _engine(), False, [])
+    with open_folder(path, wanted, resume, stream.opens_instant) as folder:
+        done = sum(piece.end[0] - piece.begin[0] for piece in folder.pieces)
+        room = _resume(folder, job.tally)
+        plan = {"ranges": folder.missing(0, len(stream)), "store": _writers(path, job.like, None)}
+        _store(job.outcomes(listing=True, done=done, room=room, **plan), folder, room)
+        _end(folder, job.like, len(stream), None)
     return job.summary(job.tally)
+
+
+def _in_one_pass(data: Any, options: Mapping[str, Any], path: Path, resume: bool) -> Summary:
+    job = OnePass(data, options, steady=True)
+    amount, unit = job.options.min_duration
+    bounds = _bounds(
+        job.options, min_duration=f"{amount}{'s' if amount and unit == 'seconds' else ''}"
+    )
+    wanted = Manifest("", bounds, _engine(), False, [], job.stretch_rows)
+    with open_folder(path, wanted, resume, None) as folder:
+
+        def plan(order: Order, like: CliqueArrays) -> Order:
+            checksum = _checksum(order.links, like)
+            ranges = folder.missing(order.first, order.last, checksum)
+            store = _writers(path, like, (order.first, order.last, checksum))
+            return replace(order, ranges=ranges, store=store)
+
+        job.stretch_rows = folder.manifest.stretch_rows or job.stretch_rows
+        room = _resume(folder, job.search.tally)
+        _store(job.outcomes(listing=True, plan=plan), folder, room)
+        links = job.search.links
+        _end(folder, job.like, links, (links, links, ""))
+    return job.summary(job.search.tally)
+
+
+def _resume(folder: Folder, tally: Tally) -> DiskRoom:
+    """Count what is stored, and give the room for the rest."""
+    for piece in folder.pieces:
+        tally.add(_dense(piece.size_counts), piece.leaves, piece.maximal_leaves)
+    if folder.pieces:
+        log.info("resuming after %s cliques", f"{tally.size_counts.sum():,}")
+    return DiskRoom(folder.path, "What is stored is kept: make room, and resume")
+
+
+def _store(outcomes: Generator[Outcome, None, None], folder: Folder, room: DiskRoom) -> None:
+    with closing(outcomes):
+        for outcome in outcomes:
+            folder.add(outcome.batch)
+            room.take(_bytes_of(outcome.batch, folder.path))
+
+
+def _end(folder: Folder, like: CliqueArrays, links: int, stretch: StretchMark | None) -> None:
+    folder.end()
+    if not any(piece.file for piece in folder.pieces):  # readers need a part for the columns
+        name = _write(like, folder.path, (links,), (links,))
+        folder.add(Piece((links,), (links,), name, {}, 0, 0, stretch))
 
 
 def _bytes_of(piece: Piece, folder: Path) -> int:
@@ -97,24 +146,22 @@ def _dense(size_counts: dict[int, int]) -> np.ndarray:
     return np.array([size_counts.get(size, 0) for size in sizes], np.int64)
 
 
-def _describe(job: Job) -> Manifest:
-    clock = job.stream.clock
-    options = {
-        "min_size": job.min_size,
-        "max_size": None if job.max_size == ANY_SIZE else job.max_size,
-        "min_duration": job.shortest or job.trim / 10**clock.digits,
-        "min_ticks": job.trim,
-        "method": job.options.method,
-    }
-    return Manifest(_fingerprint(job.stream), options, query.TUNING.fingerprint(), False, [])
+def _bounds(options: Searching, **duration: Any) -> dict[str, Any]:
+    least, most = size_bounds(options)
+    sizes = {"min_size": least, "max_size": None if most == ANY_SIZE else most}
+    return {**sizes, **duration, "method": options.method}
 
 
-def _fingerprint(stream: StreamArrays) -> str:
-    """A checksum of the links, their nodes and their times, whatever file they came from."""
-    clock, labels = stream.clock, stream.labels
-    about = f"{len(stream)} {clock.kind} {clock.digits} {clock.zone} {bool(stream.half_open)}"
+def _engine() -> str:
+    return query.TUNING.fingerprint()
+
+
+def _checksum(links: Links, like: CliqueArrays) -> str:
+    """Of the links, their nodes and their times, whatever file they came from."""
+    clock, labels = like.clock, like.labels
+    about = f"{len(links.u)} {clock.kind} {clock.digits} {clock.zone} {bool(like.half_open)}"
     digest = hashlib.sha256(about.encode())
-    for column in stream.links:
+    for column in links:
         for first in range(0, len(column), _HASHED_AT_ONCE):
             digest.update(column[first : first + _HASHED_AT_ONCE].data)
     for first in range(0, len(labels), _HASHED_AT_ONCE):
@@ -139,6 +186,7 @@ class _PartWriter:
     folder: Path
     like: CliqueArrays
     codes: np.ndarray | None  # of the labels in `like`, if those are not all of the stream's
+    stretch: StretchMark | None
 
     def __call__(self, outcome: Outcome) -> Piece:
         batch, name = outcome.batch, None
@@ -150,10 +198,12 @@ class _PartWriter:
             name = _write(cliques, self.folder, outcome.begin, outcome.reached)
         counts = {size: n for size, n in enumerate(np.bincount(cliques.sizes).tolist()) if n}
         leaves = outcome.leaves, outcome.maximal_leaves
-        return Piece(outcome.begin, outcome.reached, name, counts, *leaves)
+        return Piece(outcome.begin, outcome.reached, name, counts, *leaves, self.stretch)
 
 
-def _writers(folder: Path, like: CliqueArrays) -> Callable[[Run], _PartWriter]:
+def _writers(
+    folder: Path, like: CliqueArrays, stretch: StretchMark | None
+) -> Callable[[Run], _PartWriter]:
     labels = like.labels
     # Names among other nodes are stored otherwise than names alone, so one other always goes along.
     others = (code for code, label in enumerate(labels) if not isinstance(label, str))
@@ -161,9 +211,9 @@ def _writers(folder: Path, like: CliqueArrays) -> Callable[[Run], _PartWriter]:
 
     def writer(run: Run) -> _PartWriter:
         if len(labels) <= 2 * len(run.links.u):  # as for every run that stays in this process
-            return _PartWriter(folder, like, None)
+            return _PartWriter(folder, like, None, stretch)
         codes = np.unique(np.concatenate([run.links.u, run.links.v, other]))
         few = no_cliques(labels[codes], like.clock, like.half_open)
-        return _PartWriter(folder, few, codes)
+        return _PartWriter(folder, few, codes, stretch)
 
     return writer

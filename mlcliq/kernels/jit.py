@@ -35,6 +35,7 @@ _PARTS = {
     "text.formatting": "the writer",
     "graph.visits": "the linking of visits",
     "graph.links": "the merging of links",
+    "graph.keys": "the numbering of nodes",
     "graph": "the building of the graph",
     "search": "the search",
     "cliques": "the work on cliques",

@@ -14,15 +14,20 @@ from .times import Timed
 
 
 def holding(
-    offsets: np.ndarray, members: np.ndarray, labels: np.ndarray, nodes: tuple[Any, ...]
+    offsets: np.ndarray,
+    members: np.ndarray,
+    labels: np.ndarray,
+    nodes: tuple[Any, ...],
+    all_nodes: bool,
 ) -> np.ndarray:
-    """A mask of the cliques that hold all of `nodes`, or all of the one collection in it."""
+    """A mask of the cliques that hold all of `nodes`, or all of the one collection in it.
+    If the labels are `all_nodes` of a stream, any other is a mistake."""
     if len(nodes) == 1 and pd.api.types.is_list_like(nodes[0]):
         hashable = isinstance(nodes[0], tuple | frozenset)
         if not hashable or find_nodes(labels, nodes)[0] < 0:
             nodes = tuple(nodes[0])
-    codes = node_codes(labels, nodes)
-    wanted = np.zeros(len(labels), bool)
+    codes = node_codes(labels, nodes) if all_nodes else np.unique(find_nodes(labels, nodes))
+    wanted = np.zeros(len(labels) + 1, bool)  # no member has the code -1
     wanted[codes] = True
     cliques = np.searchsorted(offsets, np.flatnonzero(wanted[members]), "right") - 1
     return np.bincount(cliques, minlength=len(offsets) - 1) == len(codes)

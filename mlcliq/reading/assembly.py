@@ -1,15 +1,14 @@
 """The last step of every reader: from the columns that a plan asked for to `Rows`."""
 
 import datetime
-import logging
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
-from ..errors import InputError, counted
+from ..errors import InputError
 from ..times import Clock, Times
-from .bad_rows import BadRows
+from .bad_rows import BadRows, LeftOut
 from .intervals import as_timedeltas, on_one_clock, plus, snap_to_starts
 from .joining import joined
 from .options import UNIX, Reading
@@ -17,15 +16,14 @@ from .roles.plan import Plan
 from .roles.time_candidates import follows, goes_round
 from .roles.wanted import TIMES
 from .rows import Rows
+from .settled import Settled
 from .shapes.attributes import node_attributes
 from .shapes.events import links_of_events, opening_rows, warn_of_open_ends, warn_of_open_starts
 from .values.calendar import CLOCK_FORMS, clock_digits
-from .values.doubts import warn_of_markers, warn_of_times, warn_of_twins
-from .values.nodes import Coded, Nodes, marked, renumbered
+from .values.doubts import warn_of_names, warn_of_times
+from .values.nodes import Coded, Nodes, marked, renumbered, sort_labels
 from .values.time_column import TimeColumn
 from .values.times import parse_columns
-
-log = logging.getLogger("mlcliq")
 
 
 def holds_times(key: str) -> bool:
@@ -45,22 +43,23 @@ class Gathered:
     epsilon: float | None = None
 
 
-def assemble(gathered: Gathered, plan: Plan, options: Reading) -> Rows:
+def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled) -> Rows:
     bad, (u, v, labels) = gathered.bad, gathered.nodes
     _leave_out_nobody(gathered, plan, options.missing)
     # An edge of a graph that has no start has always been there.
     open_starts = gathered.absent.pop("start", None) if plan.table.graph else None
-    times, open_ends = _times(gathered, plan, options.time_format)
+    times, open_ends = _times(gathered, plan, options.time_format, settled)
     if open_starts is not None:
         _start_at_first(times, open_starts, open_ends, bad)
     start = times.get("t") or times.get("start") or Times(np.zeros(len(u), np.int64), Clock())
     start, end = _with_end(start, times, open_ends, gathered, options.time_format)
-    opens = opening_rows(gathered.coded["event"], u, v, bad) if "event" in plan.roles else None
+    events = gathered.coded.get("event")
+    opens = events and opening_rows(events, gathered.nodes, bad, settled)
     if (weight := times.get("weight")) and not weight.clock.numeric:
         raise InputError(f"weight holds {weight.clock.kind}s, not numbers")
 
     rows = Rows(u, v, labels, bad.place, start, end, weight and weight.clock.decode(weight.ticks))
-    rows.static, rows.epsilon = not plan.time, gathered.epsilon
+    rows.static, rows.epsilon, rows.summed = not plan.time, gathered.epsilon, "duration" in times
     rows.exclusive = any(c.says.key == "terminus" for c in plan.roles.get("end", ()))
     coded = gathered.coded
     if (kept := bad.kept(len(u))) is not None:
@@ -72,27 +71,43 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading) -> Rows:
         rows.labels = renumbered(labels, gathered.typed, rows.u)
     elif kept is not None:
         rows.labels = renumbered(labels, gathered.typed, rows.u, rows.v)
-    rows.attributes = node_attributes(
-        coded, rows.u, rows.v, rows.labels, rows.place, gathered.typed
-    )
+    rows.textual = plan.textual or (gathered.typed and rows.labels.dtype == object)
+    rows.typed, rows.text_option = gathered.typed, plan.text_option
+    if plan.textual and not settled.in_batches:
+        _spell_nodes(rows)
+    if not settled.in_batches:  # only a stream has them
+        rows.attributes = node_attributes(
+            coded, rows.u, rows.v, rows.labels, rows.place, gathered.typed
+        )
 
     for k, (column, refusal) in enumerate(plan.to_check.items()):
         if not follows(rows.start.ticks, coded[f"check.{k}"].codes, goes_round(column)):
             raise InputError(refusal)
-    for names, noun in ((rows.labels, "nodes"), (rows.places, "places")):
-        if names is not None:
-            warn_of_twins(names, noun)
-        if names is not None and options.missing is None:
-            warn_of_markers(names, noun)
-    if len(rows.u) and len(plan.time) == 1:
+    if len(rows.u) and len(plan.time) == 1 and settled.is_new("times"):
         warn_of_times(rows.start, str(plan.time[0].name))
     if rows.end and open_ends is not None and open_ends.any():
-        last = max(
-            rows.start.ticks.max(), rows.end.ticks[~open_ends].max(initial=rows.start.ticks[0])
-        )
-        rows.end.ticks[open_ends] = last
-        warn_of_open_ends(int(np.count_nonzero(open_ends)), rows.end.clock.show(last))
-    return rows if opens is None else links_of_events(rows, opens)
+        rows.unended, rows.end.ticks[open_ends] = open_ends, rows.start.ticks[open_ends]
+    rows.opens = opens
+    return rows
+
+
+def completed(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
+    """What needs all the rows: the ends that are open, the links of events, and the warnings."""
+    left_out.refuse_if_all()
+    left_out.report()
+    for names, noun in ((rows.labels, "nodes"), (rows.places, "places")):
+        if names is not None:
+            warn_of_names(names, noun, options.missing is None)
+    if rows.end and rows.unended is not None:
+        rows.end.ticks[rows.unended] = last = rows.end.ticks.max()
+        warn_of_open_ends(int(np.count_nonzero(rows.unended)), rows.end.clock.show(last))
+    return rows if rows.opens is None else links_of_events(rows, rows.opens)
+
+
+def _spell_nodes(rows: Rows) -> None:
+    v = rows.v if rows.places is None else rows.u.copy()
+    names = list(map(str, rows.labels.tolist()))
+    rows.labels = sort_labels(rows.u, v, names, distinct=False).labels
 
 
 def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
@@ -110,13 +125,13 @@ def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | No
         for blank in blanks.values() if blank_is_marker else ():
             rows |= blank
         bad.leave_out(rows)
-        log.info("left out %s with a missing node", counted(int(np.count_nonzero(rows)), "row"))
+        bad.total.nobodies += int(np.count_nonzero(rows))
     for role, blank in sorted(blanks.items(), key=lambda item: item[1].argmax()):
         bad.reject(blank, f"{role} is missing")
 
 
 def _times(
-    gathered: Gathered, plan: Plan, time_format: str | None
+    gathered: Gathered, plan: Plan, time_format: str | None, settled: Settled
 ) -> tuple[dict[str, Times], np.ndarray | None]:
     """The times of each role, each with its unit and whole; and a mask of the open ends."""
     bad, columns, open_ends = gathered.bad, plan.to_read(), []
@@ -127,7 +142,7 @@ def _times(
             bad.reject(rows, f"{key} is missing")
     texts = [column for column in gathered.times.values() if isinstance(column, TimeColumn)]
     parsed = {k: t for k, t in gathered.times.items() if isinstance(t, Times)}
-    parsed |= parse_columns(texts, time_format)
+    parsed |= parse_columns(texts, time_format, settled)
     open_ends += [column.open for column in texts if column.open is not None]
     unended = np.any(open_ends, axis=0) if open_ends else None
 

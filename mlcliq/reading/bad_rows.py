@@ -1,6 +1,7 @@
 """Rows that cannot be used: the first is refused, or with `skip_bad` all are counted."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -12,13 +13,42 @@ from ..times import Place
 log = logging.getLogger("mlcliq")
 
 
+class LeftOut:
+    """The rows that one reading has left out, over all its batches."""
+
+    def __init__(self, skip_bad: bool) -> None:
+        self.skip_bad = skip_bad
+        self.kept = self.nobodies = 0
+        self.causes: Counter[str] = Counter()
+        self.first_bad: tuple[float, str] = (math.inf, "")  # its position in its batch, and why
+        self.first_row = ""  # the place of the input's first
+
+    def refuse_if_all(self) -> None:
+        """At the end of the input."""
+        if not self.kept and self.first_bad[1]:
+            raise InputError(
+                f"no row can be used, so the columns may be wrong: {self.first_bad[1]}"
+            )
+        if not self.kept and self.first_row:
+            raise InputError(f"{self.first_row}: this row and all others have a missing node")
+
+    def report(self) -> None:
+        """Say what was left out since the last report."""
+        if self.nobodies:
+            log.info("left out %s with a missing node", counted(self.nobodies, "row"))
+        if self.causes:
+            causes = ", ".join(f"{count:,} where {cause}" for cause, count in self.causes.items())
+            total = counted(self.causes.total(), "bad row")
+            log.warning("left out %s (%s); the first is %s", total, causes, self.first_bad[1])
+        self.nobodies, self.causes = 0, Counter()
+
+
 class BadRows:
-    def __init__(self, skip: bool, place: Place) -> None:
-        self.place = place
+    """Those of one batch."""
+
+    def __init__(self, total: LeftOut, place: Place) -> None:
+        self.total, self.place = total, place
         self.left_out: np.ndarray | None = None  # a mask, once there is such a row
-        self._skip = skip
-        self._causes: Counter[str] = Counter()
-        self._first: tuple[float, str] = (np.inf, "")
 
     def leave_out(self, rows: np.ndarray) -> None:
         """Rows that the user does not want. Nothing else in them is held against them."""
@@ -39,21 +69,19 @@ class BadRows:
 
     def reject_lines(self, count: int, cause: str, message: str, position: float) -> None:
         """Bad lines that never became rows. The first stood at `position` among those that did."""
-        if not self._skip:
+        total = self.total
+        if not total.skip_bad:
             raise InputError(f"{message}; skip_bad (--skip-bad) leaves such rows out")
-        self._causes[cause] += count
-        self._first = min(self._first, (position, message))
+        if not total.causes or position < total.first_bad[0]:
+            total.first_bad = position, message
+        total.causes[cause] += count
 
     def kept(self, rows: int) -> np.ndarray | None:
-        """Say what was left out, and give the positions of the other rows, unless that is all."""
+        """End the batch, and give the positions of its good rows, unless that is all."""
         kept = None if self.left_out is None else np.flatnonzero(~self.left_out)
-        left = rows if kept is None else len(kept)
-        if not left and self._causes:
-            raise InputError(f"no row can be used, so the columns may be wrong: {self._first[1]}")
-        if not left and rows:
-            raise InputError(f"{self.place(0)}: this row and all others have a missing node")
-        if self._causes:
-            causes = ", ".join(f"{count:,} where {cause}" for cause, count in self._causes.items())
-            total = counted(self._causes.total(), "bad row")
-            log.warning("left out %s (%s); the first is %s", total, causes, self._first[1])
+        total = self.total
+        total.kept += rows if kept is None else len(kept)
+        total.first_bad = -math.inf, total.first_bad[1]
+        if rows and not total.kept and not total.first_row:
+            total.first_row = self.place(0)
         return kept

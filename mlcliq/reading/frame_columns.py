@@ -11,7 +11,8 @@ from ..times import Place, Times, encode
 from .assembly import Gathered, holds_times
 from .bad_rows import BadRows
 from .rows import slices
-from .values.nodes import Coded, Nodes, number_integers, sort_labels, whole_if_all_are
+from .settled import Settled
+from .values.nodes import Coded, Nodes, number_integers, sort_labels, unnumbered, whole_if_all_are
 from .values.packed_text import pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
@@ -56,7 +57,11 @@ def sample_values(column: pd.Series, kind: str) -> np.ndarray:
 
 
 def gather(
-    columns: dict[str, pd.Series], bad: BadRows, time_format: str | None, typed: bool
+    columns: dict[str, pd.Series],
+    bad: BadRows,
+    time_format: str | None,
+    typed: bool,
+    settled: Settled,
 ) -> Gathered:
     place, absent = bad.place, {}
     times, coded, epsilon = {}, {}, None
@@ -72,7 +77,7 @@ def gather(
             times[key] = _times(columns[key], key, bad, takes_format(key, time_format))
             if key != "weight" and columns[key].dtype in (np.float16, np.float32):
                 epsilon = float(np.finfo(columns[key].dtype).eps)
-    nodes = _nodes(columns["u"], columns["v"], place, typed)
+    nodes = _nodes(columns["u"], columns["v"], place, typed, settled.in_batches)
     return Gathered(nodes, bad, typed, times, coded, absent, epsilon)
 
 
@@ -148,9 +153,11 @@ def _spell(value: Any) -> str:
     return str(value)
 
 
-def _nodes(u: pd.Series, v: pd.Series, place: Place, typed: bool) -> Nodes:
+def _nodes(u: pd.Series, v: pd.Series, place: Place, typed: bool, in_batches: bool) -> Nodes:
     integers = [_as_integers(column) for column in (u, v)]
     if integers[0] is not None and integers[1] is not None:
+        if in_batches:
+            return unnumbered(integers[0], integers[1])
         return number_integers(integers[0], integers[1], overwrite=False)
     codes = np.empty(len(u), np.int32), np.empty(len(u), np.int32)
     known: dict[Any, int] = {}

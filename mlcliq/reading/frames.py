@@ -2,6 +2,8 @@
 
 import bisect
 import functools
+from collections.abc import Generator, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 
 from ..times import Place
 from .assembly import assemble
-from .bad_rows import BadRows
+from .bad_rows import BadRows, LeftOut
 from .frame_columns import gather, kind_of_column, sample_values
 from .options import Reading
 from .roles.names import read_name
@@ -17,29 +19,75 @@ from .roles.planner import Planner
 from .roles.table import Table
 from .roles.wanted import Wanted
 from .rows import Rows
+from .settled import Settled
 
 SAMPLE = 50_000  # rows from which a plan is made
+PIECE = 1 << 20  # rows of a long frame that one pass reads at a time
 INDEX, SNAPSHOT = "(index)", "(snapshot)"  # the names of times that came with no name
+
+
+class FrameInput:
+    """One reading of frames that are in memory, or that an iterator makes."""
+
+    share = None  # of the input that is read
+
+    def __init__(
+        self,
+        parts: Iterable[pd.DataFrame],
+        frames: "FrameReader",
+        graph: bool = False,
+        pauses: bool = False,
+    ) -> None:
+        self.frames, self._parts, self._graph, self._pauses = frames, parts, graph, pauses
+
+    @property
+    def count(self) -> int:
+        return self.frames.count
+
+    def whole(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def steps(self) -> Generator[bool, None, None]:
+        reader, before = self.frames, 0
+        for part in self._parts:
+            frame = with_index(part, reader.options.columns)
+            if len(frame) or list(frame.columns) != list(range(frame.shape[1])):
+                name = "the graph" if self._graph else "the frame"
+                reader.begin(name, list(frame.columns), self._graph)
+                cut = reader.settled.in_batches and len(frame) > PIECE and not self._graph
+                for first in range(0, len(frame), PIECE) if cut else [0]:
+                    piece = frame.iloc[first : first + PIECE] if cut else frame
+                    reader.add(piece, index_place(part.index, before, first))
+                    yield False
+            before += len(frame)
+            if self._pauses and len(frame):
+                yield True
+
+    def take(self) -> Rows | None:
+        return self.frames.take()
 
 
 class FrameReader:
     """Reads frames, one after another, into one set of rows. Those that follow each other with
     one header are one table, and wait until there are enough rows for its plan."""
 
-    def __init__(self, options: Reading) -> None:
-        self.options, self.planner = options, Planner(options.columns)
+    def __init__(self, options: Reading, settled: Settled) -> None:
+        self.options, self.settled = options, settled
+        self.planner, self.left_out = Planner(options.columns), LeftOut(options.skip_bad)
         self.typed = False  # whether the nodes were text in a file
-        self.count = 0
         self._name, self._graph = "", False
         self._header: list[Any] | None = None
         self._fields: dict[str, tuple[int, ...]] | None = None
         self._waiting: list[pd.DataFrame] = []
         self._columns: dict[str, list[pd.Series]] = {}
+        self._begin_batch()
+
+    def _begin_batch(self) -> None:
+        self.count = 0
         self._firsts: list[int] = []
         self._places: list[Place] = []
-        self.bad = BadRows(
-            options.skip_bad, functools.partial(_place_among, self._firsts, self._places)
-        )
+        place = functools.partial(_place_among, self._firsts, self._places)
+        self.bad = BadRows(self.left_out, place)
 
     @property
     def begun(self) -> bool:
@@ -66,27 +114,45 @@ class FrameReader:
         if self._fields or self.count - self._firsts[-len(self._waiting)] >= SAMPLE:
             self._take_waiting()
 
-    def finish(self) -> Rows | None:
+    def take(self) -> Rows | None:
+        """The rows since the last call."""
+        if self.settled.in_batches and not self.count:  # a plan can wait for values
+            return None
         self._take_waiting()
         if (plan := self.planner.first) is None:
             return None
-        if any(map(_turns_to_text, (self._columns["u"], self._columns["v"]))):
+        if turned := self._turns_to_text():
             for side in "uv":
                 self._columns[side] = list(map(_as_text, self._columns[side]))
         columns = {key: _concatenated(self._columns.pop(key)) for key in list(self._columns)}
         if "t" in columns and self.count and isinstance(columns["t"].iloc[0], list | np.ndarray):
             times = columns["t"].reset_index(drop=True).explode()  # all the contacts of a pair
-            rows = times.index.to_numpy()
-            columns = {key: column.iloc[rows] for key, column in columns.items()} | {"t": times}
-            self.bad.place = functools.partial(_place_of_origin, rows, self.bad.place)
-        return assemble(
-            gather(columns, self.bad, self.options.time_format, self.typed), plan, self.options
-        )
+            origins = times.index.to_numpy()
+            columns = {key: column.iloc[origins] for key, column in columns.items()} | {"t": times}
+            self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
+        gathered = gather(columns, self.bad, self.options.time_format, self.typed, self.settled)
+        rows = assemble(gathered, plan, self.options, self.settled)
+        rows.textual |= turned
+        self._begin_batch()
+        return rows
+
+    def _turns_to_text(self) -> bool:
+        """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""
+        kinds, alone = self.settled.node_kinds, len(self._columns["u"]) == 1
+        if alone and not self.settled.in_batches:
+            return False
+        for side in "uv":
+            for part in filter(len, self._columns[side]):
+                if part.dtype.kind in "iuf":
+                    kinds.add(f"{side} numbers")
+                elif f"{side} text" not in kinds and pd.api.types.infer_dtype(part) == "string":
+                    kinds.add(f"{side} text")
+        return any({f"{side} numbers", f"{side} text"} <= kinds for side in "uv")
 
     def _take_waiting(self) -> None:
         waiting, self._waiting = self._waiting, []
         if waiting and self._fields is None:
-            keys = self.planner.keys(self._table(waiting))
+            keys = self.planner.keys(self._table(waiting), self.settled)
             self._fields = {key: column.fields for key, column in keys.items()}
         for frame in waiting:
             for key, fields in (self._fields or {}).items():
@@ -120,13 +186,6 @@ def _place_of_origin(origins: np.ndarray, place: Place, row: int) -> str:
     return place(int(origins[row]))
 
 
-def _turns_to_text(parts: list[pd.Series]) -> bool:
-    """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""
-    if len(parts) < 2 or not any(len(part) and part.dtype.kind in "iuf" for part in parts):
-        return False
-    return any(len(part) and pd.api.types.infer_dtype(part) == "string" for part in parts)
-
-
 def _as_text(part: pd.Series) -> pd.Series:
     return part.reset_index(drop=True).convert_dtypes().astype("string")
 
@@ -146,10 +205,12 @@ def _concatenated(parts: list[pd.Series]) -> pd.Series:
     return pd.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]
 
 
-def index_place(index: pd.Index, before: int = 0) -> Place:
-    """Names a row by its position, after `before` others, and by its label if that differs."""
+def index_place(index: pd.Index, before: int, first: int) -> Place:
+    """Names a row from `first` on by its position, after `before` others, and by its label if that
+    differs."""
 
     def place(row: int) -> str:
+        row += first
         label = index[row : row + 1].tolist()[0]
         if isinstance(label, int) and label in (row, before + row):
             return f"row {before + row}"

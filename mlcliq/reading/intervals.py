@@ -52,8 +52,13 @@ def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Cloc
     return start.ticks, end.ticks, start.clock
 
 
-def snap_to_starts(start: Times, end: Times, epsilon: float | None) -> None:
-    """Where times are rounded floats, a sum that misses a start by a rounding error meets it."""
+def snap_to_starts(
+    start: Times, end: Times, epsilon: float | None, merged: tuple[np.ndarray, float] | None = None
+) -> None:
+    """Where times are rounded floats, a sum that misses a start by a rounding error meets it.
+
+    For links that are `merged` already, that is the starts of their rows and the longest one.
+    """
     clock = start.clock
     if clock.kind == "decimal":  # 0.30000000000000004 fits a grid, and is a rounded float still
         size = largest_tick(start)
@@ -62,17 +67,20 @@ def snap_to_starts(start: Times, end: Times, epsilon: float | None) -> None:
             return
     elif clock.kind != "float":
         return
-    starts = np.unique(start.ticks)
+    starts, longest = (
+        np.unique(merged[0] if merged else start.ticks),
+        merged[1] if merged else np.inf,
+    )
     known, first, last = (
         clock.decode(ticks) if clock.kind == "float" else ticks / 10.0**clock.digits
         for ticks in (starts, start.ticks, end.ticks)
     )
     with np.errstate(over="ignore"):
-        length = last - first
+        length = np.minimum(last - first, longest)
         slack = 4 * (epsilon or np.finfo(float).eps) * np.maximum(np.abs(first), np.abs(last))
         slack = np.minimum(np.maximum(slack, length * 1e-10), length / 100)
         nearest = known.searchsorted(last + slack, "right") - 1
-    near = (known[nearest] >= last - slack) & (length > 0) & (length < np.inf)
+    near = (nearest >= 0) & (known[nearest] >= last - slack) & (length > 0) & (length < np.inf)
     end.ticks[near] = starts[nearest[near]]
 
 
@@ -115,8 +123,8 @@ def _is_sampling_step(times: Times, delta: Duration) -> bool:
 
 
 def on_one_clock(start: Times, end: Times, place: Place) -> list[Times]:
-    if _describe(start.clock) != _describe(end.clock):
-        raise InputError(f"start holds {_describe(start.clock)}, end {_describe(end.clock)}")
+    if describe(start.clock) != describe(end.clock):
+        raise InputError(f"start holds {describe(start.clock)}, end {describe(end.clock)}")
     if start.clock.unit and end.clock.unit:
         end = scaled(end, end.clock.unit / start.clock.unit, "end", place)
     start, end = align([start, end], "start and end")
@@ -124,7 +132,7 @@ def on_one_clock(start: Times, end: Times, place: Place) -> list[Times]:
     return [Times(start.ticks, clock), Times(end.ticks, clock)]
 
 
-def _describe(clock: Clock) -> str:
+def describe(clock: Clock) -> str:
     if clock.kind == "datetime":
         return "datetimes without a zone" if clock.zone is None else "datetimes with a zone"
     return "numbers" if clock.numeric else "timedeltas"

@@ -1,6 +1,6 @@
 """What every reader produces."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,9 @@ class Rows:
     nodes can be compared. Contacts have their time in `start`, and no `end`. Visits have `places`,
     into which `v` then points. The arrays are contiguous, writable and shared with nobody,
     since a stream is made in place.
+
+    A batch of a longer input is not `completed`: its `labels` are in no order, and integers among
+    them may repeat.
     """
 
     u: np.ndarray
@@ -33,6 +36,14 @@ class Rows:
     static: bool = False  # whether the input had no time, and `start` is 0
     exclusive: bool = False  # whether its names come from a tool whose ends are exclusive
     epsilon: float | None = None  # the precision of the times, if they were narrow floats
+    summed: bool = False  # whether each end is a start plus a duration
+
+    # Only until the rows are `completed`:
+    opens: np.ndarray | None = None  # of events: a mask of those that open their link
+    unended: np.ndarray | None = None  # a mask of the links with no end, which is then their start
+    typed: bool = False  # whether all was text, as in a file
+    textual: bool = False  # whether nodes are text, and any other label stands for its spelling
+    text_option: Callable[[], str] = str  # the option that would make them so
 
 
 def slices(stop: int, start: int = 0, step: int = 1) -> Iterator[slice]:

@@ -10,8 +10,9 @@ import logging
 import os
 import re
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -60,17 +61,42 @@ def check_folder(path: Path, resume: bool) -> None:
 
 
 class Folder:
-    """The pieces that are done, and those that are not. Get one from `open_folder`."""
+    """The pieces that are done, and those that are not. Get one from `open_folder`.
+
+    Nothing in it changes until something is found to be `missing`, or the search ends.
+    """
 
     def __init__(self, path: Path, manifest: Manifest, journal: BinaryIO) -> None:
         self.pieces = sorted(manifest.pieces, key=lambda piece: piece.begin)
-        self._path, self._manifest, self._journal = path, manifest, journal
+        self.path, self.manifest, self._journal = path, manifest, journal
+        self._unchecked = deque(self.pieces)
+        self._begun = False
 
-    def missing(self, links: int) -> list[tuple[Place, Place]]:
-        """The ranges of the search that no piece covers."""
-        begins = [(0,), *(piece.end for piece in self.pieces)]
-        ends = [*(piece.begin for piece in self.pieces), (links,)]
-        return [(begin, end) for begin, end in zip(begins, ends, strict=True) if begin < end]
+    def missing(
+        self, first: int, last: int, checksum: str | None = None
+    ) -> list[tuple[Place, Place]]:
+        """The ranges that no piece covers among these links, which come after any that were asked
+        for. In one pass they are a stretch, whose pieces must have its `checksum`."""
+        pieces = []
+        while self._unchecked and self._unchecked[0].begin < (last,):
+            pieces.append(self._unchecked.popleft())
+        begins = [(first,), *(piece.end for piece in pieces)]
+        ends = [*(piece.begin for piece in pieces), (last,)]
+        ranges = [(begin, end) for begin, end in zip(begins, ends, strict=True) if begin < end]
+        if checksum and any(piece.stretch != (first, last, checksum) for piece in pieces):
+            raise _other_input(self.path)
+        if ranges and self.manifest.finished:
+            raise _other_input(self.path)
+        if ranges and not self._begun:
+            self.save(finished=False)
+        return ranges
+
+    def end(self) -> None:
+        """Say that all links have been asked for. No piece may be left."""
+        if any(piece.begin < piece.end for piece in self._unchecked):
+            raise _other_input(self.path)
+        if not self._begun:
+            self.save(finished=self.manifest.finished)
 
     def add(self, piece: Piece) -> None:
         """Note a piece whose part is in place."""
@@ -82,30 +108,36 @@ class Folder:
         """Move the journal into the manifest, and remove the parts that do not count."""
         self.pieces.sort(key=lambda piece: piece.begin)
         counted = {piece.file for piece in self.pieces}
-        for name in os.listdir(self._path):
+        for name in os.listdir(self.path):
             if _TEMPORARY.fullmatch(name) or (_PART.fullmatch(name) and name not in counted):
-                (self._path / name).unlink(missing_ok=True)
-        write_manifest(self._path, self._manifest._replace(finished=finished, pieces=self.pieces))
+                (self.path / name).unlink(missing_ok=True)
+        write_manifest(self.path, self.manifest._replace(finished=finished, pieces=self.pieces))
         self._journal.truncate(0)
+        self._begun = True
 
 
 @contextmanager
 def open_folder(
-    path: Path, wanted: Manifest, resume: bool, opens_instant: Callable[[int], bool]
+    path: Path, wanted: Manifest, resume: bool, opens_instant: Callable[[int], bool] | None
 ) -> Iterator[Folder]:
-    """Start or resume the search `wanted`, and mark it finished if the block ends well."""
+    """Start or resume the search `wanted`, and mark it finished if the block ends well. One pass
+    does not know beforehand which link `opens_instant`, and goes by its stretches."""
     check_folder(path, resume)
     path.mkdir(parents=True, exist_ok=True)
     if (path / MANIFEST).exists():
         _check_same_search(path, read_manifest(path), wanted)
     with open(path / JOURNAL, "ab") as journal:
         _lock(journal, path)
-        pieces = _pieces_to_keep(path, wanted, opens_instant) if (path / MANIFEST).exists() else []
-        folder = Folder(path, wanted._replace(pieces=pieces), journal)
-        folder.save(finished=False)
-        yield folder
-        folder.save(finished=True)
-    (path / JOURNAL).unlink(missing_ok=True)
+        if (path / MANIFEST).exists():
+            wanted = _resumed(path, wanted, opens_instant)
+        folder = Folder(path, wanted, journal)
+        try:
+            yield folder
+            folder.save(finished=True)
+        finally:
+            if not (path / JOURNAL).stat().st_size:
+                with suppress(OSError):  # some systems keep a file that is open
+                    (path / JOURNAL).unlink()
 
 
 def _lock(journal: BinaryIO, path: Path) -> None:
@@ -121,10 +153,11 @@ def _lock(journal: BinaryIO, path: Path) -> None:
 
 
 def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
+    if (found.stretch_rows is None) != (wanted.stretch_rows is None):
+        how = "without" if found.stretch_rows is None else "with"
+        raise InputError(f"{path} was begun {how} streaming (--streaming), and must go on so")
     if found.input != wanted.input:
-        raise InputError(
-            f"{path} was begun on another input, or with another delta, columns or half_open"
-        )
+        raise _other_input(path)
     for name, value in wanted.options.items():
         if found.options.get(name) != value:
             raise InputError(
@@ -133,9 +166,13 @@ def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
             )
 
 
-def _pieces_to_keep(
-    path: Path, wanted: Manifest, opens_instant: Callable[[int], bool]
-) -> list[Piece]:
+def _other_input(path: Path) -> InputError:
+    return InputError(
+        f"{path} was begun on another input, or with another delta, columns or half_open"
+    )
+
+
+def _resumed(path: Path, wanted: Manifest, opens_instant: Callable[[int], bool] | None) -> Manifest:
     found = read_manifest(path)
     noted = {piece.begin: piece for piece in [*found.pieces, *read_journal(path)]}
     pieces = [
@@ -143,10 +180,19 @@ def _pieces_to_keep(
         for _, piece in sorted(noted.items())
         if piece.file is None or (path / piece.file).exists()
     ]
-    if found.engine == wanted.engine:
-        return pieces
+    if found.engine != wanted.engine:
+        bounds = {link for piece in pieces if piece.stretch for link in piece.stretch[:2]}
+        kept = _whole_instants(pieces, opens_instant or bounds.__contains__)
+        if len(kept) < len(pieces):
+            log.warning("%s was begun by another version: its unfinished instants start over", path)
+        pieces = kept
+    finished = found.finished and len(pieces) == len(noted)
+    return wanted._replace(finished=finished, pieces=pieces, stretch_rows=found.stretch_rows)
 
-    # Another version orders the search within an instant in its own way: keep whole instants.
+
+def _whole_instants(pieces: list[Piece], opens_instant: Callable[[int], bool]) -> list[Piece]:
+    """Another version orders the search within an instant in its own way."""
+
     def is_boundary(place: Place) -> bool:
         return len(place) == 1 and opens_instant(place[0])
 
@@ -159,6 +205,4 @@ def _pieces_to_keep(
             chain = [*chain, piece] if chain and chain[-1].end == piece.begin else []
         if is_boundary(piece.end):
             kept, chain = kept + chain, []
-    if len(kept) < len(pieces):
-        log.warning("%s was begun by another version: its unfinished instants start over", path)
     return kept

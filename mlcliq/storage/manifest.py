@@ -10,7 +10,10 @@ from .output_files import whole_file
 
 MANIFEST = "_mlcliq.json"
 JOURNAL = "_mlcliq.journal"
-VERSION = 1
+VERSION = 2  # for one pass; any other folder is still in version 1
+
+StretchMark = tuple[int, int, str]
+"""The first link of a stretch in one pass, the one after its last, and its checksum."""
 
 
 class Piece(NamedTuple):
@@ -22,12 +25,17 @@ class Piece(NamedTuple):
     size_counts: dict[int, int]
     leaves: int
     maximal_leaves: int
+    stretch: StretchMark | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if name != "stretch" or value}
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Piece":
         file = fields["file"]
         if file is not None and os.path.basename(file) != file:
             raise ValueError(f"{file} is not in the folder")
+        stretch = fields.get("stretch")
         return cls(
             tuple(map(int, fields["begin"])),
             tuple(map(int, fields["end"])),
@@ -35,6 +43,7 @@ class Piece(NamedTuple):
             {int(size): int(count) for size, count in fields["size_counts"].items()},
             int(fields["leaves"]),
             int(fields["maximal_leaves"]),
+            stretch and (int(stretch[0]), int(stretch[1]), str(stretch[2])),
         )
 
 
@@ -44,11 +53,15 @@ class Manifest(NamedTuple):
     engine: str  # a fingerprint of what the paths of the pieces mean
     finished: bool
     pieces: list[Piece]  # in order once finished; until then, the journal holds the latest
+    stretch_rows: int | None = None  # of one pass, whose pieces have the fingerprints
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     fields = {"format": "mlcliq cliques", "version": VERSION, **manifest._asdict()}
-    fields["pieces"] = [piece._asdict() for piece in manifest.pieces]
+    fields["pieces"] = [piece.to_json() for piece in manifest.pieces]
+    if manifest.stretch_rows is None:
+        fields["version"] = 1
+        del fields["stretch_rows"]
     with whole_file(folder / MANIFEST) as file:
         file.write(json.dumps(fields).encode() + b"\n")
 
@@ -57,14 +70,15 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
         fields = json.loads(path.read_bytes())
-        if fields["version"] != VERSION:
+        if fields["version"] not in (1, VERSION):
             raise InputError(
                 f"{folder} is in version {fields['version']} of the format, and this mlcliq "
-                f"reads version {VERSION}: upgrade it"
+                f"reads up to version {VERSION}: upgrade it"
             )
         pieces = [Piece.from_json(piece) for piece in fields["pieces"]]
         options, finished = dict(fields["options"]), fields["finished"] is True
-        return Manifest(fields["input"], options, fields["engine"], finished, pieces)
+        rows = max(1, int(fields["stretch_rows"])) if fields["version"] > 1 else None
+        return Manifest(fields["input"], options, fields["engine"], finished, pieces, rows)
     except FileNotFoundError:
         raise InputError(f"{folder} is not a folder of cliques: it has no {MANIFEST}") from None
     except InputError:
@@ -74,7 +88,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def journal_line(piece: Piece) -> bytes:
-    return json.dumps(piece._asdict()).encode() + b"\n"
+    return json.dumps(piece.to_json()).encode() + b"\n"
 
 
 def read_journal(folder: Path) -> list[Piece]:

@@ -1,5 +1,6 @@
 """Cliques in Parquet: one file, or the parts of a folder."""
 
+import itertools
 import json
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..cliques import CliqueArrays, concatenate, pieces
+from ..cliques import CliqueArrays, pieces
 from ..errors import InputError, require
 from ..times import Clock, as_floats
 from .node_spelling import as_json, coded, from_json, node_list
@@ -32,17 +33,21 @@ _all_names: dict[int, bool] = {}  # by the id of a living array of labels
 def write_part(cliques: CliqueArrays, path: Path) -> None:
     """Write one file, whole or not at all. Parts with the same labels and clock share a schema."""
     with sink(path) as file:
-        write_parquet([cliques], cliques, file)
+        write_parquet([cliques], file)
 
 
-def write_parquet(batches: Iterable[CliqueArrays], like: CliqueArrays, file: Sink) -> None:
-    spelling = _spelling(like.labels)
+def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
+    """One batch or more, all with the clock and the `node_spelling` of the first."""
+    batches = iter(batches)
+    like = next(batches)
+    spelling = node_spelling(like.labels)
     schema = _schema(like, spelling)
     options = {"compression": "zstd", "write_page_checksum": True}
     with pq.ParquetWriter(file, schema, **options) as writer:
         try:
-            for group in _row_groups(batches):
-                writer.write_table(_table(group, schema, spelling), len(group))
+            for group in _row_groups(itertools.chain([like], batches)):
+                table = pa.concat_tables(_table(cliques, schema, spelling) for cliques in group)
+                writer.write_table(table, len(table))
         except BaseException:
             file.abandoned = True  # a footer would make what a pipe has received look complete
             raise
@@ -51,11 +56,11 @@ def write_parquet(batches: Iterable[CliqueArrays], like: CliqueArrays, file: Sin
 def parquet_size(cliques: CliqueArrays) -> int:
     """The bytes of the file that they would make."""
     sizes: list[int] = []
-    write_parquet([cliques], cliques, Sink(lambda data: sizes.append(len(data))))
+    write_parquet([cliques], Sink(lambda data: sizes.append(len(data))))
     return sum(sizes)
 
 
-def _spelling(labels: np.ndarray) -> str:
+def node_spelling(labels: np.ndarray) -> str:
     """How nodes are stored: as "numbers", as "names", or, if they are mixed, each as "json"."""
     if labels.dtype.kind != "O":
         kind = labels.dtype.kind
@@ -99,16 +104,16 @@ def _schema(like: CliqueArrays, spelling: str) -> Any:
     return pa.schema(fields, {_KEY: json.dumps(about)})
 
 
-def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[CliqueArrays]:
+def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[list[CliqueArrays]]:
     waiting, members = [], 0
     for piece in pieces(batches, ROW_GROUP):
         waiting.append(piece)
         members += len(piece.members)
         if members >= ROW_GROUP:
-            yield concatenate(waiting)
+            yield waiting
             waiting, members = [], 0
     if waiting:
-        yield concatenate(waiting)
+        yield waiting
 
 
 def _table(cliques: CliqueArrays, schema: Any, spelling: str) -> Any:

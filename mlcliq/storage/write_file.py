@@ -9,7 +9,6 @@ from .output_files import Path, check_output, sink, warn_if_read_later
 
 def write_batches(
     batches: Iterable[CliqueArrays],
-    like: CliqueArrays,
     path: Path | None,
     format: str | None = None,
     *,
@@ -18,8 +17,8 @@ def write_batches(
 ) -> None:
     """Write the batches as they come, to a file or, if `path` is None, to standard output.
 
-    `like` has the labels and the clock of the batches. No file among `inputs` is written over.
-    The path and the format are checked before the first batch is asked for.
+    There is one at least, which may be empty, and each may have its own labels. No file among
+    `inputs` is written over. The path and the format are checked before a batch is asked for.
     """
     format = check_output(path, format, inputs)
     if format == "text":
@@ -28,8 +27,8 @@ def write_batches(
         if format == "parquet":
             from .parquet import write_parquet
 
-            write_parquet(batches, like, file)
+            write_parquet(batches, file)
         else:
             from .write_lines import write_lines
 
-            write_lines(batches, like, file, format)
+            write_lines(batches, file, format)

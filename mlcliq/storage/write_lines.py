@@ -27,18 +27,17 @@ _STYLES = {
 _NOTHING = frozen(np.empty(0, np.int64))
 
 
-def write_lines(
-    batches: Iterable[CliqueArrays], like: CliqueArrays, file: Sink, format: str
-) -> None:
-    clock = like.clock
-    style = _STYLES[clock.kind] if clock.zone is None else kernels.ZONED
-    marks = _words(_marks(format, "" if clock.numeric else '"'))
+def write_lines(batches: Iterable[CliqueArrays], file: Sink, format: str) -> None:
     spell = {"text": as_word, "csv": _as_csv, "jsonl": as_json}[format]
-    numbers, names = _spelled_labels(like.labels, spell)
-    out = np.empty(BUFFER, np.uint8)
+    out, labels = np.empty(BUFFER, np.uint8), None
     if format == "csv":
         file.write(f"{CSV_HEADER}\n".encode())
     for piece in pieces(batches, PIECE):
+        clock = piece.clock
+        if piece.labels is not labels:
+            labels, marks = piece.labels, _words(_marks(format, "" if clock.numeric else '"'))
+            numbers, names = _spelled_labels(labels, spell)
+        style = _STYLES[clock.kind] if clock.zone is None else kernels.ZONED
         times = (*_times(piece, clock), style, clock.digits, 10**clock.digits)
         nodes = (piece.offsets, frozen(piece.sorted_members()), numbers, names)
         done = 0

@@ -143,7 +143,7 @@ def test_a_folder_that_is_not_ours_is_left_alone(stream, tmp_path, resume):
     assert files(tmp_path) == {"part-0.parquet": b"theirs"}
 
 
-@pytest.mark.parametrize(("text", "words"), [('{"version": 2}', "upgrade"), ("[1", "damaged")])
+@pytest.mark.parametrize(("text", "words"), [('{"version": 3}', "upgrade"), ("[1", "damaged")])
 def test_a_manifest_that_cannot_be_used(stream, tmp_path, text, words):
     (tmp_path / "_mlcliq.json").write_text(text)
     with pytest.raises(InputError, match=words):

@@ -14,6 +14,7 @@ LAYERS = [
     ["jobs"],
     ["storage"],
     ["stream", "cliques"],
+    ["streaming"],
     ["engine", "reading", "queries"],
     ["options"],
     ["links", "times"],

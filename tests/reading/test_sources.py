@@ -12,7 +12,7 @@ import pytest
 from tables import PACKINGS, listed, read, read_rows, refusal, small_chunks, tarred, zipped
 
 from mlcliq.cli import main
-from mlcliq.reading import inputs
+from mlcliq.reading import file_input
 
 TEXT = b"t u v\n10 ann bob\n20 bob cy\n"
 ROWS = [(10, "ann", "bob"), (20, "bob", "cy")]
@@ -170,5 +170,5 @@ def test_input_that_outgrows_the_memory_is_named(monkeypatch, tmp_path):
     (path := tmp_path / "huge.gz").write_bytes(
         gzip.compress(b"t u v\n" + b"1 2 3\n" * 4_000_000, 1)
     )
-    monkeypatch.setattr(inputs, "available_memory", lambda: 1 << 20)
+    monkeypatch.setattr(file_input, "available_memory", lambda: 1 << 20)
     assert "huge.gz does not fit in memory" in refusal(path)

@@ -260,7 +260,7 @@ def test_batches_and_buffers_leave_no_seam(tmp_path, monkeypatch, name):
     monkeypatch.setattr(lines, "PIECE", 7)
     monkeypatch.setattr(parquet, "ROW_GROUP", 9)
     batches = iter([cliques[:0], cliques[:1], cliques[1:30], cliques[:0], cliques[30:]])
-    write_batches(map(clique_arrays, batches), clique_arrays(cliques[:0]), tmp_path / name)
+    write_batches(map(clique_arrays, batches), tmp_path / name)
     assert list(read_cliques(tmp_path / name)) == list(cliques)
 
 

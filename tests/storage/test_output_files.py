@@ -31,7 +31,7 @@ def interrupted():
 def test_an_earlier_file_survives_a_failed_run(tmp_path, name):
     (tmp_path / name).write_text("earlier")
     with pytest.raises(KeyboardInterrupt):
-        write_batches(interrupted(), BATCH, tmp_path / name)
+        write_batches(interrupted(), tmp_path / name)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "earlier"}
 
 
@@ -96,23 +96,23 @@ def test_the_input_is_refused_by_any_name(tmp_path, alias):
 def test_a_bad_output_is_refused_before_the_search(tmp_path, name, format, message):
     batches = iter([BATCH])
     with pytest.raises(InputError, match=message):
-        write_batches(batches, BATCH, tmp_path / name, format)
+        write_batches(batches, tmp_path / name, format)
     assert (len(list(batches)), os.listdir(tmp_path)) == (1, [])
 
 
 def test_standard_output_without_bytes():
     with contextlib.redirect_stdout(io.StringIO()) as out:
-        write_batches([BATCH], BATCH, None)
+        write_batches([BATCH], None)
     assert out.getvalue() == TEXT
 
 
 def test_interrupted_parquet_on_standard_output_is_not_whole(tmp_path, capsysbinary, monkeypatch):
     monkeypatch.setattr(parquet, "ROW_GROUP", 2)
-    write_batches([BATCH], BATCH, None, "parquet")
+    write_batches([BATCH], None, "parquet")
     (tmp_path / "whole").write_bytes(capsysbinary.readouterr().out)
     assert list(read_cliques(tmp_path / "whole")) == list(make())
     with pytest.raises(KeyboardInterrupt):
-        write_batches(interrupted(), BATCH, None, "parquet")
+        write_batches(interrupted(), None, "parquet")
     (tmp_path / "cut").write_bytes(capsysbinary.readouterr().out)
     with pytest.raises(InputError, match="not a whole Parquet file"):
         read_cliques(tmp_path / "cut")

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 from ...errors import InputError
 from ...times import Place
+from ..settled import Settled
 from ..values.packed_text import SPARE, show
 from .streams import Stream
 
@@ -81,7 +82,7 @@ class Chunks:
 
     def __init__(self, stream: Stream, encoding: str | None) -> None:
         self._reads = _reads(stream, encoding)
-        self._name = stream.name
+        self._stream = stream
         self.unterminated = False  # whether the last line had no line end
 
     def __iter__(self) -> Iterator[bytes]:
@@ -92,8 +93,8 @@ class Chunks:
             # A final CR waits, since its LF may be in the next data.
             cut = data.rfind(b"\n") + 1
             cut = max(cut, data.rfind(b"\r", cut, len(data) - 1) + 1)
-            if first and len(data) < SAMPLE // 4:  # the whole file: all of it is the sample
-                cut = 0
+            if first and len(data) < SAMPLE // 4 and not self._stream.dry:
+                cut = 0  # the whole file: all of it is the sample
             first = False
             if cut:
                 yield b"".join((rest, memoryview(data)[:cut], bytes(SPARE)))
@@ -105,12 +106,21 @@ class Chunks:
             self.unterminated = not rest.endswith((b"\n", b"\r"))
             yield rest + b"\n" * self.unterminated + bytes(SPARE)
 
+    def with_pauses(self, chunks: Iterator[bytes]) -> Iterator[bytes | None]:
+        """The rest of these chunks, with None before each that may be long in coming."""
+        while True:
+            if self._stream.dry:
+                yield None
+            if (chunk := next(chunks, None)) is None:
+                return
+            yield chunk
+
     def _refuse_binary(self, head: bytes) -> None:
         if len(re.findall(rb"[\0-\x08\x0e-\x19\x1c-\x1f]", head)) * 25 > len(head):
-            raise InputError(f"{self._name} is a binary file, not a table of text")
+            raise InputError(f"{self._stream.name} is a binary file, not a table of text")
 
 
-def decode_names(packed: bytes, place: Place) -> list[str]:
+def decode_names(packed: bytes, place: Place, settled: Settled) -> list[str]:
     """Packed names as UTF-8, or as Windows-1252 where they are not that and read well in it."""
     try:
         return packed.decode().split("\0")[:-1]
@@ -130,9 +140,10 @@ def decode_names(packed: bytes, place: Place) -> list[str]:
                     "shift_jis or mac_roman, or save the file as UTF-8"
                 ) from None
     assert example is not None
-    log.warning(
-        "%s is not UTF-8: read it as Windows-1252, which gives %s (--encoding names another)",
-        place(example),
-        show(names[example]),
-    )
+    if settled.is_new("encoding"):
+        log.warning(
+            "%s is not UTF-8: read it as Windows-1252, which gives %s (--encoding names another)",
+            place(example),
+            show(names[example]),
+        )
     return names

@@ -1,7 +1,7 @@
 """JSON Lines to a frame: an object or a list on each line."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,14 @@ from .decoding import Chunks
 from .streams import Stream
 
 
-def read_json_lines(stream: Stream, reader: FrameReader, advance: Callable[[int], None]) -> None:
-    """A key may first appear on any line, so the table is whole before it is planned."""
+def read_json_lines(
+    stream: Stream, reader: FrameReader, advance: Callable[[int], None]
+) -> Iterator[bool]:
+    """A key may first appear on any line, so the table is whole before it is planned, unless it is
+    read in batches. Those each give whether the next may be long in coming."""
     lines: list[np.ndarray] = []
-    frames, line = [], 0
+    frames: list[pd.DataFrame] = []
+    line = 0
     first: Any = None
     for chunk in Chunks(stream, reader.options.encoding):
         rows, numbers = [], []
@@ -39,9 +43,20 @@ def read_json_lines(stream: Stream, reader: FrameReader, advance: Callable[[int]
         frames.append(of_rows(rows, reader.options.columns))
         lines.append(np.array(numbers, np.int64))
         advance(4 * len(chunk))
+        if reader.settled.in_batches and any(map(len, lines)):
+            frames, lines = [_add(frames, lines, stream.name, reader).iloc[:0]], []
+            yield stream.dry
+    if lines:
+        _add(frames, lines, stream.name, reader)
+
+
+def _add(
+    frames: list[pd.DataFrame], lines: list[np.ndarray], name: str, reader: FrameReader
+) -> pd.DataFrame:
     frame, line_of = pd.concat(frames, ignore_index=True), np.concatenate(lines)
-    reader.begin(stream.name, list(frame.columns))
-    reader.add(frame, lambda row: f"{stream.name}, line {line_of[row]}")
+    reader.begin(name, list(frame.columns))
+    reader.add(frame, lambda row: f"{name}, line {line_of[row]}")
+    return frame
 
 
 def _parse(text: bytes) -> Any:

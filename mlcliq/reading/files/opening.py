@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError, require
 from .formats import RESULT_COLUMNS, holds_results
-from .streams import Stream, damage_refused
+from .streams import LiveStream, Stream, damage_refused
 from .unpacking import ZIP, decompressed, tar_members, zip_members
 
 MAX_DEPTH = 6  # layers of compression and archives
@@ -41,8 +41,11 @@ class Source(NamedTuple):
 class Opener:
     """Opens inputs one after another, and knows how far it is."""
 
-    def __init__(self, inputs: list[Any]) -> None:
-        self.inputs = inputs
+    def __init__(self, inputs: list[Any], in_batches: bool, prompt: bool) -> None:
+        """For batches the order matters, and a folder's part 2 comes before its part 10. With
+        `prompt`, what a pipe holds does not wait for more."""
+        self.inputs, self._prompt = inputs, prompt
+        self._order = _in_numeric_order if in_batches else Path
         self.skipped: list[str] = []
         self._done = 0
         self._file: Any = None
@@ -63,18 +66,21 @@ class Opener:
             if hasattr(item, "read"):
                 name = getattr(item, "name", None)
                 name = name if isinstance(name, str) and name else "the input"
-                yield from self._unpack(Source(Stream(item, name), False, {}))
+                yield from self._unpack(Source(self._stream(item, name), False, {}))
             elif item == "-":
                 if sys.stdin is None:
                     raise InputError("standard input is closed")
                 stdin = getattr(sys.stdin, "buffer", sys.stdin)
-                yield from self._unpack(Source(Stream(stdin, "standard input"), False, {}))
+                yield from self._unpack(Source(self._stream(stdin, "standard input"), False, {}))
             elif (path := _path(item)).is_dir():
-                for file in sorted(filter(Path.is_file, path.rglob("*"))):
+                for file in sorted(filter(Path.is_file, path.rglob("*")), key=self._order):
                     if self._wanted(file.relative_to(path).as_posix()):
                         yield from self._open(file, member=True)
             else:
                 yield from self._open(path, member=False)
+
+    def _stream(self, file: Any, name: str) -> Stream:
+        return (LiveStream if self._prompt and LiveStream.suits(file) else Stream)(file, name)
 
     def _open(self, path: Path, member: bool) -> Iterator[Source]:
         with damage_refused(str(path)):
@@ -82,7 +88,7 @@ class Opener:
         with file:
             self._file = file if file.seekable() else None
             partition = _partition(path.absolute().parts[self._shared : -1])
-            yield from self._unpack(Source(Stream(file, str(path)), member, partition))
+            yield from self._unpack(Source(self._stream(file, str(path)), member, partition))
             self._done, self._file = self._done + (_size(path) or 0), None
 
     def _wanted(self, name: str) -> bool:
@@ -140,6 +146,10 @@ def may_hold_links(path: str) -> bool:
             with damage_refused(path, ValueError):
                 return parquet.read_schema(path).names != RESULT_COLUMNS
     return bool(head) and not holds_results(head)
+
+
+def _in_numeric_order(path: Path) -> Any:
+    return [re.sub(r"\d+", lambda number: number[0].zfill(30), name) for name in path.parts]
 
 
 def _partition(folders: tuple[str, ...]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Parquet files to frames. Once the plan is made, only the columns that it uses are loaded."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any
 
 from ...errors import require
@@ -12,13 +12,17 @@ from .opening import Source
 from .streams import damage_refused
 
 
-def read_parquet(source: Source, reader: FrameReader, advance: Callable[[int], None]) -> bool:
-    """False for a member that holds cliques, which is left out."""
+def read_parquet(
+    source: Source, reader: FrameReader, advance: Callable[[int], None]
+) -> Generator[bool, None, bool]:
+    """Never pauses. Returns False for a member that holds cliques, which is left out."""
     arrow = require("pyarrow", "parquet", "reading Parquet")
     parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
     name = source.stream.name
     with source.stream.seekable_file() as whole, damage_refused(name, arrow.ArrowException):
-        file = parquet.ParquetFile(whole, pre_buffer=False, page_checksum_verification=True)
+        file = parquet.ParquetFile(
+            whole, pre_buffer=False, buffer_size=1 << 20, page_checksum_verification=True
+        )
         stored = file.schema_arrow.names
         if source.member and stored == RESULT_COLUMNS:
             return False
@@ -42,10 +46,12 @@ def read_parquet(source: Source, reader: FrameReader, advance: Callable[[int], N
         while reader.used is None and (batch := next(batches, None)) is not None:
             add(batch, done, everything)
             done += len(batch)
+            yield False
         if reader.used is None or done == file.metadata.num_rows:
             return True
         first, columns = 0, [names[c] for c in reader.used if c < len(stored)]
         for batch in file.iter_batches(1 << 20, columns=columns, use_threads=False):
             add(batch.slice(max(0, done - first)), max(first, done), reader.used)
             first += len(batch)
+            yield False
     return True

@@ -3,9 +3,11 @@
 import contextlib
 import io
 import lzma
+import select
 import shutil
 import tarfile
 import tempfile
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -18,6 +20,8 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipf
 
 class Stream(io.RawIOBase):
     """Reads bytes from a file object, turning what goes wrong into an `InputError`."""
+
+    dry = False  # whether the next line may be long in coming
 
     def __init__(self, file: Any, name: str) -> None:
         self.file, self.name, self.decoded = file, name, False
@@ -65,6 +69,48 @@ class Stream(io.RawIOBase):
             shutil.copyfileobj(self, copy)
             copy.seek(0)
             yield copy
+
+
+class LiveStream(Stream):
+    """A pipe or the like, of which what has arrived is handed on without waiting for more."""
+
+    GATHERED = 9 << 17  # bytes; more than a chunk, so that a fast pipe is seen not to be dry
+    SECONDS = 0.05  # for which they are gathered
+
+    @classmethod
+    def suits(cls, file: Any) -> bool:
+        return isinstance(file, io.BufferedIOBase | io.RawIOBase) and not file.seekable()
+
+    @property
+    def dry(self) -> bool:  # type: ignore[override]
+        return b"\n" not in self._ahead and b"\r" not in self._ahead[:-1]
+
+    def read(self, size: int = -1, /) -> bytes:
+        if 0 < len(self._ahead) <= size and self._has_more(0):
+            self._ahead += self._more(size)
+        return super().read(size)
+
+    def peek(self, size: int) -> bytes:
+        while len(self._ahead) < size and self.dry and (more := self._more(size)):
+            self._ahead += more
+        return self._ahead[:size]
+
+    def _more(self, size: int) -> bytes:
+        read, wanted = getattr(self.file, "read1", self.file.read), self.GATHERED - len(self._ahead)
+        with damage_refused(self.name):
+            parts = [read(1 << 16)]
+            deadline = time.monotonic() + self.SECONDS
+            while parts[-1] and (wanted := wanted - len(parts[-1])) > 0:
+                if (left := deadline - time.monotonic()) <= 0 or not self._has_more(left):
+                    break
+                parts.append(read(min(wanted, 1 << 16)))
+        return b"".join(filter(None, parts))
+
+    def _has_more(self, seconds: float) -> bool:
+        try:
+            return bool(select.select([self.file], [], [], seconds)[0])
+        except (OSError, ValueError):  # it has no descriptor, or the system cannot watch it
+            return False
 
 
 @contextlib.contextmanager

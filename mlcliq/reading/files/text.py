@@ -12,11 +12,13 @@ from ...kernels.text import parsing as kernels
 from ...system.memory import available_memory
 from ...system.threads import in_order
 from ..assembly import assemble
-from ..options import Reading
+from ..frames import FrameReader
 from ..roles.names import read_names
 from ..roles.planner import Planner
 from ..roles.table import Table, is_header
 from ..rows import Rows
+from ..values.packed_text import SPARE
+from . import decoding
 from .conventions import declared_roles, warn_if_short, without_size_line
 from .decoding import MAX_LINE, Chunks, LongLineError
 from .hidden_rows import without_marks
@@ -43,9 +45,11 @@ class _Opened(NamedTuple):
 class TextReader:
     """Reads text files, one after another, into one set of rows."""
 
-    def __init__(self, options: Reading, opener: Opener, advance: Callable[[int], None]) -> None:
-        self.options, self.opener, self.advance = options, opener, advance
-        self.planner = Planner(options.columns)
+    def __init__(self, frames: FrameReader, opener: Opener, advance: Callable[[int], None]) -> None:
+        """The options, what is settled and the count of what is left out are those of `frames`."""
+        self.options, self.settled, self.bad_rows = frames.options, frames.settled, frames.left_out
+        self.opener, self.advance = opener, advance
+        self.planner = Planner(self.options.columns)
         self.collector: Collector | None = None
         self.left_out = False
         compile_kernels()
@@ -54,14 +58,15 @@ class TextReader:
     def count(self) -> int:
         return self.collector.count if self.collector else 0
 
-    def read(self, source: Source) -> None:
+    def read(self, source: Source) -> Iterator[bool]:
+        """After each chunk, gives whether the next may be long in coming."""
         opened = self._open(source, SEPARATORS)
         if opened and source.member and self._holds_no_links(opened.layout):
             self._leave_out(opened)
         elif opened:
-            self._read(opened)
+            yield from self._read(opened)
 
-    def read_workbook(self, source: Source) -> None:
+    def read_workbook(self, source: Source) -> Iterator[bool]:
         sheets = {}
         for title, text in sheets_as_text(source.stream, self.advance).items():
             stream = Stream(io.BytesIO(text), f"{source.stream.name}:{title}")
@@ -86,14 +91,14 @@ class TextReader:
             )
         for title, sheet in sheets.items():
             if title in titles:
-                self._read(sheet)
+                yield from self._read(sheet)
             else:
                 self._leave_out(sheet)
 
-    def finish(self) -> Rows | None:
+    def take(self) -> Rows | None:
         if self.collector is None or self.planner.first is None:
             return None
-        return assemble(self.collector.finish(), self.planner.first, self.options)
+        return assemble(self.collector.take(), self.planner.first, self.options, self.settled)
 
     def _open(self, source: Source, separators: bytes) -> _Opened | None:
         """None if there are no rows."""
@@ -110,22 +115,32 @@ class TextReader:
                 file.line += top.line_count
             else:
                 return None
-            layout = find_layout(unpadded(chunk), file.name, wanted, time_format, separators)
-            if not len(layout.fields) and layout.fields.comments and layout.kinds[:1] == ["empty"]:
-                unmarked = unpadded(without_marks(chunk))
-                layout = find_layout(unmarked, file.name, wanted, time_format, separators)
-                layout.fields = Fields(unpadded(chunk), layout.separator)
-            if layout.fields.stop == kernels.DONE and not len(layout.sample):
-                known = is_header(layout.header or (), wanted) and not wanted.names
-                if (following := next(chunks, None)) is not None:
+            layout = self._layout(chunk, file.name, separators)
+            while layout.fields.stop == kernels.DONE and not len(layout.sample):
+                if (following := next(chunks, None)) is None:
+                    known = is_header(layout.header or (), wanted) and not wanted.names
+                    if source.member or wanted.positions or known:
+                        return None
+                    break
+                if len(chunk) > decoding.SAMPLE // 2:
                     chunks = itertools.chain([following], chunks)
-                elif source.member or wanted.positions or known:
-                    return None
+                    break
+                file.refuse_zeros(chunk := chunk[:-SPARE] + following)  # a pipe's header came alone
+                layout = self._layout(chunk, file.name, separators)
         for name, text in source.partition.items():
             layout.add_constant(name, text, time_format)
         if source.partition and layout.header is None:
             log.warning("%s has no header, so the names of its folders are not used", file.name)
         return _Opened(file, layout, chunk, chunks)
+
+    def _layout(self, chunk: bytes, name: str, separators: bytes) -> Layout:
+        wanted, time_format = self.options.columns, self.options.time_format
+        layout = find_layout(unpadded(chunk), name, wanted, time_format, separators)
+        if not len(layout.fields) and layout.fields.comments and layout.kinds[:1] == ["empty"]:
+            unmarked = unpadded(without_marks(chunk))
+            layout = find_layout(unmarked, name, wanted, time_format, separators)
+            layout.fields = Fields(unpadded(chunk), layout.separator)
+        return layout
 
     def _holds_no_links(self, layout: Layout) -> bool:
         """Whether this member of an archive or a workbook is prose, or a table of nodes."""
@@ -142,18 +157,19 @@ class TextReader:
         log.warning("left out %s, which is no table of links", opened.file.name)
         self.left_out = True
 
-    def _read(self, opened: _Opened) -> None:
+    def _read(self, opened: _Opened) -> Iterator[bool]:
         file, layout, first, chunks = opened
         reader = self._row_reader(file, layout)
         reader.add_fields(layout.fields, first, top=layout.top)
         self.advance(len(first))
-        with (
-            _long_lines_refused(file),
-            contextlib.closing(in_order(reader.prepare, chunks)) as parsed,
-        ):
-            for chunk, prepared in parsed:
-                reader.add(chunk, prepared)
-                self.advance(len(chunk))
+        yield False
+        parsed = in_order(reader.prepare, file.chunks.with_pauses(chunks))
+        with _long_lines_refused(file), contextlib.closing(parsed):
+            for prepared in parsed:
+                if prepared:
+                    reader.add(*prepared)
+                    self.advance(len(prepared[0]))
+                yield prepared is None
         reader.finish()
         warn_if_short(file.name, layout.remarks, reader.count)
 
@@ -165,15 +181,20 @@ class TextReader:
                 "time, set apart by spaces, tabs, commas or semicolons"
             )
         wanted = declared_roles(table, layout.remarks, wanted) or wanted
-        keys = {key: column.fields for key, column in self.planner.keys(table, wanted).items()}
+        keys = {
+            key: column.fields
+            for key, column in self.planner.keys(table, self.settled, wanted).items()
+        }
         if layout.title_lines:
             log.info("%s: left out a title of %s", file.name, counted(layout.title_lines, "line"))
         if wanted.static and layout.header is None:
             _doubt_first_row(table, keys)
         if self.collector is None:
             visits = self.planner.first is not None and "place" in self.planner.first.roles
-            self.collector = Collector(keys, self.options, visits)
-            if self.opener.total and (done := self.opener.position()):
+            time_format = self.options.time_format
+            self.collector = Collector(keys, time_format, visits, self.settled, self.bad_rows)
+            whole = not self.settled.in_batches
+            if whole and self.opener.total and (done := self.opener.position()):
                 expected = int(1.25 * len(layout.sample) * self.opener.total / done)
                 if expected > 1 << 20:
                     expected = min(expected, available_memory() // (16 * len(keys)))

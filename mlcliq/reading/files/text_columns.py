@@ -12,10 +12,11 @@ from ...errors import InputError
 from ...kernels.text.parsing import CANONICAL, DECIMAL
 from ...times import MAX_TICK, Clock, Times
 from ..assembly import Gathered, holds_times
-from ..bad_rows import BadRows
-from ..options import COMMA, Reading
+from ..bad_rows import BadRows, LeftOut
+from ..options import COMMA
 from ..rows import slices
-from ..values.nodes import Coded, Nodes, number_integers, sort_labels
+from ..settled import Settled
+from ..values.nodes import Coded, Nodes, number_integers, sort_labels, unnumbered
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
 from ..values.time_column import TimeColumn
@@ -94,12 +95,24 @@ def _like_thousands(texts: Texts, kinds: np.ndarray) -> bool:
 class Collector:
     """The rows of one or more files. Nodes are integers until the first that is not."""
 
-    def __init__(self, keys: Iterable[str], options: Reading, visits: bool) -> None:
-        self.count, self.place, self.visits = 0, Places(), visits
-        self.bad, self.time_format = BadRows(options.skip_bad, self.place), options.time_format
+    def __init__(
+        self,
+        keys: Iterable[str],
+        time_format: str | None,
+        visits: bool,
+        settled: Settled,
+        left_out: LeftOut,
+    ) -> None:
+        self.keys, self.time_format, self.visits = list(keys), time_format, visits
+        self.settled, self.left_out = settled, left_out
+        self._begin_batch()
+
+    def _begin_batch(self) -> None:
+        self.count, self.place = 0, Places()
+        self.bad = BadRows(self.left_out, self.place)
         self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
         self.names: Names | None = None
-        others = [key for key in keys if key not in self.nodes]
+        others = [key for key in self.keys if key not in self.nodes]
         timed = filter(holds_times, others)
         self.times = {key: GrowingTimes(key, self.bad, np.empty(0, np.int64)) for key in timed}
         self.values = {key: Names() for key in others if key not in self.times}
@@ -107,7 +120,9 @@ class Collector:
 
     def _plain(self, key: str) -> bool:
         """Whether numbers may be taken at face value."""
-        return self.time_format != COMMA and not takes_format(key, self.time_format)
+        comma = COMMA in (self.time_format, self.settled.number_style)
+        numbers = self.settled.parsers.get(key, "number") == "number"
+        return numbers and not comma and not takes_format(key, self.time_format)
 
     def takes_integers(self) -> bool:
         plain = (
@@ -173,16 +188,23 @@ class Collector:
         self.names = Names()
         self.names.add(Texts.unpack(pack(b"%d" % label for label in labels.tolist())))
 
-    def finish(self) -> Gathered:
+    def take(self) -> Gathered:
+        """The rows since the last call."""
         for column in self.times.values():
             column.ticks = column.ticks[: self.count]
         coded = {key: self._coded(key) for key in self.values}
-        return Gathered(self._nodes(), self.bad, typed=True, times={**self.times}, coded=coded)
+        gathered = Gathered(self._nodes(), self.bad, typed=True, times={**self.times}, coded=coded)
+        rows = self.count
+        self._begin_batch()
+        self.reserve(rows + rows // 8 if self.settled.in_batches else 0)
+        return gathered
 
     def _coded(self, key: str) -> Coded:
         codes = self.codes[key][: self.count]
         names = decode_names(
-            self.values[key].packed(), lambda code: self.place(int((codes == code).argmax()))
+            self.values[key].packed(),
+            lambda code: self.place(int((codes == code).argmax())),
+            self.settled,
         )
         table, values = pd.factorize(pd.Index([name or None for name in names], object))
         return Coded(table[codes], pd.Index(values.tolist()))
@@ -190,7 +212,7 @@ class Collector:
     def _nodes(self) -> Nodes:
         u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
         if self.names is None:
-            return number_integers(u, v, overwrite=True)
+            return unnumbered(u, v) if self.settled.in_batches else number_integers(u, v, True)
 
         def place(code: int) -> str:
             hits = ((rows, (u[rows] == code) | (v[rows] == code)) for rows in slices(len(u)))
@@ -199,11 +221,16 @@ class Collector:
             )
 
         packed, self.names = self.names.packed(), None
-        names = decode_names(packed, place)
+        names = decode_names(packed, place, self.settled)
         if not packed.isascii():
             names = [name.strip(_INVISIBLE) for name in names]
             composed = [unicodedata.normalize("NFC", name) for name in names]
-            if len(set(composed)) < len(set(names)):  # one accent, stored in two ways
+            if self.settled.in_batches:  # an accent can be stored in two ways: the first one stays
+                first = self.settled.spellings.setdefault
+                names = [
+                    n if n.isascii() else first(c, n) for c, n in zip(composed, names, strict=True)
+                ]
+            elif len(set(composed)) < len(set(names)):
                 names = composed
             if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names):
                 return sort_labels(u, v, list(map(int, names)), distinct=False)

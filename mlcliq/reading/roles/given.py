@@ -9,7 +9,7 @@ from ...times import SECONDS
 from ..values.calendar import CLOCK_FORMS
 from .names import PARTS, read_name
 from .table import Column, Table
-from .wanted import NODES, TIMES, Wanted
+from .wanted import NODES, SPELLED, TEXT, TIMES, Wanted
 
 Roles = dict[str, tuple[Column, ...]]
 
@@ -57,9 +57,9 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
         return (table.by_field[int(name)],)
     if isinstance(name, str) and "+" in name and role in (*TIMES, *NODES):
         return tuple(column for part in name.split("+") for column in _find(table, role, part))
-    if isinstance(name, str) and ":" in name and role in TIMES:
-        name, _, unit = name.rpartition(":")
-        return (in_unit(_find(table, role, name)[0], unit.strip()),)
+    suffix = name.rpartition(":")[2].strip() if isinstance(name, str) and ":" in name else None
+    if suffix is not None and role in (SPELLED if suffix == TEXT else TIMES):
+        return (in_unit(_find(table, role, name.rpartition(":")[0])[0], suffix),)
     has = f"its columns are {table.listed()}"
     if table.header is None:
         has = "it has no header, so give the roles in order, such as u,v,_,t"
@@ -67,6 +67,8 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
 
 
 def in_unit(column: Column, unit: str) -> Column:
+    if unit == TEXT:
+        return replace(column, given_unit=unit)
     if unit not in (*SECONDS, "year", "month", *CLOCK_FORMS):
         raise InputError(f"columns: {unit!r} is no unit such as ms, s, min, h, day, year or hhmm")
     says = read_name(unit if unit in PARTS else f"time ({'s' if unit in CLOCK_FORMS else unit})")

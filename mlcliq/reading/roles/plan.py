@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from ...errors import InputError
 from .given import Roles
 from .table import CLOCKED, DATED, Column, Table
-from .wanted import NODES, TIMES
+from .wanted import NODES, SPELLED, TEXT, TIMES
 
 
 @dataclass
@@ -32,6 +32,20 @@ class Plan:
     @property
     def time(self) -> tuple[Column, ...]:
         return self.roles.get("t") or self.roles.get("start", ())
+
+    @property
+    def textual(self) -> bool:
+        """Whether the user has said that the nodes are text."""
+        return any(c.given_unit == TEXT for role in SPELLED for c in self.roles.get(role, ()))
+
+    def text_option(self) -> str:
+        """The option that would say so."""
+        return self.option({c: TEXT for role in SPELLED for c in self.roles.get(role, ())[-1:]})
+
+    @property
+    def columns(self) -> str:
+        """The value of the option that gives this plan."""
+        return shlex.split(self.option())[1]
 
     def to_read(self) -> dict[str, Column]:
         """What a reader must bring, by key. The two sides are u and v, the parts of a time are

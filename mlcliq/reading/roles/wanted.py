@@ -9,6 +9,7 @@ from ...errors import InputError
 Columns = str | Sequence[str] | Mapping[str, Any] | None
 TIMES = ("t", "start", "end", "duration")
 NODES = ("u", "v", "node", "place")
+TEXT, SPELLED = "text", ("u", "v", "node")  # after a colon: these nodes are no numbers
 ROLES = (*TIMES, *NODES, "event", "weight")
 _RIVALS = ["t start", "end duration", "event end", "event duration"]
 _RIVALS += [f"{link} {visit}" for link in ("u", "v") for visit in ("node", "place")]
@@ -60,8 +61,8 @@ def _role(word: Any) -> str:
     side, point, attribute = text.partition(".")
     if side.lower() in ("u", "v", "node") and attribute:
         return side.lower() + point + attribute
-    role, colon, _ = text.lower().partition(":")
-    if role not in (TIMES if colon else (*ROLES, "_")):
+    role, colon, unit = text.lower().partition(":")
+    if role not in (SPELLED if unit == TEXT else TIMES if colon else (*ROLES, "_")):
         raise InputError(
             f"columns: {word!r} is no role; the roles are {', '.join(ROLES)}, attributes such as "
             "u.class, and _ to skip, given in order as u,v,_,t or by name as t=when,u=a,v=b"

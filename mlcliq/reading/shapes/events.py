@@ -12,7 +12,8 @@ from ...links import stable_order
 from ...times import Times
 from ..bad_rows import BadRows
 from ..rows import Rows
-from ..values.nodes import Coded
+from ..settled import Settled
+from ..values.nodes import Coded, Nodes
 
 log = logging.getLogger("mlcliq")
 
@@ -75,19 +76,24 @@ def alternation(u: np.ndarray, v: np.ndarray, values: np.ndarray, visits: bool) 
     return Alternation(int((later & changed).sum()), int(repeats.sum()), bool(one_opener))
 
 
-def opening_rows(events: Coded, u: np.ndarray, v: np.ndarray, bad: BadRows) -> np.ndarray:
+def opening_rows(events: Coded, nodes: Nodes, bad: BadRows, settled: Settled) -> np.ndarray:
     """Whether each row opens its link. Of two unknown words, the one that pairs begin with does."""
     words = [_word(value) for value in events.values]
-    opens = {word: _OPENS[word] for word in words if word in _OPENS}
-    if len(set(words)) == 2 and len(opens) < 2 and len(set(opens.values())) < 2:
+    opens = settled.opens or {word: _OPENS[word] for word in words if word in _OPENS}
+    unusual = len(set(words)) == 2 and len(opens) < 2
+    if unusual and settled.is_new("events"):
+        codes = pd.factorize(nodes.labels)[0] if nodes.labels.dtype != object else None
+        u, v = (side if codes is None else codes[side] for side in nodes[:2])
         order, first = _by_pair(u, v, np.flatnonzero(events.codes >= 0), directed=False)
         firsts = pd.Series(np.array(words)[events.codes[order[first]]]).value_counts()
         opener = next((w for w in words if opens.get(w)), None) or next(
             w for w in [*firsts.index, *words] if w not in opens
         )
-        opens = {word: word == opener for word in words}
+        opens = settled.opens = {word: word == opener for word in words}
         closer = next(word for word in words if word != opener)
         log.warning("the event %r is taken to open a link, and %r to close it", opener, closer)
+    elif len({*opens.values()}) == 2:  # from now on, another word is a bad row
+        settled.is_new("events")
     bad.reject(events.codes < 0, "event is missing")
     unknown = np.array([*(word not in opens for word in words), False])[events.codes]
     bad.reject(
@@ -101,12 +107,12 @@ def opening_rows(events: Coded, u: np.ndarray, v: np.ndarray, bad: BadRows) -> n
     return np.array([*(opens.get(word, False) for word in words), False])[events.codes]
 
 
-def warn_of_open_ends(count: int, last: str) -> None:
+def warn_of_open_ends(count: int, last: str | None) -> None:
     if count:
         log.warning(
-            "%s still open at the last time in the data, %s, and taken to end there",
+            "%s still open at the last time in the data, %sand taken to end there",
             counted(count, "link"),
-            last,
+            f"{last}, " if last else "",
         )
 
 
@@ -119,17 +125,23 @@ def warn_of_open_starts(count: int, first: str) -> None:
         )
 
 
+def turns(
+    u: np.ndarray, v: np.ndarray, opens: np.ndarray, order: np.ndarray, directed: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of the events in `order`, those that change anything: pair by pair, with a mask of each
+    pair's first. Opening an open link changes nothing, and nor does closing a closed one."""
+    order, first = _by_pair(u, v, order, directed)
+    changes = first | (opens[order] != np.roll(opens[order], 1))
+    return order[changes], first[changes]
+
+
 def links_of_events(rows: Rows, opens: np.ndarray) -> Rows:
     """A row for each time that a link is open. Events at one time count in the rows' order."""
     ticks, clock = rows.start
     if not len(ticks):
         return rows
     visits = rows.places is not None
-    order = stable_order(ticks)
-    order, first = _by_pair(rows.u, rows.v, order, visits)
-    # Opening an open link changes nothing, and nor does closing a closed one.
-    changes = first | (opens[order] != np.roll(opens[order], 1))
-    order, first = order[changes], first[changes]
+    order, first = turns(rows.u, rows.v, opens, stable_order(ticks), visits)
     opening, last = opens[order], np.roll(first, -1)
     unopened, unclosed = first & ~opening, last & opening
     start = np.where(unopened, ticks.min(), ticks[order])

@@ -15,11 +15,18 @@ LINK_BYTES = 40  # at the peak of making a stream
 _AT_ONCE = 1 << 24  # links, between two chances for Ctrl-C
 
 
+def stays_of(visits: Links) -> Links:
+    """A stay that is listed twice is one stay. The visits are overwritten."""
+    stays, _ = simplify(visits._replace(v=-1 - visits.v))  # so that no place is taken for a node
+    return Links(stays.start, stays.end, stays.v, -1 - stays.u)
+
+
 def links_of_visits(visits: Links, places: np.ndarray, half_open: bool) -> Links:
     """`visits` have nodes in `u` and places in `v`, are not empty, and are overwritten."""
-    # A stay that is listed twice is one stay. Below zero, places cannot be taken for nodes.
-    stays, _ = simplify(visits._replace(v=-1 - visits.v))
-    stays = Links(stays.start, stays.end, stays.v, -1 - stays.u)
+    return links_of_stays(stays_of(visits), places, half_open)
+
+
+def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
     trim = int(half_open)
     present, made = np.zeros((2, len(places)), np.int64)
     kernels.count_meetings(

@@ -4,6 +4,7 @@ import bisect
 import logging
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,16 @@ _NOBODY = {*f"{_NOBODY_WORDS} {_NOBODY_WORDS.upper()} NaN None Null Unknown Miss
 _DATES_IN_DIGITS = ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"]
 
 
-def warn_of_markers(labels: np.ndarray, noun: str) -> None:
-    """Say so if some nodes look like ways to write "nobody"."""
+def warn_of_names(labels: np.ndarray, noun: str, markers: bool) -> bool:
+    """Say what is odd about sorted labels, if anything: also of `markers` for nobody."""
+    doubts = [*_twins(labels, noun), *(_markers(labels, noun) if markers else ())]
+    for doubt in doubts:
+        log.warning("%s", doubt)
+    return bool(doubts)
+
+
+def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
+    """Nodes that look like ways to write "nobody"."""
     found: list[Any] = []
     numbers = labels
     if labels.dtype == object:
@@ -39,24 +48,19 @@ def warn_of_markers(labels: np.ndarray, noun: str) -> None:
         if re.fullmatch("999+", str(numbers[-1])) and 0 < numbers[-2] < numbers[-1] // 5:
             found.append(int(numbers[-1]))
     if found:
-        log.warning(
-            "the %s include %s: if that means none, give missing=%r (--missing=%s), "
-            "and if not, missing=[] (--missing=)",
-            noun,
-            " and ".join(map(repr, found)),
-            found,
-            ",".join(map(str, found)),
+        yield (
+            f"the {noun} include {' and '.join(map(repr, found))}: if that means none, give "
+            f"missing={found!r} (--missing={','.join(map(str, found))}), "
+            "and if not, missing=[] (--missing=)"
         )
 
 
-def warn_of_twins(array: np.ndarray, noun: str) -> None:
-    """Say so if two nodes are likely one, spelled in two ways."""
+def _twins(array: np.ndarray, noun: str) -> Iterator[str]:
+    """Two nodes that are likely one, spelled in two ways."""
     labels = array.tolist() if array.dtype == object else []
     types = set(map(type, labels))
     if float in types and any(isinstance(node, float) and abs(node) >= 2**53 for node in labels):
-        log.warning(
-            "some nodes are floats above 2**53: if they are ids, they may have been rounded"
-        )
+        yield "some nodes are floats above 2**53: if they are ids, they may have been rounded"
     if str not in types or (len(types) == 1 and len(labels) > MAX_COMPARED):
         return
     seen: dict[str, Any] = {}
@@ -64,11 +68,11 @@ def warn_of_twins(array: np.ndarray, noun: str) -> None:
         plain = unicodedata.normalize("NFKC", str(node)).replace("\u2019", "'").strip(" .")
         key = re.sub(r"^(-?\d+)\.0+$", r"\1", plain.casefold() if len(plain) > 2 else plain)
         if (twin := seen.setdefault(key, node)) is not node:
-            log.warning("both %a and %a are %s, and they are kept apart", twin, node, noun)
+            yield f"both {twin!a} and {node!a} are {noun}, and they are kept apart"
             break
     for name in (node for node in labels if isinstance(node, str)):
         if re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", name):
-            log.warning("the node %r looks like an id that a spreadsheet has rounded", name)
+            yield f"the node {name!r} looks like an id that a spreadsheet has rounded"
             break
 
 

@@ -64,6 +64,14 @@ def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
     return Nodes(codes[0], codes[1], np.array(index))
 
 
+def unnumbered(u: np.ndarray, v: np.ndarray) -> Nodes:
+    """Integers as they stand, each its own label. One pass numbers them later, in its own way."""
+    codes = np.arange(2 * len(u), dtype=np.int32)
+    return Nodes(
+        codes[: len(u)], codes[len(u) :], np.concatenate([u, v], dtype=np.int64, casting="unsafe")
+    )
+
+
 def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
     values = np.concatenate(arrays)
     values.sort()

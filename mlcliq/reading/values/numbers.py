@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...kernels.text.parsing import DECIMAL, LONG, OTHER
 from ...times import MAX_TICK, Clock, Times, align, as_floats, encode
 from ..options import COMMA, POINT
+from ..settled import Settled
 from .packed_text import Numbers, Texts, matching, unlike
 from .time_column import BadValueError, TimeColumn
 
@@ -37,8 +38,8 @@ def on_grid(numbers: Numbers) -> Times | None:
     return Times(numbers.values * factors, Clock("decimal", digits))
 
 
-def number_style(columns: list[TimeColumn], time_format: str | None) -> str:
-    """Whether the decimal mark is the point or the comma."""
+def number_style(columns: list[TimeColumn], time_format: str | None) -> str | None:
+    """Whether the decimal mark is the point or the comma; None if nothing speaks for the comma."""
     if time_format in _NUMBERS:
         return time_format
     spelled = [column for column in columns if column.batches]
@@ -47,7 +48,7 @@ def number_style(columns: list[TimeColumn], time_format: str | None) -> str:
         for column in spelled
         for batch in column.batches
     ):
-        return POINT
+        return None
     misfits = {style: _first_misfit(spelled, style) for style in _NUMBERS}
     if min(misfits.values()) < math.inf:  # if both fail, the one that gets further names the value
         return max(misfits, key=misfits.__getitem__)
@@ -61,7 +62,7 @@ def number_style(columns: list[TimeColumn], time_format: str | None) -> str:
                 f"thousands: give --time-format {POINT} for a decimal point, or {COMMA} for a "
                 "decimal comma"
             )
-    return POINT
+    return None
 
 
 def _numbers(column: TimeColumn, style: str) -> np.ndarray:
@@ -81,7 +82,7 @@ def _first_misfit(columns: list[TimeColumn], style: str) -> float:
     return min((c.row(int(odd.argmax())) for c, odd in misfits if odd.any()), default=math.inf)
 
 
-def parse_numbers(column: TimeColumn, style: str) -> Times:
+def parse_numbers(column: TimeColumn, style: str, settled: Settled) -> Times:
     head = Times(column.ticks[: column.head], column.clock)
     if not column.batches:
         return head
@@ -99,7 +100,8 @@ def parse_numbers(column: TimeColumn, style: str) -> Times:
     times = column.filled(Times(np.concatenate([part.ticks for part in parts]), head.clock))
     if times.clock.kind != "float":
         return times
-    log.info("%s has more digits than 64 bits hold, so it is read as floats", column.role)
+    if settled.is_new(f"floats in {column.role}"):
+        log.info("%s has more digits than 64 bits hold, so it is read as floats", column.role)
     return encode(times.clock.decode(times.ticks), column.role, column.bad.place)
 
 

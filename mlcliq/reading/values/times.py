@@ -10,6 +10,8 @@ import pandas as pd
 
 from ...errors import InputError
 from ...times import Clock, Times, align, encode
+from ..options import POINT
+from ..settled import Settled
 from . import dates
 from .elapsed import CLOCK, parse_elapsed
 from .numbers import is_number, number_style, parse_numbers
@@ -78,26 +80,33 @@ def rough_seconds(values: np.ndarray, kind: str, time_format: str | None) -> np.
     return np.where(best.valid, best.seconds + best.nanoseconds / 1e9, np.nan)
 
 
-def parse_columns(columns: list[TimeColumn], time_format: str | None) -> dict[str, Times]:
+def parse_columns(
+    columns: list[TimeColumn], time_format: str | None, settled: Settled
+) -> dict[str, Times]:
     """The times of each role. Rows that are left out, and open ends, get any time."""
     times: dict[str, Times] = {}
     kinds: dict[str, list[TimeColumn]] = {"number": [], "date": []}
     for column in columns:
-        kind = _parser(column, time_format)
+        kind = _parser(column, time_format, settled.parsers)
         if kind in kinds:
             kinds[kind].append(column)
         elif kind == "format":
             times[column.role] = column.filled(_formatted(column, str(time_format)))
         else:
             times[column.role] = column.filled(_elapsed(column))
-    style = number_style(kinds["number"], time_format)
-    times |= {column.role: parse_numbers(column, style) for column in kinds["number"]}
-    return times | _dates(kinds["date"])
+    style = settled.number_style or number_style(kinds["number"], time_format)
+    numbers = {c.role: parse_numbers(c, style or POINT, settled) for c in kinds["number"]}
+    fractions = any(each.clock.kind != "integer" for each in numbers.values())
+    settled.number_style = style or (POINT if fractions else None)
+    return times | numbers | _dates(kinds["date"], settled)
 
 
-def _parser(column: TimeColumn, time_format: str | None) -> str:
-    if column.head or not column.batches or column.role == "weight":
-        return "number"
+def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) -> str:
+    """The first values that say anything settle it, and it is noted in `known`."""
+    if column.head or column.role == "weight":
+        known.setdefault(column.role, "number")
+    if column.role in known or not column.batches:
+        return known[column.role] if column.batches else "number"
     if takes_format(column.role, time_format):
         return "format"
     top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
@@ -108,13 +117,17 @@ def _parser(column: TimeColumn, time_format: str | None) -> str:
     if kinds and set(kinds) == {"name"}:
         advice = "; if it is a date, say how it is spelled with --time-format"
         column.refuse(said[0], "is no time" if column.role == "duration" else f"is no time{advice}")
-    return max((kind for kind in kinds if kind != "name"), key=kinds.count, default="number")
+    if kinds:
+        known[column.role] = max((kind for kind in kinds if kind != "name"), key=kinds.count)
+    return known.get(column.role, "number")
 
 
-def _dates(columns: list[TimeColumn]) -> dict[str, Times]:
+def _dates(columns: list[TimeColumn], settled: Settled) -> dict[str, Times]:
     """Read dates in the one order of day and month that fits them all."""
+    if not columns:
+        return {}
     found = (orders for c in columns for orders in c.each(dates.possible_orders) if orders)
-    orders = next(found, ())
+    orders = settled.date_orders = settled.date_orders or next(found, ())
     parsed = {
         order: [list(c.each(functools.partial(dates.parse_dates, order=order))) for c in columns]
         for order in orders or dates.ORDERS[:1]
@@ -127,10 +140,11 @@ def _dates(columns: list[TimeColumn]) -> dict[str, Times]:
             ~sound,
             lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is no date",
         )
-        for order in parsed.keys() - misfits.keys():
+        for order in parsed.keys() - misfits.keys() - settled.wrong_orders:
             if (odd := sound & ~valid[order]).any():
                 misfits[order] = column.row(int(odd.argmax())), int(odd.argmax()), column
-    if len(misfits) == len(parsed):
+    settled.wrong_orders.update(misfits)
+    if len(settled.wrong_orders) == len(parsed):
         _, item, column = max(misfits.values(), key=lambda misfit: misfit[0])
         column.refuse(item, "is not in the calendar; --time-format says how dates are spelled")
 
@@ -140,7 +154,8 @@ def _dates(columns: list[TimeColumn]) -> dict[str, Times]:
         except BadValueError as error:
             column.refuse(error.item, error.cause)
 
-    readings = {o: list(map(on_clock, columns, parsed[o])) for o in parsed if o not in misfits}
+    fitting = (order for order in parsed if order not in settled.wrong_orders)
+    readings = {order: list(map(on_clock, columns, parsed[order])) for order in fitting}
     (order, reading), *others = readings.items()
     for other, rival in others:
         for column, ours, theirs in zip(columns, reading, rival, strict=True):
@@ -150,7 +165,7 @@ def _dates(columns: list[TimeColumn]) -> dict[str, Times]:
                     f"{column.cite(item)}, and no date tells whether that is {order} or {other}: "
                     f"give --time-format, such as {_format_like(column.text(item))!r}"
                 )
-    if orders and not others:
+    if orders and not others and settled.is_new("dates"):
         first = reading[0].clock.show(reading[0].ticks[0])
         log.info("read the dates %s: %s is %s", order, show(columns[0].text(0)), first)
     return {c.role: c.filled(times) for c, times in zip(columns, reading, strict=True)}

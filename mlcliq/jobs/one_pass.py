@@ -1,0 +1,241 @@
+"""The search with `streaming`: stretches of the input go to the engine as they are read."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..cliques import CliqueArrays, Summary, no_cliques
+from ..engine import query
+from ..engine.compiling import load_kernels
+from ..engine.schedule import Order, Schedule
+from ..engine.tally import Tally
+from ..engine.tasks import Outcome
+from ..engine.workers import hire
+from ..errors import InputError
+from ..reading.frames import FrameReader
+from ..reading.inputs import open_input, read_batches
+from ..reading.options import Reading
+from ..reading.settled import Settled
+from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
+from ..streaming.intake import Intake, refuse_share
+from ..streaming.live import Live
+from ..streaming.numbering import Numbering
+from ..streaming.stretch import Mirror, Stretch
+from ..system.progress import progress_bar
+from ..system.threads import in_order
+from ..times import Clock
+from .options import Searching
+from .search import expect_search, query_of, summary_of, tally_of, up_to
+
+Plan = Callable[[Order, CliqueArrays], Order]
+"""Adds to an order, given an empty result with its labels and clock."""
+
+
+def checked(options: Mapping[str, Any]) -> tuple[Searching, Reading]:
+    searching, reading = Searching(options), Reading(options)
+    refuse_share(reading.delta, "delta")
+    refuse_share(searching.min_duration, "min_duration")
+    return searching, reading
+
+
+class MirrorSearch:
+    """Searches stretches, one after another."""
+
+    def __init__(self, options: Searching, settled: Settled) -> None:
+        self._settled = settled
+        self.options, self.tally = options, Tally(published=options.method != "auto")
+        self.links = 0  # that have been given to the engine
+        self.like = no_cliques(np.empty(0, np.int64), Clock(), False)  # as the latest cliques are
+        self._likes: deque[tuple[int, CliqueArrays]] = deque()  # each up to that link
+
+    def outcomes(
+        self,
+        mirrors: Iterable[Mirror | None],
+        watch: Callable[[], None] = lambda: None,
+        plan: Plan | None = None,
+    ) -> Generator[Outcome, None, None]:
+        """Those of mirrors that have labels hold cliques."""
+
+        def seen(outcome: Outcome | None) -> None:
+            if outcome:
+                self.tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
+            watch()
+
+        orders = (
+            mirror and self._order(mirror, plan)
+            for mirror in mirrors
+            if not mirror or mirror.stretch.own
+        )
+        with hire(self.options.threads, self.options.executor) as workers:
+            yield from Schedule(orders, workers, limit=self.options.limit).outcomes(seen)
+
+    def batches(
+        self, mirrors: Iterable[Mirror | None], watch: Callable[[], None] = lambda: None
+    ) -> Generator[CliqueArrays, None, None]:
+        """The cliques in order of end, up to the limit, in batches that are not empty."""
+        with closing(self.outcomes(mirrors, watch)) as outcomes:
+            last = yield from up_to(self.options.limit, map(self._cliques, outcomes))
+        yield from last
+
+    def _order(self, mirror: Mirror, plan: Plan | None) -> Order:
+        stretch, listing = mirror.stretch, mirror.labels is not None
+        times = stretch.links.start[
+            : None if self._settled.is_new("min_duration") else 0
+        ]  # to warn of
+        shortest = self.options.min_duration.on(stretch.clock, times, times, "min_duration")
+        asked = query_of(self.options, shortest, stretch.clock, stretch.half_open)
+        if self.options.executor is None:
+            load_kernels(asked.needs_lists(mirror.nodes))
+        asked = replace(asked, listing=listing)
+        order = Order(
+            mirror.links, mirror.instants, mirror.nodes, asked, stretch.alive, self.links, listing
+        )
+        self.links = order.last
+        if mirror.labels is None:
+            return order
+        self.like = like_of(mirror)
+        if plan:
+            return plan(order, self.like)
+        self._likes.append((order.last, self.like))
+        return order
+
+    def _cliques(self, outcome: Outcome) -> CliqueArrays:
+        while self._likes[0][0] <= outcome.begin[0]:
+            self._likes.popleft()
+        return self._likes[0][1].like(*outcome.batch)
+
+
+def like_of(mirror: Mirror) -> CliqueArrays:
+    """An empty result with its labels and clock."""
+    assert mirror.labels is not None
+    like = no_cliques(mirror.labels, mirror.stretch.clock, mirror.stretch.half_open)
+    return replace(like, all_nodes=False)
+
+
+class OnePass:
+    """One search of input that is in order of time. Nothing is read until it is asked for."""
+
+    def __init__(
+        self, data: Any, options: Mapping[str, Any], prompt: bool = False, steady: bool = False
+    ) -> None:
+        """If `prompt`, cliques do not wait for input that is slow in coming. If `steady`, they go
+        to Parquet, whose columns cannot change their types."""
+        self.options, self.reading = checked(options)
+        settled = Settled(in_batches=True)
+        self.search, self.stretch_rows = (
+            MirrorSearch(self.options, settled),
+            query.TUNING.stretch_rows,
+        )
+        self._steady, self._links, self._nodes, self._max_degree = steady, 0, Numbering(), 0
+        self._whole = (
+            stream_arrays(as_stream(data, self.reading)) if isinstance(data, LinkStream) else None
+        )
+        if self._whole is None:
+            expect_search(data, self.options)
+            self._input = open_input(data, FrameReader(self.reading, settled), prompt)
+            self._intake = Intake(self.reading, settled)
+
+    @property
+    def like(self) -> CliqueArrays:
+        return self.search.like
+
+    def outcomes(self, listing: bool, plan: Plan | None = None) -> Generator[Outcome, None, None]:
+        with self._bar() as bar, closing(self._mirrors(listing, bar)) as mirrors:
+            yield from self.search.outcomes(mirrors, lambda: self._show(bar), plan)
+            self._show(bar)
+
+    def batches(self, to_the_end: bool = False) -> Generator[CliqueArrays, None, None]:
+        """With a limit, the rest of the input is only read `to_the_end`, for the summary."""
+        with self._bar() as bar, closing(self._mirrors(True, bar)) as mirrors:
+            yield from self.search.batches(mirrors, lambda: self._show(bar))
+            for _ in mirrors if to_the_end else ():
+                continue
+            self._show(bar)
+
+    def count(self) -> Summary:
+        if self.options.limit is not None:
+            kept = self.summary(tally_of(self.batches(to_the_end=True)))
+            return replace(kept, leaf_ratio=self.search.tally.leaf_ratio)
+        for _ in self.outcomes(listing=False):
+            continue
+        return self.summary(self.search.tally)
+
+    def summary(self, tally: Tally) -> Summary:
+        return summary_of(self._links, self._nodes.count, self._max_degree, tally)
+
+    def _mirrors(self, labelled: bool, bar: Any) -> Generator[Mirror | None, None, None]:
+        def mirrored(stretch: Stretch) -> tuple[Mirror, int]:
+            mirror = Mirror.of(stretch, labelled)
+            return mirror, mirror.max_degree()
+
+        first = None
+        stretches = self._stretches(labelled)
+        with closing(stretches), closing(in_order(mirrored, stretches)) as results:
+            for result in results:
+                if result is None:
+                    bar.clear()
+                    yield None
+                    continue
+                mirror, degree = result
+                self._links += mirror.stretch.own
+                self._nodes.add(mirror.stretch.ids)
+                self._max_degree = max(self._max_degree, degree)
+                if self._steady and mirror.stretch.own:
+                    first = _same_columns(mirror, first)
+                self._show(bar)
+                yield mirror
+        if self._whole is None:
+            self._intake.doubt_names(self._intake.nodes.labels(self._nodes.keys)[0], "nodes")
+
+    def _stretches(self, listing: bool) -> Generator[Stretch | None, None, None]:
+        if self._whole is not None:
+            yield _one_stretch(self._whole)
+            return
+        with closing(read_batches(self._input, self.stretch_rows // 2)) as batches:
+            for stretch in Live(self._intake).stretches(batches, self.stretch_rows):
+                self._intake.shown |= bool(listing and stretch and stretch.own)
+                yield stretch
+        self._input.frames.left_out.refuse_if_all()
+        self._input.frames.left_out.report()
+
+    def _bar(self) -> Any:
+        known = self._whole is None and self._input.share is not None
+        style = "{desc}: {percentage:3.0f}% read|{bar}| " if known else "{desc}: "
+        return progress_bar(
+            self.options.progress,
+            "searching",
+            1 if known else None,
+            bar_format=style + "{elapsed}{postfix}",
+        )
+
+    def _show(self, bar: Any) -> None:
+        if not bar.disable:
+            cliques = int(self.search.tally.size_counts.sum())
+            bar.set_postfix_str(f"{self._links:,} links, {cliques:,} cliques", refresh=False)
+            bar.update((self._input.share or 0) - bar.n if bar.total else 0)
+
+
+def _one_stretch(stream: StreamArrays) -> Stretch:
+    """A stream is whole already."""
+    codes = np.arange(len(stream.labels))
+    labels = stream.labels, codes.astype(np.int32)
+    return Stretch(stream.links, 0, codes, lambda _: labels, stream.clock, stream.half_open, str)
+
+
+def _same_columns(mirror: Mirror, earlier: tuple[Any, ...] | None) -> tuple[Any, ...]:
+    """What a Parquet file says of its columns, which must be what it said `earlier`."""
+    from ..storage.parquet import node_spelling
+
+    assert mirror.labels is not None
+    columns = mirror.stretch.clock, node_spelling(mirror.labels)
+    if earlier and columns != earlier:
+        change = "times get finer" if columns[0] != earlier[0] else "nodes are of a new kind"
+        raise InputError(
+            f"{mirror.stretch.rows()}: the {change}, and Parquet keeps the types of its first "
+            "rows: write another format, such as --format csv, or leave out streaming (--streaming)"
+        )
+    return columns

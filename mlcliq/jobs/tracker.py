@@ -1,0 +1,166 @@
+"""`Tracker`: the search in one pass, driven by the caller."""
+
+from contextlib import closing
+from typing import Any, Unpack
+
+import pandas as pd
+
+from ..cliques import Cliques
+from ..engine import query
+from ..errors import InputError, counted
+from ..options import takes_options
+from ..reading.frames import FrameReader
+from ..reading.inputs import open_input, read_batches
+from ..reading.settled import Settled
+from ..streaming.intake import Arrived, Intake
+from ..streaming.live import Live
+from ..streaming.saving import restored, saved
+from ..streaming.stretch import Mirror
+from ..system.room import MemoryRoom
+from .one_pass import MirrorSearch, checked, like_of
+from .options import UnlimitedOptions
+from .search import collect
+
+PICKLE_VERSION = 1
+_FEW_LINKS = 2048  # with fewer, starting threads would take longer than the search
+
+
+class Tracker:
+    """Gives the maximal cliques of rows that arrive in order of time, each as soon as it is over.
+
+    All that `add`, `advance` and `close` return are together the cliques of all the rows, in order
+    of end. A tracker keeps only the links that are alive and the names of the nodes. A call that
+    fails leaves it as it was, and it can be pickled between calls, but for its `executor`.
+
+    >>> tracker = Tracker(columns="t,u,v", delta=5, min_size=3)
+    >>> len(tracker.add([(0, "a", "b"), (1, "b", "c"), (2, "a", "c")]))
+    0
+    >>> list(tracker.ongoing())
+    [Clique(nodes=('a', 'b', 'c'), start=2, end=5)]
+    >>> list(tracker.add([(4, "a", "b"), (7, "c", "d")]))
+    [Clique(nodes=('a', 'b', 'c'), start=2, end=6)]
+    """
+
+    @takes_options
+    def __init__(self, **options: Unpack[UnlimitedOptions]) -> None:
+        """
+        Args:
+            {options}
+        """
+        self._options: dict[str, Any] = dict(options)
+        self._searching, reading = checked(options)
+        if reading.missing is not None:  # it may have been an iterator
+            self._options["missing"] = reading.missing
+        self._live = Live(Intake(reading, Settled(in_batches=True)))
+        self._reader: FrameReader | None = None  # which has the plan of the latest rows
+        self._idle_until: Any = None  # before the first row, which tells how to read it
+        self._closed = False
+
+    def add(self, rows: Any) -> Cliques:
+        """Take in rows, and give the cliques that end before the latest time among them.
+
+        Args:
+            rows: A frame, a list of tuples, or anything else that `read` takes. None starts before
+                an earlier one, in this call or another.
+
+        >>> tracker = Tracker(columns="start,end,u,v")
+        >>> list(tracker.add([(0, 3, "a", "b"), (4, 9, "a", "c")]))
+        [Clique(nodes=('a', 'b'), start=0, end=3)]
+        """
+        self._refuse_if_closed()
+        live, reader, self._reader = self._live.copy(), self._reader, None
+        intake = live.intake
+        reader = reader or FrameReader(intake.options, intake.settled)
+        reader.settled = intake.settled
+        source, arrived = open_input(rows, reader), []
+        with closing(read_batches(source, query.TUNING.stretch_rows)) as batches:
+            for batch in filter(None, batches):
+                if intake.latest is None and self._idle_until is not None:
+                    intake.begin(batch)
+                    arrived += intake.idle_until(self._idle_until)
+                arrived.append(intake.admit(batch))
+        cliques = self._step(live, arrived)
+        source.frames.left_out.report()
+        self._reader = reader
+        return cliques
+
+    def advance(self, t: Any) -> Cliques:
+        """Say that no row will start before `t`, and give the cliques that end before it.
+
+        `t` is given as for `Cliques.at`. One that the rows have passed changes nothing.
+
+        >>> tracker = Tracker(columns="t,u,v", delta=5)
+        >>> len(tracker.add([(0, "a", "b")])), len(tracker.advance(5)), len(tracker.advance(6))
+        (0, 0, 1)
+        """
+        self._refuse_if_closed()
+        live = self._live.copy()
+        if live.intake.latest is not None:
+            return self._step(live, live.intake.idle_until(t))
+        if pd.isna(t) is not False or isinstance(t, bool):
+            raise InputError(f"t is {t!r}, which is no time")
+        self._idle_until = t
+        return self._step(live, [])
+
+    def ongoing(self) -> Cliques:
+        """The cliques that are not over yet, as they would be if the input stopped now.
+
+        Later rows can make them last longer, and then a clique that they cut short.
+
+        >>> tracker = Tracker(columns="t,u,v", delta=5)
+        >>> _ = tracker.add([(0, "a", "b"), (3, "a", "b")])
+        >>> list(tracker.ongoing())
+        [Clique(nodes=('a', 'b'), start=0, end=8)]
+        """
+        return self._cliques(self._live.copy(), [], last=True)
+
+    def close(self) -> Cliques:
+        """End the input, and give the cliques that were ongoing.
+
+        >>> tracker = Tracker(columns="t,u,v", delta=5)
+        >>> len(tracker.add([(0, "a", "b")])), len(tracker.close()), len(tracker.close())
+        (0, 1, 0)
+        """
+        cliques = self._step(self._live.copy(), [], last=True)
+        if not self._closed:
+            self._live.warn_of_open_ends()
+        self._closed = True
+        return cliques
+
+    def __repr__(self) -> str:
+        latest = self._live.intake.latest
+        if self._closed or latest is None:
+            return f"Tracker: {'closed' if self._closed else 'no rows yet'}"
+        alive = counted(len(self._live.links.u), "link")
+        return f"Tracker: {alive} alive at {latest.clock.show(latest.ticks[0])}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        options = self._options | {"executor": None}
+        own = {"options": options, "idle_until": self._idle_until, "closed": self._closed}
+        return {"version": PICKLE_VERSION, **own, **saved(self._live)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if (version := state["version"]) > PICKLE_VERSION:
+            raise InputError(f"this Tracker is in version {version} of its form: upgrade mlcliq")
+        Tracker.__init__(self, **state["options"])
+        self._live = restored(state, self._live.intake.options)
+        self._idle_until, self._closed = state["idle_until"], state["closed"]
+
+    def _refuse_if_closed(self) -> None:
+        if self._closed:
+            raise InputError("this tracker is closed: for further rows, make a new one")
+
+    def _step(self, live: Live, arrived: list[Arrived], last: bool = False) -> Cliques:
+        """`live` is a copy, and takes the place of the original once nothing can go wrong."""
+        cliques = self._cliques(live, arrived, last)
+        live.intake.shown |= len(cliques) > 0
+        self._live = live
+        return cliques
+
+    def _cliques(self, live: Live, arrived: list[Arrived], last: bool) -> Cliques:
+        stretch, options = live.step(arrived, last), self._searching
+        if len(stretch.links.u) < _FEW_LINKS and options.executor is None:
+            options = options.but(threads=1)
+        search, room = MirrorSearch(options, live.intake.settled), MemoryRoom()
+        mirror = Mirror.of(stretch, labelled=True)
+        return collect(search.batches([mirror]), like_of(mirror), room).public()

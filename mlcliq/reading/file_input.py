@@ -1,0 +1,116 @@
+"""One reading of some files, under a progress bar and with an eye on the memory."""
+
+import logging
+import os
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from ..errors import InputError, TooLargeError
+from ..system.memory import available_memory
+from ..system.progress import progress_bar
+from .files.formats import format_of
+from .files.gexf import read_gexf
+from .files.json_lines import read_json_lines
+from .files.opening import Opener, Source
+from .files.parquet import read_parquet
+from .files.text import TextReader
+from .frames import FrameReader
+from .rows import Rows
+
+log = logging.getLogger("mlcliq")
+
+_UNWATCHED_BYTES = 1 << 24  # input between two looks at the memory
+_FINISHING_BYTES = 12  # what each row needs beyond its columns, at least, to become a stream
+
+
+class FileInput:
+    def __init__(self, inputs: list[Any], frames: FrameReader, prompt: bool) -> None:
+        self.frames = frames
+        self._opener = Opener(inputs, frames.settled.in_batches, prompt)
+        self._text = TextReader(frames, self._opener, self._advance)
+        self._name = ""  # of the latest table
+        self._bar: Any = None
+        self._done = self._unwatched = 0
+
+    @property
+    def count(self) -> int:
+        return self._text.count + self.frames.count
+
+    @property
+    def share(self) -> float | None:
+        """Of the files' bytes that are read."""
+        return self._done / total if (total := self._opener.total) else None
+
+    @contextmanager
+    def whole(self) -> Iterator[None]:
+        """For reading all the rows at once."""
+        style = {"unit": "B", "unit_scale": True}
+        try:
+            progress = self.frames.options.progress
+            with progress_bar(progress, "reading", self._opener.total, **style) as self._bar:
+                yield
+        except MemoryError:
+            count = max(self.count, self.frames.left_out.kept)
+            del self._text, self.frames  # a notebook keeps the traceback, and with it this object
+            raise TooLargeError(
+                f"{self._name} does not fit in memory, which is full after {count:,} rows: search "
+                "it with streaming=True (--streaming), or cut it into periods"
+            ) from None
+
+    def steps(self) -> Generator[bool, None, None]:
+        with closing(self._opener.sources()) as sources:
+            for source in sources:
+                self._name = source.stream.name
+                for pause in self._read(source):
+                    self._refuse_mixture()
+                    yield pause
+                self._refuse_mixture()
+        self._advance(0)
+        skipped = self._opener.skipped
+        left_out = ", ".join(skipped if len(skipped) <= 5 else [*skipped[:5], "..."])
+        tables = self.frames.begun or self._text.collector
+        if not tables and (left_out or self._text.left_out or not self._name):
+            only = f", only {left_out}" if left_out else ""
+            raise InputError(f"{self._opener.inputs[0]} holds no table of links{only}")
+        if left_out:
+            log.info("left out %s", left_out)
+        if not tables:
+            log.warning("there are no rows in the input")
+
+    def take(self) -> Rows | None:
+        return self.frames.take() or self._text.take()
+
+    def _read(self, source: Source) -> Iterator[bool]:
+        match format_of(source.stream):
+            case "text":
+                yield from self._text.read(source)
+            case "workbook":
+                yield from self._text.read_workbook(source)
+            case "jsonl":
+                yield from read_json_lines(source.stream, self.frames, self._advance)
+            case "gexf":
+                read_gexf(source.stream, self.frames, self._advance)
+            case "parquet":
+                if not (yield from read_parquet(source, self.frames, self._advance)):
+                    self._opener.skipped.append(os.path.basename(self._name))
+
+    def _refuse_mixture(self) -> None:
+        if self.frames.begun and self._text.collector:
+            raise InputError(
+                f"{self._name}: text cannot be read together with Parquet, JSON Lines or GEXF"
+            )
+
+    def _advance(self, size: int) -> None:
+        """`size` more bytes are unpacked and held."""
+        opener = self._opener
+        step = size if opener.total is None else max(0, opener.position() - self._done)
+        self._done += step
+        if self._bar is None:
+            return
+        self._bar.update(step)
+        self._unwatched += size
+        if self._unwatched > _UNWATCHED_BYTES:
+            self._unwatched = 0
+            if _FINISHING_BYTES * self.count + 8 * _UNWATCHED_BYTES > available_memory():
+                raise MemoryError

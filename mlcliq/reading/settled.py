@@ -1,0 +1,37 @@
+"""What the rows so far have settled for those that follow.
+
+Input that is read whole is one batch. In one pass there are many, and each must be read as if it
+stood among the earlier ones.
+"""
+
+import copy
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Settled:
+    """Plain values, which a `Tracker` copies and stores."""
+
+    in_batches: bool = False
+    columns: dict[str, str] = field(default_factory=dict)  # the roles, by the repr of a header
+    parsers: dict[str, str] = field(default_factory=dict)  # how each role's times are spelled
+    number_style: str | None = None
+    date_orders: tuple[str, ...] = ()  # that the dates' shape allows
+    wrong_orders: set[str] = field(default_factory=set)  # those of them that some date rules out
+    opens: dict[str, bool] = field(default_factory=dict)  # what unusual words for events do
+    node_kinds: set[str] = field(default_factory=set)  # in the columns of frames
+    spellings: dict[str, str] = field(default_factory=dict)  # of names with accents, by their NFC
+    said: set[str] = field(default_factory=set)
+
+    def is_new(self, topic: str) -> bool:
+        """Whether the user has yet to be told of this. It then counts as told."""
+        new = topic not in self.said
+        self.said.add(topic)
+        return new
+
+    def copy(self) -> "Settled":
+        """`spellings` may be large and only grows, so the two share it."""
+        fields = {
+            name: copy.copy(value) for name, value in vars(self).items() if name != "spellings"
+        }
+        return Settled(**fields, spellings=self.spellings)

@@ -1,0 +1,190 @@
+"""Batches of rows as they come in: checked for their order, with delta added and ids for nodes."""
+
+import logging
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..links import Links
+from ..queries.times import Timed
+from ..reading.intervals import describe, intervals, warn_of_ends
+from ..reading.options import Reading
+from ..reading.rows import Rows
+from ..reading.settled import Settled
+from ..reading.values.doubts import warn_of_names
+from ..times import MAX_TICK, Clock, Duration, Place, Times, align, decimal_places, encode
+from .node_ids import NodeIds
+
+log = logging.getLogger("mlcliq")
+
+LINK, OPENS, CLOSES, NOTHING = range(4)  # what a row does
+_HOW_TO_SORT = (
+    "one pass needs the rows in order of time. Sort them, in any memory, with "
+    "'sort -s -t, -k1,1n' (for a number in the first of comma-separated columns, and no header), "
+    "DuckDB's ORDER BY or Dask's sort_values; or leave out streaming (--streaming)"
+)
+
+
+@dataclass(frozen=True)
+class Arrived:
+    """Rows in order of start, with ids for `u` and `v`. An event starts at its time."""
+
+    links: Links
+    clock: Clock
+    place: Place
+    does: np.ndarray | None  # unless each is a LINK
+
+    def __len__(self) -> int:
+        return len(self.links.start)
+
+    def part(self, first: int, last: int) -> "Arrived":
+        does = None if self.does is None else self.does[first:last]
+        links = self.links.take(slice(first, last))
+        return Arrived(links, self.clock, lambda row: self.place(first + row), does)
+
+
+def refuse_share(duration: Duration | None, name: str) -> None:
+    if duration and duration.unit == "share":
+        raise InputError(
+            f"{name} is a share of the stream's length, which one pass cannot know: give it as a "
+            "number or a duration"
+        )
+
+
+@dataclass
+class Intake:
+    options: Reading
+    settled: Settled
+    nodes: NodeIds = field(default_factory=NodeIds)
+    places: NodeIds | None = None  # of visits
+    latest: Times | None = None  # the time that the input has reached, on the finest clock so far
+    delta: Duration | None = None  # in the unit of the clock
+    epsilon: float | None = None
+    longest: float = 0  # of the rows whose end is a sum of fractions
+    shown: bool = False  # whether the user may have seen nodes, whose kind then cannot change
+
+    def copy(self) -> "Intake":
+        places = self.places and self.places.copy()
+        return replace(self, settled=self.settled.copy(), nodes=self.nodes.copy(), places=places)
+
+    def admit(self, rows: Rows) -> Arrived:
+        """`rows` is not empty, and is overwritten."""
+        if self.delta is None:
+            self.begin(rows)
+        if (rows.places is None) != (self.places is None):
+            raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
+        self._move_on(rows.start, rows.place)
+        start, end, clock = self._intervals(rows)
+        does = None
+        if rows.opens is not None:
+            does = np.where(rows.opens, OPENS, CLOSES)
+        elif rows.unended is not None:
+            does = np.where(rows.unended, OPENS, LINK)
+        if self.options.half_open:
+            self._doubt_empty_links((start == end) & (does is None or does == LINK), rows.place)
+        return Arrived(Links(start, end, *self._ids(rows)), clock, rows.place, does)
+
+    def idle_until(self, t: Any) -> list[Arrived]:
+        """A row that only moves the time on to `t`, unless the input has got there."""
+        assert self.latest
+        now, clock = self.latest
+        moment = Timed(now, now, clock, False).moment(t, "t")
+        if not -MAX_TICK < moment < MAX_TICK:
+            raise InputError(f"t is {t!r}, which is no time; close() ends the input")
+        if clock.numeric and isinstance(moment, float) and not moment.is_integer():
+            time = encode(np.array([moment]), "t", str)
+        else:
+            digits = min(decimal_places(Fraction(moment)), 9)
+            kind = ("decimal" if digits else "integer") if clock.numeric else clock.kind
+            if abs(tick := math.floor(Fraction(moment) * 10**digits)) > MAX_TICK:
+                raise InputError(f"t is {t!r}, which is outside the 64-bit range")
+            time = Times(np.array([tick]), replace(clock, kind=kind, digits=digits))
+        reached, time = align([self.latest, time], "t")
+        if (time.ticks <= reached.ticks).any():
+            return []
+        self._move_on(time, lambda _: "t")
+        nobody = np.zeros(1, np.int64)
+        start, end, clock = self._intervals(Rows(nobody, nobody, nobody, lambda _: "t", time))
+        return [
+            Arrived(Links(start, end, nobody, nobody), clock, lambda _: "t", np.array([NOTHING]))
+        ]
+
+    def begin(self, rows: Rows) -> None:
+        """Learn from the first batch what kind of input this is."""
+        options, (ticks, clock) = self.options, rows.start
+        warn_of_ends(
+            rows if rows.opens is None else replace(rows, end=rows.start),
+            options.delta,
+            options.half_open,
+        )
+        amount = options.delta.on(clock, ticks, ticks, "delta") if options.delta else Fraction(0)
+        if options.half_open and not amount and rows.end is None and rows.opens is None:
+            raise InputError("with exclusive ends every link is empty: give a delta above 0")
+        self.delta = Duration.of(amount, clock)
+        self.places = None if rows.places is None else NodeIds()
+        self.latest = Times(np.empty(0, np.int64), clock)
+        for labels, noun in ((rows.labels, "nodes"), (rows.places, "places")):
+            if labels is not None:
+                self.doubt_names(labels if labels.dtype == object else np.unique(labels), noun)
+
+    def doubt_names(self, labels: np.ndarray, noun: str) -> None:
+        told = noun in self.settled.said
+        if not told and warn_of_names(labels, noun, self.options.missing is None):
+            self.settled.said.add(noun)
+
+    def _move_on(self, start: Times, place: Place) -> None:
+        assert self.latest
+        if (ours := describe(start.clock)) != (earlier := describe(self.latest.clock)):
+            raise InputError(f"{place(0)}: the times are {ours}, and earlier ones are {earlier}")
+        (before, clock), (ticks, _) = align([self.latest, start], place(0))
+        back = ticks[1:] < ticks[:-1]
+        if (first := len(before) and ticks[0] < before[0]) or back.any():
+            row = 0 if first else int(back.argmax()) + 1
+            time, reached = map(clock.show, (ticks[row], before[0] if first else ticks[row - 1]))
+            raise InputError(
+                f"{place(row)}: the time {time} is before {reached}, and {_HOW_TO_SORT}"
+            )
+        self.latest = Times(ticks[-1:].copy(), clock)
+
+    def _intervals(self, rows: Rows) -> tuple[np.ndarray, np.ndarray, Clock]:
+        assert self.latest and self.delta
+        start, end, clock = intervals(rows, self.delta)
+        self.epsilon = self.epsilon or rows.epsilon
+        if clock.kind in ("decimal", "float") and (rows.summed or self.delta.amount):
+            self.longest = max(self.longest, float(clock.durations(start, end).max()))
+        return start, end, replace(clock, zone=self.latest.clock.zone, unit=self.latest.clock.unit)
+
+    def _doubt_empty_links(self, empty: np.ndarray, place: Place) -> None:
+        if empty.any() and self.settled.is_new("empty links"):
+            where = place(int(empty.argmax()))
+            log.warning("dropped the links that are empty with exclusive ends, from %s on", where)
+
+    def _ids(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+        nodes = self.nodes
+        if rows.textual and not nodes.textual:
+            if self.shown and "integer" in nodes.samples:
+                raise _turned_to_text(rows)
+            nodes.textual = True
+        ids = nodes.ids(rows.labels)
+        if self.places is None or rows.places is None:
+            return ids[rows.u], ids[rows.v]
+        self.places.textual = rows.typed
+        return ids[rows.u], self.places.ids(rows.places)[rows.v]
+
+
+def _turned_to_text(rows: Rows) -> InputError:
+    named = np.array(
+        [
+            not str(node).removeprefix("-").isdecimal() or str(node) != str(int(node))
+            for node in rows.labels.tolist()
+        ]
+    )
+    row = int((named[rows.u] | (rows.places is None and named[rows.v])).argmax())
+    return InputError(
+        f"{rows.place(row)}: a node is a name, so all nodes are, but the earlier ones have been "
+        f"given out as integers: give {rows.text_option()}"
+    )

@@ -1,0 +1,191 @@
+"""The links that are alive, and the step from one stretch of rows to the next.
+
+A link is over once the input has passed its end, for no later row can renew it.
+"""
+
+import bisect
+import itertools
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import TooLargeError
+from ..links import Links, simplify
+from ..reading.intervals import snap_to_starts
+from ..reading.rows import Rows
+from ..reading.shapes.events import warn_of_open_ends
+from ..reading.shapes.visits import links_of_stays, stays_of
+from ..system.memory import SPARE_BYTES, available_memory
+from ..times import Clock, Times, align
+from .intake import LINK, Arrived, Intake
+from .numbering import Numbering
+from .open_links import OpenLinks
+from .stretch import Stretch
+
+_RATIO = 2  # a stretch has at least so many rows for each link that is alive before it
+_VISITS = 32  # links that a visit is expected to make
+_LINK_BYTES = 150  # at the peak of a stretch and its search
+
+
+def _no_links() -> Links:
+    return Links(*np.empty((4, 0), np.int64))
+
+
+@dataclass
+class Live:
+    """All that a pass keeps. Links and stays have ids for nodes, and are sorted by start."""
+
+    intake: Intake
+    clock: Clock | None = None
+    links: Links = field(default_factory=_no_links)
+    stays: Links = field(default_factory=_no_links)
+    open: OpenLinks = field(default_factory=OpenLinks)
+    span: Links = field(default_factory=_no_links)  # from the time reached to the latest end
+    nodes: int = 0  # in the last stretch
+
+    def copy(self) -> "Live":
+        """One that can go on without changing this one."""
+        return replace(self, intake=self.intake.copy(), open=replace(self.open))
+
+    def stretches(
+        self, batches: Iterable[Rows | None], size: int
+    ) -> Generator[Stretch | None, None, None]:
+        """The whole pass. Where the input does not pause, at None, the cuts depend on the rows
+        alone, and not on their batches."""
+        waiting: deque[Arrived] = deque()
+        count = 0
+        for rows in batches:
+            if rows is None:
+                if waiting:
+                    yield self.step(_first_rows(waiting, count))
+                count = 0
+                yield None
+                continue
+            waiting.append(self.intake.admit(rows))
+            count += len(waiting[-1])
+            while count > (wanted := self._rows_wanted(size)):
+                count -= wanted
+                yield self.step(_first_rows(waiting, wanted))
+        yield self.step([*waiting], last=True)
+        self.warn_of_open_ends()
+
+    def step(self, arrived: Sequence[Arrived], last: bool = False) -> Stretch:
+        """Take in some rows. If they are the `last`, all links are over."""
+        intake, half_open = self.intake, bool(self.intake.options.half_open)
+        links = _joined(self._links_of(arrived) if arrived else [self.links])
+        if intake.places is not None and arrived:
+            links = _joined([self.links, self._meetings(links)])
+        useless = links.u == links.v
+        if half_open:
+            useless |= links.start == links.end
+        if useless.any():
+            links = links.take(~useless)
+
+        numbering = Numbering(self.nodes)
+        links, _ = simplify(links._replace(u=numbering.add(links.u), v=numbering.add(links.v)))
+        self.nodes = numbering.count
+        over = last or not len(links.u)
+        alive = links.take(slice(0) if over else np.flatnonzero(links.end >= self.span.start[0]))
+        self.links = alive._replace(u=numbering.keys[alive.u], v=numbering.keys[alive.v])
+
+        def rows() -> str:
+            return f"from {arrived[0].place(0)} to {arrived[-1].place(len(arrived[-1]) - 1)}"
+
+        about = intake.nodes.copy().labels, self.clock or Clock(), half_open, rows
+        return Stretch(links, len(alive.u), numbering.keys, *about)
+
+    def warn_of_open_ends(self) -> None:
+        warn_of_open_ends(len(self.open.u), None)
+
+    def _rows_wanted(self, size: int) -> int:
+        rows = max(size, _RATIO * len(self.links.u))
+        if self.intake.places is not None:
+            return max(1, rows // _VISITS)
+        needed = _LINK_BYTES * (rows + len(self.links.u))
+        if rows > size and needed > SPARE_BYTES and needed > available_memory():
+            raise TooLargeError(
+                f"{len(self.links.u):,} links are alive at once, which is more than fit in memory: "
+                "give a smaller delta, or use a machine with more"
+            )
+        return rows
+
+    def _links_of(self, arrived: Sequence[Arrived]) -> list[Links]:
+        """The links or stays that are alive, and those of the rows. Moves the time on."""
+        parts = self._on_one_clock(arrived)
+        latest_end = max(int(part.end.max()) for part in (*parts, self.span) if len(part.end))
+        since = int(self.span.start[0]) if len(self.span.start) else 0
+        earlier = self.span.start
+        self.span = Links(*np.array([[parts[-1].start[-1]], [latest_end], [0], [0]]))
+        visits = self.intake.places is not None
+        alive = self.stays if visits else self.links
+        starts = [earlier, *(part.start for part in parts)]
+        if len(self.open.u) or any(part.does is not None for part in arrived):
+            does = [np.full(len(a), LINK) if a.does is None else a.does for a in arrived]
+            firsts = [0, *itertools.accumulate(map(len, arrived))]
+
+            def place(row: int) -> str:
+                part = bisect.bisect_right(firsts, row) - 1
+                return arrived[part].place(row - firsts[part])
+
+            span = since, latest_end
+            parts = self.open.links(_joined(parts), np.concatenate(does), span, visits, place)
+        if not self.intake.longest:
+            return [alive, *parts]
+        # An end that is a rounded sum may be met by a start in a later batch.
+        links, clock = _joined([alive, *parts]), self.clock or Clock()
+        further = np.concatenate(starts), self.intake.longest
+        snap_to_starts(
+            Times(links.start, clock), Times(links.end, clock), self.intake.epsilon, further
+        )
+        return [links]
+
+    def _on_one_clock(self, arrived: Sequence[Arrived]) -> list[Links]:
+        """The rows, on a clock that what is kept is moved to as well."""
+        self.clock = self.clock or arrived[0].clock
+        parts = [self.links, self.stays, self.span, *(part.links for part in arrived)]
+        clocks = [self.clock] * 3 + [part.clock for part in arrived]
+        if any(clock != self.clock for clock in clocks):
+            columns = [
+                Times(c, clock) for p, clock in zip(parts, clocks, strict=True) for c in p[:2]
+            ]
+            times = align(columns, arrived[0].place(0))
+            self.clock = times[0].clock
+            parts = [
+                part._replace(start=start.ticks, end=end.ticks)
+                for part, start, end in zip(parts, times[::2], times[1::2], strict=True)
+            ]
+        self.links, self.stays, self.span, *rows = parts
+        return rows
+
+    def _meetings(self, visits: Links) -> Links:
+        """The links of these visits. Those among stays that were alive before are alive too."""
+        assert self.intake.places
+        if half_open := bool(self.intake.options.half_open):
+            visits = visits.take(visits.start < visits.end)
+        nodes, places = Numbering(), Numbering()
+        stays = stays_of(visits._replace(u=nodes.add(visits.u), v=places.add(visits.v)))
+        alive = stays.take(stays.end >= self.span.start[0])
+        self.stays = alive._replace(u=nodes.keys[alive.u], v=places.keys[alive.v])
+        names, code = self.intake.places.labels(places.keys)
+        links = links_of_stays(stays._replace(v=code[stays.v]), names, half_open)
+        return links._replace(u=nodes.keys[links.u], v=nodes.keys[links.v])
+
+
+def _joined(parts: Sequence[Links]) -> Links:
+    """A copy, even of one part."""
+    return Links(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _first_rows(waiting: deque[Arrived], count: int) -> list[Arrived]:
+    """Take so many rows off the front."""
+    parts = []
+    while count:
+        part = waiting.popleft()
+        if len(part) > count:
+            waiting.appendleft(part.part(count, len(part)))
+            part = part.part(0, count)
+        parts.append(part)
+        count -= len(part)
+    return parts

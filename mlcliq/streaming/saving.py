@@ -1,0 +1,51 @@
+"""The state of a pass as plain values, arrays and clocks, which is what a pickle holds."""
+
+from typing import Any
+
+import numpy as np
+
+from ..links import Links
+from ..reading.options import Reading
+from ..reading.settled import Settled
+from ..times import Duration, Times
+from .intake import Intake
+from .live import Live
+from .node_ids import NodeIds
+from .numbering import Numbering
+from .open_links import OpenLinks
+
+
+def saved(live: Live) -> dict[str, Any]:
+    intake, open = live.intake, live.open
+    return {
+        "settled": vars(intake.settled.copy()),
+        "nodes": _saved_ids(intake.nodes),
+        "places": intake.places and _saved_ids(intake.places),
+        "latest": intake.latest and tuple(intake.latest),
+        "delta": intake.delta and tuple(intake.delta),
+        "rounding": (intake.epsilon, intake.longest),
+        "shown": intake.shown,
+        "clock": live.clock,
+        "links": tuple(live.links),
+        "stays": tuple(live.stays),
+        "span": tuple(live.span),
+        "open": (open.u, open.v),
+        "closed_pairs": (open.sides.keys, open.closed.keys, open.closed_earlier),
+    }
+
+
+def restored(state: dict[str, Any], options: Reading) -> Live:
+    intake = Intake(options, Settled(**state["settled"]), NodeIds.of(*state["nodes"]))
+    intake.places = state["places"] and NodeIds.of(*state["places"])
+    intake.latest = state["latest"] and Times(*state["latest"])
+    intake.delta = state["delta"] and Duration(*state["delta"])
+    (intake.epsilon, intake.longest), intake.shown = state["rounding"], state["shown"]
+    sides, closed, earlier = state["closed_pairs"]
+    u, v = state["open"]
+    open = OpenLinks(u, v, Numbering.of(sides), Numbering.of(closed), earlier)
+    links, stays, span = (Links(*map(np.array, state[name])) for name in ("links", "stays", "span"))
+    return Live(intake, state["clock"], links, stays, open, span)
+
+
+def _saved_ids(ids: NodeIds) -> tuple[Any, ...]:
+    return ids.textual, list(ids.others), dict(ids.samples)
