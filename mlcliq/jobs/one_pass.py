@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from ..reading.settled import Settled
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
 from ..streaming.intake import Intake, refuse_share
 from ..streaming.live import Live
-from ..streaming.numbering import Numbering
+from ..streaming.numbering import KeySet
 from ..streaming.stretch import Mirror, Stretch
 from ..system.progress import progress_bar
 from ..system.threads import in_order
@@ -130,7 +131,7 @@ class OnePass:
             MirrorSearch(self.options, settled),
             query.TUNING.stretch_rows,
         )
-        self._steady, self._links, self._nodes, self._max_degree = steady, 0, Numbering(), 0
+        self._steady, self._links, self._nodes, self._max_degree = steady, 0, KeySet(), 0
         self._whole = (
             stream_arrays(as_stream(data, self.reading)) if isinstance(data, LinkStream) else None
         )
@@ -165,31 +166,26 @@ class OnePass:
         return self.summary(self.search.tally)
 
     def summary(self, tally: Tally) -> Summary:
-        return summary_of(self._links, self._nodes.count, self._max_degree, tally)
+        return summary_of(self._links, len(self._nodes.keys()), self._max_degree, tally)
 
     def _mirrors(self, labelled: bool, bar: Any) -> Generator[Mirror | None, None, None]:
-        def mirrored(stretch: Stretch) -> tuple[Mirror, int]:
-            mirror = Mirror.of(stretch, labelled)
-            return mirror, mirror.max_degree()
-
-        first = None
+        first, mirrored = None, partial(Mirror.of, labelled=labelled)
         stretches = self._stretches(labelled)
-        with closing(stretches), closing(in_order(mirrored, stretches)) as results:
-            for result in results:
-                if result is None:
+        with closing(stretches), closing(in_order(mirrored, stretches)) as mirrors:
+            for mirror in mirrors:
+                if mirror is None:
                     bar.clear()
                     yield None
                     continue
-                mirror, degree = result
                 self._links += mirror.stretch.own
                 self._nodes.add(mirror.stretch.ids)
-                self._max_degree = max(self._max_degree, degree)
+                self._max_degree = max(self._max_degree, mirror.max_degree)
                 if self._steady and mirror.stretch.own:
                     first = _same_columns(mirror, first)
                 self._show(bar)
                 yield mirror
         if self._whole is None:
-            self._intake.doubt_names(self._intake.nodes.labels(self._nodes.keys)[0], "nodes")
+            self._intake.doubt_names(self._intake.nodes.labels(self._nodes.keys())[0], "nodes")
 
     def _stretches(self, listing: bool) -> Generator[Stretch | None, None, None]:
         if self._whole is not None:

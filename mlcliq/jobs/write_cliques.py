@@ -83,7 +83,10 @@ def _at_once(data: Any, options: Mapping[str, Any], path: Path, resume: bool) ->
     with open_folder(path, wanted, resume, stream.opens_instant) as folder:
         done = sum(piece.end[0] - piece.begin[0] for piece in folder.pieces)
         room = _resume(folder, job.tally)
-        plan = {"ranges": folder.missing(0, len(stream)), "store": _writers(path, job.like, None)}
+        plan: dict[str, Any] = {
+            "ranges": folder.missing(0, len(stream)),
+            "store": _writers(path, job.like, None),
+        }
         _store(job.outcomes(listing=True, done=done, room=room, **plan), folder, room)
         _end(folder, job.like, len(stream), None)
     return job.summary(job.tally)

@@ -22,6 +22,7 @@ from .node_ids import NodeIds
 log = logging.getLogger("mlcliq")
 
 LINK, OPENS, CLOSES, NOTHING = range(4)  # what a row does
+_NO_TIME = Duration(Fraction(0), "number")
 _HOW_TO_SORT = (
     "one pass needs the rows in order of time. Sort them, in any memory, with "
     "'sort -s -t, -k1,1n' (for a number in the first of comma-separated columns, and no header), "
@@ -62,7 +63,7 @@ class Intake:
     nodes: NodeIds = field(default_factory=NodeIds)
     places: NodeIds | None = None  # of visits
     latest: Times | None = None  # the time that the input has reached, on the finest clock so far
-    delta: Duration | None = None  # in the unit of the clock
+    delta: Duration = _NO_TIME  # in the unit of the clock
     epsilon: float | None = None
     longest: float = 0  # of the rows whose end is a sum of fractions
     shown: bool = False  # whether the user may have seen nodes, whose kind then cannot change
@@ -73,7 +74,7 @@ class Intake:
 
     def admit(self, rows: Rows) -> Arrived:
         """`rows` is not empty, and is overwritten."""
-        if self.delta is None:
+        if self.latest is None:
             self.begin(rows)
         if (rows.places is None) != (self.places is None):
             raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
@@ -151,7 +152,7 @@ class Intake:
         self.latest = Times(ticks[-1:].copy(), clock)
 
     def _intervals(self, rows: Rows) -> tuple[np.ndarray, np.ndarray, Clock]:
-        assert self.latest and self.delta
+        assert self.latest
         start, end, clock = intervals(rows, self.delta)
         self.epsilon = self.epsilon or rows.epsilon
         if clock.kind in ("decimal", "float") and (rows.summed or self.delta.amount):

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..links import stable_order
 from ..reading.values.nodes import sort_labels
 
 _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
@@ -36,7 +37,7 @@ class NodeIds:
             self.samples.setdefault("integer", int(labels[0]))
             return labels
         nodes = list(map(str, labels.tolist())) if self.textual else labels.tolist()
-        found = list(map(self._ids.get, nodes))
+        found: list[Any] = list(map(self._ids.get, nodes))
         if None in found:
             found = [self._new(n) if id is None else id for n, id in zip(nodes, found, strict=True)]
         for kind in set(map(type, nodes)):
@@ -62,7 +63,7 @@ class NodeIds:
             ids = np.append(ids, np.setdiff1d([*self.samples.values()], ids))
         places = np.arange(len(ids), dtype=np.int32)
         if not self.textual and ids.min(initial=0) >= _LEAST_INTEGER:
-            order = ids.argsort()
+            order = stable_order(ids)
             places[order] = places.copy()
             return ids[order], places
         others, own = self.others, str if self.textual else int

@@ -1,4 +1,4 @@
-"""A growing set of 64-bit keys."""
+"""Growing sets of 64-bit keys."""
 
 import numpy as np
 
@@ -6,7 +6,9 @@ from ..errors import InputError
 from ..kernels.graph.keys import number_keys
 from ..kernels.jit import frozen
 
-_MOST = 2**30  # keys; twice as many slots are numbered in 32 bits
+_MOST = 2**30  # keys
+_SPARSE = 1 << 17  # keys, up to which a table that is nearly empty is worth its size
+_FLAGGED = 1 << 26  # integers from 0
 
 
 class Numbering:
@@ -14,7 +16,7 @@ class Numbering:
 
     def __init__(self, expected: int = 0) -> None:
         self.count = 0
-        self._make_room(1 << max(6, expected.bit_length()))
+        self._make_room(1 << max(6, (expected + expected // 8).bit_length()))
 
     @classmethod
     def of(cls, keys: np.ndarray) -> "Numbering":
@@ -28,25 +30,49 @@ class Numbering:
 
     def add(self, keys: np.ndarray) -> np.ndarray:
         """The code of each."""
-        keys, codes, done = frozen(keys), np.empty(len(keys), np.int32), 0
-        while True:
-            arrays = keys[done:], codes[done:], self._table, self._known
-            more, self.count = number_keys(*arrays, self.count)
-            if (done := done + more) == len(keys):
-                return codes
+        codes, done = np.empty(len(keys), np.int32), 0
+        while (done := self._number(keys, codes, done, len(self._known) - 1)) < len(keys):
             known, self.count = self.keys, 0
             self._make_room(2 * len(known))
             self.add(known)
+        return codes
 
     def has(self, keys: np.ndarray) -> np.ndarray:
-        """A mask of those that have been added. With no room, the kernel stops at any other."""
-        keys, codes, done = frozen(keys), np.empty(len(keys), np.int32), 0
+        """A mask of those that have been added."""
+        codes, done = np.full(len(keys), -1, np.int32), 0
         while done < len(keys):
-            done += number_keys(keys[done:], codes[done:], self._table, self.keys, self.count)[0]
-            codes[done : done + 1], done = -1, done + 1
+            done = self._number(keys, codes, done, self.count) + 1
         return codes >= 0
+
+    def _number(self, keys: np.ndarray, codes: np.ndarray, first: int, most: int) -> int:
+        """From `first` to the end, or to a key that would be one more than `most`."""
+        arrays = frozen(keys[first:]), codes[first:], self._table, self._known
+        done, self.count = number_keys(*arrays, self.count, most)
+        return first + done
 
     def _make_room(self, size: int) -> None:
         if size > _MOST:
             raise InputError(f"there are more than {_MOST:,} nodes, which is the limit")
-        self._table, self._known = np.full(2 * size, -1, np.int32), np.empty(size, np.int64)
+        self._table = np.full(size * (4 if size <= _SPARSE else 2), -1, np.int32)
+        self._known = np.empty(size + 1, np.int64)
+
+
+class KeySet:
+    """Distinct keys with no numbers. The small ones, which ids mostly are, take a byte each."""
+
+    def __init__(self) -> None:
+        self._small, self._others = (
+            np.zeros(_FLAGGED, bool),
+            Numbering(),
+        )  # untouched pages are free
+        self._largest = 0
+
+    def add(self, keys: np.ndarray) -> None:
+        if (other := keys.view(np.uint64) >= _FLAGGED).any():
+            self._others.add(keys[other])
+            keys = keys[~other]
+        self._small[keys] = True
+        self._largest = max(self._largest, int(keys.max(initial=0)))
+
+    def keys(self) -> np.ndarray:
+        return np.append(np.flatnonzero(self._small[: self._largest + 1]), self._others.keys)

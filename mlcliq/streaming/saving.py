@@ -22,7 +22,7 @@ def saved(live: Live) -> dict[str, Any]:
         "nodes": _saved_ids(intake.nodes),
         "places": intake.places and _saved_ids(intake.places),
         "latest": intake.latest and tuple(intake.latest),
-        "delta": intake.delta and tuple(intake.delta),
+        "delta": tuple(intake.delta),
         "rounding": (intake.epsilon, intake.longest),
         "shown": intake.shown,
         "clock": live.clock,
@@ -38,7 +38,7 @@ def restored(state: dict[str, Any], options: Reading) -> Live:
     intake = Intake(options, Settled(**state["settled"]), NodeIds.of(*state["nodes"]))
     intake.places = state["places"] and NodeIds.of(*state["places"])
     intake.latest = state["latest"] and Times(*state["latest"])
-    intake.delta = state["delta"] and Duration(*state["delta"])
+    intake.delta = Duration(*state["delta"])
     (intake.epsilon, intake.longest), intake.shown = state["rounding"], state["shown"]
     sides, closed, earlier = state["closed_pairs"]
     u, v = state["open"]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.graph.links import max_degree
-from ..links import STRETCH, Links, instant_offsets, stable_order
+from ..kernels.graph.mirror import find_stragglers, largest_degree, mirror_links
+from ..links import Links, instant_offsets, stable_order
 from ..times import Clock
 
 
@@ -34,29 +34,33 @@ class Stretch(NamedTuple):
 
 
 class Mirror(NamedTuple):
-    """A stretch with `-end` for start and `-start` for end, sorted again: those alive come first."""
+    """A stretch with `-end` for start and `-start` for end. Those alive then come first."""
 
     stretch: Stretch
     links: Links
     instants: np.ndarray
     labels: np.ndarray | None  # if it has them, the codes are into these
+    max_degree: int  # the stream's is that of some stretch
 
     @classmethod
     def of(cls, stretch: Stretch, labelled: bool) -> "Mirror":
-        start, end, u, v = stretch.links
-        order = stable_order(start_here := -end)
-        start, end, u, v = (column.take(order) for column in (start_here, start, u, v))
-        labels = None
+        forward, labels = stretch.links.frozen(), None
+        links, degrees = _mirrored(forward), np.zeros(len(stretch.ids), np.int32)
+        degree = largest_degree(tuple(forward), tuple(links), int(stretch.half_open), degrees)
         if labelled:
             labels, code = stretch.labels_of(stretch.ids)
-            u, v = code.take(u), code.take(v)
-        links = Links(start, np.negative(end, out=end), u, v).frozen()
-        return cls(stretch, links, instant_offsets(start), labels)
+            links = links._replace(u=code.take(links.u), v=code.take(links.v))
+        return cls(stretch, links.frozen(), instant_offsets(links.start), labels, int(degree))
 
     @property
     def nodes(self) -> int:
         return len(self.stretch.ids if self.labels is None else self.labels)
 
-    def max_degree(self) -> int:
-        """No more than the stream's, which some stretch has."""
-        return int(max_degree(*self.links, self.nodes, int(self.stretch.half_open), STRETCH))
+
+def _mirrored(links: Links) -> Links:
+    steady, stragglers = np.empty((2, len(links.end)), np.int32)
+    found = find_stragglers(links.end, steady, stragglers)
+    stragglers = stragglers[stable_order(-links.end[stragglers[:found]])]
+    out = Links(*map(np.empty_like, links))
+    mirror_links(tuple(links), steady[: len(steady) - found], stragglers, tuple(out))
+    return out

@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..jit import kernel, step
-from ..machine import AHEAD, prefetch, scramble
+from ..machine import AHEAD, as_int, prefetch, scramble
+
+uint = np.uint64  # an unsigned index needs no test for wrapping around
 
 
 @step
@@ -11,27 +13,33 @@ def slot_of(key: int, mask: int) -> int:
     return scramble(key ^ key >> 31) & mask
 
 
+@step
+def code_at(table: np.ndarray, slot: int, new: int) -> int:
+    """`new` in a free slot. Whether a key is new cannot be foreseen, so that takes no branch."""
+    code = as_int(table[uint(slot)])
+    return code + (code >> 63 & new + 1)
+
+
 @kernel
 def number_keys(
-    keys: np.ndarray, codes: np.ndarray, table: np.ndarray, known: np.ndarray, count: int
+    keys: np.ndarray, codes: np.ndarray, table: np.ndarray, known: np.ndarray, count: int, most: int
 ) -> tuple[int, int]:
-    """Find the keys among the first `count` that are `known`, adding new ones until that is full.
+    """Find the keys among the first `count` that are `known`, adding new ones up to `most`.
 
-    `table` is an open hash table of codes, with -1 in its free slots, which outnumber `known`.
-    Returns how many keys are done, and the new count.
+    `table` is an open hash table of codes, with -1 in its free slots. It and `known` have room for
+    one more. Returns how many keys are done, and the new count.
     """
     mask, last = len(table) - 1, len(keys) - 1
     for i in range(len(keys)):
-        prefetch(table, slot_of(keys[min(i + 2 * AHEAD, last)], mask))
-        prefetch(known, table[slot_of(keys[min(i + AHEAD, last)], mask)])
-        key = keys[i]
+        prefetch(table, slot_of(keys[uint(min(i + AHEAD, last))], mask))
+        key = known[uint(count)] = keys[i]
         slot = slot_of(key, mask)
-        while table[slot] >= 0 and known[table[slot]] != key:
+        code = code_at(table, slot, count)
+        while known[uint(code)] != key:
             slot = (slot + 1) & mask
-        if table[slot] < 0:
-            if count == len(known):
-                return i, count
-            table[slot], known[count] = count, key
-            count += 1
-        codes[i] = table[slot]
+            code = code_at(table, slot, count)
+        if code == most:
+            return i, count
+        table[uint(slot)] = codes[i] = code
+        count += 1 if code == count else 0
     return len(keys), count
