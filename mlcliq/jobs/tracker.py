@@ -1,6 +1,6 @@
 """`Tracker`: the search in one pass, driven by the caller."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, Unpack
 
 import pandas as pd
@@ -99,6 +99,8 @@ class Tracker:
             return self._step(live, live.intake.idle_until(t))
         if pd.isna(t) is not False or isinstance(t, bool):
             raise InputError(f"t is {t!r}, which is no time")
+        with suppress(TypeError):  # there is no earlier one of its type
+            t = max(t, self._idle_until)
         self._idle_until = t
         return self._step(live, [])
 

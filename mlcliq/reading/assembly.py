@@ -23,7 +23,7 @@ from .values.calendar import CLOCK_FORMS, clock_digits
 from .values.doubts import warn_of_names, warn_of_times
 from .values.nodes import Coded, Nodes, marked, renumbered, sort_labels
 from .values.time_column import TimeColumn
-from .values.times import parse_columns
+from .values.times import PARSERS, parse_columns
 
 
 def holds_times(key: str) -> bool:
@@ -81,7 +81,9 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled)
         )
 
     for k, (column, refusal) in enumerate(plan.to_check.items()):
-        if not follows(rows.start.ticks, coded[f"check.{k}"].codes, goes_round(column)):
+        if len(rows.u) and not follows(
+            rows.start.ticks, coded[f"check.{k}"].codes, goes_round(column)
+        ):
             raise InputError(refusal)
     if len(rows.u) and len(plan.time) == 1 and settled.is_new("times"):
         warn_of_times(rows.start, str(plan.time[0].name))
@@ -142,6 +144,9 @@ def _times(
             bad.reject(rows, f"{key} is missing")
     texts = [column for column in gathered.times.values() if isinstance(column, TimeColumn)]
     parsed = {k: t for k, t in gathered.times.items() if isinstance(t, Times)}
+    for key, (ticks, clock) in parsed.items():
+        if len(ticks) and not np.all(gathered.absent.get(key, False)):
+            settled.parsers.setdefault(key, PARSERS.get(clock.kind, "number"))
     parsed |= parse_columns(texts, time_format, settled)
     open_ends += [column.open for column in texts if column.open is not None]
     unended = np.any(open_ends, axis=0) if open_ends else None

@@ -116,8 +116,6 @@ class FrameReader:
 
     def take(self) -> Rows | None:
         """The rows since the last call."""
-        if self.settled.in_batches and not self.count:  # a plan can wait for values
-            return None
         self._take_waiting()
         if (plan := self.planner.first) is None:
             return None

@@ -17,13 +17,16 @@ from .bad_rows import BadRows, LeftOut
 from .file_input import FileInput
 from .frame_columns import gather
 from .frames import FrameInput, FrameReader
-from .objects import as_frames, is_frame, library_of, of_one_length
+from .objects import as_frames, is_frame, library_of, of_one_length, of_rows
 from .options import Reading
 from .roles.plan import Plan
 from .roles.table import Table
+from .roles.wanted import Wanted
 from .rows import Rows
 from .settled import Settled
 from .shapes.graphs import are_snapshots, edges_of, is_graph, snapshot_edges
+
+_ROWS_AT_ONCE = 1 << 16  # of an iterator
 
 Input = FileInput | FrameInput
 """`steps()` gathers the rows piece by piece, and says after each whether the next may be long in
@@ -56,7 +59,7 @@ def read_batches(source: Input, size: int) -> Generator[Rows | None, None, None]
     """The rows in batches of `size` or more, and None where the input pauses. None is empty."""
     with closing(source.steps()) as steps:
         for pause in itertools.chain(steps, [None]):
-            if source.count >= size or pause is not False:
+            if source.count >= (size if pause is False else 1):
                 if (rows := source.take()) and len(rows.u):
                     yield rows
                 del rows
@@ -69,7 +72,7 @@ def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
     """Only if `prompt` does the input pause: in a pipe that has run dry, and between the frames of
     an iterator. `frames` has the options, and what earlier input has settled."""
     wanted = frames.options.columns
-    data = [data] if _is_file(data) else _listed(data)
+    data = [data] if _is_file(data) else _listed(data, wanted, frames.settled.in_batches)
     if isinstance(data, list | tuple) and data and all(map(_is_file, data)):
         return FileInput(list(data), frames, prompt)
     if is_graph(data):
@@ -88,10 +91,15 @@ def _is_file(item: Any) -> bool:
     return callable(getattr(item, "read", None)) and not gives_tables
 
 
-def _listed(data: Any) -> Any:
-    """An iterator of paths or graphs as a list. One of frames or rows is read bit by bit."""
+def _listed(data: Any, wanted: Wanted, in_batches: bool) -> Any:
+    """An iterator as a list, unless it gives frames, or rows that are to be read in batches."""
     if not isinstance(data, Iterator) or hasattr(data, "to_pandas"):
         return data
     first = list(itertools.islice(data, 1))
-    items = itertools.chain(first, data)
-    return items if first and is_frame(first[0]) else list(items)
+    if first and is_frame(first[0]):
+        return itertools.chain(first, data)
+    first += itertools.islice(data, _ROWS_AT_ONCE - 1 if in_batches else None)
+    if len(first) < _ROWS_AT_ONCE or _is_file(first[0]) or are_snapshots(first) or not in_batches:
+        return [*first, *data]
+    parts = itertools.chain([first], iter(lambda: [*itertools.islice(data, _ROWS_AT_ONCE)], []))
+    return (of_rows(rows, wanted, k * _ROWS_AT_ONCE) for k, rows in enumerate(parts))

@@ -83,8 +83,11 @@ def as_frames(data: Any, wanted: Wanted) -> Iterator[pd.DataFrame]:
     """The parts of one table, which are loaded one at a time if that is how it is held."""
     if library_of(data) == "dask" and hasattr(data, "partitions"):
         data = (part.compute() for part in data.partitions)
-    elif type(data).__name__ == "ParquetDataset":
-        data = data.read()
+    elif type(data).__name__ == "ParquetDataset":  # its public side only reads all at once
+        known = hasattr(data, "_dataset") and hasattr(data, "_filter_expression")
+        data = _scanned(data._dataset, data._filter_expression) if known else data.read()
+    elif library_of(data) == "pyarrow" and hasattr(data, "get_fragments"):
+        data = _scanned(data, None)
     elif library_of(data) == "pyarrow" and not is_frame(data):
         batches = getattr(data, "iter_batches", None) or getattr(data, "to_batches", None)
         data = batches() if batches else data
@@ -96,6 +99,12 @@ def as_frames(data: Any, wanted: Wanted) -> Iterator[pd.DataFrame]:
             return
         data = data if isinstance(data, list | tuple) else [*first, *items]
     yield as_frame(data, wanted)
+
+
+def _scanned(dataset: Any, wanted: Any) -> Iterator[Any]:
+    """The batches of an Arrow data set. Left to itself, it reads far ahead of a slow consumer."""
+    yield from dataset.to_batches(filter=wanted, batch_readahead=1, fragment_readahead=1)
+    yield dataset.schema.empty_table()
 
 
 def as_frame(data: Any, wanted: Wanted) -> pd.DataFrame:
@@ -155,8 +164,9 @@ def _rough_type(value: Any) -> type:
     )
 
 
-def of_rows(rows: list[Any], wanted: Wanted) -> pd.DataFrame:
-    """Tuples, named tuples, dictionaries, or the `(u, v, attributes)` of networkx."""
+def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> pd.DataFrame:
+    """Tuples, named tuples, dictionaries, or the `(u, v, attributes)` of networkx. Messages count
+    the rows that came `before`."""
     if not rows:
         return pd.DataFrame()
     first = rows[0]
@@ -164,12 +174,16 @@ def of_rows(rows: list[Any], wanted: Wanted) -> pd.DataFrame:
         like = Mapping if isinstance(first, Mapping) else Sequence | np.ndarray
         if issubclass(kind, str | bytes) or not issubclass(kind, like):
             row = next(r for r, item in enumerate(rows) if type(item) is kind)
-            raise InputError(f"row {row} is {rows[row]!r:.60}, not a tuple such as (t, u, v)")
+            raise InputError(
+                f"row {before + row} is {rows[row]!r:.60}, not a tuple such as (t, u, v)"
+            )
     if isinstance(first, Mapping):
         return of_columns(_by_key(rows))
     if len(set(map(len, rows))) > 1:
         row = next(r for r, item in enumerate(rows) if len(item) != len(first))
-        raise InputError(f"row {row} has {len(rows[row])} items, and row 0 has {len(first)}")
+        raise InputError(
+            f"row {before + row} has {len(rows[row])} items, and row {before} has {len(first)}"
+        )
     columns = [[row[c] for row in rows] for c in range(len(first))]
     if len(first) > 2 and all(isinstance(item, Mapping) for item in columns[-1]):
         nodes, known = {"u": columns[0], "v": columns[1]}, _by_key(columns[-1])

@@ -123,6 +123,7 @@ def open_folder(
     """Start or resume the search `wanted`, and mark it finished if the block ends well. One pass
     does not know beforehand which link `opens_instant`, and goes by its stretches."""
     check_folder(path, resume)
+    is_new = not path.exists()
     path.mkdir(parents=True, exist_ok=True)
     if (path / MANIFEST).exists():
         _check_same_search(path, read_manifest(path), wanted)
@@ -138,6 +139,8 @@ def open_folder(
             if not (path / JOURNAL).stat().st_size:
                 with suppress(OSError):  # some systems keep a file that is open
                     (path / JOURNAL).unlink()
+                    if is_new and not any(path.iterdir()):
+                        path.rmdir()
 
 
 def _lock(journal: BinaryIO, path: Path) -> None:

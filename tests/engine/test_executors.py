@@ -6,6 +6,7 @@ import os
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask.dataframe as dd
 import psutil
 import pytest
 from commands import wait_until
@@ -44,6 +45,24 @@ def test_a_cluster_gives_what_threads_give(client, stream):
     assert arrays(listed) == arrays(mlcliq.maximal_cliques(stream))
     assert counted == mlcliq.count_cliques(stream, method="pivot")
     assert len(mlcliq.maximal_cliques(triples(25), executor=client, limit=10)) == 10
+
+
+def test_one_pass_over_a_dask_frame_on_a_cluster(client, stream, tmp_path):
+    frame = dd.from_pandas(stream.to_frame(), npartitions=5)
+    with tuned(**SMALL, stretch_rows=5000):
+        here, there = (
+            [
+                clique
+                for batch in mlcliq.iter_cliques(frame, streaming=True, executor=executor)
+                for clique in batch
+            ]
+            for executor in (None, client)
+        )
+        counted = mlcliq.count_cliques(frame, streaming=True, executor=client)
+        stored = mlcliq.write_cliques(frame, tmp_path, streaming=True, executor=client)
+    assert there == here == list(mlcliq.read_cliques(tmp_path))
+    assert sorted(there) == sorted(mlcliq.maximal_cliques(stream))
+    assert counted == stored == mlcliq.count_cliques(stream)
 
 
 def test_a_worker_that_is_killed_while_listing_loses_nothing(client, stream):

@@ -20,6 +20,7 @@ from .time_column import NOTHING, BadValueError, TimeColumn
 
 log = logging.getLogger("mlcliq")
 
+PARSERS = {"datetime": "date", "timedelta": "elapsed"}  # for the text of such times
 _MIDNIGHT = r"(?i)[^:]*((?<!\d)0?0:00(:00(\.0+)?)?(z|[-+ ][^ap]*)?|12:00(:00)? ?am)?"
 
 
@@ -103,12 +104,14 @@ def parse_columns(
 
 def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) -> str:
     """The first values that say anything settle it, and it is noted in `known`."""
-    if column.head or column.role == "weight":
+    if column.head:
         known.setdefault(column.role, "number")
-    if column.role in known or not column.batches:
-        return known[column.role] if column.batches else "number"
+    if not column.batches or column.role == "weight":
+        return "number"
     if takes_format(column.role, time_format):
         return "format"
+    if column.role in known:
+        return known[column.role]
     top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
     said = [item for item, raw in enumerate(top) if not re.fullmatch(NOTHING, raw)]
     kinds = [kind_of(readable(top[item]).strip()) for item in said]
