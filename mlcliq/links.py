@@ -9,6 +9,7 @@ from .kernels.graph import links as kernels
 from .kernels.jit import frozen
 
 MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits
+_FEW = 200  # keys; packing fewer would take longer than sorting them
 STRETCH = 4096  # links per step of the passes in `kernels.links`
 
 
@@ -49,7 +50,7 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
     """A stable argsort of int64 keys. Sorting values is several times faster than sorting
     indices, so each index rides in the low bits of its key where there is room."""
     bits = len(keys).bit_length()
-    if len(keys) == 0 or (int(keys.max()) - int(keys.min())).bit_length() + bits > 63:
+    if len(keys) < _FEW or (int(keys.max()) - int(keys.min())).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
     packed = keys - keys.min()
     packed <<= bits

@@ -268,6 +268,8 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
     Numbers that no 64-bit grid holds become floats, unless that would round integers.
     """
     clocks = [column.clock for column in columns]
+    if clocks.count(clocks[0]) == len(clocks) and not digits and clocks[0].kind != "float":
+        return columns
     numeric = all(clock.numeric for clock in clocks)
     digits = max(digits, *(clock.digits for clock in clocks))
     if not numeric:

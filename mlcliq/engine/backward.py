@@ -23,7 +23,7 @@ _FULL = 0.5  # the share of its budget or room that a group aims at, and after w
 def perform_backward(task: Task) -> Outcome:
     """`perform`, for a run that is `backward`."""
     builder = builder_of(task.source, task.query)
-    run, plain = builder.run, replace(task, source=builder, store=None)
+    run = builder.run
     at, links, spent = task.begin, _FIRST_GROUP, 0.0
     done: list[Outcome] = []
     while at < task.stop and (spent < _FULL or not done):
@@ -33,7 +33,7 @@ def perform_backward(task: Task) -> Outcome:
             last = max(last, _instant(run, min(first + links, task.stop[0]))[0])
         shift = run.first + run.last - first - last
         begin, stop = (_shifted(path, shift) for path in (at, min((last,), task.stop)))
-        group = perform(replace(plain, begin=begin, stop=stop))
+        group = perform(Task(builder, task.query, begin, stop, task.budget, task.room))
         share = _share(group, task) if group.reached == stop else 1.0
         spent += share
         if group.reached < stop and last > instant_last:

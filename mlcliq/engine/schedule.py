@@ -105,10 +105,9 @@ class Schedule:
         finally:
             self._stopped.set()
             self._coming.close()
-            with uninterrupted():
-                for turn in self._turns:
-                    if turn.future:
-                        turn.future.cancel()
+            for turn in self._turns:
+                if turn.future:
+                    uninterrupted()(turn.future.cancel)()
 
     def _cut(self, orders: Iterable[Order | None]) -> Generator[_Turn | None, None, None]:
         """The turns to come, and None while there is to be no further one."""
@@ -148,7 +147,7 @@ class Schedule:
 
     def _hand_out(self) -> bool:
         """Start the earliest waiting spans, as far as there is room. Returns False at the end."""
-        alone = self._workers.size == 1 and not self._workers.remote
+        alone = self._workers.inline
         ahead = 1 if alone else 2 * self._workers.size
         running = sum(turn.future is not None for turn in self._turns)
         held = running + sum(turn.outcome is not None for turn in self._turns)
@@ -196,8 +195,8 @@ class Schedule:
 
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
         """Wait for a task, and queue what it left undone."""
-        futures = [turn.future for turn in self._turns if turn.future]
-        while not (done := finished(futures)) and futures:
+        futures = done = {turn.future for turn in self._turns if turn.future}
+        while futures and not self._workers.inline and not (done := finished(futures)):
             watch(None)
         for turn in list(self._turns):
             if turn.future and turn.future in done:

@@ -177,7 +177,7 @@ def _new_search(
 
 
 def _batch(search: state.Search) -> Batch:
-    count = search.state.listed
+    count = search.state["listed"]
     offsets = search.offsets[: count + 1].copy()
     members = search.members[: offsets[-1]].copy()
     return Batch(search.start[:count].copy(), search.end[:count].copy(), offsets, members)

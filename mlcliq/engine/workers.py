@@ -15,6 +15,11 @@ class Workers(NamedTuple):
     size: int  # how many tasks can run at once
     remote: bool  # whether tasks may leave this process
 
+    @property
+    def inline(self) -> bool:
+        """Whether a task is done by the time that it has been submitted."""
+        return self.submit is _at_once
+
 
 def _at_once(function: Callable[..., Any], *args: Any) -> Future:
     future: Future = Future()

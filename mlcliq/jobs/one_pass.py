@@ -35,6 +35,8 @@ from .search import expect_search, query_of, summary_of, tally_of, up_to
 Plan = Callable[[Order, CliqueArrays], Order]
 """Adds to an order, given an empty result with its labels and clock."""
 
+_NOTHING = no_cliques(np.empty(0, np.int64), Clock(), False)
+
 
 def checked(options: Mapping[str, Any]) -> tuple[Searching, Reading]:
     searching, reading = Searching(options), Reading(options)
@@ -50,7 +52,7 @@ class MirrorSearch:
         self._settled = settled
         self.options, self.tally = options, Tally(published=options.method != "auto")
         self.links = 0  # that have been given to the engine
-        self.like = no_cliques(np.empty(0, np.int64), Clock(), False)  # as the latest cliques are
+        self.like = _NOTHING  # as the latest cliques are
         self._likes: deque[tuple[int, CliqueArrays]] = deque()  # each up to that link
 
     def outcomes(
@@ -88,10 +90,9 @@ class MirrorSearch:
             : None if self._settled.is_new("min_duration") else 0
         ]  # to warn of
         shortest = self.options.min_duration.on(stretch.clock, times, times, "min_duration")
-        asked = query_of(self.options, shortest, stretch.clock, stretch.half_open)
+        asked = query_of(self.options, shortest, stretch.clock, stretch.half_open, listing)
         if self.options.executor is None:
             load_kernels(asked.needs_lists(mirror.nodes))
-        asked = replace(asked, listing=listing)
         order = Order(
             mirror.links, mirror.instants, mirror.nodes, asked, stretch.alive, self.links, listing
         )
@@ -113,8 +114,10 @@ class MirrorSearch:
 def like_of(mirror: Mirror) -> CliqueArrays:
     """An empty result with its labels and clock."""
     assert mirror.labels is not None
-    like = no_cliques(mirror.labels, mirror.stretch.clock, mirror.stretch.half_open)
-    return replace(like, all_nodes=False)
+    empty = _NOTHING.start, _NOTHING.end, _NOTHING.offsets, _NOTHING.members
+    return CliqueArrays(
+        *empty, mirror.labels, mirror.stretch.clock, mirror.stretch.half_open, False
+    )
 
 
 class OnePass:

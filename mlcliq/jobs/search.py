@@ -143,8 +143,10 @@ class Job:
         return summary_of(len(self.stream), len(self.stream.labels), self.stream.max_degree, tally)
 
 
-def query_of(options: Searching, shortest: Fraction, clock: Clock, half_open: bool) -> query.Query:
-    """The options in the engine's terms, for counting. `shortest` is in the unit of the clock."""
+def query_of(
+    options: Searching, shortest: Fraction, clock: Clock, half_open: bool, listing: bool = False
+) -> query.Query:
+    """The options in the engine's terms. `shortest` is in the unit of the clock."""
     # With exclusive ends a clique must last one tick, or it holds no instant.
     trim, floor = int(half_open), query.Floor()
     if clock.kind == "float":  # its ticks cannot be trimmed
@@ -152,7 +154,7 @@ def query_of(options: Searching, shortest: Fraction, clock: Clock, half_open: bo
         floor = query.Floor(0, int(duration.view(np.int64)), inexact=True)
     else:
         trim = min(max(trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
-    return query.Query(options.method, *size_bounds(options), trim, False, query.TUNING, floor)
+    return query.Query(options.method, *size_bounds(options), trim, listing, query.TUNING, floor)
 
 
 def size_bounds(options: Searching) -> tuple[int, int]:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..times import Place, Times, encode
 from .assembly import Gathered, holds_times
 from .bad_rows import BadRows
+from .objects import Cells, array, series
 from .rows import slices
 from .settled import Settled
 from .values.nodes import Coded, Nodes, number_integers, sort_labels, unnumbered, whole_if_all_are
@@ -17,8 +18,10 @@ from .values.packed_text import pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
 
+_FEW = 200  # rows; with fewer, a call to Arrow takes longer than the work
 
-def _is_numeric(column: pd.Series) -> bool:
+
+def _is_numeric(column: Cells) -> bool:
     return isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
 
 
@@ -57,7 +60,7 @@ def sample_values(column: pd.Series, kind: str) -> np.ndarray:
 
 
 def gather(
-    columns: dict[str, pd.Series],
+    columns: dict[str, Cells],
     bad: BadRows,
     time_format: str | None,
     typed: bool,
@@ -65,7 +68,10 @@ def gather(
 ) -> Gathered:
     place, absent = bad.place, {}
     times, coded, epsilon = {}, {}, None
-    for key, column in columns.items():
+    for key, cells in columns.items():
+        column = array(cells)
+        if len(column) < _FEW and isinstance(column.dtype, pd.StringDtype):
+            column = np.asarray(column, object)
         if key not in ("u", "v") and not holds_times(key):
             codes, values = _factorize(column, slice(0, None), key, place)
             coded[key] = Coded(codes, pd.Index(values, tupleize_cols=False))
@@ -81,48 +87,47 @@ def gather(
     return Gathered(nodes, bad, typed, times, coded, absent, epsilon)
 
 
-def _without_gaps(column: pd.Series, key: str, bad: BadRows) -> tuple[pd.Series, np.ndarray | None]:
+def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
     """The column with another of its values in the rows that have none, and a mask of those."""
-    absent = gaps = column.isna().to_numpy(bool)
+    absent = gaps = np.asarray(pd.isna(column), bool)
     if column.dtype.kind == "f":
-        values = column.to_numpy(float, na_value=np.nan)
+        values = column if _is_numeric(column) else column.to_numpy(float, na_value=np.nan)
         gaps = absent | np.isinf(values)
         absent = absent | (values == np.inf) if key == "end" else absent
         bad.reject(gaps & ~absent, f"{key} is infinite")
     if not gaps.any():
-        return _plain(column), None
+        return array(_plain(column)), None
     if gaps.all():
-        return pd.Series(np.zeros(len(gaps), np.int64)), absent
-    column = _plain(column.iloc[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))])
-    if (whole := _as_integers(column)) is not None:  # NaN has made floats of them
-        column = pd.Series(whole)
-    return column, absent
+        return np.zeros(len(gaps), np.int64), absent
+    column = array(_plain(column[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))]))
+    whole = _as_integers(column) if column.dtype.kind == "f" else None  # NaN made floats of them
+    return column if whole is None else whole, absent
 
 
-def _plain(column: pd.Series) -> pd.Series:
+def _plain(column: Cells) -> Cells:
     """A column with no missing value, in a numpy type where it has one."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
-        return _plain(column.astype(dtype.categories.dtype))
+        return _plain(series(column).astype(dtype.categories.dtype))
     if isinstance(dtype, pd.SparseDtype):
-        return column.sparse.to_dense()
+        return series(column).sparse.to_dense()
     if isinstance(dtype, pd.PeriodDtype):
-        return column.dt.to_timestamp()
+        return series(column).dt.to_timestamp()
     if isinstance(dtype, pd.ArrowDtype) and dtype.kind not in "UO":
-        return column.array.__arrow_array__().to_pandas(date_as_object=False)
+        return array(column).__arrow_array__().to_pandas(date_as_object=False)
     if not isinstance(dtype, np.dtype) and dtype.kind in "iuf":
         return pd.Series(column.to_numpy(dtype.numpy_dtype))
     return column
 
 
-def _times(column: pd.Series, role: str, bad: BadRows, dated: bool) -> Times | TimeColumn:
+def _times(column: Cells, role: str, bad: BadRows, dated: bool) -> Times | TimeColumn:
     place = bad.place
     if column.dtype.kind == "M":
         return encode(pd.DatetimeIndex(column), role, place)
     if not len(column) and column.dtype.kind != "m":
         return encode(np.empty(0, np.int64), role, place)
     if column.dtype.kind == "m" or (column.dtype.kind in "iuf" and not dated):
-        return encode(column.to_numpy(), role, place)
+        return encode(np.asarray(column), role, place)
     if column.dtype == object:
         kind = pd.api.types.infer_dtype(column)
         if kind in ("integer", "floating") and not dated:
@@ -132,7 +137,7 @@ def _times(column: pd.Series, role: str, bad: BadRows, dated: bool) -> Times | T
         if kind in ("datetime", "datetime64", "timedelta", "timedelta64"):
             index = pd.Index(column.tolist())
             if index.dtype.kind in "Mm":  # or else the zones differ
-                return _times(index.to_series(), role, bad, dated)
+                return _times(index.array, role, bad, dated)
     spelled = TimeColumn(role, bad, np.empty(len(column), np.int64))
     count = 0
     for rows in slices(len(column)):
@@ -153,7 +158,7 @@ def _spell(value: Any) -> str:
     return str(value)
 
 
-def _nodes(u: pd.Series, v: pd.Series, place: Place, typed: bool, in_batches: bool) -> Nodes:
+def _nodes(u: Cells, v: Cells, place: Place, typed: bool, in_batches: bool) -> Nodes:
     integers = [_as_integers(column) for column in (u, v)]
     if integers[0] is not None and integers[1] is not None:
         if in_batches:
@@ -170,32 +175,33 @@ def _nodes(u: pd.Series, v: pd.Series, place: Place, typed: bool, in_batches: bo
     endless = [known[node] for node in (np.inf, -np.inf) if node in known]
     for code in endless:
         labels[code] = ""
+    if in_batches and not typed:
+        return Nodes(*codes, np.fromiter(labels, object, len(labels)))
     return sort_labels(*codes, whole_if_all_are(labels, typed), distinct=not endless)
 
 
-def _factorize(
-    column: pd.Series, rows: slice, role: str, place: Place
-) -> tuple[np.ndarray, list[Any]]:
-    part = column.iloc[rows]
+def _factorize(column: Cells, rows: slice, role: str, place: Place) -> tuple[np.ndarray, list[Any]]:
+    part = column[rows]
     try:
         codes, distinct = pd.factorize(part)
     except (TypeError, NotImplementedError):
         row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
         cause = "is no time" if holds_times(role) else "cannot be a node or a value; a tuple can"
-        raise InputError(
-            f"{place(row)}: {role} is {column.iloc[row]!r:.60}, which {cause}"
-        ) from None
+        raise InputError(f"{place(row)}: {role} is {column[row]!r:.60}, which {cause}") from None
     if part.dtype == object or getattr(part.dtype, "storage", None) == "python":
-        values = part.to_numpy(object)  # pandas compares Python strings only up to a NUL
-        if codes.min(initial=0) >= 0 and (distinct.to_numpy(object)[codes] != values).any():
+        values = np.asarray(part, object)  # pandas compares Python strings only up to a NUL
+        if codes.min(initial=0) >= 0 and (np.asarray(distinct, object)[codes] != values).any():
             return np.arange(len(values)), values.tolist()
     return codes, distinct.tolist()
 
 
-def _as_integers(column: pd.Series) -> np.ndarray | None:
+def _as_integers(column: Cells) -> np.ndarray | None:
+    if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) == "integer":
+        column = np.array(column.tolist())  # of floats or objects, if they need more than 64 bits
+        return column if column.dtype.kind == "i" else None
     if column.dtype.kind not in "iuf":
         return None
-    values = _plain(column).to_numpy()
+    values = np.asarray(_plain(column))
     if values.dtype.kind == "f":
         whole = all(
             (np.abs(values[r]) < 2**53).all() and not (values[r] % 1).any()

@@ -13,6 +13,7 @@ from ..times import Place
 from .assembly import assemble
 from .bad_rows import BadRows, LeftOut
 from .frame_columns import gather, kind_of_column, sample_values
+from .objects import Cells, Part, array, framed, series
 from .options import Reading
 from .roles.names import read_name
 from .roles.planner import Planner
@@ -33,7 +34,7 @@ class FrameInput:
 
     def __init__(
         self,
-        parts: Iterable[pd.DataFrame],
+        parts: Iterable[Part],
         frames: "FrameReader",
         graph: bool = False,
         pauses: bool = False,
@@ -50,17 +51,19 @@ class FrameInput:
     def steps(self) -> Generator[bool, None, None]:
         reader, before = self.frames, 0
         for part in self._parts:
-            frame = with_index(part, reader.options.columns)
-            if len(frame) or list(frame.columns) != list(range(frame.shape[1])):
-                name = "the graph" if self._graph else "the frame"
-                reader.begin(name, list(frame.columns), self._graph)
-                cut = reader.settled.in_batches and len(frame) > PIECE and not self._graph
-                for first in range(0, len(frame), PIECE) if cut else [0]:
-                    piece = frame.iloc[first : first + PIECE] if cut else frame
-                    reader.add(piece, index_place(part.index, before, first))
+            index, table, rows = None, part, _length(part)
+            if isinstance(part, pd.DataFrame):
+                index, table = part.index, with_index(part, reader.options.columns)
+            header = list(table)
+            if rows or header != list(range(len(header))):
+                reader.begin("the graph" if self._graph else "the frame", header, self._graph)
+                cut = reader.settled.in_batches and rows > PIECE and not self._graph
+                for first in range(0, rows, PIECE) if cut else [0]:
+                    piece = framed(table).iloc[first : first + PIECE] if cut else table
+                    reader.add(piece, index_place(index, before, first))
                     yield False
-            before += len(frame)
-            if self._pauses and len(frame):
+            before += rows
+            if self._pauses and rows:
                 yield True
 
     def take(self) -> Rows | None:
@@ -78,8 +81,8 @@ class FrameReader:
         self._name, self._graph = "", False
         self._header: list[Any] | None = None
         self._fields: dict[str, tuple[int, ...]] | None = None
-        self._waiting: list[pd.DataFrame] = []
-        self._columns: dict[str, list[pd.Series]] = {}
+        self._waiting: list[dict[int, Cells]] = []
+        self._columns: dict[str, list[Cells]] = {}
         self._begin_batch()
 
     def _begin_batch(self) -> None:
@@ -103,14 +106,13 @@ class FrameReader:
             self._take_waiting()
             self._name, self._header, self._graph, self._fields = name, header, graph, None
 
-    def add(self, frame: pd.DataFrame, place: Place, positions: list[int] | None = None) -> None:
+    def add(self, part: Part, place: Place, positions: list[int] | None = None) -> None:
         """More rows under the latest header: all its columns, or those at `positions`."""
         self._firsts.append(self.count)
         self._places.append(place)
-        self.count += len(frame)
-        frame = frame.copy(deep=False)
-        frame.columns = positions or range(frame.shape[1])
-        self._waiting.append(frame)
+        self.count += _length(part)
+        columns = [cells for _, cells in part.items()]
+        self._waiting.append(dict(zip(positions or range(len(columns)), columns, strict=True)))
         if self._fields or self.count - self._firsts[-len(self._waiting)] >= SAMPLE:
             self._take_waiting()
 
@@ -122,11 +124,12 @@ class FrameReader:
         if turned := self._turns_to_text():
             for side in "uv":
                 self._columns[side] = list(map(_as_text, self._columns[side]))
-        columns = {key: _concatenated(self._columns.pop(key)) for key in list(self._columns)}
-        if "t" in columns and self.count and isinstance(columns["t"].iloc[0], list | np.ndarray):
-            times = columns["t"].reset_index(drop=True).explode()  # all the contacts of a pair
+        columns = {key: array(_concatenated(self._columns.pop(key))) for key in list(self._columns)}
+        lists = "t" in columns and self.count and columns["t"].dtype.kind == "O"
+        if lists and isinstance(columns["t"][0], list | np.ndarray):
+            times = series(columns["t"]).explode()  # all the contacts of a pair
             origins = times.index.to_numpy()
-            columns = {key: column.iloc[origins] for key, column in columns.items()} | {"t": times}
+            columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
             self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
         gathered = gather(columns, self.bad, self.options.time_format, self.typed, self.settled)
         rows = assemble(gathered, plan, self.options, self.settled)
@@ -152,14 +155,14 @@ class FrameReader:
         if waiting and self._fields is None:
             keys = self.planner.keys(self._table(waiting), self.settled)
             self._fields = {key: column.fields for key, column in keys.items()}
-        for frame in waiting:
+        for part in waiting:
             for key, fields in (self._fields or {}).items():
-                self._columns.setdefault(key, []).append(_joined([frame[c] for c in fields]))
+                self._columns.setdefault(key, []).append(_joined([part[c] for c in fields]))
 
-    def _table(self, frames: list[pd.DataFrame]) -> Table:
+    def _table(self, parts: list[dict[int, Cells]]) -> Table:
         header, time_format = self._header or [], self.options.time_format
-        tops = [frame.iloc[:SAMPLE] for frame in frames]
-        columns = [_concatenated([top[c] for top in tops]) for c in range(len(header))]
+        tops = ([series(part[c]).iloc[:SAMPLE] for part in parts] for c in range(len(header)))
+        columns = list(map(_concatenated, tops))
         unnamed = header == list(range(len(header))) and not self.options.columns.names
         table = Table.of(
             self._name,
@@ -184,11 +187,15 @@ def _place_of_origin(origins: np.ndarray, place: Place, row: int) -> str:
     return place(int(origins[row]))
 
 
-def _as_text(part: pd.Series) -> pd.Series:
-    return part.reset_index(drop=True).convert_dtypes().astype("string")
+def _length(part: Part) -> int:
+    return len(next(iter(part.values()), ()) if isinstance(part, dict) else part)
 
 
-def _joined(parts: list[pd.Series]) -> pd.Series:
+def _as_text(part: Cells) -> pd.Series:
+    return series(part).reset_index(drop=True).convert_dtypes().astype("string")
+
+
+def _joined(parts: list[Cells]) -> Cells:
     """A node that several columns name is their values with spaces between them."""
     if len(parts) == 1:
         return parts[0]
@@ -196,20 +203,23 @@ def _joined(parts: list[pd.Series]) -> pd.Series:
     return first.str.cat(others, sep=" ")
 
 
-def _concatenated(parts: list[pd.Series]) -> pd.Series:
+def _concatenated(parts: list[Cells]) -> Cells:
     parts = [part for part in parts if len(part)] or parts[:1]
+    if len(parts) == 1:
+        return parts[0]
+    parts = list(map(series, parts))
     if len({part.dtype for part in parts}) > 1 and {part.dtype.kind for part in parts} != {"i"}:
         parts = [part.astype(object) for part in parts]  # or pandas would make floats
-    return pd.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]
+    return pd.concat(parts, ignore_index=True)
 
 
-def index_place(index: pd.Index, before: int, first: int) -> Place:
+def index_place(index: pd.Index | None, before: int, first: int) -> Place:
     """Names a row from `first` on by its position, after `before` others, and by its label if that
     differs."""
 
     def place(row: int) -> str:
         row += first
-        label = index[row : row + 1].tolist()[0]
+        label = row if index is None else index[row : row + 1].tolist()[0]
         if isinstance(label, int) and label in (row, before + row):
             return f"row {before + row}"
         return f"row {before + row} (index {repr(label) if isinstance(label, str) else label})"

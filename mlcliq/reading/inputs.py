@@ -17,7 +17,7 @@ from .bad_rows import BadRows, LeftOut
 from .file_input import FileInput
 from .frame_columns import gather
 from .frames import FrameInput, FrameReader
-from .objects import as_frames, is_frame, library_of, of_one_length, of_rows
+from .objects import as_parts, framed, is_frame, library_of, of_one_length, of_rows
 from .options import Reading
 from .roles.plan import Plan
 from .roles.table import Table
@@ -81,7 +81,7 @@ def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
         edges, wanted = snapshot_edges(data, wanted)
         return FrameInput([edges], FrameReader(frames.options.but(columns=wanted), frames.settled))
     lazy = isinstance(data, Iterator) or type(data).__name__ == "RecordBatchReader"
-    return FrameInput(as_frames(data, wanted), frames, pauses=prompt and lazy)
+    return FrameInput(as_parts(data, wanted), frames, pauses=prompt and lazy)
 
 
 def _is_file(item: Any) -> bool:
@@ -102,4 +102,4 @@ def _listed(data: Any, wanted: Wanted, in_batches: bool) -> Any:
     if len(first) < _ROWS_AT_ONCE or _is_file(first[0]) or are_snapshots(first) or not in_batches:
         return [*first, *data]
     parts = itertools.chain([first], iter(lambda: [*itertools.islice(data, _ROWS_AT_ONCE)], []))
-    return (of_rows(rows, wanted, k * _ROWS_AT_ONCE) for k, rows in enumerate(parts))
+    return (framed(of_rows(rows, wanted, k * _ROWS_AT_ONCE)) for k, rows in enumerate(parts))

@@ -3,7 +3,7 @@
 import itertools
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,31 @@ from .roles.wanted import Wanted
 
 _PANDAS_ARRAYS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
 
+Cells = Any
+"""A column: a Series, or an array of numpy or pandas. With few rows, arrays are far quicker."""
 
-def as_series(values: Any, name: str) -> pd.Series:
+Part: TypeAlias = pd.DataFrame | dict[Any, Cells]
+"""Some rows of a table."""
+
+
+def series(cells: Cells) -> pd.Series:
+    return (
+        cells if isinstance(cells, pd.Series) else pd.Series(cells, dtype=cells.dtype, copy=False)
+    )
+
+
+def array(cells: Cells) -> Cells:
+    """Without an index. Times stay with pandas, whose items say what they are."""
+    if not isinstance(cells, pd.Series):
+        return cells
+    plain = isinstance(cells.dtype, np.dtype) and cells.dtype.kind not in "Mm"
+    return cells.to_numpy() if plain else cells.array
+
+
+def as_cells(values: Any, name: str) -> Cells:
     """One column. The items of a list keep their own types."""
+    if type(values) in (list, tuple):
+        return np.fromiter(values, object, len(values))
     if isinstance(values, pd.MultiIndex):
         values = values.to_flat_index()
     if isinstance(values, _PANDAS_ARRAYS):
@@ -27,7 +49,7 @@ def as_series(values: Any, name: str) -> pd.Series:
         return _from_numpy(np.asanyarray(values), name)
     if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
         raise InputError(f"{name} is {values!r:.60}, and must be an array or a list")
-    return pd.Series(np.fromiter(values, object), dtype=object)
+    return np.fromiter(values, object)
 
 
 def _from_numpy(values: np.ndarray, name: str) -> pd.Series:
@@ -61,16 +83,18 @@ def library_of(data: Any) -> str:
     return type(data).__module__.partition(".")[0]
 
 
-def of_one_length(columns: Mapping[Any, Any]) -> dict[Any, pd.Series]:
-    series = {name: as_series(values, str(name)) for name, values in columns.items()}
-    if len(set(map(len, series.values()))) > 1:
-        lengths = ", ".join(f"{name} has {len(column):,}" for name, column in series.items())
+def of_one_length(columns: Mapping[Any, Any]) -> dict[Any, Cells]:
+    cells = {name: as_cells(values, str(name)) for name, values in columns.items()}
+    if len(set(map(len, cells.values()))) > 1:
+        lengths = ", ".join(f"{name} has {len(column):,}" for name, column in cells.items())
         raise InputError(f"the arrays differ in length: {lengths}")
-    return series
+    return cells
 
 
-def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
-    return pd.DataFrame(of_one_length(columns), copy=False)
+def framed(part: Part) -> pd.DataFrame:
+    if isinstance(part, pd.DataFrame):
+        return part
+    return pd.DataFrame({name: series(cells) for name, cells in part.items()}, copy=False)
 
 
 def is_frame(data: Any) -> bool:
@@ -79,13 +103,13 @@ def is_frame(data: Any) -> bool:
     )
 
 
-def as_frames(data: Any, wanted: Wanted) -> Iterator[pd.DataFrame]:
+def as_parts(data: Any, wanted: Wanted) -> Iterator[Part]:
     """The parts of one table, which are loaded one at a time if that is how it is held."""
     if library_of(data) == "dask" and hasattr(data, "partitions"):
         data = (part.compute() for part in data.partitions)
     elif type(data).__name__ == "ParquetDataset":  # its public side only reads all at once
-        known = hasattr(data, "_dataset") and hasattr(data, "_filter_expression")
-        data = _scanned(data._dataset, data._filter_expression) if known else data.read()
+        inside = [vars(data).get(name, data) for name in ("_dataset", "_filter_expression")]
+        data = data.read() if any(part is data for part in inside) else _scanned(*inside)
     elif library_of(data) == "pyarrow" and hasattr(data, "get_fragments"):
         data = _scanned(data, None)
     elif library_of(data) == "pyarrow" and not is_frame(data):
@@ -95,10 +119,10 @@ def as_frames(data: Any, wanted: Wanted) -> Iterator[pd.DataFrame]:
         items = iter(data)
         first = list(itertools.islice(items, 1))
         if first and is_frame(first[0]):
-            yield from (as_frame(item, wanted) for item in itertools.chain(first, items))
+            yield from (as_part(item, wanted) for item in itertools.chain(first, items))
             return
         data = data if isinstance(data, list | tuple) else [*first, *items]
-    yield as_frame(data, wanted)
+    yield as_part(data, wanted)
 
 
 def _scanned(dataset: Any, wanted: Any) -> Iterator[Any]:
@@ -107,19 +131,19 @@ def _scanned(dataset: Any, wanted: Any) -> Iterator[Any]:
     yield dataset.schema.empty_table()
 
 
-def as_frame(data: Any, wanted: Wanted) -> pd.DataFrame:
+def as_part(data: Any, wanted: Wanted) -> Part:
     if isinstance(data, pd.DataFrame):
         return data
     if type(data).__name__ == "LazyFrame":
         data = data.collect()
     if hasattr(data, "to_pandas"):
-        return as_frame(to_pandas(data), wanted)
+        return as_part(to_pandas(data), wanted)
     if isinstance(data, Mapping) and library_of(data) != "networkx":
-        return of_columns(data)
+        return of_one_length(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return of_columns({name: data[name] for name in data.dtype.names})
+        return of_one_length({name: data[name] for name in data.dtype.names})
     if isinstance(data, np.ndarray) and data.ndim == 2:
-        return of_columns(dict(enumerate(data.T)))
+        return of_one_length(dict(enumerate(data.T)))
     if isinstance(data, bytes | bytearray) or not isinstance(data, Iterable):
         raise InputError(
             f"cannot read links from {type(data).__name__}: give a path, a file object, a frame "
@@ -128,7 +152,7 @@ def as_frame(data: Any, wanted: Wanted) -> pd.DataFrame:
     if isinstance(data, list | tuple) and _are_columns(data, wanted):
         names = getattr(data, "_fields", [getattr(item, "name", None) for item in data])
         named = None not in names and len(set(names)) == len(names)
-        return of_columns(dict(zip(names if named else range(len(data)), data, strict=True)))
+        return of_one_length(dict(zip(names if named else range(len(data)), data, strict=True)))
     return of_rows(list(data), wanted)
 
 
@@ -164,11 +188,11 @@ def _rough_type(value: Any) -> type:
     )
 
 
-def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> pd.DataFrame:
+def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> Part:
     """Tuples, named tuples, dictionaries, or the `(u, v, attributes)` of networkx. Messages count
     the rows that came `before`."""
     if not rows:
-        return pd.DataFrame()
+        return {}
     first = rows[0]
     for kind in set(map(type, rows)):
         like = Mapping if isinstance(first, Mapping) else Sequence | np.ndarray
@@ -178,7 +202,7 @@ def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> pd.DataFrame:
                 f"row {before + row} is {rows[row]!r:.60}, not a tuple such as (t, u, v)"
             )
     if isinstance(first, Mapping):
-        return of_columns(_by_key(rows))
+        return of_one_length(_by_key(rows))
     if len(set(map(len, rows))) > 1:
         row = next(r for r, item in enumerate(rows) if len(item) != len(first))
         raise InputError(
@@ -188,9 +212,9 @@ def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> pd.DataFrame:
     if len(first) > 2 and all(isinstance(item, Mapping) for item in columns[-1]):
         nodes, known = {"u": columns[0], "v": columns[1]}, _by_key(columns[-1])
         nodes_first = wanted.positions[:1] in (("u",), ("node",))
-        return of_columns(nodes | known | nodes if nodes_first else known | nodes)
+        return of_one_length(nodes | known | nodes if nodes_first else known | nodes)
     names = getattr(first, "_fields", range(len(first)))
-    return of_columns(dict(zip(names, columns, strict=True)))
+    return of_one_length(dict(zip(names, columns, strict=True)))
 
 
 def _by_key(rows: list[Mapping[Any, Any]]) -> dict[Any, list[Any]]:

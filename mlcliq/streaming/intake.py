@@ -157,7 +157,11 @@ class Intake:
         self.epsilon = self.epsilon or rows.epsilon
         if clock.kind in ("decimal", "float") and (rows.summed or self.delta.amount):
             self.longest = max(self.longest, float(clock.durations(start, end).max()))
-        return start, end, replace(clock, zone=self.latest.clock.zone, unit=self.latest.clock.unit)
+        return (
+            start,
+            end,
+            Clock(clock.kind, clock.digits, self.latest.clock.zone, self.latest.clock.unit),
+        )
 
     def _doubt_empty_links(self, empty: np.ndarray, place: Place) -> None:
         if empty.any() and self.settled.is_new("empty links"):

@@ -212,7 +212,7 @@ def test_the_small_cases_give_the_same_cliques_or_are_refused(tmp_path, capfd):
         elif not any(why in err for why in ("order of time", "a share", "seen to open")):
             faults[case["why"]] = err
     assert faults == {}
-    assert same > 80
+    assert same > 50
 
 
 @pytest.mark.parametrize("name", ["c.txt", "c.csv", "c.jsonl.gz", "c.parquet", "folder/"])

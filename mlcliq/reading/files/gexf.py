@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from ...errors import InputError
 from ..frames import FrameReader
-from ..objects import of_columns
+from ..objects import of_one_length
 from .streams import Stream, damage_refused
 
 log = logging.getLogger("mlcliq")
@@ -34,7 +34,7 @@ def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None
         )
     reader.typed = True
     reader.begin(stream.name, list(columns), graph=True)
-    reader.add(of_columns(columns), lambda row: f"{stream.name}, line {lines[row]}")
+    reader.add(of_one_length(columns), lambda row: f"{stream.name}, line {lines[row]}")
 
 
 class _Edges:

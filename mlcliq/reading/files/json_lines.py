@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..frames import FrameReader
-from ..objects import of_rows
+from ..objects import framed, of_rows
 from ..values.packed_text import SPARE, show
 from .decoding import Chunks
 from .streams import Stream
@@ -40,7 +40,7 @@ def read_json_lines(
                 )
                 before = reader.count + sum(map(len, lines)) + len(rows)
                 reader.bad.reject_lines(1, "the line is no row", message, before - 0.5)
-        frames.append(of_rows(rows, reader.options.columns))
+        frames.append(framed(of_rows(rows, reader.options.columns)))
         lines.append(np.array(numbers, np.int64))
         advance(4 * len(chunk))
         if reader.settled.in_batches and any(map(len, lines)):

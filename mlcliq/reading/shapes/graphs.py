@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ..frames import SNAPSHOT
-from ..objects import as_frame, as_series, is_frame, of_columns, of_rows
+from ..objects import Part, as_cells, as_part, framed, is_frame, of_one_length, of_rows, series
 from ..roles.wanted import TIMES, Wanted
 
 
@@ -23,7 +23,7 @@ def are_snapshots(data: Any) -> bool:
     return isinstance(data, list | tuple) and bool(data) and is_graph(data[0])
 
 
-def edges_of(graph: Any, wanted: Wanted) -> pd.DataFrame:
+def edges_of(graph: Any, wanted: Wanted) -> Part:
     """A row for each edge, or for each of its spells: its nodes and its attributes."""
     if hasattr(graph, "is_multigraph"):
         edges = list(graph.edges(data=True))
@@ -33,7 +33,7 @@ def edges_of(graph: Any, wanted: Wanted) -> pd.DataFrame:
             raise InputError("two vertices of the graph have one name: rename them, or drop 'name'")
         edges = [(names[edge.source], names[edge.target], edge.attributes()) for edge in graph.es]
     if not edges or (wanted.positions and wanted.static):
-        return of_columns({"u": [edge[0] for edge in edges], "v": [edge[1] for edge in edges]})
+        return of_one_length({"u": [edge[0] for edge in edges], "v": [edge[1] for edge in edges]})
     return of_rows([(u, v, row) for u, v, known in edges for row in _spells(u, v, known)], wanted)
 
 
@@ -56,14 +56,16 @@ def snapshot_edges(snapshots: Any, wanted: Wanted) -> tuple[pd.DataFrame, Wanted
     for time, item in snapshots.items():
         if not is_graph(item) and not is_frame(item):
             raise InputError(f"snapshot {time} is {item!r:.60}, and not a graph")
-        frame = edges_of(item, Wanted(("u", "v"))) if is_graph(item) else as_frame(item, wanted)
+        frame = framed(
+            edges_of(item, Wanted(("u", "v"))) if is_graph(item) else as_part(item, wanted)
+        )
         plain = frame.shape[1] == 2 and not wanted
         frames.append(frame.set_axis(["u", "v"], axis=1) if plain else frame)
     full = [frame for frame in frames if len(frame)] or frames[:1]
     if any(list(frame.dtypes) != list(full[0].dtypes) for frame in full):
         full = [frame.astype(object) for frame in full]  # or pandas would make floats
     edges = pd.concat(full, ignore_index=True)
-    times = as_series(list(snapshots), "the snapshots' times").repeat(list(map(len, frames)))
+    times = series(as_cells(list(snapshots), "the snapshots' times")).repeat(list(map(len, frames)))
     edges.insert(0, SNAPSHOT, times.array)
     if wanted.positions:
         wanted = Wanted(("_" if {*TIMES} & {*wanted.roles} else "t", *wanted.positions))
