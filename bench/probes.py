@@ -21,6 +21,7 @@ from mlcliq.stream import stream_arrays
 
 from . import shapes, workloads
 from .answers import answer_of
+from .one_pass import end_to_end, tracking, write_period  # noqa: F401  (they are called by name)
 from .processes import Row
 
 SOURCES = "SocioPatterns (sociopatterns.org) and SNAP (snap.stanford.edu/data) publish most"

@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from .processes import Row, Run, at_hand, baseline, mlcliq, probe, run
@@ -100,12 +101,11 @@ def whole(args: Namespace, folder: Path) -> Iterator[Row]:
         probe("write_links", name, links, None, None)
         ours = _best(args.repeat, mlcliq, "count", links, "--threads", 2, "--json", "--quiet")
         theirs = _best(args.repeat, run, baseline(folder), links, "--threads", 2)
-        found = [ours.result[key] for key in ("links", "max_degree", "cliques", "max_size")]
         yield {
             **_whole_row(name, ours, ours.result["links"]),
             "baseline_s": theirs.seconds,
             "times_faster": theirs.seconds / ours.seconds,
-            "agree": found == [theirs.result[key] for key in ("m", "d", "alpha", "q")],
+            "agree": _agrees(ours, theirs),
         }
     if not args.workloads:
         rows = 10_000_000
@@ -113,6 +113,64 @@ def whole(args: Namespace, folder: Path) -> Iterator[Row]:
         options = ["--delta", "1d", "--threads", 2, "--json", "--quiet"]
         ours = _best(args.repeat, mlcliq, "count", links, *options)
         yield _whole_row("unsorted contacts with names", ours, rows)
+
+
+def streaming(args: Namespace, folder: Path) -> Iterator[Row]:
+    """As `whole`, with and without `--streaming`. The three take turns."""
+    links = folder / "links.txt"
+    count = partial(mlcliq, "count", links, "--threads", 2, "--json", "--quiet")
+    for name in at_hand(
+        args.workloads or ["mathoverflow@20306x100", "hubs", "copresence-SFHH@100"]
+    ):
+        probe("write_links", name, links, None, None)
+        jobs = (
+            partial(count, "--streaming"),
+            count,
+            partial(run, baseline(folder), links, "--threads", 2),
+        )
+        turns = [[job() for job in jobs] for _ in range(args.repeat)]
+        ours, held, theirs = (
+            min(runs, key=lambda one: one.seconds) for runs in zip(*turns, strict=True)
+        )
+        peak = max(turn[0].megabytes for turn in turns)
+        yield {
+            "workload": name,
+            "streaming_s": ours.seconds,
+            "whole_s": held.seconds,
+            "baseline_s": theirs.seconds,
+            "times_faster": theirs.seconds / ours.seconds,
+            "streaming_mb": peak,
+            "whole_mb": held.megabytes,
+            "bytes_a_link": peak * 1e6 / ours.result["links"],
+            "agree": _agrees(ours, theirs)
+            and ours.result | {"seconds": 0} == held.result | {"seconds": 0},
+        }
+
+
+def billion(args: Namespace, folder: Path) -> Iterator[Row]:
+    """A workload laid end to end: once, 110 times, and 250 times with a link that is renewed."""
+    path = folder / "period"
+    for name in at_hand(args.workloads or ["mathoverflow@20306x30"]):
+        length, once = probe("write_period", name, path).result, None
+        for periods, renewed in [(1, False), (110, False), (250, True)]:
+            done = probe("end_to_end", path, length, periods, renewed)
+            once = once or done.result
+            agree = all(
+                done.result[key] == periods * once[key] + renewed for key in ("links", "cliques")
+            )
+            times = f"{periods}{', and a renewed link' if renewed else ''}"
+            yield {"times": times, **done.result, "peak_mb": done.megabytes, "agree": agree}
+
+
+def tracker(args: Namespace, folder: Path) -> Iterator[Row]:
+    """The time of `Tracker.add` with five rows."""
+    for name in at_hand(args.workloads or ["primaryschool"]):
+        yield from probe("tracking", name, 5).result
+
+
+def _agrees(ours: Run, theirs: Run) -> bool:
+    found = [ours.result[key] for key in ("links", "max_degree", "cliques", "max_size")]
+    return found == [theirs.result[key] for key in ("m", "d", "alpha", "q")]
 
 
 def _whole_row(name: str, ours: Run, rows: int) -> Row:

@@ -106,7 +106,7 @@ def cut_runs(
         cuts[0], loads[0] = cuts[blocks], loads[blocks]
 
 
-def shared_run_links(links: Links, query: Query, runs: int) -> int:
-    """The size for about so many runs, within the sizes that runs should have."""
+def shared_run_links(links: int, query: Query, runs: int) -> int:
+    """The size for about so many runs of so many links, within the sizes that runs should have."""
     tuning = query.tuning
-    return max(tuning.run_links, min(tuning.coarse_run_links, len(links.start) // runs))
+    return max(tuning.run_links, min(tuning.coarse_run_links, links // runs))

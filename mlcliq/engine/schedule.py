@@ -34,12 +34,18 @@ class Order:
     carried: int = 0  # the first so many links are not its own
     first: int = 0  # the number of its first own link in the stream
     backward: bool = False  # whether time is reversed, and cliques are to come back in order of end
+    following: int = 0  # about how many links later orders will bring
     ranges: Sequence[tuple[Path, Path]] | None = None  # of paths, if not all
     store: Callable[[Run], Callable[[Outcome], Any]] | None = None  # makes a run's `Task.store`
 
     @property
     def last(self) -> int:
         return self.first + len(self.links.start) - self.carried
+
+    @property
+    def shared_links(self) -> int:
+        """How many the workers can expect to share, from its first on."""
+        return self.last - self.first + self.following
 
     def runs(self, run_links: int) -> Iterator[Run]:
         """In the stream's order, and with its numbers."""
@@ -123,7 +129,7 @@ class Schedule:
         # Where there are too few runs to go round, each thread gets a span of the same one at
         # once, and so helps to build it.
         size, remote = self._workers.size, self._workers.remote
-        few = 2 * size * (run.last - run.first) > len(run.links.start)
+        few = 2 * size * (run.last - run.first) > order.shared_links
         hands = size if few and run.slots >= order.query.tuning.shared_slots and not remote else 1
         builder = Builder(run, order.query, hands, self._stopped)
         width = max(1, (run.last - run.first) // (64 * hands))
@@ -143,7 +149,7 @@ class Schedule:
         size, query = self._workers.size, order.query
         if self._is_coarse(order) or (size == 1 and not query.needs_lists(order.nodes)):
             return query.tuning.coarse_run_links
-        return shared_run_links(order.links, query, _SHARES * max(4, size))
+        return shared_run_links(order.shared_links, query, _SHARES * max(4, size))
 
     def _hand_out(self) -> bool:
         """Start the earliest waiting spans, as far as there is room. Returns False at the end."""
@@ -177,7 +183,7 @@ class Schedule:
         least, most, room = tuning.least_work, tuning.most_work, tuning.batch_cliques
         size = self._workers.size
         # While each worker has a run to go on to, small tasks would gain nothing.
-        plenty = run.last <= order.last - 2 * size * self._run_links(order)
+        plenty = run.last <= order.first + order.shared_links - 2 * size * self._run_links(order)
         if self._workers.remote:
             # The worker has to receive and build the blocks: give it enough to do in return.
             last = span.stop[0] + (len(span.stop) > 1)

@@ -1,17 +1,17 @@
 """Who does the tasks: the calling thread, a pool of threads, or the user's executor."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..system.cores import available_cores
-from ..system.threads import uninterrupted
+from ..system.threads import Submit, pool_of, uninterrupted
 from .scratch import scratch
 
 
 class Workers(NamedTuple):
-    submit: Callable[..., Future]
+    submit: Submit
     size: int  # how many tasks can run at once
     remote: bool  # whether tasks may leave this process
 
@@ -42,8 +42,5 @@ def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
         finally:
             scratch.release()
     else:
-        pool = ThreadPoolExecutor(size, thread_name_prefix="mlcliq")
-        try:
-            yield Workers(uninterrupted()(pool.submit), size, remote=False)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with pool_of(size, "mlcliq") as submit:
+            yield Workers(submit, size, remote=False)

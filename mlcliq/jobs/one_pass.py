@@ -1,8 +1,8 @@
 """The search with `streaming`: stretches of the input go to the engine as they are read."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from ..engine.compiling import load_kernels
 from ..engine.schedule import Order, Schedule
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome
-from ..engine.workers import hire
+from ..engine.workers import Workers, hire
 from ..errors import InputError
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
@@ -27,7 +27,7 @@ from ..streaming.live import Live
 from ..streaming.numbering import KeySet
 from ..streaming.stretch import Mirror, Stretch
 from ..system.progress import progress_bar
-from ..system.threads import in_order
+from ..system.threads import Submit, in_order
 from ..times import Clock
 from .options import Searching
 from .search import expect_search, query_of, summary_of, tally_of, up_to
@@ -35,6 +35,7 @@ from .search import expect_search, query_of, summary_of, tally_of, up_to
 Plan = Callable[[Order, CliqueArrays], Order]
 """Adds to an order, given an empty result with its labels and clock."""
 
+_FOLLOWING = 64  # stretches that are expected after one that is full
 _NOTHING = no_cliques(np.empty(0, np.int64), Clock(), False)
 
 
@@ -58,6 +59,7 @@ class MirrorSearch:
     def outcomes(
         self,
         mirrors: Iterable[Mirror | None],
+        workers: Workers,
         watch: Callable[[], None] = lambda: None,
         plan: Plan | None = None,
     ) -> Generator[Outcome, None, None]:
@@ -68,21 +70,8 @@ class MirrorSearch:
                 self.tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
             watch()
 
-        orders = (
-            mirror and self._order(mirror, plan)
-            for mirror in mirrors
-            if not mirror or mirror.stretch.own
-        )
-        with hire(self.options.threads, self.options.executor) as workers:
-            yield from Schedule(orders, workers, limit=self.options.limit).outcomes(seen)
-
-    def batches(
-        self, mirrors: Iterable[Mirror | None], watch: Callable[[], None] = lambda: None
-    ) -> Generator[CliqueArrays, None, None]:
-        """The cliques in order of end, up to the limit, in batches that are not empty."""
-        with closing(self.outcomes(mirrors, watch)) as outcomes:
-            last = yield from up_to(self.options.limit, map(self._cliques, outcomes))
-        yield from last
+        orders = (m and self._order(m, plan) for m in mirrors if m is None or m.stretch.own)
+        return Schedule(orders, workers, limit=self.options.limit).outcomes(seen)
 
     def _order(self, mirror: Mirror, plan: Plan | None) -> Order:
         stretch, listing = mirror.stretch, mirror.labels is not None
@@ -93,8 +82,17 @@ class MirrorSearch:
         asked = query_of(self.options, shortest, stretch.clock, stretch.half_open, listing)
         if self.options.executor is None:
             load_kernels(asked.needs_lists(mirror.nodes))
+        is_full = 2 * stretch.own > asked.tuning.stretch_rows
+        following = _FOLLOWING * asked.tuning.stretch_rows if is_full else 0
         order = Order(
-            mirror.links, mirror.instants, mirror.nodes, asked, stretch.alive, self.links, listing
+            mirror.links,
+            mirror.instants,
+            mirror.nodes,
+            asked,
+            stretch.alive,
+            self.links,
+            listing,
+            following,
         )
         self.links = order.last
         if mirror.labels is None:
@@ -105,7 +103,7 @@ class MirrorSearch:
         self._likes.append((order.last, self.like))
         return order
 
-    def _cliques(self, outcome: Outcome) -> CliqueArrays:
+    def cliques(self, outcome: Outcome) -> CliqueArrays:
         while self._likes[0][0] <= outcome.begin[0]:
             self._likes.popleft()
         return self._likes[0][1].like(*outcome.batch)
@@ -148,17 +146,18 @@ class OnePass:
         return self.search.like
 
     def outcomes(self, listing: bool, plan: Plan | None = None) -> Generator[Outcome, None, None]:
-        with self._bar() as bar, closing(self._mirrors(listing, bar)) as mirrors:
-            yield from self.search.outcomes(mirrors, lambda: self._show(bar), plan)
-            self._show(bar)
+        with self._running(listing) as (mirrors, workers, show):
+            yield from self.search.outcomes(mirrors, workers, show, plan)
 
     def batches(self, to_the_end: bool = False) -> Generator[CliqueArrays, None, None]:
-        """With a limit, the rest of the input is only read `to_the_end`, for the summary."""
-        with self._bar() as bar, closing(self._mirrors(True, bar)) as mirrors:
-            yield from self.search.batches(mirrors, lambda: self._show(bar))
+        """The cliques in order of end, in batches that are not empty. After the limit, the input
+        is only read `to_the_end` for the sake of the summary."""
+        with self._running(True) as (mirrors, workers, show):
+            with closing(self.search.outcomes(mirrors, workers, show)) as outcomes:
+                last = yield from up_to(self.options.limit, map(self.search.cliques, outcomes))
             for _ in mirrors if to_the_end else ():
                 continue
-            self._show(bar)
+        yield from last  # the workers have stopped, whether or not more is asked for
 
     def count(self) -> Summary:
         if self.options.limit is not None:
@@ -171,10 +170,27 @@ class OnePass:
     def summary(self, tally: Tally) -> Summary:
         return summary_of(self._links, len(self._nodes.keys()), self._max_degree, tally)
 
-    def _mirrors(self, labelled: bool, bar: Any) -> Generator[Mirror | None, None, None]:
+    @contextmanager
+    def _running(
+        self, listing: bool
+    ) -> Iterator[tuple[Iterator[Mirror | None], Workers, Callable[[], None]]]:
+        """Threads of this process also parse and mirror. Further ones would take turns with the
+        calling thread, which all must wait for."""
+        with self._bar() as bar, hire(self.options.threads, self.options.executor) as workers:
+            submit = None if workers.remote or workers.inline else workers.submit
+            with closing(self._mirrors(listing, bar, submit)) as mirrors:
+                yield mirrors, workers, lambda: self._show(bar)
+            self._show(bar)
+
+    def _mirrors(
+        self, labelled: bool, bar: Any, submit: Submit | None
+    ) -> Generator[Mirror | None, None, None]:
         first, mirrored = None, partial(Mirror.of, labelled=labelled)
-        stretches = self._stretches(labelled)
-        with closing(stretches), closing(in_order(mirrored, stretches)) as mirrors:
+        stretches = self._stretches(labelled, submit)
+        with (
+            closing(stretches),
+            closing(in_order(mirrored, stretches, submit=submit, ahead=2)) as mirrors,
+        ):
             for mirror in mirrors:
                 if mirror is None:
                     bar.clear()
@@ -190,11 +206,13 @@ class OnePass:
         if self._whole is None:
             self._intake.doubt_names(self._intake.nodes.labels(self._nodes.keys())[0], "nodes")
 
-    def _stretches(self, listing: bool) -> Generator[Stretch | None, None, None]:
+    def _stretches(
+        self, listing: bool, submit: Submit | None
+    ) -> Generator[Stretch | None, None, None]:
         if self._whole is not None:
             yield _one_stretch(self._whole)
             return
-        with closing(read_batches(self._input, self.stretch_rows // 2)) as batches:
+        with closing(read_batches(self._input, self.stretch_rows // 4, submit)) as batches:
             for stretch in Live(self._intake).stretches(batches, self.stretch_rows):
                 self._intake.shown |= bool(listing and stretch and stretch.own)
                 yield stretch

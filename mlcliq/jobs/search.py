@@ -85,7 +85,7 @@ class Job:
     @functools.cached_property
     def _runs(self) -> list[Run]:
         stream, asked = self.stream, self._query(listing=False)
-        size = shared_run_links(stream.links, asked, _SAMPLED_RUNS)
+        size = shared_run_links(len(stream), asked, _SAMPLED_RUNS)
         return list(cut_runs(stream.links, stream.instants, len(stream.labels), asked, size))
 
     def outcomes(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..cliques import Cliques
 from ..engine import query
+from ..engine.workers import hire
 from ..errors import InputError, counted
 from ..options import takes_options
 from ..reading.frames import FrameReader
@@ -163,6 +164,10 @@ class Tracker:
         stretch, options = live.step(arrived, last), self._searching
         if len(stretch.links.u) < _FEW_LINKS and options.executor is None:
             options = options.but(threads=1)
-        search, room = MirrorSearch(options, live.intake.settled), MemoryRoom()
-        mirror = Mirror.of(stretch, labelled=True)
-        return collect(search.batches([mirror]), like_of(mirror), room).public()
+        search, mirror = MirrorSearch(options, live.intake.settled), Mirror.of(stretch, True)
+        with (
+            hire(options.threads, options.executor) as workers,
+            closing(search.outcomes([mirror], workers)) as outcomes,
+        ):
+            found = (search.cliques(outcome) for outcome in outcomes)
+            return collect(found, like_of(mirror), MemoryRoom()).public()

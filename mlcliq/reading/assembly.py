@@ -21,7 +21,7 @@ from .shapes.attributes import node_attributes
 from .shapes.events import links_of_events, opening_rows, warn_of_open_ends, warn_of_open_starts
 from .values.calendar import CLOCK_FORMS, clock_digits
 from .values.doubts import warn_of_names, warn_of_times
-from .values.nodes import Coded, Nodes, marked, renumbered, sort_labels
+from .values.nodes import Coded, Nodes, Unnumbered, marked, renumbered, sort_labels
 from .values.time_column import TimeColumn
 from .values.times import PARSERS, parse_columns
 
@@ -72,6 +72,7 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled)
     elif kept is not None:
         rows.labels = renumbered(labels, gathered.typed, rows.u, rows.v)
     rows.textual = plan.textual or (gathered.typed and rows.labels.dtype == object)
+    rows.unnumbered = isinstance(gathered.nodes, Unnumbered) and kept is None
     rows.typed, rows.text_option = gathered.typed, plan.text_option
     if plan.textual and not settled.in_batches:
         _spell_nodes(rows)
@@ -114,6 +115,8 @@ def _spell_nodes(rows: Rows) -> None:
 
 def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
     (u, v, labels), bad = gathered.nodes, gathered.bad
+    if labels.dtype != object and not markers and not gathered.absent:
+        return
     blank_is_marker = bool(markers) and marked(np.array([""], object), markers or [])[0]
     empty = labels == "" if labels.dtype == object else np.zeros(len(labels), bool)
     nobody = marked(labels, markers) if markers else empty & False

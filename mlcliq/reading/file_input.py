@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError, TooLargeError
 from ..system.memory import available_memory
 from ..system.progress import progress_bar
+from ..system.threads import Submit
 from .files.formats import format_of
 from .files.gexf import read_gexf
 from .files.json_lines import read_json_lines
@@ -58,7 +59,8 @@ class FileInput:
                 "it with streaming=True (--streaming), or cut it into periods"
             ) from None
 
-    def steps(self) -> Generator[bool, None, None]:
+    def steps(self, submit: Submit | None = None) -> Generator[bool, None, None]:
+        self._text.submit = submit
         with closing(self._opener.sources()) as sources:
             for source in sources:
                 self._name = source.stream.name

@@ -13,7 +13,7 @@ from .bad_rows import BadRows
 from .objects import Cells, array, series
 from .rows import slices
 from .settled import Settled
-from .values.nodes import Coded, Nodes, number_integers, sort_labels, unnumbered, whole_if_all_are
+from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, whole_if_all_are
 from .values.packed_text import pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
@@ -162,7 +162,7 @@ def _nodes(u: Cells, v: Cells, place: Place, typed: bool, in_batches: bool) -> N
     integers = [_as_integers(column) for column in (u, v)]
     if integers[0] is not None and integers[1] is not None:
         if in_batches:
-            return unnumbered(integers[0], integers[1])
+            return Unnumbered.of(integers[0], integers[1])
         return number_integers(integers[0], integers[1], overwrite=False)
     codes = np.empty(len(u), np.int32), np.empty(len(u), np.int32)
     known: dict[Any, int] = {}

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..system.threads import Submit
 from ..times import Place
 from .assembly import assemble
 from .bad_rows import BadRows, LeftOut
@@ -48,7 +49,7 @@ class FrameInput:
     def whole(self) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def steps(self) -> Generator[bool, None, None]:
+    def steps(self, _: Submit | None = None) -> Generator[bool, None, None]:
         reader, before = self.frames, 0
         for part in self._parts:
             index, table, rows = None, part, _length(part)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..system.threads import Submit
 from .assembly import assemble, completed
 from .bad_rows import BadRows, LeftOut
 from .file_input import FileInput
@@ -55,9 +56,12 @@ def read_rows(data: Any, options: Reading) -> Rows:
         return completed(rows, source.frames.left_out, options)
 
 
-def read_batches(source: Input, size: int) -> Generator[Rows | None, None, None]:
-    """The rows in batches of `size` or more, and None where the input pauses. None is empty."""
-    with closing(source.steps()) as steps:
+def read_batches(
+    source: Input, size: int, submit: Submit | None = None
+) -> Generator[Rows | None, None, None]:
+    """The rows in batches of `size` or more, and None where the input pauses. No batch is empty.
+    Text is parsed by `submit`, or else by threads of its own."""
+    with closing(source.steps(submit)) as steps:
         for pause in itertools.chain(steps, [None]):
             if source.count >= (size if pause is False else 1):
                 if (rows := source.take()) and len(rows.u):

@@ -41,6 +41,7 @@ class Rows:
     # Only until the rows are `completed`:
     opens: np.ndarray | None = None  # of events: a mask of those that open their link
     unended: np.ndarray | None = None  # a mask of the links with no end, which is then their start
+    unnumbered: bool = False  # whether the labels are just all of `u`, then all of `v`
     typed: bool = False  # whether all was text, as in a file
     textual: bool = False  # whether nodes are text, and any other label stands for its spelling
     text_option: Callable[[], str] = str  # the option that would make them so

@@ -176,7 +176,8 @@ class Intake:
             nodes.textual = True
         ids = nodes.ids(rows.labels)
         if self.places is None or rows.places is None:
-            return ids[rows.u], ids[rows.v]
+            half = len(rows.u)
+            return (ids[:half], ids[half:]) if rows.unnumbered else (ids[rows.u], ids[rows.v])
         self.places.textual = rows.typed
         return ids[rows.u], self.places.ids(rows.places)[rows.v]
 

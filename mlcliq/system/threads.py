@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from .cores import available_cores
@@ -15,6 +15,7 @@ PATIENCE = 0.1  # seconds that a wait for a task lasts, between two signs of lif
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Submit = Callable[..., Future]
 
 
 @contextmanager
@@ -47,10 +48,24 @@ def result_of(future: Future[Result]) -> Result:
     return future.result()
 
 
+@contextmanager
+def pool_of(threads: int, name: str) -> Iterator[Submit]:
+    """Threads that end with the block. Work that they have not begun by then is dropped."""
+    pool = ThreadPoolExecutor(threads, name)
+    try:
+        yield uninterrupted()(pool.submit)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def in_order(
-    function: Callable[[Item], Result], items: Iterable[Item | None], threaded: bool = True
+    function: Callable[[Item], Result],
+    items: Iterable[Item | None],
+    threaded: bool = True,
+    submit: Submit | None = None,
+    ahead: int = 0,
 ) -> Generator[Result | None, None, None]:
-    """`map(function, items)`, a few items ahead. Closing it ends its threads.
+    """`map(function, items)`, a few items `ahead`: by `submit`, or in threads that end with it.
 
     None stands for a pause: it is handed on, and no further item is asked for until it has been.
     An error in getting an item, too, is raised only after the results before it.
@@ -65,19 +80,15 @@ def in_order(
         while len(pending) > but:
             yield result_of(pending.popleft())
 
-    def submit(item: Item) -> None:
-        with uninterrupted():
-            pending.append(pool.submit(function, item))
-
-    with ThreadPoolExecutor(threads, "mlcliq-read") as pool:
+    with nullcontext(submit) if submit else pool_of(threads, "mlcliq-read") as submit:
         try:
             for item in items:
                 if item is None:
                     yield from results(but=0)
                     yield None
                 else:
-                    submit(item)
-                    yield from results(but=2 * threads)
+                    pending.append(submit(function, item))
+                    yield from results(but=ahead or 2 * threads)
         except Exception:
             yield from results(but=0)
             raise

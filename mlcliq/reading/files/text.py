@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...errors import InputError, counted
 from ...kernels.text import parsing as kernels
 from ...system.memory import available_memory
-from ...system.threads import in_order
+from ...system.threads import Submit, in_order
 from ..assembly import assemble
 from ..frames import FrameReader
 from ..roles.names import read_names
@@ -32,6 +32,8 @@ from .workbooks import sheets_as_text
 
 log = logging.getLogger("mlcliq")
 
+_CHUNKS_AHEAD = 16  # enough to go on parsing while one pass is busy with a batch
+
 
 class _Opened(NamedTuple):
     """A file of which the first chunk with a row has been read."""
@@ -52,6 +54,7 @@ class TextReader:
         self.planner = Planner(self.options.columns)
         self.collector: Collector | None = None
         self.left_out = False
+        self.submit: Submit | None = None  # to threads that other work shares
         compile_kernels()
 
     @property
@@ -163,7 +166,10 @@ class TextReader:
         reader.add_fields(layout.fields, first, top=layout.top)
         self.advance(len(first))
         yield False
-        parsed = in_order(reader.prepare, file.chunks.with_pauses(chunks))
+        ahead = _CHUNKS_AHEAD if self.settled.in_batches else 0
+        parsed = in_order(
+            reader.prepare, file.chunks.with_pauses(chunks), submit=self.submit, ahead=ahead
+        )
         with _long_lines_refused(file), contextlib.closing(parsed):
             for prepared in parsed:
                 if prepared:

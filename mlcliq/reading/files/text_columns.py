@@ -16,7 +16,7 @@ from ..bad_rows import BadRows, LeftOut
 from ..options import COMMA
 from ..rows import slices
 from ..settled import Settled
-from ..values.nodes import Coded, Nodes, number_integers, sort_labels, unnumbered
+from ..values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
 from ..values.time_column import TimeColumn
@@ -147,7 +147,7 @@ class Collector:
     def add_integers(
         self, columns: dict[str, np.ndarray], wide: bool, name: str, line: int
     ) -> None:
-        """Add rows on consecutive lines. `wide` is whether a node needs more than 32 bits."""
+        """Add rows on consecutive lines. `wide` is whether a node may need more than 32 bits."""
         rows = self._extend(len(columns["u"]), name, np.array([line]))
         self._add_integer_nodes(rows, columns["u"], columns["v"], wide)
         for role, times in self.times.items():
@@ -212,7 +212,7 @@ class Collector:
     def _nodes(self) -> Nodes:
         u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
         if self.names is None:
-            return unnumbered(u, v) if self.settled.in_batches else number_integers(u, v, True)
+            return Unnumbered.of(u, v) if self.settled.in_batches else number_integers(u, v, True)
 
         def place(code: int) -> str:
             hits = ((rows, (u[rows] == code) | (v[rows] == code)) for rows in slices(len(u)))
@@ -238,4 +238,5 @@ class Collector:
 
 
 def is_wide(*columns: np.ndarray) -> bool:
-    return any(column.min() < -(2**31) or column.max() >= 2**31 for column in columns)
+    """Whether a value is negative or needs over 31 bits, which one look at each tells."""
+    return any(np.bitwise_or.reduce(column) >> 31 for column in columns)

@@ -24,6 +24,17 @@ class Nodes(NamedTuple):
     labels: np.ndarray
 
 
+class Unnumbered(Nodes):
+    """Integers as they stand: the labels are all of `u`, then all of `v`. One pass numbers them
+    later, in its own way."""
+
+    @classmethod
+    def of(cls, u: np.ndarray, v: np.ndarray) -> Nodes:
+        codes = np.arange(2 * len(u), dtype=np.int32)
+        labels = np.concatenate([u, v], dtype=np.int64, casting="unsafe")
+        return cls(codes[: len(u)], codes[len(u) :], labels)
+
+
 def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
     """Number nodes that are integers within int64. With `overwrite`, int32 columns are reused."""
     parts = [(side, rows) for rows in slices(len(u)) for side in (0, 1)]
@@ -62,14 +73,6 @@ def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
     for side, rows in parts:
         codes[side][rows] = index.get_indexer(columns[side][rows].astype(np.int64))
     return Nodes(codes[0], codes[1], np.array(index))
-
-
-def unnumbered(u: np.ndarray, v: np.ndarray) -> Nodes:
-    """Integers as they stand, each its own label. One pass numbers them later, in its own way."""
-    codes = np.arange(2 * len(u), dtype=np.int32)
-    return Nodes(
-        codes[: len(u)], codes[len(u) :], np.concatenate([u, v], dtype=np.int64, casting="unsafe")
-    )
 
 
 def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
