@@ -168,7 +168,7 @@ class OnePass:
         return self.summary(self.search.tally)
 
     def summary(self, tally: Tally) -> Summary:
-        return summary_of(self._links, len(self._nodes.keys()), self._max_degree, tally)
+        return summary_of(self._links, len(self._nodes), self._max_degree, tally)
 
     @contextmanager
     def _running(
@@ -204,7 +204,7 @@ class OnePass:
                 self._show(bar)
                 yield mirror
         if self._whole is None:
-            self._intake.doubt_names(self._intake.nodes.labels(self._nodes.keys())[0], "nodes")
+            self._intake.doubt_nodes(self._nodes.keys())
 
     def _stretches(
         self, listing: bool, submit: Submit | None
@@ -212,8 +212,10 @@ class OnePass:
         if self._whole is not None:
             yield _one_stretch(self._whole)
             return
-        with closing(read_batches(self._input, self.stretch_rows // 4, submit)) as batches:
-            for stretch in Live(self._intake).stretches(batches, self.stretch_rows):
+        live = Live(self._intake)
+        batches = read_batches(self._input, lambda: live.batch_rows(self.stretch_rows), submit)
+        with closing(batches):
+            for stretch in live.stretches(batches, self.stretch_rows):
                 self._intake.shown |= bool(listing and stretch and stretch.own)
                 yield stretch
         self._input.frames.left_out.refuse_if_all()

@@ -74,7 +74,7 @@ class Tracker:
         reader = reader or FrameReader(intake.options, intake.settled)
         reader.settled = intake.settled
         source, arrived = open_input(rows, reader), []
-        with closing(read_batches(source, query.TUNING.stretch_rows)) as batches:
+        with closing(read_batches(source, lambda: query.TUNING.stretch_rows)) as batches:
             for batch in filter(None, batches):
                 if intake.latest is None and self._idle_until is not None:
                     intake.begin(batch)

@@ -21,7 +21,8 @@ from .shapes.attributes import node_attributes
 from .shapes.events import links_of_events, opening_rows, warn_of_open_ends, warn_of_open_starts
 from .values.calendar import CLOCK_FORMS, clock_digits
 from .values.doubts import warn_of_names, warn_of_times
-from .values.nodes import Coded, Nodes, Unnumbered, marked, renumbered, sort_labels
+from .values.node_ids import NodeIds
+from .values.nodes import Coded, Nodes, Unnumbered, marked, nobodies, renumbered, sort_labels
 from .values.time_column import TimeColumn
 from .values.times import PARSERS, parse_columns
 
@@ -41,6 +42,8 @@ class Gathered:
     coded: dict[str, Coded] = field(default_factory=dict)
     absent: dict[str, np.ndarray] = field(default_factory=dict)  # rows with no value, by key
     epsilon: float | None = None
+    textual: bool = False  # whether some nodes have shown that all are text
+    nobodies: tuple[np.ndarray, np.ndarray] | None = None  # of the labels, where those are ids
 
 
 def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled) -> Rows:
@@ -66,19 +69,14 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled)
         rows = _taken(rows, kept)
         coded = {key: Coded(codes[kept], values) for key, (codes, values) in coded.items()}
         open_ends, opens = (None if mask is None else mask[kept] for mask in (open_ends, opens))
-    if plan.sides == ("node", "place"):
-        rows.places = renumbered(labels, gathered.typed, rows.v)
-        rows.labels = renumbered(labels, gathered.typed, rows.u)
-    elif kept is not None:
-        rows.labels = renumbered(labels, gathered.typed, rows.u, rows.v)
-    rows.textual = plan.textual or (gathered.typed and rows.labels.dtype == object)
-    rows.unnumbered = isinstance(gathered.nodes, Unnumbered) and kept is None
     rows.typed, rows.text_option = gathered.typed, plan.text_option
-    if plan.textual and not settled.in_batches:
-        _spell_nodes(rows)
-    if not settled.in_batches:  # only a stream has them
+    rows.textual = plan.textual or gathered.textual
+    if settled.in_batches:
+        _identify(rows, gathered, plan, settled.nodes)
+    else:
+        _label(rows, plan, anew=kept is not None)
         rows.attributes = node_attributes(
-            coded, rows.u, rows.v, rows.labels, rows.place, gathered.typed
+            coded, rows.u, rows.v, rows.labels, rows.place, rows.typed
         )
 
     for k, (column, refusal) in enumerate(plan.to_check.items()):
@@ -107,19 +105,37 @@ def completed(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
     return rows if rows.opens is None else links_of_events(rows, rows.opens)
 
 
-def _spell_nodes(rows: Rows) -> None:
-    v = rows.v if rows.places is None else rows.u.copy()
-    names = list(map(str, rows.labels.tolist()))
-    rows.labels = sort_labels(rows.u, v, names, distinct=False).labels
+def _label(rows: Rows, plan: Plan, anew: bool) -> None:
+    """Give nodes and places their own labels; `anew` where rows have been left out."""
+    labels, visits = rows.labels, plan.sides == ("node", "place")
+    if visits:
+        rows.places = renumbered(labels, rows.typed, rows.v)
+        rows.labels = renumbered(labels, rows.typed, rows.u)
+    elif anew:
+        rows.labels = renumbered(labels, rows.typed, rows.u, rows.v)
+    if plan.textual:
+        names, v = list(map(str, rows.labels.tolist())), rows.u.copy() if visits else rows.v
+        rows.labels = sort_labels(rows.u, v, names, distinct=False).labels
+
+
+def _identify(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> None:
+    ids, count = rows.labels, len(rows.u)
+    if gathered.nobodies is None:
+        ids = nodes.ids(ids, rows.typed or rows.textual)
+    if isinstance(gathered.nodes, Unnumbered) and len(ids) == 2 * count:
+        rows.u, rows.v = ids[:count], ids[count:]
+    else:
+        rows.u, rows.v = ids[rows.u], ids[rows.v]
+    rows.labels = np.empty(0, np.int64)
+    rows.places = rows.labels if plan.sides == ("node", "place") else None
 
 
 def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
     (u, v, labels), bad = gathered.nodes, gathered.bad
-    if labels.dtype != object and not markers and not gathered.absent:
+    if labels.dtype != object and not (markers or gathered.absent or gathered.nobodies):
         return
     blank_is_marker = bool(markers) and marked(np.array([""], object), markers or [])[0]
-    empty = labels == "" if labels.dtype == object else np.zeros(len(labels), bool)
-    nobody = marked(labels, markers) if markers else empty & False
+    empty, nobody = gathered.nobodies or nobodies(labels, markers)
     blanks = {
         role: gathered.absent.get(key, False) | empty[codes]
         for role, key, codes in zip(plan.sides, "uv", (u, v), strict=True)

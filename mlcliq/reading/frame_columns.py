@@ -175,7 +175,7 @@ def _nodes(u: Cells, v: Cells, place: Place, typed: bool, in_batches: bool) -> N
     endless = [known[node] for node in (np.inf, -np.inf) if node in known]
     for code in endless:
         labels[code] = ""
-    if in_batches and not typed:
+    if in_batches:
         return Nodes(*codes, np.fromiter(labels, object, len(labels)))
     return sort_labels(*codes, whole_if_all_are(labels, typed), distinct=not endless)
 

@@ -133,10 +133,9 @@ class FrameReader:
             columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
             self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
         gathered = gather(columns, self.bad, self.options.time_format, self.typed, self.settled)
-        rows = assemble(gathered, plan, self.options, self.settled)
-        rows.textual |= turned
+        gathered.textual = turned
         self._begin_batch()
-        return rows
+        return assemble(gathered, plan, self.options, self.settled)
 
     def _turns_to_text(self) -> bool:
         """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""

@@ -6,7 +6,7 @@ ways bring the planned columns to `assembly`, which leaves their spelling to `va
 
 import itertools
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import Any
 
@@ -57,13 +57,13 @@ def read_rows(data: Any, options: Reading) -> Rows:
 
 
 def read_batches(
-    source: Input, size: int, submit: Submit | None = None
+    source: Input, size: Callable[[], int], submit: Submit | None = None
 ) -> Generator[Rows | None, None, None]:
-    """The rows in batches of `size` or more, and None where the input pauses. No batch is empty.
+    """The rows in batches of `size()` or more, and None where the input pauses. No batch is empty.
     Text is parsed by `submit`, or else by threads of its own."""
     with closing(source.steps(submit)) as steps:
         for pause in itertools.chain(steps, [None]):
-            if source.count >= (size if pause is False else 1):
+            if source.count >= (size() if pause is False else 1):
                 if (rows := source.take()) and len(rows.u):
                     yield rows
                 del rows

@@ -20,8 +20,8 @@ class Rows:
     into which `v` then points. The arrays are contiguous, writable and shared with nobody,
     since a stream is made in place.
 
-    A batch of a longer input is not `completed`: its `labels` are in no order, and integers among
-    them may repeat.
+    A batch of a longer input is not `completed`. Its `u` and `v` are the int64 ids of
+    `Settled.nodes`, and its `labels` and `places` are empty.
     """
 
     u: np.ndarray
@@ -41,9 +41,8 @@ class Rows:
     # Only until the rows are `completed`:
     opens: np.ndarray | None = None  # of events: a mask of those that open their link
     unended: np.ndarray | None = None  # a mask of the links with no end, which is then their start
-    unnumbered: bool = False  # whether the labels are just all of `u`, then all of `v`
     typed: bool = False  # whether all was text, as in a file
-    textual: bool = False  # whether nodes are text, and any other label stands for its spelling
+    textual: bool = False  # whether all nodes are text, even if they look like integers
     text_option: Callable[[], str] = str  # the option that would make them so
 
 

@@ -7,12 +7,15 @@ stood among the earlier ones.
 import copy
 from dataclasses import dataclass, field
 
+from .values.node_ids import NodeIds
+
 
 @dataclass
 class Settled:
-    """Plain values, which a `Tracker` copies and stores."""
+    """A `Tracker` copies and stores it."""
 
     in_batches: bool = False
+    nodes: NodeIds = field(default_factory=NodeIds)
     columns: dict[str, str] = field(default_factory=dict)  # the roles, by the repr of a header
     parsers: dict[str, str] = field(default_factory=dict)  # how each role's times are spelled
     number_style: str | None = None

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -16,8 +16,8 @@ from ..reading.options import Reading
 from ..reading.rows import Rows
 from ..reading.settled import Settled
 from ..reading.values.doubts import warn_of_names
+from ..reading.values.node_ids import are_names
 from ..times import MAX_TICK, Clock, Duration, Place, Times, align, decimal_places, encode
-from .node_ids import NodeIds
 
 log = logging.getLogger("mlcliq")
 
@@ -60,8 +60,7 @@ def refuse_share(duration: Duration | None, name: str) -> None:
 class Intake:
     options: Reading
     settled: Settled
-    nodes: NodeIds = field(default_factory=NodeIds)
-    places: NodeIds | None = None  # of visits
+    visits: bool = False
     latest: Times | None = None  # the time that the input has reached, on the finest clock so far
     delta: Duration = _NO_TIME  # in the unit of the clock
     epsilon: float | None = None
@@ -69,14 +68,13 @@ class Intake:
     shown: bool = False  # whether the user may have seen nodes, whose kind then cannot change
 
     def copy(self) -> "Intake":
-        places = self.places and self.places.copy()
-        return replace(self, settled=self.settled.copy(), nodes=self.nodes.copy(), places=places)
+        return replace(self, settled=self.settled.copy())
 
     def admit(self, rows: Rows) -> Arrived:
         """`rows` is not empty, and is overwritten."""
         if self.latest is None:
             self.begin(rows)
-        if (rows.places is None) != (self.places is None):
+        if (rows.places is not None) != self.visits:
             raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
         self._move_on(rows.start, rows.place)
         start, end, clock = self._intervals(rows)
@@ -87,7 +85,10 @@ class Intake:
             does = np.where(rows.unended, OPENS, LINK)
         if self.options.half_open:
             self._doubt_empty_links((start == end) & (does is None or does == LINK), rows.place)
-        return Arrived(Links(start, end, *self._ids(rows)), clock, rows.place, does)
+        self._note_nodes(rows)
+        if self.settled.is_new("first nodes"):
+            self.doubt_nodes(np.unique(rows.u if self.visits else [rows.u, rows.v]))
+        return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, does)
 
     def idle_until(self, t: Any) -> list[Arrived]:
         """A row that only moves the time on to `t`, unless the input has got there."""
@@ -126,16 +127,14 @@ class Intake:
         if options.half_open and not amount and rows.end is None and rows.opens is None:
             raise InputError("with exclusive ends every link is empty: give a delta above 0")
         self.delta = Duration.of(amount, clock)
-        self.places = None if rows.places is None else NodeIds()
+        self.visits = rows.places is not None
         self.latest = Times(np.empty(0, np.int64), clock)
-        for labels, noun in ((rows.labels, "nodes"), (rows.places, "places")):
-            if labels is not None:
-                self.doubt_names(labels if labels.dtype == object else np.unique(labels), noun)
 
-    def doubt_names(self, labels: np.ndarray, noun: str) -> None:
-        told = noun in self.settled.said
-        if not told and warn_of_names(labels, noun, self.options.missing is None):
-            self.settled.said.add(noun)
+    def doubt_nodes(self, ids: np.ndarray) -> None:
+        """Warn, once, of what is odd about these distinct ids. They are overwritten."""
+        said, markers = self.settled.said, self.options.missing is None
+        if "nodes" not in said and warn_of_names(self.settled.nodes.sorted(ids), "nodes", markers):
+            said.add("nodes")
 
     def _move_on(self, start: Times, place: Place) -> None:
         assert self.latest
@@ -168,29 +167,18 @@ class Intake:
             where = place(int(empty.argmax()))
             log.warning("dropped the links that are empty with exclusive ends, from %s on", where)
 
-    def _ids(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
-        nodes = self.nodes
-        if rows.textual and not nodes.textual:
-            if self.shown and "integer" in nodes.samples:
-                raise _turned_to_text(rows)
+    def _note_nodes(self, rows: Rows) -> None:
+        nodes, sides = self.settled.nodes, (rows.u,) if self.visits else (rows.u, rows.v)
+        if nodes.textual:
+            return
+        may_be_named = rows.textual or (rows.typed and nodes.others)
+        named = np.any(list(map(are_names, sides)), axis=0) if may_be_named else np.zeros(1, bool)
+        if rows.textual or named.any():
+            if "integer" in nodes.samples and (self.shown or nodes.has_numerals()):
+                raise InputError(
+                    f"{rows.place(int(named.argmax()))}: a node is a name, so all nodes are, but "
+                    f"earlier ones have been taken for integers: give {rows.text_option()}"
+                )
             nodes.textual = True
-        ids = nodes.ids(rows.labels)
-        if self.places is None or rows.places is None:
-            half = len(rows.u)
-            return (ids[:half], ids[half:]) if rows.unnumbered else (ids[rows.u], ids[rows.v])
-        self.places.textual = rows.typed
-        return ids[rows.u], self.places.ids(rows.places)[rows.v]
-
-
-def _turned_to_text(rows: Rows) -> InputError:
-    named = np.array(
-        [
-            not str(node).removeprefix("-").isdecimal() or str(node) != str(int(node))
-            for node in rows.labels.tolist()
-        ]
-    )
-    row = int((named[rows.u] | (rows.places is None and named[rows.v])).argmax())
-    return InputError(
-        f"{rows.place(row)}: a node is a name, so all nodes are, but the earlier ones have been "
-        f"given out as integers: give {rows.text_option()}"
-    )
+        for side in sides:
+            nodes.note_kinds(side)

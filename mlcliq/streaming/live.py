@@ -4,6 +4,7 @@ A link is over once the input has passed its end, for no later row can renew it.
 """
 
 import bisect
+import copy
 import itertools
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
@@ -17,6 +18,7 @@ from ..reading.intervals import snap_to_starts
 from ..reading.rows import Rows
 from ..reading.shapes.events import warn_of_open_ends
 from ..reading.shapes.visits import links_of_stays, stays_of
+from ..reading.values.node_ids import are_names
 from ..system.memory import SPARE_BYTES, available_memory
 from ..times import Clock, Times, align
 from .intake import LINK, Arrived, Intake
@@ -24,7 +26,9 @@ from .numbering import Numbering
 from .open_links import OpenLinks
 from .stretch import Stretch
 
-_RATIO = 2  # a stretch has at least so many rows for each link that is alive before it
+# Each stretch handles all links that are alive, and each of its names as a Python object. To be
+# worth that, it has so many rows for each.
+_RATIO = 2
 _VISITS = 32  # links that a visit is expected to make
 _LINK_BYTES = 150  # at the peak of a stretch and its search
 
@@ -44,6 +48,7 @@ class Live:
     open: OpenLinks = field(default_factory=OpenLinks)
     span: Links = field(default_factory=_no_links)  # from the time reached to the latest end
     nodes: int = 0  # in the last stretch
+    names: int = 0  # the same, but for integers
 
     def copy(self) -> "Live":
         """One that can go on without changing this one."""
@@ -75,7 +80,7 @@ class Live:
         """Take in some rows. If they are the `last`, all links are over."""
         intake, half_open = self.intake, bool(self.intake.options.half_open)
         links = _joined(self._links_of(arrived) if arrived else [self.links])
-        if intake.places is not None and arrived:
+        if intake.visits and arrived:
             links = _joined([self.links, self._meetings(links)])
         useless = links.u == links.v
         if half_open:
@@ -85,7 +90,7 @@ class Live:
 
         numbering = Numbering(self.nodes)
         links, _ = simplify(links._replace(u=numbering.add(links.u), v=numbering.add(links.v)))
-        self.nodes = numbering.count
+        self.nodes, self.names = numbering.count, int(np.count_nonzero(are_names(numbering.keys)))
         over = last or not len(links.u)
         alive = links.take(slice(0) if over else np.flatnonzero(links.end >= self.span.start[0]))
         self.links = alive._replace(u=numbering.keys[alive.u], v=numbering.keys[alive.v])
@@ -93,15 +98,19 @@ class Live:
         def rows() -> str:
             return f"from {arrived[0].place(0)} to {arrived[-1].place(len(arrived[-1]) - 1)}"
 
-        about = intake.nodes.copy().labels, self.clock or Clock(), half_open, rows
+        about = copy.copy(intake.settled.nodes).labels, self.clock or Clock(), half_open, rows
         return Stretch(links, len(alive.u), numbering.keys, *about)
 
     def warn_of_open_ends(self) -> None:
         warn_of_open_ends(len(self.open.u), None)
 
+    def batch_rows(self, size: int) -> int:
+        """How many rows are best read at a time, for stretches of this `size`."""
+        return max(size // 4, self.names)
+
     def _rows_wanted(self, size: int) -> int:
-        rows = max(size, _RATIO * len(self.links.u))
-        if self.intake.places is not None:
+        rows = max(size, _RATIO * len(self.links.u), _RATIO * self.names)
+        if self.intake.visits:
             return max(1, rows // _VISITS)
         needed = _LINK_BYTES * (rows + len(self.links.u))
         if rows > size and needed > SPARE_BYTES and needed > available_memory():
@@ -118,7 +127,7 @@ class Live:
         since = int(self.span.start[0]) if len(self.span.start) else 0
         earlier = self.span.start
         self.span = Links(*np.array([[parts[-1].start[-1]], [latest_end], [0], [0]]))
-        visits = self.intake.places is not None
+        visits = self.intake.visits
         alive = self.stays if visits else self.links
         starts = [earlier, *(part.start for part in parts)]
         if len(self.open.u) or any(part.does is not None for part in arrived):
@@ -161,14 +170,13 @@ class Live:
 
     def _meetings(self, visits: Links) -> Links:
         """The links of these visits. Those among stays that were alive before are alive too."""
-        assert self.intake.places
         if half_open := bool(self.intake.options.half_open):
             visits = visits.take(visits.start < visits.end)
         nodes, places = Numbering(), Numbering()
         stays = stays_of(visits._replace(u=nodes.add(visits.u), v=places.add(visits.v)))
         alive = stays.take(stays.end >= self.span.start[0])
         self.stays = alive._replace(u=nodes.keys[alive.u], v=places.keys[alive.v])
-        names, code = self.intake.places.labels(places.keys)
+        names, code = self.intake.settled.nodes.labels(places.keys)
         links = links_of_stays(stays._replace(v=code[stays.v]), names, half_open)
         return links._replace(u=nodes.keys[links.u], v=nodes.keys[links.v])
 

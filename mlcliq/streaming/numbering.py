@@ -74,5 +74,8 @@ class KeySet:
         self._small[keys] = True
         self._largest = max(self._largest, int(keys.max(initial=0)))
 
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self._small[: self._largest + 1])) + self._others.count
+
     def keys(self) -> np.ndarray:
         return np.append(np.flatnonzero(self._small[: self._largest + 1]), self._others.keys)

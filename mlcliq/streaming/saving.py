@@ -7,20 +7,22 @@ import numpy as np
 from ..links import Links
 from ..reading.options import Reading
 from ..reading.settled import Settled
+from ..reading.values.node_ids import NodeIds
 from ..times import Duration, Times
 from .intake import Intake
 from .live import Live
-from .node_ids import NodeIds
 from .numbering import Numbering
 from .open_links import OpenLinks
 
 
 def saved(live: Live) -> dict[str, Any]:
     intake, open = live.intake, live.open
+    settled = vars(intake.settled.copy())
+    nodes = settled.pop("nodes")
     return {
-        "settled": vars(intake.settled.copy()),
-        "nodes": _saved_ids(intake.nodes),
-        "places": intake.places and _saved_ids(intake.places),
+        "settled": settled,
+        "nodes": (nodes.textual, list(nodes.others), nodes.samples),
+        "visits": intake.visits,
         "latest": intake.latest and tuple(intake.latest),
         "delta": tuple(intake.delta),
         "rounding": (intake.epsilon, intake.longest),
@@ -35,8 +37,8 @@ def saved(live: Live) -> dict[str, Any]:
 
 
 def restored(state: dict[str, Any], options: Reading) -> Live:
-    intake = Intake(options, Settled(**state["settled"]), NodeIds.of(*state["nodes"]))
-    intake.places = state["places"] and NodeIds.of(*state["places"])
+    settled = Settled(**state["settled"], nodes=NodeIds.of(*state["nodes"]))
+    intake = Intake(options, settled, state["visits"])
     intake.latest = state["latest"] and Times(*state["latest"])
     intake.delta = Duration(*state["delta"])
     (intake.epsilon, intake.longest), intake.shown = state["rounding"], state["shown"]
@@ -45,7 +47,3 @@ def restored(state: dict[str, Any], options: Reading) -> Live:
     open = OpenLinks(u, v, Numbering.of(sides), Numbering.of(closed), earlier)
     links, stays, span = (Links(*map(np.array, state[name])) for name in ("links", "stays", "span"))
     return Live(intake, state["clock"], links, stays, open, span)
-
-
-def _saved_ids(ids: NodeIds) -> tuple[Any, ...]:
-    return ids.textual, list(ids.others), dict(ids.samples)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mlcliq.streaming.node_ids import NodeIds
+from mlcliq.reading.values.node_ids import NodeIds
 from mlcliq.streaming.numbering import KeySet, Numbering
 
 keys = st.lists(st.integers(0, 200) | st.integers(-(2**63), 2**63 - 1), max_size=150)
@@ -21,13 +21,14 @@ def test_keys_are_numbered_in_order_of_appearance(batches, asked):
         assert codes.tolist() == [right.setdefault(key, len(right)) for key in batch]
     assert numbering.has(np.array(asked, np.int64)).tolist() == [key in right for key in asked]
     assert numbering.keys.tolist() == list(right)
+    assert len(distinct) == len(right)
     assert sorted(distinct.keys().tolist()) == sorted(right)
 
 
 def test_no_integer_is_taken_for_a_name():
     nodes = NodeIds()
-    named = nodes.ids(np.array(["a", 7, "7", 2**70], object))
-    numbers = nodes.ids(np.array([-(2**63), 7, -(2**63) + 1]))
+    named = nodes.ids(np.array(["a", 7, "7", 2**70], object), as_text=False)
+    numbers = nodes.ids(np.array([-(2**63), 7, -(2**63) + 1]), as_text=False)
     ids = np.unique([*named, *numbers])
     labels, places = nodes.labels(ids)
     assert len(ids) == 6

@@ -18,7 +18,7 @@ from .streams import Stream
 log = logging.getLogger("mlcliq")
 
 SAMPLE = 1 << 20  # bytes in the first chunk, from which the layout is found
-CHUNK = 1 << 20
+CHUNK = 1 << 21
 MAX_LINE = 1 << 22
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

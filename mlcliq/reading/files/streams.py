@@ -74,7 +74,7 @@ class Stream(io.RawIOBase):
 class LiveStream(Stream):
     """A pipe or the like, of which what has arrived is handed on without waiting for more."""
 
-    GATHERED = 9 << 17  # bytes; more than a chunk, so that a fast pipe is seen not to be dry
+    GATHERED = 17 << 17  # bytes; more than a chunk, so that a fast pipe is seen not to be dry
     SECONDS = 0.05  # for which they are gathered
 
     @classmethod

@@ -32,8 +32,6 @@ from .workbooks import sheets_as_text
 
 log = logging.getLogger("mlcliq")
 
-_CHUNKS_AHEAD = 16  # enough to go on parsing while one pass is busy with a batch
-
 
 class _Opened(NamedTuple):
     """A file of which the first chunk with a row has been read."""
@@ -166,10 +164,7 @@ class TextReader:
         reader.add_fields(layout.fields, first, top=layout.top)
         self.advance(len(first))
         yield False
-        ahead = _CHUNKS_AHEAD if self.settled.in_batches else 0
-        parsed = in_order(
-            reader.prepare, file.chunks.with_pauses(chunks), submit=self.submit, ahead=ahead
-        )
+        parsed = in_order(reader.prepare, file.chunks.with_pauses(chunks), submit=self.submit)
         with _long_lines_refused(file), contextlib.closing(parsed):
             for prepared in parsed:
                 if prepared:
@@ -197,8 +192,7 @@ class TextReader:
             _doubt_first_row(table, keys)
         if self.collector is None:
             visits = self.planner.first is not None and "place" in self.planner.first.roles
-            time_format = self.options.time_format
-            self.collector = Collector(keys, time_format, visits, self.settled, self.bad_rows)
+            self.collector = Collector(keys, self.options, visits, self.settled, self.bad_rows)
             whole = not self.settled.in_batches
             if whole and self.opener.total and (done := self.opener.position()):
                 expected = int(1.25 * len(layout.sample) * self.opener.total / done)

@@ -2,7 +2,6 @@
 
 import bisect
 import re
-import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,18 +12,17 @@ from ...kernels.text.parsing import CANONICAL, DECIMAL
 from ...times import MAX_TICK, Clock, Times
 from ..assembly import Gathered, holds_times
 from ..bad_rows import BadRows, LeftOut
-from ..options import COMMA
-from ..rows import slices
+from ..options import COMMA, Reading
 from ..settled import Settled
-from ..values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels
+from ..values.nodes import Coded, Nodes, Unnumbered, number_integers
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
 from ..values.time_column import TimeColumn
 from ..values.times import takes_format
 from .decoding import decode_names
+from .node_names import KnownNames, named_nodes
 
 MAX_ROWS = 2**31 - 1
-_INVISIBLE = "\xa0\u200b\u202f\ufeff"  # trimmed from names like spaces
 
 
 class Places:
@@ -98,20 +96,21 @@ class Collector:
     def __init__(
         self,
         keys: Iterable[str],
-        time_format: str | None,
+        options: Reading,
         visits: bool,
         settled: Settled,
         left_out: LeftOut,
     ) -> None:
-        self.keys, self.time_format, self.visits = list(keys), time_format, visits
+        self.keys, self.time_format, self.visits = list(keys), options.time_format, visits
         self.settled, self.left_out = settled, left_out
+        self.names: Names | None = None
+        self.known = KnownNames(settled, options.missing)
         self._begin_batch()
 
     def _begin_batch(self) -> None:
         self.count, self.place = 0, Places()
         self.bad = BadRows(self.left_out, self.place)
         self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
-        self.names: Names | None = None
         others = [key for key in self.keys if key not in self.nodes]
         timed = filter(holds_times, others)
         self.times = {key: GrowingTimes(key, self.bad, np.empty(0, np.int64)) for key in timed}
@@ -194,6 +193,7 @@ class Collector:
             column.ticks = column.ticks[: self.count]
         coded = {key: self._coded(key) for key in self.values}
         gathered = Gathered(self._nodes(), self.bad, typed=True, times={**self.times}, coded=coded)
+        gathered.nobodies = self.known.nobodies if self.names else None
         rows = self.count
         self._begin_batch()
         self.reserve(rows + rows // 8 if self.settled.in_batches else 0)
@@ -213,28 +213,11 @@ class Collector:
         u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
         if self.names is None:
             return Unnumbered.of(u, v) if self.settled.in_batches else number_integers(u, v, True)
-
-        def place(code: int) -> str:
-            hits = ((rows, (u[rows] == code) | (v[rows] == code)) for rows in slices(len(u)))
-            return next(
-                self.place(rows.start + int(hit.argmax())) for rows, hit in hits if hit.any()
-            )
-
+        if self.settled.in_batches:
+            self.known.learn(u, v, self.names, self.place)
+            return Nodes(u, v, self.known.ids)
         packed, self.names = self.names.packed(), None
-        names = decode_names(packed, place, self.settled)
-        if not packed.isascii():
-            names = [name.strip(_INVISIBLE) for name in names]
-            composed = [unicodedata.normalize("NFC", name) for name in names]
-            if self.settled.in_batches:  # an accent can be stored in two ways: the first one stays
-                first = self.settled.spellings.setdefault
-                names = [
-                    n if n.isascii() else first(c, n) for c, n in zip(composed, names, strict=True)
-                ]
-            elif len(set(composed)) < len(set(names)):
-                names = composed
-            if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names):
-                return sort_labels(u, v, list(map(int, names)), distinct=False)
-        return sort_labels(u, v, names, distinct=packed.isascii())
+        return named_nodes(u, v, packed, self.place, self.settled)
 
 
 def is_wide(*columns: np.ndarray) -> bool:

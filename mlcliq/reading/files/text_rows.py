@@ -71,6 +71,7 @@ class RowReader:
         self.time = next(times, None)
         self.cut_short = False  # whether the latest row is the only one that stops early
         self.open_ends = 0
+        self.likely_bytes = 2 * len(keys)  # in a row, at least; room for more rows takes memory
         self.warned: set[str] = set()
         self.slots = np.full(layout.width, -1)
         self.separate = len(set(used)) == len(used) == len(keys) and max(used) < layout.width
@@ -80,12 +81,14 @@ class RowReader:
     def prepare(self, chunk: bytes) -> tuple[bytes, Clean | Fields]:
         """Parse or split a chunk as if it began a row. Other threads do this ahead of `add`."""
         if self.separate and self.collector.takes_integers():
-            out = np.empty((len(self.keys), len(chunk) // (2 * len(self.keys)) + 1), np.int64)
             text, size = np.frombuffer(chunk, np.uint8), len(chunk) - SPARE
-            rows = kernels.parse_clean(text, size, self.layout.separator, self.slots, out)
-            if rows > 0:
-                columns = dict(zip(self.keys, out[:, :rows], strict=True))
-                return chunk, Clean(columns, is_wide(columns["u"], columns["v"]))
+            for shortest in (self.likely_bytes, 2 * len(self.keys)):  # for a row
+                out = np.empty((len(self.keys), size // shortest + 1), np.int64)
+                rows = kernels.parse_clean(text, size, self.layout.separator, self.slots, out)
+                if rows > 0:
+                    self.likely_bytes = 3 * size // (4 * rows)
+                    columns = dict(zip(self.keys, out[:, :rows], strict=True))
+                    return chunk, Clean(columns, is_wide(columns["u"], columns["v"]))
         return chunk, Fields(unpadded(chunk), self.layout.separator)
 
     def add(self, chunk: bytes, prepared: Clean | Fields) -> None:

@@ -13,7 +13,7 @@ from ...times import Times
 from ..bad_rows import BadRows
 from ..rows import Rows
 from ..settled import Settled
-from ..values.nodes import Coded, Nodes
+from ..values.nodes import Coded, Nodes, Unnumbered
 
 log = logging.getLogger("mlcliq")
 
@@ -82,8 +82,9 @@ def opening_rows(events: Coded, nodes: Nodes, bad: BadRows, settled: Settled) ->
     opens = settled.opens or {word: _OPENS[word] for word in words if word in _OPENS}
     unusual = len(set(words)) == 2 and len(opens) < 2
     if unusual and settled.is_new("events"):
-        codes = pd.factorize(nodes.labels)[0] if nodes.labels.dtype != object else None
-        u, v = (side if codes is None else codes[side] for side in nodes[:2])
+        u, v = nodes[:2]
+        if isinstance(nodes, Unnumbered):
+            u, v = pd.factorize(nodes.labels)[0].reshape(2, -1)
         order, first = _by_pair(u, v, np.flatnonzero(events.codes >= 0), directed=False)
         firsts = pd.Series(np.array(words)[events.codes[order[first]]]).value_counts()
         opener = next((w for w in words if opens.get(w)), None) or next(

@@ -139,6 +139,12 @@ def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndar
     return labels
 
 
+def nobodies(labels: np.ndarray, markers: list[Any] | None) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the labels that are empty, and of those that are `marked`."""
+    empty = labels == "" if labels.dtype == object else np.zeros(len(labels), bool)
+    return empty, marked(labels, markers) if markers else np.zeros_like(empty)
+
+
 def marked(labels: np.ndarray, markers: list[Any]) -> np.ndarray:
     """A mask of the labels that are among `markers`, as they are or as they are spelled."""
     texts = {re.sub(r"^(-?\d+)\.0+$", r"\1", str(marker)) for marker in markers}

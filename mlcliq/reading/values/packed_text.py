@@ -126,8 +126,8 @@ class Names:
         )
         return codes
 
-    def packed(self) -> bytes:
-        return self._data[: self._offsets[self.count]].tobytes()
+    def packed(self, first: int = 0) -> bytes:
+        return self._data[self._offsets[first] : self._offsets[self.count]].tobytes()
 
 
 def with_room(array: np.ndarray, used: int, size: int) -> np.ndarray:

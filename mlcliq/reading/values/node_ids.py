@@ -9,12 +9,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..links import stable_order
-from ..reading.values.nodes import sort_labels
+from ...links import stable_order
+from .nodes import sort_labels
 
 _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
 _PLAIN = re.compile("0|-?[1-9][0-9]{0,18}")
+
+
+def are_names(ids: Any) -> Any:
+    """Whether they are of nodes that are not their own ids."""
+    return ids < _LEAST_INTEGER
 
 
 @dataclass
@@ -23,38 +29,60 @@ class NodeIds:
     others: list[Any] = field(default_factory=list)  # the nodes that are not their own ids
     samples: dict[str, int] = field(default_factory=dict)  # an id for each kind of node so far
     _ids: dict[Any, int] = field(default_factory=dict)
+    _kinds: set[str] = field(default_factory=set)  # of the others
 
     @classmethod
     def of(cls, textual: bool, others: list[Any], samples: dict[str, int]) -> "NodeIds":
-        return cls(textual, others, samples, {node: _BOTTOM + k for k, node in enumerate(others)})
+        ids = {node: _BOTTOM + k for k, node in enumerate(others)}
+        return cls(textual, others, samples, ids, {type(node).__name__ for node in others})
 
-    def copy(self) -> "NodeIds":
+    def __copy__(self) -> "NodeIds":
         """The two share their tables, which only grow."""
         return replace(self, samples=dict(self.samples))
 
-    def ids(self, labels: np.ndarray) -> np.ndarray:
-        if labels.dtype != object and labels.min() >= _LEAST_INTEGER:
-            self.samples.setdefault("integer", int(labels[0]))
+    def ids(self, labels: np.ndarray, as_text: bool) -> np.ndarray:
+        """If `as_text`, each label stands for its spelling."""
+        if labels.dtype != object and not are_names(labels.min(initial=0)):
             return labels
-        nodes = list(map(str, labels.tolist())) if self.textual else labels.tolist()
+        nodes = list(map(str, labels.tolist())) if as_text else labels.tolist()
         found: list[Any] = list(map(self._ids.get, nodes))
         if None in found:
-            found = [self._new(n) if id is None else id for n, id in zip(nodes, found, strict=True)]
-        for kind in set(map(type, nodes)):
-            id = next(id for node, id in zip(nodes, found, strict=True) if type(node) is kind)
-            self.samples.setdefault("integer" if id >= _LEAST_INTEGER else kind.__name__, id)
+            pairs = zip(nodes, found, strict=True)
+            found = [self._new(node, as_text) if id is None else id for node, id in pairs]
         return np.array(found, np.int64)
 
-    def _new(self, node: Any) -> int:
-        whole = type(node) is int or (type(node) is float and node.is_integer())
-        if (whole or (self.textual and _PLAIN.fullmatch(node))) and (
-            _LEAST_INTEGER <= int(node) < 2**63
-        ):
+    def _new(self, node: Any, as_text: bool) -> int:
+        if as_text:
+            whole = bool(_PLAIN.fullmatch(node))
+        else:
+            whole = type(node) is int or (type(node) is float and node.is_integer())
+        if whole and _LEAST_INTEGER <= int(node) < 2**63:
             return int(node)
         if node not in self._ids:
             self.others.append(node)
+            self._kinds.add(type(node).__name__)
             self._ids[node] = _BOTTOM + len(self.others) - 1
         return self._ids[node]
+
+    def note_kinds(self, ids: np.ndarray) -> None:
+        """Of nodes that are in the stream."""
+        named = are_names(ids if self.others else ids[:1])
+        if not named.all():
+            self.samples.setdefault("integer", int(ids[named.argmin()]))
+        if not self.textual and not self._kinds <= self.samples.keys():
+            for id in pd.unique(ids[named]).tolist():
+                self.samples.setdefault(type(self.others[id - _BOTTOM]).__name__, id)
+
+    def has_numerals(self) -> bool:
+        """Whether some names were kept apart from the integers that they spell."""
+        return any(isinstance(node, str) and _PLAIN.fullmatch(node) for node in self.others)
+
+    def sorted(self, ids: np.ndarray) -> np.ndarray:
+        """Just the `labels`. The ids are overwritten."""
+        if self.textual or self.others:
+            return self.labels(ids)[0]
+        ids.sort()
+        return ids
 
     def labels(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sorted labels of distinct ids, and the place of each id among them. Where nodes are
