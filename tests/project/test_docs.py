@@ -49,7 +49,7 @@ def test_links_lead_somewhere(page):
 def test_the_reference_names_everything_public():
     reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
     names = {*mlcliq.__all__, *mlcliq.plot.__all__}
-    for kind in (mlcliq.LinkStream, mlcliq.Cliques):
+    for kind in (mlcliq.LinkStream, mlcliq.Cliques, mlcliq.Tracker):
         names |= {name for name in dir(kind) if not name.startswith("_")}
     for command, parser in make_parser()._subparsers._group_actions[0].choices.items():
         names |= {command, *re.findall(r"--[a-z-]+", parser.format_usage())}
@@ -59,6 +59,6 @@ def test_the_reference_names_everything_public():
 def test_every_function_and_method_has_an_example():
     things = [getattr(mlcliq, name) for name in mlcliq.__all__]
     things += [getattr(mlcliq.plot, name) for name in mlcliq.plot.__all__]
-    for kind in (mlcliq.LinkStream, mlcliq.Cliques):
+    for kind in (mlcliq.LinkStream, mlcliq.Cliques, mlcliq.Tracker):
         things += [getattr(kind, name) for name in dir(kind) if not name.startswith("_")]
     assert [t.__name__ for t in filter(inspect.isroutine, things) if ">>>" not in t.__doc__] == []

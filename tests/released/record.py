@@ -49,7 +49,7 @@ def interface():
     """The public names, with the parameters of those that are called, and the flags."""
     things = {name: getattr(mlcliq, name) for name in mlcliq.__all__}
     things |= {f"plot.{name}": getattr(mlcliq.plot, name) for name in mlcliq.plot.__all__}
-    for kind in (mlcliq.LinkStream, mlcliq.Cliques):
+    for kind in (mlcliq.LinkStream, mlcliq.Cliques, mlcliq.Tracker):
         public = (name for name in dir(kind) if not name.startswith("_"))
         things |= {f"{kind.__name__}.{name}": getattr(kind, name) for name in public}
     names = {n: parameters(t) if inspect.isroutine(t) else None for n, t in things.items()}
