@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..system.threads import Submit
 from ..times import Place
 from .assembly import assemble
@@ -18,12 +19,14 @@ from .objects import Cells, Part, array, framed, series
 from .options import Reading
 from .roles.names import read_name
 from .roles.planner import Planner
+from .roles.rules import make_plan
 from .roles.table import Table
 from .roles.wanted import Wanted
 from .rows import Rows
 from .settled import Settled
 
 SAMPLE = 50_000  # rows from which a plan is made
+_TELLING = 1000  # rows that an iterator may be waited for, where their values must tell the plan
 PIECE = 1 << 20  # rows of a long frame that one pass reads at a time
 INDEX, SNAPSHOT = "(index)", "(snapshot)"  # the names of times that came with no name
 
@@ -64,7 +67,7 @@ class FrameInput:
                     reader.add(piece, index_place(index, before, first))
                     yield False
             before += rows
-            if self._pauses and rows:
+            if self._pauses and rows and reader.can_plan():
                 yield True
 
     def take(self) -> Rows | None:
@@ -116,6 +119,20 @@ class FrameReader:
         self._waiting.append(dict(zip(positions or range(len(columns)), columns, strict=True)))
         if self._fields or self.count - self._firsts[-len(self._waiting)] >= SAMPLE:
             self._take_waiting()
+
+    def can_plan(self) -> bool:
+        """Whether the rows so far are enough for a plan: few are, if it need not go by them."""
+        if self._fields or self.count >= _TELLING:
+            return True
+        if len(self._waiting) > 1:  # the answer was no
+            return False
+        wanted = self.options.columns
+        try:
+            plan = make_plan(self._table(self._waiting), wanted)
+        except InputError:
+            return False
+        given = plan.roles.keys() == {*wanted.roles}
+        return given or not (plan.guessed or plan.doubts or plan.free or plan.to_check)
 
     def take(self) -> Rows | None:
         """The rows since the last call."""

@@ -21,7 +21,7 @@ class Settled:
     number_style: str | None = None
     date_orders: tuple[str, ...] = ()  # that the dates' shape allows
     wrong_orders: set[str] = field(default_factory=set)  # those of them that some date rules out
-    opens: dict[str, bool] = field(default_factory=dict)  # what unusual words for events do
+    events: dict[str, bool] = field(default_factory=dict)  # whether each word so far opens a link
     node_kinds: set[str] = field(default_factory=set)  # in the columns of frames
     spellings: dict[str, str] = field(default_factory=dict)  # of names with accents, by their NFC
     said: set[str] = field(default_factory=set)

@@ -1,5 +1,6 @@
 """Every kind of input in one pass: read as the whole would be, or refused with what settles it."""
 
+import contextlib
 import gzip
 import io
 import json
@@ -12,6 +13,7 @@ import tomllib
 from pathlib import Path
 
 import dask.dataframe as dd
+import dresses
 import naive
 import pandas as pd
 import polars as pl
@@ -163,6 +165,26 @@ def test_unusual_events_keep_their_meaning():
     rows = [f"{t},a,b,{'FG'[t % 2]}" for t in range(30)]
     text, options = padded(*rows, header="t,u,v,event"), {"columns": "t,u,v,event"}
     assert in_lines(text, **options) == whole(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize("name", ["event", "change"])
+@pytest.mark.parametrize("words", [(1, -1), (True, False), ("up", "gone")])
+def test_frames_of_one_event_each(name, words):
+    events = [words[0]] * 3 + [words[1]] * 3
+    frame = pd.DataFrame({"t": range(6), "u": [1, 2, 3] * 2, "v": [2, 3, 1] * 2, name: events})
+    options = {} if words == (1, -1) else {"columns": "t,u,v,event"}
+    rows = (frame[row : row + 1] for row in range(6))
+    assert streamed(rows, **options) == whole(frame, **options)
+
+
+def test_dressed_tables_are_read_as_the_whole_or_refused():
+    same = 0
+    for dressed in map(dresses.dress, range(60)):
+        text, options = dressed.frame.to_csv(index=False), {"delta": "60s"}
+        with contextlib.suppress(InputError), small_chunks(200, 1500), tuned(stretch_rows=9):
+            assert streamed(io.StringIO(text), **options) == whole(io.StringIO(text), **options)
+            same += 1
+    assert same > 30
 
 
 def test_dirty_rows_are_counted_and_told_of_once(caplog):

@@ -13,7 +13,7 @@ from ...times import Times
 from ..bad_rows import BadRows
 from ..rows import Rows
 from ..settled import Settled
-from ..values.nodes import Coded, Nodes, Unnumbered
+from ..values.nodes import Coded, Nodes
 
 log = logging.getLogger("mlcliq")
 
@@ -79,29 +79,29 @@ def alternation(u: np.ndarray, v: np.ndarray, values: np.ndarray, visits: bool) 
 def opening_rows(events: Coded, nodes: Nodes, bad: BadRows, settled: Settled) -> np.ndarray:
     """Whether each row opens its link. Of two unknown words, the one that pairs begin with does."""
     words = [_word(value) for value in events.values]
-    opens = settled.opens or {word: _OPENS[word] for word in words if word in _OPENS}
-    unusual = len(set(words)) == 2 and len(opens) < 2
-    if unusual and settled.is_new("events"):
-        u, v = nodes[:2]
-        if isinstance(nodes, Unnumbered):
-            u, v = pd.factorize(nodes.labels)[0].reshape(2, -1)
-        order, first = _by_pair(u, v, np.flatnonzero(events.codes >= 0), directed=False)
-        firsts = pd.Series(np.array(words)[events.codes[order[first]]]).value_counts()
-        opener = next((w for w in words if opens.get(w)), None) or next(
-            w for w in [*firsts.index, *words] if w not in opens
+    seen = [*dict.fromkeys([*settled.events, *words])]
+    opens = {word: _OPENS[word] for word in seen if word in _OPENS} | settled.events
+    # One pass refuses a link that closes before it opens, so there the first word tells.
+    enough = len(seen) <= 2 if settled.in_batches else len(seen) == 2
+    if enough and len(opens) < len(seen):
+        firsts = seen
+        if not settled.in_batches:
+            order, first = _by_pair(*nodes[:2], np.flatnonzero(events.codes >= 0), directed=False)
+            firsts = [*pd.Series(np.array(words)[events.codes[order[first]]]).value_counts().index]
+        opener = next((w for w in seen if opens.get(w)), None) or next(
+            w for w in [*firsts, *seen] if w not in opens
         )
-        opens = settled.opens = {word: word == opener for word in words}
-        closer = next(word for word in words if word != opener)
-        log.warning("the event %r is taken to open a link, and %r to close it", opener, closer)
-    elif len({*opens.values()}) == 2:  # from now on, another word is a bad row
-        settled.is_new("events")
+        opens = {word: word == opener for word in seen}
+        closer = "".join(f", and {word!r} to close it" for word in seen if word != opener)
+        log.warning("the event %r is taken to open a link%s", opener, closer)
+    settled.events = opens
     bad.reject(events.codes < 0, "event is missing")
     unknown = np.array([*(word not in opens for word in words), False])[events.codes]
     bad.reject(
         unknown,
         "event is unknown",
         lambda row: (
-            f"event is {events.values[events.codes[row]]!r:.60}, which is none of "
+            f"event is {events.values.tolist()[events.codes[row]]!r:.60}, which is none of "
             + ", ".join(_PAIRS.split()[:7])
         ),
     )
