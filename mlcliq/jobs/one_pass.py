@@ -1,7 +1,6 @@
 """The search with `streaming`: stretches of the input go to the engine as they are read."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -9,113 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from ..cliques import CliqueArrays, Summary, no_cliques
+from ..cliques import CliqueArrays, Summary
 from ..engine import query
-from ..engine.compiling import load_kernels
-from ..engine.schedule import Order, Schedule
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers, hire
 from ..errors import InputError
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
-from ..reading.options import Reading
 from ..reading.settled import Settled
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
-from ..streaming.intake import Intake, refuse_share
+from ..streaming.intake import Intake
 from ..streaming.live import Live
 from ..streaming.numbering import KeySet
 from ..streaming.stretch import Mirror, Stretch
 from ..system.progress import progress_bar
 from ..system.threads import Submit, in_order
-from ..times import Clock
-from .options import Searching
-from .search import expect_search, query_of, summary_of, tally_of, up_to
-
-Plan = Callable[[Order, CliqueArrays], Order]
-"""Adds to an order, given an empty result with its labels and clock."""
-
-_FOLLOWING = 64  # stretches that are expected after one that is full
-_NOTHING = no_cliques(np.empty(0, np.int64), Clock(), False)
-
-
-def checked(options: Mapping[str, Any]) -> tuple[Searching, Reading]:
-    searching, reading = Searching(options), Reading(options)
-    refuse_share(reading.delta, "delta")
-    refuse_share(searching.min_duration, "min_duration")
-    return searching, reading
-
-
-class MirrorSearch:
-    """Searches stretches, one after another."""
-
-    def __init__(self, options: Searching, settled: Settled) -> None:
-        self._settled = settled
-        self.options, self.tally = options, Tally(published=options.method != "auto")
-        self.links = 0  # that have been given to the engine
-        self.like = _NOTHING  # as the latest cliques are
-        self._likes: deque[tuple[int, CliqueArrays]] = deque()  # each up to that link
-
-    def outcomes(
-        self,
-        mirrors: Iterable[Mirror | None],
-        workers: Workers,
-        watch: Callable[[], None] = lambda: None,
-        plan: Plan | None = None,
-    ) -> Generator[Outcome, None, None]:
-        """Those of mirrors that have labels hold cliques."""
-
-        def seen(outcome: Outcome | None) -> None:
-            if outcome:
-                self.tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
-            watch()
-
-        orders = (m and self._order(m, plan) for m in mirrors if m is None or m.stretch.own)
-        return Schedule(orders, workers, limit=self.options.limit).outcomes(seen)
-
-    def _order(self, mirror: Mirror, plan: Plan | None) -> Order:
-        stretch, listing = mirror.stretch, mirror.labels is not None
-        times = stretch.links.start[
-            : None if self._settled.is_new("min_duration") else 0
-        ]  # to warn of
-        shortest = self.options.min_duration.on(stretch.clock, times, times, "min_duration")
-        asked = query_of(self.options, shortest, stretch.clock, stretch.half_open, listing)
-        if self.options.executor is None:
-            load_kernels(asked.needs_lists(mirror.nodes))
-        is_full = 2 * stretch.own > asked.tuning.stretch_rows
-        following = _FOLLOWING * asked.tuning.stretch_rows if is_full else 0
-        order = Order(
-            mirror.links,
-            mirror.instants,
-            mirror.nodes,
-            asked,
-            stretch.alive,
-            self.links,
-            listing,
-            following,
-        )
-        self.links = order.last
-        if mirror.labels is None:
-            return order
-        self.like = like_of(mirror)
-        if plan:
-            return plan(order, self.like)
-        self._likes.append((order.last, self.like))
-        return order
-
-    def cliques(self, outcome: Outcome) -> CliqueArrays:
-        while self._likes[0][0] <= outcome.begin[0]:
-            self._likes.popleft()
-        return self._likes[0][1].like(*outcome.batch)
-
-
-def like_of(mirror: Mirror) -> CliqueArrays:
-    """An empty result with its labels and clock."""
-    assert mirror.labels is not None
-    empty = _NOTHING.start, _NOTHING.end, _NOTHING.offsets, _NOTHING.members
-    return CliqueArrays(
-        *empty, mirror.labels, mirror.stretch.clock, mirror.stretch.half_open, False
-    )
+from .mirror_search import MirrorSearch, Plan, checked
+from .search import expect_search, summary_of, tally_of, up_to
 
 
 class OnePass:
@@ -126,20 +36,18 @@ class OnePass:
     ) -> None:
         """If `prompt`, cliques do not wait for input that is slow in coming. If `steady`, they go
         to Parquet, whose columns cannot change their types."""
-        self.options, self.reading = checked(options)
+        self.options, reading = checked(options)
         settled = Settled(in_batches=True)
-        self.search, self.stretch_rows = (
-            MirrorSearch(self.options, settled),
-            query.TUNING.stretch_rows,
-        )
-        self._steady, self._links, self._nodes, self._max_degree = steady, 0, KeySet(), 0
-        self._whole = (
-            stream_arrays(as_stream(data, self.reading)) if isinstance(data, LinkStream) else None
-        )
-        if self._whole is None:
+        self.search, self._steady = MirrorSearch(self.options, settled), steady
+        self.stretch_rows = query.TUNING.stretch_rows
+        self._links, self._nodes, self._max_degree = 0, KeySet(), 0
+        self._whole: StreamArrays | None = None
+        if isinstance(data, LinkStream):
+            self._whole = stream_arrays(as_stream(data, reading))
+        else:
             expect_search(data, self.options)
-            self._input = open_input(data, FrameReader(self.reading, settled), prompt)
-            self._intake = Intake(self.reading, settled)
+            self._input = open_input(data, FrameReader(reading, settled), prompt)
+            self._intake = Intake(reading, settled)
 
     @property
     def like(self) -> CliqueArrays:
@@ -224,11 +132,9 @@ class OnePass:
     def _bar(self) -> Any:
         known = self._whole is None and self._input.share is not None
         style = "{desc}: {percentage:3.0f}% read|{bar}| " if known else "{desc}: "
+        style += "{elapsed}{postfix}"
         return progress_bar(
-            self.options.progress,
-            "searching",
-            1 if known else None,
-            bar_format=style + "{elapsed}{postfix}",
+            self.options.progress, "searching", int(known) or None, bar_format=style
         )
 
     def _show(self, bar: Any) -> None:

@@ -18,7 +18,7 @@ from ..streaming.live import Live
 from ..streaming.saving import restored, saved
 from ..streaming.stretch import Mirror
 from ..system.room import MemoryRoom
-from .one_pass import MirrorSearch, checked, like_of
+from .mirror_search import MirrorSearch, checked, like_of
 from .options import UnlimitedOptions
 from .search import collect
 
@@ -31,7 +31,8 @@ class Tracker:
 
     All that `add`, `advance` and `close` return are together the cliques of all the rows, in order
     of end. A tracker keeps only the links that are alive and the names of the nodes. A call that
-    fails leaves it as it was, and it can be pickled between calls, but for its `executor`.
+    fails leaves it as it was, and it can be pickled between calls, but for its `executor`. It
+    shows no progress bar.
 
     >>> tracker = Tracker(columns="t,u,v", delta=5, min_size=3)
     >>> len(tracker.add([(0, "a", "b"), (1, "b", "c"), (2, "a", "c")]))
@@ -108,7 +109,7 @@ class Tracker:
     def ongoing(self) -> Cliques:
         """The cliques that are not over yet, as they would be if the input stopped now.
 
-        Later rows can make them last longer, and then a clique that they cut short.
+        Later rows can make them last longer, and so make new cliques or absorb some of these.
 
         >>> tracker = Tracker(columns="t,u,v", delta=5)
         >>> _ = tracker.add([(0, "a", "b"), (3, "a", "b")])

@@ -95,10 +95,10 @@ def _at_once(data: Any, options: Mapping[str, Any], path: Path, resume: bool) ->
 def _in_one_pass(data: Any, options: Mapping[str, Any], path: Path, resume: bool) -> Summary:
     job = OnePass(data, options, steady=True)
     amount, unit = job.options.min_duration
-    bounds = _bounds(
-        job.options, min_duration=f"{amount}{'s' if amount and unit == 'seconds' else ''}"
+    duration = f"{amount}s" if amount and unit == "seconds" else str(amount)
+    wanted = Manifest(
+        "", _bounds(job.options, min_duration=duration), _engine(), False, [], job.stretch_rows
     )
-    wanted = Manifest("", bounds, _engine(), False, [], job.stretch_rows)
     with open_folder(path, wanted, resume, None) as folder:
 
         def plan(order: Order, like: CliqueArrays) -> Order:

@@ -14,7 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NoReturn
 
 from ..errors import InputError
 from .manifest import (
@@ -83,10 +83,9 @@ class Folder:
         begins = [(first,), *(piece.end for piece in pieces)]
         ends = [*(piece.begin for piece in pieces), (last,)]
         ranges = [(begin, end) for begin, end in zip(begins, ends, strict=True) if begin < end]
-        if checksum and any(piece.stretch != (first, last, checksum) for piece in pieces):
-            raise _other_input(self.path)
-        if ranges and self.manifest.finished:
-            raise _other_input(self.path)
+        changed = checksum and any(piece.stretch != (first, last, checksum) for piece in pieces)
+        if changed or (ranges and self.manifest.finished):
+            self._refuse()
         if ranges and not self._begun:
             self.save(finished=False)
         return ranges
@@ -94,9 +93,16 @@ class Folder:
     def end(self) -> None:
         """Say that all links have been asked for. No piece may be left."""
         if any(piece.begin < piece.end for piece in self._unchecked):
-            raise _other_input(self.path)
+            self._refuse()
         if not self._begun:
             self.save(finished=self.manifest.finished)
+
+    def _refuse(self) -> NoReturn:
+        """What has been added is of the other input, and goes."""
+        if self._begun:
+            self.pieces = list(self.manifest.pieces)
+            self.save(finished=False)
+        raise _other_input(self.path)
 
     def add(self, piece: Piece) -> None:
         """Note a piece whose part is in place."""

@@ -61,21 +61,18 @@ class KeySet:
     """Distinct keys with no numbers. The small ones, which ids mostly are, take a byte each."""
 
     def __init__(self) -> None:
-        self._small, self._others = (
-            np.zeros(_FLAGGED, bool),
-            Numbering(),
-        )  # untouched pages are free
-        self._largest = 0
+        self._small, self._others = np.zeros(0, bool), Numbering()
 
     def add(self, keys: np.ndarray) -> None:
         if (other := keys.view(np.uint64) >= _FLAGGED).any():
             self._others.add(keys[other])
             keys = keys[~other]
+        if (largest := int(keys.max(initial=0))) >= len(self._small):
+            self._small = np.pad(self._small, (0, (1 << largest.bit_length()) - len(self._small)))
         self._small[keys] = True
-        self._largest = max(self._largest, int(keys.max(initial=0)))
 
     def __len__(self) -> int:
-        return int(np.count_nonzero(self._small[: self._largest + 1])) + self._others.count
+        return int(np.count_nonzero(self._small)) + self._others.count
 
     def keys(self) -> np.ndarray:
-        return np.append(np.flatnonzero(self._small[: self._largest + 1]), self._others.keys)
+        return np.append(np.flatnonzero(self._small), self._others.keys)

@@ -94,6 +94,20 @@ def test_a_changed_input_is_noticed_and_changes_nothing(change, finished, tmp_pa
     assert files(tmp_path) == before
 
 
+def test_a_gap_is_not_left_filled_with_another_input(tmp_path):
+    write(FRAME, tmp_path)
+    manifest = json.loads((path := tmp_path / "_mlcliq.json").read_text())
+    later = [piece for piece in manifest["pieces"] if piece["stretch"][0]]
+    path.write_text(json.dumps(manifest | {"pieces": later, "finished": False}))
+    other = FRAME.copy()
+    other.loc[:9, ["u", "v"]] += 100
+    other.loc[1400:, ["u", "v"]] += 100
+    with pytest.raises(InputError, match="another input"):
+        write(other, tmp_path)
+    assert write(FRAME, tmp_path) == count_cliques(FRAME)
+    assert_whole(tmp_path)
+
+
 def test_a_finished_folder_notices_any_change(tmp_path):
     write(FRAME, tmp_path)
     for other in (FRAME[:-1], pd.concat([FRAME, FRAME[-1:] + 100])):

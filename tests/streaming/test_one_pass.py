@@ -27,9 +27,9 @@ from hypothesis import strategies as st
 from streams import crowd, link_lists, stream_of, triples
 from tunings import cuts, shapes, tuned
 
-import mlcliq
 from mlcliq import InputError, count_cliques, iter_cliques
 from mlcliq.engine import schedule
+from mlcliq.jobs.one_pass import OnePass
 from mlcliq.streaming import open_links
 
 fewer = settings(max_examples=max(10, settings().max_examples // 3))
@@ -219,8 +219,8 @@ def test_a_link_that_is_renewed_for_ever_takes_no_memory():
     assert long - short < summary.links  # a byte for each; holding one takes 24
 
 
-def test_counts_and_the_numbers_of_links_pass_32_bits(monkeypatch):
-    job = mlcliq.jobs.one_pass.OnePass(itertools.islice(endless(), 2), {})
+def test_counts_and_the_numbers_of_links_pass_32_bits():
+    job = OnePass(itertools.islice(endless(), 2), {})
     job.search.links = 2**32 - 1000
     job.search.tally.add(np.array([0, 0, 2**32]))
     with tuned(run_links=100):
@@ -229,25 +229,23 @@ def test_counts_and_the_numbers_of_links_pass_32_bits(monkeypatch):
     assert job.summary(job.search.tally).cliques == 2**32 + len(found)
 
 
-def test_reading_and_the_search_overlap(monkeypatch):
-    """The first task lasts until a later frame has been asked for."""
-    later, perform = threading.Event(), schedule.perform
-    began = []
+def test_other_threads_search_while_the_input_is_read(monkeypatch):
+    steps, perform = [], schedule.perform
 
     def parts():
         for part in itertools.islice(endless(), 40):
-            if began:
-                later.set()
+            steps.append(("read", threading.current_thread()))
             yield part
 
-    def waiting(task):
-        began.append(task)
-        assert later.wait(60)
+    def noting(task):
+        steps.append(("search", threading.current_thread()))
         return perform(task)
 
-    monkeypatch.setattr(schedule, "perform", waiting)
+    monkeypatch.setattr(schedule, "perform", noting)
     with tuned(stretch_rows=4000):
-        assert count_cliques(parts(), streaming=True, threads=2).cliques
+        count_cliques(parts(), streaming=True, threads=2)
+    assert all((what == "read") == (who is threading.current_thread()) for what, who in steps)
+    assert {what for what, _ in steps[:20]} == {"read", "search"}
 
 
 @pytest.mark.parametrize(
