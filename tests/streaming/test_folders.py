@@ -99,11 +99,8 @@ def test_a_gap_is_not_left_filled_with_another_input(tmp_path):
     manifest = json.loads((path := tmp_path / "_mlcliq.json").read_text())
     later = [piece for piece in manifest["pieces"] if piece["stretch"][0]]
     path.write_text(json.dumps(manifest | {"pieces": later, "finished": False}))
-    other = FRAME.copy()
-    other.loc[:9, ["u", "v"]] += 100
-    other.loc[1400:, ["u", "v"]] += 100
     with pytest.raises(InputError, match="another input"):
-        write(other, tmp_path)
+        write(CHANGED["a node"], tmp_path)
     assert write(FRAME, tmp_path) == count_cliques(FRAME)
     assert_whole(tmp_path)
 
