@@ -123,7 +123,7 @@ class OnePass:
         live = Live(self._intake)
         batches = read_batches(self._input, lambda: live.batch_rows(self.stretch_rows), submit)
         with closing(batches):
-            for stretch in live.stretches(batches, self.stretch_rows):
+            for stretch in live.stretches(batches, self.stretch_rows, listing):
                 self._intake.shown |= bool(listing and stretch and stretch.own)
                 yield stretch
         self._input.frames.left_out.refuse_if_all()

@@ -26,9 +26,7 @@ from .numbering import Numbering
 from .open_links import OpenLinks
 from .stretch import Stretch
 
-# Each stretch handles all links that are alive, and each of its names as a Python object. To be
-# worth that, it has so many rows for each.
-_RATIO = 2
+_RATIO = 2  # a stretch has at least so many rows for each link that is alive before it
 _VISITS = 32  # links that a visit is expected to make
 _LINK_BYTES = 150  # at the peak of a stretch and its search
 
@@ -55,10 +53,11 @@ class Live:
         return replace(self, intake=self.intake.copy(), open=replace(self.open))
 
     def stretches(
-        self, batches: Iterable[Rows | None], size: int
+        self, batches: Iterable[Rows | None], size: int, labelled: bool
     ) -> Generator[Stretch | None, None, None]:
         """The whole pass. Where the input does not pause, at None, the cuts depend on the rows
-        alone, and not on their batches."""
+        alone, and not on their batches. A stretch that is `labelled` has each of its names sorted
+        and spelled: to be worth that, it has as many rows for each as for a live link."""
         waiting: deque[Arrived] = deque()
         count = 0
         for rows in batches:
@@ -70,7 +69,7 @@ class Live:
                 continue
             waiting.append(self.intake.admit(rows))
             count += len(waiting[-1])
-            while count > (wanted := self._rows_wanted(size)):
+            while count > (wanted := self._rows_wanted(size, labelled)):
                 count -= wanted
                 yield self.step(_first_rows(waiting, wanted))
         yield self.step([*waiting], last=True)
@@ -108,8 +107,8 @@ class Live:
         """How many rows are best read at a time, for stretches of this `size`."""
         return max(size // 4, self.names)
 
-    def _rows_wanted(self, size: int) -> int:
-        rows = max(size, _RATIO * len(self.links.u), _RATIO * self.names)
+    def _rows_wanted(self, size: int, labelled: bool) -> int:
+        rows = max(size, _RATIO * len(self.links.u), _RATIO * self.names if labelled else 0)
         if self.intake.visits:
             return max(1, rows // _VISITS)
         needed = _LINK_BYTES * (rows + len(self.links.u))
