@@ -10,7 +10,6 @@ from typing import Any
 
 from ..errors import InputError, in_bytes, in_time, roughly
 from ..jobs.estimate_cliques import SECONDS
-from ..jobs.one_pass import OnePass
 from ..jobs.scan_deltas import Count, counts
 from .arguments import OPTIONS, given
 from .cluster import connect
@@ -46,6 +45,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _in_one_pass(files: list[str], deltas: list[Any], options: dict[str, Any]) -> Iterator[Count]:
     """The seconds include the reading, which is done again for each delta."""
+    from ..jobs.one_pass import OnePass
+
     jobs = [OnePass(files, options | {"delta": delta}) for delta in deltas]
     for name in files if len(deltas) > 1 else ():
         if name == "-" or not (os.path.isfile(name) or os.path.isdir(name)):

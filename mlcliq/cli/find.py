@@ -6,17 +6,19 @@ import os
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..cliques import CliqueArrays, Cliques, clique_arrays
 from ..errors import InputError
-from ..jobs.one_pass import OnePass
 from ..jobs.search import Job
 from ..jobs.top_cliques import top_cliques
 from ..storage.output_files import check_output, room_for
 from ..storage.write_file import write_batches
 from .arguments import OPTIONS, given
 from .cluster import connect
+
+if TYPE_CHECKING:
+    from ..jobs.one_pass import OnePass
 
 
 def run(args: argparse.Namespace) -> None:
@@ -55,8 +57,12 @@ def run(args: argparse.Namespace) -> None:
             return
         job: Job | OnePass
         if args.streaming:
+            from ..jobs import one_pass
+
             parquet = format == "parquet"
-            job = OnePass(args.files, options, prompt=room is None and not parquet, steady=parquet)
+            job = one_pass.OnePass(
+                args.files, options, prompt=room is None and not parquet, steady=parquet
+            )
             batches = job.batches()
         else:
             job = Job.on(args.files, options)
@@ -65,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
             write(_one_at_least(batches, job))
 
 
-def _one_at_least(batches: Iterator[CliqueArrays], job: Job | OnePass) -> Iterator[CliqueArrays]:
+def _one_at_least(batches: Iterator[CliqueArrays], job: "Job | OnePass") -> Iterator[CliqueArrays]:
     yield from batches
     yield job.like
 

@@ -49,8 +49,10 @@ class Run:
 
     def excerpt(self, first: int, last: int, trim: int) -> "Run":
         """Just the blocks that own the links `first:last`, with a copy of their links, to send."""
-        low = int(np.searchsorted(self.cuts, min(self._cuts_at(first, last)), "right")) - 1
-        high = int(np.searchsorted(self.cuts, max(self._cuts_at(first, last))))
+        if self.backward:
+            first, last = self.first + self.last - last, self.first + self.last - first
+        low = int(np.searchsorted(self.cuts, first - self.shift, "right")) - 1
+        high = int(np.searchsorted(self.cuts, last - self.shift))
         cuts = self.cuts[low : high + 1]
         earlier = np.concatenate([self.carried, np.arange(self.cuts[0], cuts[0])])
         carried = _alive(self.links, earlier, cuts[0], trim)
@@ -64,12 +66,6 @@ class Run:
             carried=np.arange(len(carried), dtype=np.uint32),
             shift=self.first + int(before) - len(carried),
         )
-
-    def _cuts_at(self, *cuts: int) -> list[int]:
-        """Places between the stream's links, as places between those here."""
-        return [
-            (self.first + self.last - cut if self.backward else cut) - self.shift for cut in cuts
-        ]
 
 
 def _alive(links: Links, earlier: np.ndarray, link: int, trim: int) -> np.ndarray:

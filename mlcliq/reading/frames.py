@@ -1,6 +1,5 @@
 """Frames to rows. Nothing that the user holds is changed or kept."""
 
-import bisect
 import functools
 from collections.abc import Generator, Iterable
 from contextlib import AbstractContextManager, nullcontext
@@ -22,7 +21,7 @@ from .roles.planner import Planner
 from .roles.rules import make_plan
 from .roles.table import Table
 from .roles.wanted import Wanted
-from .rows import Rows
+from .rows import Rows, place_among
 from .settled import Settled
 
 SAMPLE = 50_000  # rows from which a plan is made
@@ -93,7 +92,7 @@ class FrameReader:
         self.count = 0
         self._firsts: list[int] = []
         self._places: list[Place] = []
-        place = functools.partial(_place_among, self._firsts, self._places)
+        place = functools.partial(place_among, self._firsts, self._places)
         self.bad = BadRows(self.left_out, place)
 
     @property
@@ -193,11 +192,6 @@ class FrameReader:
             if column.name in (INDEX, SNAPSHOT):
                 column.says = read_name("index time")
         return table
-
-
-def _place_among(firsts: list[int], places: list[Place], row: int) -> str:
-    frame = bisect.bisect_right(firsts, row) - 1
-    return places[frame](row - firsts[frame])
 
 
 def _place_of_origin(origins: np.ndarray, place: Place, row: int) -> str:

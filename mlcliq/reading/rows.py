@@ -1,5 +1,6 @@
 """What every reader produces."""
 
+import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -44,6 +45,12 @@ class Rows:
     typed: bool = False  # whether all was text, as in a file
     textual: bool = False  # whether all nodes are text, even if they look like integers
     text_option: Callable[[], str] = str  # the option that would make them so
+
+
+def place_among(firsts: list[int], places: list[Place], row: int) -> str:
+    """Names a row of several parts, which begin at `firsts` and each name their own."""
+    part = bisect.bisect_right(firsts, row) - 1
+    return places[part](row - firsts[part])
 
 
 def slices(stop: int, start: int = 0, step: int = 1) -> Iterator[slice]:

@@ -3,19 +3,19 @@
 A link is over once the input has passed its end, for no later row can renew it.
 """
 
-import bisect
 import copy
 import itertools
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from ..errors import TooLargeError
 from ..links import Links, simplify
 from ..reading.intervals import snap_to_starts
-from ..reading.rows import Rows
+from ..reading.rows import Rows, place_among
 from ..reading.shapes.events import warn_of_open_ends
 from ..reading.shapes.visits import links_of_stays, stays_of
 from ..reading.values.node_ids import are_names
@@ -132,11 +132,7 @@ class Live:
         if len(self.open.u) or any(part.does is not None for part in arrived):
             does = [np.full(len(a), LINK) if a.does is None else a.does for a in arrived]
             firsts = [0, *itertools.accumulate(map(len, arrived))]
-
-            def place(row: int) -> str:
-                part = bisect.bisect_right(firsts, row) - 1
-                return arrived[part].place(row - firsts[part])
-
+            place = partial(place_among, firsts, [part.place for part in arrived])
             span = since, latest_end
             parts = self.open.links(_joined(parts), np.concatenate(does), span, visits, place)
         if not self.intake.longest:

@@ -4,7 +4,6 @@ An integer is its own id, also where it stands for its spelling, so a file whose
 be names changes no id. Any other node gets one from the bottom of the range.
 """
 
-import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...links import stable_order
-from .nodes import sort_labels
+from .nodes import PLAIN, sort_labels
 
 _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
-_PLAIN = re.compile("0|-?[1-9][0-9]{0,18}")
 
 
 def are_names(ids: Any) -> Any:
@@ -53,7 +51,7 @@ class NodeIds:
 
     def _new(self, node: Any, as_text: bool) -> int:
         if as_text:
-            whole = bool(_PLAIN.fullmatch(node))
+            whole = bool(PLAIN.fullmatch(node))
         else:
             whole = type(node) is int or (type(node) is float and node.is_integer())
         if whole and _LEAST_INTEGER <= int(node) < 2**63:
@@ -75,7 +73,7 @@ class NodeIds:
 
     def has_numerals(self) -> bool:
         """Whether some names were kept apart from the integers that they spell."""
-        return any(isinstance(node, str) and _PLAIN.fullmatch(node) for node in self.others)
+        return any(isinstance(node, str) and PLAIN.fullmatch(node) for node in self.others)
 
     def sorted(self, ids: np.ndarray) -> np.ndarray:
         """Just the `labels`. The ids are overwritten."""

@@ -10,6 +10,8 @@ import pandas as pd
 from ...system.threads import in_order
 from ..rows import slices
 
+PLAIN = re.compile("0|-?[1-9][0-9]{0,18}")  # an integer as Python prints it
+
 
 class Coded(NamedTuple):
     """A column of any values, as codes. -1 is for a row that has none."""
@@ -112,7 +114,7 @@ def _order(labels: list[Any]) -> list[int]:
 def whole_if_all_are(labels: list[Any], typed: bool) -> list[Any]:
     """Names that were `typed` in a file are integers if all are plain ones. So are whole floats."""
     if typed:
-        plain = all(re.fullmatch("0|-?[1-9][0-9]{0,18}", str(name)) for name in labels)
+        plain = all(PLAIN.fullmatch(str(name)) for name in labels)
         return (
             list(map(int, labels))
             if plain and all(-(2**63) <= int(n) < 2**63 for n in labels)
