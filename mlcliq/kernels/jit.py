@@ -1,17 +1,11 @@
-"""Every JIT setting, and where compiled code is kept.
+"""Every JIT setting, and the notice that something is being compiled.
 
 `kernel` marks a function that Python calls, and `step` one that only kernels call. Neither may
 allocate, which lets numba leave out reference counting; `allocating_kernel` may.
 """
 
-import functools
-import hashlib
 import logging
-import os
-import re
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,12 +14,11 @@ from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numba.core.types.misc import unliteral
 
+from .cache import KernelCache, cache_root, module_of
 from .step_compiler import RareStepCompiler, StepCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_HERE = Path(__file__).parent
-_IMPORT = r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)"
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # `_nrt` is private to numba. Without it the kernels are slower, and just as right.
 _UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
@@ -93,69 +86,26 @@ def frozen(array: np.ndarray) -> np.ndarray:
 
 
 def _cached(function: F, **options: Any) -> F:
-    root = _cache_root()
-    if root is None:
-        return cast(F, numba.njit(**_COMMON, **options)(function))
-    # Numba notices a change to a kernel's own file only, so each state of the files that it
-    # draws on gets a folder. The setting is read while decorating, and then put back.
-    usual = numba.config.CACHE_DIR
-    module = function.__module__.removeprefix(f"{__package__}.")
-    numba.config.CACHE_DIR = str(root / source_digest(module))
-    try:
-        return cast(F, numba.njit(cache=True, **_COMMON, **options)(function))
-    except RuntimeError:  # that folder belongs to someone else
-        return cast(F, numba.njit(**_COMMON, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
-@functools.cache
-def source_digest(module: str) -> str:
-    """A checksum of a module of kernels, such as "search.sweep", and of all that it imports."""
-    path = _HERE.joinpath(*module.split(".")).with_suffix(".py")
-    source = path.read_text("utf-8")
-    text = source + "".join(map(source_digest, _imported(source, path.parent)))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-def _imported(source: str, folder: Path) -> Iterator[str]:
-    """The modules behind each `from ..graph.lists import x` and `from . import state`."""
-    for dots, module, names in re.findall(_IMPORT, source, re.MULTILINE):
-        base = (folder / "_").parents[len(dots) - 1].joinpath(*module.split("."))
-        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
-            if path.with_suffix(".py").is_file():
-                yield ".".join(path.relative_to(_HERE).parts)
-
-
-@functools.cache
-def _cache_root() -> Path | None:
-    """The first writable folder of: numba's setting, the installation, the user's cache."""
-    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for parent in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user)):
-        folder = Path(parent, "mlcliq")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+    compiled = numba.njit(**_COMMON, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(compiled)  # noqa: SLF001
+    return cast(F, compiled)
 
 
 def awaits_caching(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled, and would then be kept on disk."""
-    if numba.config.DISABLE_JIT or kernel.signatures or not kernel.stats.cache_path:
+    if numba.config.DISABLE_JIT or kernel.signatures:
         return False
-    return not any(Path(kernel.stats.cache_path).glob(f"*.{kernel.__name__}-*.nbc"))
+    return KernelCache(kernel).awaits_saving()
 
 
 def announce(kernel: Callable[..., Any]) -> None:
     """Say why nothing seems to happen: once for each part of the work that is compiled."""
-    module = kernel.__module__.removeprefix(f"{__package__}.")
+    module = module_of(kernel)
     part = _PARTS.get(module) or _PARTS.get(module.partition(".")[0])
     if part and part not in _announced:
         later = "later runs start at once"
-        if _cache_root() is None:
+        if cache_root() is None:
             later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
         why = "" if _announced else f" for this machine; {later}"
         _announced.add(part)
