@@ -1,10 +1,21 @@
 """How many threads are worth starting."""
 
+import functools
+import math
 import os
+
+from .cgroups import cgroup_files
 
 
 def available_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, and that its container's quota keeps busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_quotas()])
+
+
+@functools.cache
+def _quotas() -> list[int]:
+    limits = [text.split() for (text,) in cgroup_files("cpu", "cpu.max")]
+    limits += cgroup_files("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    # With no limit, the quota is "max" or -1.
+    return [math.ceil(int(quota) / int(period)) for quota, period in limits if quota.isdigit()]

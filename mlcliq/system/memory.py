@@ -1,14 +1,17 @@
 """How much more memory this process may take."""
 
-from pathlib import Path
+from collections.abc import Iterator
+
+from .cgroups import cgroup_files
 
 SPARE_BYTES = 1 << 28  # left free for everything else
 
-_CGROUPS = Path("/sys/fs/cgroup")
-_MEMBERSHIP = Path("/proc/self/cgroup")
-# The folder, the files of the limit and of the use, and the part of that use that is only cache.
-_VERSION_2 = ("", "memory.max", "memory.current", "inactive_file")
-_VERSION_1 = ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+# The files of a limit and of the use, and how the statistics that count towards that use begin.
+_LIMITS = (
+    ("memory.max", "memory.current", ""),
+    ("memory.high", "memory.current", ""),  # beyond this a process is not killed, but crawls
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+)
 
 
 def available_memory() -> int:
@@ -23,19 +26,11 @@ def available_memory() -> int:
     return min(left)
 
 
-def _left_in_cgroups() -> list[int]:
-    left = []
-    lines = _MEMBERSHIP.read_text().splitlines() if _MEMBERSHIP.exists() else []
-    for _, controllers, group in (line.split(":", 2) for line in lines):
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root, limit, used, cache = _VERSION_1 if controllers else _VERSION_2
-        own = Path(group.lstrip("/"))
-        for folder in (_CGROUPS / root / part for part in (own, *own.parents)):
-            try:
-                free = int((folder / limit).read_text()) - int((folder / used).read_text())
-                stats = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-                left.append(free + int(stats.get(cache, 0)))
-            except (OSError, ValueError):  # no such level, or its limit is "max"
-                continue
-    return left
+def _left_in_cgroups() -> Iterator[int]:
+    """Pages that only cache files are given up on demand, and so count as free."""
+    for *names, prefix in _LIMITS:
+        for limit, used, statistics in cgroup_files("memory", *names, "memory.stat"):
+            if limit != "max":
+                sizes = dict(line.split(maxsplit=1) for line in statistics.splitlines())
+                cache = (sizes.get(f"{prefix}{kind}_file", 0) for kind in ("active", "inactive"))
+                yield int(limit) - int(used) + sum(map(int, cache))

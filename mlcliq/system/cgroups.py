@@ -1,0 +1,23 @@
+"""Where Linux states the limits of a container or a batch job."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_CGROUPS = Path("/sys/fs/cgroup")
+_MEMBERSHIP = Path("/proc/self/cgroup")
+
+
+def cgroup_files(controller: str, *names: str) -> Iterator[list[str]]:
+    """The texts of these files, in each group that has them all, from this process's own upward.
+    The two versions of cgroups name their files differently."""
+    lines = []
+    with suppress(OSError):
+        lines = _MEMBERSHIP.read_text(errors="replace").splitlines()
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if controllers and controller not in controllers.split(","):
+            continue
+        root, own = _CGROUPS / controller if controllers else _CGROUPS, Path(group.lstrip("/"))
+        for folder in (own, *own.parents):
+            with suppress(OSError):
+                yield [(root / folder / name).read_text().strip() for name in names]
