@@ -4,8 +4,8 @@ import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ..kernels.cache import source_digest
 from ..kernels.graph.small_blocks import Choices
-from ..kernels.jit import source_digest
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Tuning:
     remote_least_work: int = 16_000_000
     remote_most_work: int = 400_000_000
     answers: int = 1 << 15  # a power of two; a thread remembers so many look-ups of a pair's link
+    near_links: int = 1 << 16  # around one owner: the room that a thread begins with
     plex_cells: int = 1 << 18  # the room that a search for plexes begins with
 
     # These decide what is searched, rather than tested or estimated.

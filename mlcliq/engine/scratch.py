@@ -1,14 +1,15 @@
 """Memory that the kernels work in.
 
-Arrays are sized for the worst case, which costs nothing until a page is touched. Touching a fresh
-page is slow, so each thread keeps its arrays from task to task, and only those that need it start
-as zeros: the allocator may write them all.
+Touching a fresh page is slow, so each thread keeps its arrays from task to task, and only those
+that need it start as zeros: the allocator may write them all. Pages that are never touched still
+count on Windows and under `ulimit -v`, so the room for an owner's neighbourhood, which may be a
+whole block, grows as it is needed.
 """
 
 import math
-import operator
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -23,11 +24,21 @@ _SPARE = 300  # items; a smaller array would come from a pool that all threads s
 Workspace = tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]
 
 
+class Sizes(NamedTuple):
+    """What a workspace has room for."""
+
+    nodes: int = 0  # in a run's lists
+    slots: int = 0  # links in a block,
+    near: int = 0  # and around one owner in the lists
+    widest: int = 0  # nodes in a small block
+    square_to: int = 0
+
+
 class _Scratch(threading.local):
     def __init__(self) -> None:
         self.arrays: dict[str, np.ndarray] = {}
         self._held = 0  # bytes
-        self._sizes: tuple[int, ...] = (0, 0, 0, 0)
+        self.sizes = Sizes()
         self._workspace: Workspace | None = None
 
     def array(
@@ -41,11 +52,11 @@ class _Scratch(threading.local):
             self._held += array.nbytes
         return array[:size]
 
-    def workspace(self, *sizes: int) -> Workspace:
+    def workspace(self, sizes: Sizes) -> Workspace:
         """The last workspace if it is large enough for these sizes, or else a new one."""
-        if self._workspace is None or any(map(operator.gt, sizes, self._sizes)):
-            self._sizes = tuple(map(max, sizes, self._sizes))
-            self._workspace = _workspace(*self._sizes)
+        sizes = Sizes(*map(max, sizes, self.sizes))
+        if self._workspace is None or sizes != self.sizes:
+            self._workspace, self.sizes = _workspace(sizes), sizes
         return self._workspace
 
     def release(self, kept: int = _KEPT_BYTES) -> None:
@@ -80,12 +91,12 @@ def _matrix(name: str, vertices: int, words: int, levels: int) -> state.Matrix:
     )
 
 
-def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace:
-    """Room to search a run with `nodes` nodes in its lists, `slots` links in its largest block,
-    and `widest` nodes at most in a small one."""
-    room, depth, array = slots + widest + 2, deepest(slots), scratch.array
-    square = max(widest, min(square_to, slots))
-    words = max(slots, square * _width(square))
+def _workspace(sizes: Sizes) -> Workspace:
+    widest, depth, array = sizes.widest, deepest(sizes.slots), scratch.array
+    room = sizes.near + widest + 2
+    events = room + min(sizes.slots, widest * widest // 2)
+    square = max(widest, min(sizes.square_to, sizes.near))
+    words = max(sizes.near, square * _width(square))
     live = state.LiveMatrix(
         rows=array("rows", widest * _width(widest), np.uint64),
         cells=array("cells", widest * widest, np.uint32),
@@ -94,7 +105,7 @@ def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace
         vertex=array("vertex", widest, np.uint32),
     )
     near = state.Neighbourhood(
-        local=array("zeros", nodes, np.uint32),
+        local=array("zeros", sizes.nodes, np.uint32),
         candidates=array("candidates", room, state.CANDIDATE),
         edges=array("edges", room, state.EDGE, np.empty),
         members=array("members", 2 * room, state.MEMBER),
@@ -105,7 +116,7 @@ def _workspace(nodes: int, slots: int, widest: int, square_to: int) -> Workspace
         packed=_matrix("packed", 64, 64, 65),
         ending=array("ending", words, np.uint64, np.empty),
         fresh=array("fresh", words, np.uint64, np.empty),
-        events=array("events", 2 * room, state.EVENT, np.empty),
+        events=array("events", 2 * events, state.EVENT, np.empty),
         buckets=array("buckets", 256, np.uint32),
     )
     return live, near, bits

@@ -14,12 +14,13 @@ from ..kernels.search.instants import search_links, search_small_blocks
 from .building import Builder, nothing_built
 from .query import TUNING, Query
 from .runs import Run
-from .scratch import deepest, scratch
+from .scratch import Sizes, deepest, scratch
 
 Path = tuple[int, ...]
 """A place in the search: a link's number, then the child taken at each depth below it."""
 
 _FIELDS = state.STATE.names or ()
+_AMPLE = 2**62  # room for a whole block needs no check, which counts some links that are over
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def search_nothing(lists: bool) -> None:
     """Load the kernel of the search, or compile it, and no other."""
     query = Query("auto", 2, 2, 0, False, TUNING)
     search = _new_search(query, (0,), (0,), 0, deepest(0), _NO_PROBING, {})
-    search_kernel(lists)((*nothing_built(), *scratch.workspace(0, 0, 0, 0), search))
+    search_kernel(lists)((*nothing_built(), *scratch.workspace(Sizes()), search))
 
 
 def builder_of(source: Run | Builder, query: Query) -> Builder:
@@ -95,13 +96,22 @@ def search_of(
 
 
 def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.Search:
-    """Call the kernel, with further `settings` for its state. The result is scratch memory."""
+    """Call the kernel, with further `settings` for its state. The result is scratch memory.
+
+    A walk that meets a neighbourhood too large for this thread's room begins again with more.
+    """
     builder, query = builder_of(task.source, task.query), task.query
     run, graph = builder.run, builder.graph()
-    room = scratch.workspace(len(graph.code), run.largest, builder.widest, query.tuning.square_to)
-    search = search_of(task, deepest(run.largest), probing, **settings)
-    search_kernel(query.needs_lists(run.nodes))((graph, builder.small, *room, search))
-    return search
+    sizes = Sizes(len(graph.code), run.largest, 0, builder.widest, query.tuning.square_to)
+    near, probes = query.tuning.near_links, probing.probes.copy()
+    while True:
+        room = scratch.workspace(sizes._replace(near=min(near, run.largest)))
+        near = scratch.sizes.near if scratch.sizes.near < run.largest else _AMPLE
+        search = search_of(task, deepest(run.largest), probing, near_room=near, **settings)
+        search_kernel(query.needs_lists(run.nodes))((graph, builder.small, *room, search))
+        if not search.state["cramped"]:
+            return search
+        near, probing.probes[:] = 4 * int(search.state["cramped"]), probes
 
 
 def perform(task: Task, survey: state.Probing | None = None) -> Outcome:

@@ -188,6 +188,7 @@ STATE = record(
     clique_room="i8",  # the batch is full at this many cliques, or members
     member_room="i8",
     budget="i8",  # of work, in units of about a nanosecond
+    near_room="i8",  # for the links around one owner in the lists
     # The instant and the owner in hand
     now="i8",
     new_first="i8",  # the links that start now
@@ -202,6 +203,7 @@ STATE = record(
     guard="i8",  # below this depth neither `begin` nor `stop` needs a look
     paused="i8",  # the length of the path at which to go on, or 0
     work="i8",
+    cramped="i8",  # the room that an owner needed, if that was too much; the walk is then void
     # The results
     listed="i8",
     leaves="i8",

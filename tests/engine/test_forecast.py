@@ -103,3 +103,11 @@ def test_some_runs_stand_for_all():
                 found.append(forecast.totals())
     assert_unbiased([totals.amounts.cliques for totals in found], right)
     assert np.mean([totals.low <= right <= totals.high for totals in found]) > 0.85
+
+
+def test_probes_that_begin_again_with_more_room_count_once(monkeypatch):
+    stream, found = stream_of(gathering(15, 0.2, seed=3)), []
+    for near_links in (1, 1000):
+        with tuned(**WAYS["sweep"], vetted_from=0, near_links=near_links):
+            found.append(probe(stream, monkeypatch, probes=200)[0].tolist())
+    assert found[0] == found[1]

@@ -43,6 +43,7 @@ cuts = st.builds(
     lambda links, shared, cliques, members, work, vetted: {
         "vetted_from": vetted,
         "answers": 4 if members < 9 else 1024,
+        "near_links": cliques,
         "plex_cells": cliques,
         "run_links": links,
         "coarse_run_links": 2 * links,

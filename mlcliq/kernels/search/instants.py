@@ -107,7 +107,7 @@ def walk_links(arrays: Arrays, lists: Graph | None) -> None:
                 if last:
                     verdict = del_search(lists, near, bits, search, verdict)
                     forget(near, last)
-            if verdict == HALT:
+            if verdict == HALT or state.cramped:
                 break
         own = next_probe(search, graph.links) if state.mode == PROBING else own + 1
     empty_matrix(small, live, state)

@@ -21,10 +21,19 @@ def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
 
 
 @step
+def has_room(state: Any, links: int) -> bool:
+    if links > state.near_room:
+        state.cramped = links
+    return links <= state.near_room
+
+
+@step
 def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
     """Make the common neighbours of a LONE link the members 1..last. Returns `last`."""
     first = state.rank - LONE_RANK
     last = 1 + as_int(graph.thirds[first].own)
+    if not has_room(state, last):
+        return 1
     for i in range(1, last):
         third, member = graph.thirds[first + i - 1], near.members[i]
         member.end, member.spent, member.partner = third.end, False, False
@@ -40,6 +49,8 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
     first, stop, _, _ = list_at(graph, own_rank & NODE_BITS, now)
     state.work += 150 + 5 * (stop - first)
     last, in_p, partners, top = 1, 0, 0, NEVER
+    if not has_room(state, stop - first):
+        return last, in_p, partners, top
     for at in range(first, stop):
         entry, member = graph.entries[at], near.members[last]
         end, node, own = entry.end, entry.node, entry.own
@@ -169,7 +180,7 @@ def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: 
         candidate = candidates[i]
         node, first, stop = candidate.node, as_int(candidate.first), as_int(candidate.last)
         candidate.first = edges
-        if node < highest:
+        if node < highest and has_room(state, last + edges + stop - first):
             state.work += 30 + 2 * (stop - first)
             for at in range(first, stop):
                 entry, edge = graph.entries[at], near.edges[edges]
@@ -193,7 +204,7 @@ def count_in_p(near: Neighbourhood, last: int) -> int:
 @step
 def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> int:
     """Set up the first frame for the link `own` and those of its rank. Returns the end of its
-    members, to `forget` after the search, or 0 if it has nothing to report."""
+    members, to `forget` after the search, or 0 if it has nothing to report or is `cramped`."""
     state = search.state
     state.rank = graph.rank[own]
     if state.rank >= LONE_RANK:
@@ -213,6 +224,9 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> i
         forget(near, last)
         return 0
     gather_edges(graph, near, state, last, top)
+    if state.cramped:
+        forget(near, last)
+        return 0
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last
     frame.clique_size, frame.lacking = (2, False) if partners == 1 else (1, True)
