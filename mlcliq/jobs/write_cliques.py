@@ -4,7 +4,7 @@ import hashlib
 import logging
 import os
 from collections.abc import Callable, Generator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -20,7 +20,7 @@ from ..engine.tasks import Outcome
 from ..errors import InputError, require
 from ..links import Links
 from ..options import takes_options
-from ..storage.folder import Folder, check_folder, open_folder, part_name
+from ..storage.folder import Folder, check_folder, in_inbox, open_folder, part_name
 from ..storage.manifest import Manifest, Piece, StretchMark
 from ..system.room import DiskRoom
 from ..times import Clock
@@ -85,7 +85,7 @@ def _at_once(data: Any, options: Mapping[str, Any], path: Path, resume: bool) ->
         room = _resume(folder, job.tally)
         plan: dict[str, Any] = {
             "ranges": folder.missing(0, len(stream)),
-            "store": _writers(path, job.like, None),
+            "store": _writers(folder.inbox, job.like, None),
         }
         _store(job.outcomes(listing=True, done=done, room=room, **plan), folder, room)
         _end(folder, job.like, len(stream), None)
@@ -104,7 +104,7 @@ def _in_one_pass(data: Any, options: Mapping[str, Any], path: Path, resume: bool
         def plan(order: Order, like: CliqueArrays) -> Order:
             checksum = _checksum(order.links, like)
             ranges = folder.missing(order.first, order.last, checksum)
-            store = _writers(path, like, (order.first, order.last, checksum))
+            store = _writers(folder.inbox, like, (order.first, order.last, checksum))
             return replace(order, ranges=ranges, store=store)
 
         job.stretch_rows = folder.manifest.stretch_rows or job.stretch_rows
@@ -127,21 +127,14 @@ def _resume(folder: Folder, tally: Tally) -> DiskRoom:
 def _store(outcomes: Generator[Outcome, None, None], folder: Folder, room: DiskRoom) -> None:
     with closing(outcomes):
         for outcome in outcomes:
-            folder.add(outcome.batch)
-            room.take(_bytes_of(outcome.batch, folder.path))
+            room.take(folder.add(outcome.batch))
 
 
 def _end(folder: Folder, like: CliqueArrays, links: int, stretch: StretchMark | None) -> None:
     folder.end()
     if not any(piece.file for piece in folder.pieces):  # readers need a part for the columns
-        name = _write(like, folder.path, (links,), (links,))
+        name = _write(like, folder.inbox, (links,), (links,))
         folder.add(Piece((links,), (links,), name, {}, 0, 0, stretch))
-
-
-def _bytes_of(piece: Piece, folder: Path) -> int:
-    with suppress(FileNotFoundError):  # a shared disk may show a worker's part late
-        return (folder / piece.file).stat().st_size if piece.file else 0
-    return 0
 
 
 def _dense(size_counts: dict[int, int]) -> np.ndarray:
@@ -172,13 +165,16 @@ def _checksum(links: Links, like: CliqueArrays) -> str:
     return digest.hexdigest()
 
 
-def _write(
-    cliques: CliqueArrays, folder: Path, begin: tuple[int, ...], end: tuple[int, ...]
-) -> str:
+def _write(cliques: CliqueArrays, inbox: Path, begin: tuple[int, ...], end: tuple[int, ...]) -> str:
     from ..storage.parquet import write_part
 
     name = part_name(begin, end)
-    write_part(cliques, folder / name)
+    try:
+        write_part(cliques, in_inbox(inbox, name))
+    except FileNotFoundError:
+        raise InputError(
+            f"a worker does not see the folder {inbox.parent}: all must, under that path"
+        ) from None
     return name
 
 
@@ -186,7 +182,7 @@ def _write(
 class _PartWriter:
     """Runs on a worker: writes a task's batch, and returns just a note of it."""
 
-    folder: Path
+    inbox: Path
     like: CliqueArrays
     codes: np.ndarray | None  # of the labels in `like`, if those are not all of the stream's
     stretch: StretchMark | None
@@ -198,14 +194,14 @@ class _PartWriter:
             batch = batch._replace(members=members)
         cliques = self.like.like(*batch)
         if len(cliques):
-            name = _write(cliques, self.folder, outcome.begin, outcome.reached)
+            name = _write(cliques, self.inbox, outcome.begin, outcome.reached)
         counts = {size: n for size, n in enumerate(np.bincount(cliques.sizes).tolist()) if n}
         leaves = outcome.leaves, outcome.maximal_leaves
         return Piece(outcome.begin, outcome.reached, name, counts, *leaves, self.stretch)
 
 
 def _writers(
-    folder: Path, like: CliqueArrays, stretch: StretchMark | None
+    inbox: Path, like: CliqueArrays, stretch: StretchMark | None
 ) -> Callable[[Run], _PartWriter]:
     labels = like.labels
     # Names among other nodes are stored otherwise than names alone, so one other always goes along.
@@ -214,9 +210,9 @@ def _writers(
 
     def writer(run: Run) -> _PartWriter:
         if len(labels) <= 2 * len(run.links.u):  # as for every run that stays in this process
-            return _PartWriter(folder, like, None, stretch)
+            return _PartWriter(inbox, like, None, stretch)
         codes = np.unique(np.concatenate([run.links.u, run.links.v, other]))
         few = no_cliques(labels[codes], like.clock, like.half_open)
-        return _PartWriter(folder, few, codes, stretch)
+        return _PartWriter(inbox, few, codes, stretch)
 
     return writer

@@ -1,20 +1,23 @@
 """A folder of Parquet parts while it is being written.
 
-A part counts once its piece is in the journal or the manifest. Any other part is what a crash or
-a lost worker left, and is removed.
+Workers write into a hidden folder of their run, the `inbox`, and the run moves each part from there
+into place. So a worker that outlives its run adds nothing. A part counts once its piece is in the
+journal or the manifest; any other is what a crash left, and is removed.
 """
 
-import errno
 import hashlib
 import logging
 import os
 import re
-import sys
+import shutil
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn
+
+import filelock
 
 from ..errors import InputError
 from .manifest import (
@@ -27,11 +30,17 @@ from .manifest import (
     read_manifest,
     write_manifest,
 )
+from .output_files import move
 
 log = logging.getLogger("mlcliq")
 
 Place = tuple[int, ...]
 
+LOCK = "_mlcliq.lock"
+LATE_SECONDS = 60  # for which a shared disk may not show what a worker has written
+
+_INBOX = re.compile(r"\.run-[0-9a-f]{12}")
+_OF_THE_SYSTEM = re.compile(r"\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _PART = re.compile(r"part-\d{10}[0-9a-f]*-[0-9a-f]{12}\.parquet")
 _TEMPORARY = re.compile(rf"\.(part-\d{{10}}.*|{re.escape(MANIFEST)})\.[0-9a-f]{{12}}\.tmp")
 
@@ -41,6 +50,11 @@ def part_name(begin: Place, end: Place) -> str:
     steps = "".join(f"{len(digits):x}{digits}" for digits in map("{:x}".format, begin[1:]))
     tag = hashlib.sha256(repr((begin, end)).encode()).hexdigest()[:12]
     return f"part-{begin[0]:010d}{steps[:100]}-{tag}.parquet"
+
+
+def in_inbox(inbox: Path, part: str) -> Path:
+    """Under a name that no reader takes for Parquet."""
+    return (inbox / part).with_suffix("")
 
 
 def check_folder(path: Path, resume: bool) -> None:
@@ -56,8 +70,12 @@ def check_folder(path: Path, resume: bool) -> None:
                 f"{path} holds a search already: go on with resume=True or --resume, "
                 "or give another folder"
             )
-    elif any(name != JOURNAL and not _TEMPORARY.fullmatch(name) for name in os.listdir(path)):
-        raise InputError(f"{path} holds other files: give a new or empty folder")
+        return
+    for name in sorted(os.listdir(path)):
+        if name not in (JOURNAL, LOCK) and not _OF_THE_SYSTEM.fullmatch(name):
+            raise InputError(
+                f"{path} holds other files, such as {name}: give a new or empty folder"
+            )
 
 
 class Folder:
@@ -69,6 +87,7 @@ class Folder:
     def __init__(self, path: Path, manifest: Manifest, journal: BinaryIO) -> None:
         self.pieces = sorted(manifest.pieces, key=lambda piece: piece.begin)
         self.path, self.manifest, self._journal = path, manifest, journal
+        self.inbox = path / f".run-{os.urandom(6).hex()}"
         self._unchecked = deque(self.pieces)
         self._begun = False
 
@@ -104,18 +123,30 @@ class Folder:
             self.save(finished=False)
         raise _other_input(self.path)
 
-    def add(self, piece: Piece) -> None:
-        """Note a piece whose part is in place."""
+    def add(self, piece: Piece) -> int:
+        """Accept a piece, whose part is in the inbox. Returns the bytes of that."""
+        size = self._move_in(piece.file) if piece.file else 0
         self._journal.write(journal_line(piece))
         self._journal.flush()
         self.pieces.append(piece)
+        return size
+
+    def _move_in(self, part: str) -> int:
+        written, deadline = in_inbox(self.inbox, part), time.monotonic() + LATE_SECONDS
+        while not written.exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        size = written.stat().st_size
+        move(written, self.path / part)
+        return size
 
     def save(self, finished: bool) -> None:
         """Move the journal into the manifest, and remove the parts that do not count."""
         self.pieces.sort(key=lambda piece: piece.begin)
         counted = {piece.file for piece in self.pieces}
         for name in os.listdir(self.path):
-            if _TEMPORARY.fullmatch(name) or (_PART.fullmatch(name) and name not in counted):
+            if _INBOX.fullmatch(name) and name != self.inbox.name:
+                shutil.rmtree(self.path / name, ignore_errors=True)
+            elif _TEMPORARY.fullmatch(name) or (_PART.fullmatch(name) and name not in counted):
                 (self.path / name).unlink(missing_ok=True)
         write_manifest(self.path, self.manifest._replace(finished=finished, pieces=self.pieces))
         self._journal.truncate(0)
@@ -128,37 +159,56 @@ def open_folder(
 ) -> Iterator[Folder]:
     """Start or resume the search `wanted`, and mark it finished if the block ends well. One pass
     does not know beforehand which link `opens_instant`, and goes by its stretches."""
-    check_folder(path, resume)
     is_new = not path.exists()
     path.mkdir(parents=True, exist_ok=True)
-    if (path / MANIFEST).exists():
-        _check_same_search(path, read_manifest(path), wanted)
-    with open(path / JOURNAL, "ab") as journal:
-        _lock(journal, path)
-        if (path / MANIFEST).exists():
-            wanted = _resumed(path, wanted, opens_instant)
-        folder = Folder(path, wanted, journal)
-        try:
-            yield folder
-            folder.save(finished=True)
-        finally:
+    try:
+        with _locked(path), _journal_of(path) as journal:
+            check_folder(path, resume)  # another run may have come and gone meanwhile
+            if (path / MANIFEST).exists():
+                wanted = _resumed(path, wanted, opens_instant)
+            folder = Folder(path, wanted, journal)
+            folder.inbox.mkdir()
+            with suppress(OSError):  # workers may be other users, for whom the folder was opened
+                shutil.copymode(path, folder.inbox)
+            try:
+                yield folder
+                folder.save(finished=True)
+            finally:
+                shutil.rmtree(folder.inbox, ignore_errors=True)
+    finally:
+        if is_new:
+            with suppress(OSError):  # it is not empty
+                path.rmdir()
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Keep a second run out. The lock ends with the process; on a disk that has no such locks there
+    is none, since a mere file would outlast a job that is killed."""
+    lock = filelock.FileLock(path / LOCK, blocking=False, fallback_to_soft=False)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"another run is writing to {path}") from None
+    except OSError as error:
+        log.warning("%s cannot be locked (%s): start no second run on it", path, error.strerror)
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows keeps a file that is open, and `release` removes it
+            (path / LOCK).unlink()
+        lock.release()
+
+
+@contextmanager
+def _journal_of(path: Path) -> Iterator[BinaryIO]:
+    try:
+        with open(path / JOURNAL, "ab") as journal:
+            yield journal
+    finally:
+        with suppress(OSError):
             if not (path / JOURNAL).stat().st_size:
-                with suppress(OSError):  # some systems keep a file that is open
-                    (path / JOURNAL).unlink()
-                    if is_new and not any(path.iterdir()):
-                        path.rmdir()
-
-
-def _lock(journal: BinaryIO, path: Path) -> None:
-    """Keep a second run out, where the system has locks. The lock ends with the process."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise InputError(f"another run is writing to {path}") from None
+                (path / JOURNAL).unlink()
 
 
 def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
@@ -183,6 +233,7 @@ def _other_input(path: Path) -> InputError:
 
 def _resumed(path: Path, wanted: Manifest, opens_instant: Callable[[int], bool] | None) -> Manifest:
     found = read_manifest(path)
+    _check_same_search(path, found, wanted)
     noted = {piece.begin: piece for piece in [*found.pieces, *read_journal(path)]}
     pieces = [
         piece

@@ -1,11 +1,13 @@
 """Where output goes: checking its name, and making a file appear whole or not at all."""
 
 import io
+import itertools
 import logging
 import os
 import re
 import stat
 import sys
+import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -37,6 +39,7 @@ _OTHER_KINDS = re.compile(
     r"|xls[mb]|docx?|htm|jpe?g|gif|tiff?|eps|zip|tar|tgz|bz2|xz|zstd?|lz4|rar|7z)"
 )
 _GZIP_LEVEL = 3
+_PAUSES = (0.01, 0.1, 0.5)  # seconds
 
 
 def check_output(path: Path | None, format: str | None = None, inputs: Iterable[Path] = ()) -> str:
@@ -92,7 +95,8 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
     """A binary file that takes the name `path` only if the block ends well.
 
     Until then it is `.NAME.*.tmp` in the same folder. A symbolic link is followed, and an earlier
-    file hands on its permissions. A device or a pipe is written directly.
+    file hands on its permissions. A device or a pipe is written directly. If the name cannot be
+    taken, the error says under which other one the file is kept.
     """
     name = os.path.expanduser(path)
     if _written_directly(name):
@@ -111,13 +115,43 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
             os.unlink(temporary)
         if isinstance(error, OSError) and error.filename == temporary:
             raise OSError(error.errno, error.strerror, name) from None
         raise
+    try:
+        move(temporary, target)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        kept = temporary
+        with suppress(OSError):
+            os.rename(temporary, beside := _free_name(target))
+            kept = beside
+        raise OSError(
+            error.errno,
+            f"{name} cannot be replaced ({error.strerror}), and may be open in another program: "
+            f"the result is kept as {kept}",
+        ) from None
+
+
+def move(source: Path, target: Path) -> None:
+    """Windows refuses while either is open, as a new file is for a moment in a virus scanner."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    return os.replace(source, target)
+
+
+def _free_name(path: str) -> str:
+    """Such as cliques-1.csv.gz for cliques.csv.gz."""
+    folder, base = os.path.split(path)
+    stem, dot, extensions = base.partition(".")
+    names = (os.path.join(folder, f"{stem}-{n}{dot}{extensions}") for n in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 class Sink(io.RawIOBase):

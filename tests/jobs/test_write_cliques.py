@@ -1,10 +1,14 @@
 """Folders of Parquet parts: writing them, and resuming after whatever happened."""
 
 import errno
+import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 
+import filelock
 import naive
 import pandas as pd
 import pytest
@@ -141,6 +145,70 @@ def test_a_folder_that_is_not_ours_is_left_alone(stream, tmp_path, resume):
     with pytest.raises(InputError, match="not a folder of cliques"):
         read_cliques(tmp_path)
     assert files(tmp_path) == {"part-0.parquet": b"theirs"}
+
+
+@pytest.mark.parametrize("name", [".DS_Store", ".ipynb_checkpoints", "Thumbs.db"])
+def test_what_a_system_leaves_in_an_empty_folder_is_no_hindrance(stream, tmp_path, name):
+    (tmp_path / name).touch()
+    assert write_cliques(stream, tmp_path).cliques == len(read_cliques(tmp_path))
+    assert (tmp_path / name).exists()
+
+
+class Stuck(Executor):
+    """Keeps a task for later, and is interrupted."""
+
+    def submit(self, function, task):
+        self.finish = lambda: function(task)
+        raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("streaming", [False, True])
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_worker_that_outlives_its_run_adds_nothing(stream, tmp_path, streaming, killed):
+    slow, options = Stuck(), {"resume": True, "streaming": streaming}
+    with tuned(**SMALL), pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
+        if killed:
+            patch.setattr("shutil.rmtree", lambda *_, **__: None)
+        write_cliques(stream, tmp_path, executor=slow, threads=2, **options)
+    with suppress(InputError):
+        slow.finish()
+    assert list(tmp_path.rglob("*.parquet")) == []
+    summary = write_cliques(stream, tmp_path, **options)
+    finished = files(tmp_path)
+    with pytest.raises(InputError, match="does not see the folder"):
+        slow.finish()
+    assert files(tmp_path) == finished
+    assert len(pd.read_parquet(tmp_path)) == summary.cliques == len(mlcliq.maximal_cliques(stream))
+
+
+def test_a_part_that_a_shared_disk_shows_late_is_waited_for(stream, tmp_path, monkeypatch):
+    def write_part(cliques, path, write=parquet.write_part):
+        threading.Timer(0.2, write, (cliques, path)).start()
+
+    monkeypatch.setattr(parquet, "write_part", write_part)
+    write_cliques(stream, tmp_path)
+    assert_holds(tmp_path, mlcliq.maximal_cliques(stream))
+
+
+def test_a_second_run_is_kept_out(stream, tmp_path, monkeypatch):
+    def write_part(cliques, path, write=parquet.write_part):
+        with pytest.raises(InputError, match="another run is writing"):
+            write_cliques(stream, tmp_path, resume=True)
+        write(cliques, path)
+
+    monkeypatch.setattr(parquet, "write_part", write_part)
+    write_cliques(stream, tmp_path)
+    assert_holds(tmp_path, mlcliq.maximal_cliques(stream))
+    assert [name for name in os.listdir(tmp_path) if name[:4] != "part"] == ["_mlcliq.json"]
+
+
+def test_a_disk_without_locks_gets_a_warning(stream, tmp_path, monkeypatch, caplog):
+    def refuse(_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
+    assert write_cliques(stream, tmp_path).cliques == len(read_cliques(tmp_path))
+    assert "cannot be locked (No locks available)" in caplog.text
 
 
 @pytest.mark.parametrize(("text", "words"), [('{"version": 3}', "upgrade"), ("[1", "damaged")])

@@ -1,6 +1,7 @@
 """Where output goes: whole or not at all, and never over the input."""
 
 import contextlib
+import errno
 import io
 import os
 import subprocess
@@ -41,6 +42,26 @@ def test_a_file_is_hidden_until_it_is_whole(tmp_path):
         file.write(b"whole")
         assert [found[0] for found in os.listdir(tmp_path)] == ["."]
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "whole"}
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_file_that_is_open_elsewhere_loses_no_result(tmp_path, monkeypatch, refusals):
+    attempts = iter(range(99))
+
+    def as_on_windows(source, target, replace=os.replace):
+        if next(attempts) < refusals:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    for name in ("c.txt.gz", "c-1.txt.gz"):
+        (tmp_path / name).write_text("earlier")
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    is_kept = pytest.raises(PermissionError, match=r"another program.* kept as .*c-2\.txt\.gz")
+    with is_kept if refusals > 2 else contextlib.nullcontext():
+        make().write(tmp_path / "c.txt.gz")
+    (result,) = (path for path in tmp_path.iterdir() if path.read_bytes() != b"earlier")
+    assert result.name == ("c-2.txt.gz" if refusals > 2 else "c.txt.gz")
+    assert list(read_cliques(result)) == list(make())
 
 
 @posix
