@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -26,6 +27,8 @@ ROW_GROUP = 1 << 20  # members
 FLOAT_DIGITS = 6  # with more decimal places, a float cannot hold today's time in seconds
 
 _KEY = b"mlcliq"
+# Polars reads no offset but these, which have a name in the database of zones.
+_NAMED_OFFSET = re.compile(r"([-+](0\d|1[0-2])|\+1[34]):00")
 _UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 _all_names: dict[int, bool] = {}  # by the id of a living array of labels
 
@@ -89,6 +92,9 @@ def _zone_of(time: Any) -> Any:
 
 def _schema(like: CliqueArrays, spelling: str) -> Any:
     clock, time = like.clock, _time_type(like.clock)
+    offset = getattr(time, "tz", None) or ""
+    if is_odd := offset.startswith(("+", "-")) and not _NAMED_OFFSET.fullmatch(offset):
+        time = pa.timestamp(time.unit, "UTC")
     numbers = {"i": pa.int64(), "u": pa.uint64(), "f": pa.float64()}
     nodes = pa.list_(numbers.get(like.labels.dtype.kind, pa.string()))
     fields = [("start", time), ("end", time), ("size", pa.int64()), ("nodes", nodes)]
@@ -101,7 +107,16 @@ def _schema(like: CliqueArrays, spelling: str) -> Any:
         "half_open": bool(like.half_open),
         "nodes": spelling,
     }
-    return pa.schema(fields, {_KEY: json.dumps(about)})
+    metadata = {_KEY: about}
+    if is_odd:
+        metadata = {_KEY: about | {"offset": offset}, b"pandas": _zone_for_pandas(offset)}
+    return pa.schema(fields, {key: json.dumps(value) for key, value in metadata.items()})
+
+
+def _zone_for_pandas(zone: str) -> dict[str, Any]:
+    kind = {"pandas_type": "datetimetz", "numpy_type": "object", "metadata": {"timezone": zone}}
+    columns = [{"name": name, "field_name": name, **kind} for name in ("start", "end")]
+    return {"index_columns": [], "column_indexes": [], "columns": columns}
 
 
 def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[list[CliqueArrays]]:
@@ -227,7 +242,8 @@ def _from_table(table: Any, about: dict[str, Any]) -> _Part:
     members, nodes = pc.index_in(flat, distinct).to_numpy(), distinct.to_pylist()
     if about["nodes"] == "json":
         nodes = [from_json(json.loads(node)) for node in nodes]
-    clock = replace(clock, zone=_zone_of(table["start"].type))
+    time = pa.timestamp("s", about["offset"]) if "offset" in about else table["start"].type
+    clock = replace(clock, zone=_zone_of(time))
     return _Part(start, end, sizes, members, nodes, clock, bool(about["half_open"]))
 
 

@@ -10,6 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -17,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from results import FILES, make
 
-from mlcliq import InputError, read_cliques
+from mlcliq import InputError, read_cliques, write_cliques
 from mlcliq.cliques import clique_arrays
 from mlcliq.storage import parquet, spelling
 from mlcliq.storage import write_lines as lines
@@ -365,3 +366,13 @@ def test_random_damage_gives_cliques_or_one_line(folder, name, clock, data):
     except InputError as error:
         outcome = name in str(error) and "\n" not in str(error)
     assert outcome
+
+
+@pytest.mark.parametrize("zone", ["+05:30", "-03:30", "-13:00", "+14:00", "Asia/Kolkata"])
+def test_every_reader_of_parquet_takes_the_zone(tmp_path, zone):
+    time = pd.Timestamp("2024-03-11 10:00", tz=zone)
+    contacts = pd.DataFrame({"t": [time], "u": [1], "v": [2]})
+    write_cliques(contacts, tmp_path, delta="1s")
+    assert polars.read_parquet(tmp_path / "*.parquet")["start"][0] == time
+    for start in (read_cliques(tmp_path).start, pd.read_parquet(tmp_path)["start"]):
+        assert start[0].isoformat() == time.isoformat()
