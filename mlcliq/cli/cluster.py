@@ -1,5 +1,6 @@
 """`--scheduler`."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,5 +19,14 @@ def connect(address: str | None) -> Iterator[Any]:
         client = distributed.Client(address, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--scheduler {address} is no address: {error}") from error
-    with client:
-        yield client
+    # The client logs a traceback for each connection that it loses. The command has a line on that.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    except distributed.KilledWorker as error:
+        raise ConnectionError("workers keep dying on one task: do they lack memory?") from error
+    finally:
+        log.setLevel(level)

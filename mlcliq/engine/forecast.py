@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import state
-from ..system.threads import finished, result_of
 from .building import Builder
 from .query import Query
 from .runs import Run
@@ -242,7 +241,16 @@ class Forecast:
                 Task(self._source(part, stopped), query, place, part.stop, *sizes)
                 for part, place, _ in (places[i] for i in drawn)
             ]
-            return list(map(result_of, [self._workers.submit(time_task, t) for t in tasks]))
+            futures = [self._workers.submit(time_task, task) for task in tasks]
+            waiting = set(futures)
+            while waiting:
+                waiting -= self._finished(waiting)
+            return [future.result() for future in futures]
+
+    def _finished(self, futures: Collection[Future]) -> set[Future]:
+        while not (done := self._workers.finished(futures)):
+            self._tick()
+        return done
 
     def _advance(self, part: _Part, outcome: Outcome) -> None:
         part.advance(outcome)
@@ -265,9 +273,7 @@ class Forecast:
         running: dict[Future, _Part] = {}
 
         def collect() -> None:
-            while not (done := finished(running)):
-                self._tick()
-            for future in done:
+            for future in self._finished(running):
                 part, taken = running.pop(future), future.result()
                 if taken.counted:
                     self._advance(part, taken.counted)
@@ -280,7 +286,7 @@ class Forecast:
                 asked = part.begin, budget, seconds, int(self._random.integers(2**63)), part.survey
                 request = Request(self._source(part, stopped), self._query, *asked)
                 running[self._workers.submit(sample, request)] = part
-                if len(running) == self._workers.size:
+                while len(running) >= self._workers.size:
                     collect()
             while running:
                 collect()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..links import Links
-from ..system.threads import finished, uninterrupted
+from ..system.threads import uninterrupted
 from .backward import perform_backward
 from .building import Builder
 from .query import Floor, Query
@@ -203,7 +203,7 @@ class Schedule:
     def _collect(self, watch: Callable[[Outcome | None], None]) -> None:
         """Wait for a task, and queue what it left undone."""
         futures = done = {turn.future for turn in self._turns if turn.future}
-        while futures and not self._workers.inline and not (done := finished(futures)):
+        while futures and not (done := self._workers.finished(futures)):
             watch(None)
         for turn in list(self._turns):
             if turn.future and turn.future in done:

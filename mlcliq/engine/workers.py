@@ -1,46 +1,72 @@
-"""Who does the tasks: the calling thread, a pool of threads, or the user's executor."""
+"""Who does the tasks. `hiring` chooses among these and a Dask cluster."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+import functools
+import hashlib
+from collections.abc import Callable, Collection
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any
 
-from ..system.cores import available_cores
-from ..system.threads import Submit, pool_of, uninterrupted
-from .scratch import scratch
+from ..errors import InputError
+from ..system import threads
 
-
-class Workers(NamedTuple):
-    submit: Submit
-    size: int  # how many tasks can run at once
-    remote: bool  # whether tasks may leave this process
-
-    @property
-    def inline(self) -> bool:
-        """Whether a task is done by the time that it has been submitted."""
-        return self.submit is _at_once
+SAME_VERSION = "install the same version of mlcliq on every machine"
 
 
-def _at_once(function: Callable[..., Any], *args: Any) -> Future:
+class Workers:
+    """Threads of this process."""
+
+    remote = False  # whether tasks may leave this process
+    inline = False  # whether a task is done by the time that it has been submitted
+
+    def __init__(self, submit: threads.Submit, size: int) -> None:
+        self._submit, self.size = submit, size  # how many tasks can run at once
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
+        return self._submit(function, task)
+
+    def finished(self, futures: Collection[Future]) -> set[Future]:
+        """Those that are done, after a short wait for the first."""
+        return threads.finished(futures)
+
+
+class CallingThread(Workers):
+    inline = True
+
+    def __init__(self) -> None:
+        super().__init__(_at_once, 1)
+
+    def finished(self, futures: Collection[Future]) -> set[Future]:
+        return set(futures)
+
+
+def _at_once(function: Callable[[Any], Any], task: Any) -> Future:
     future: Future = Future()
-    future.set_result(function(*args))
+    future.set_result(function(task))
     return future
 
 
-@contextmanager
-def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
-    """Workers for one search. With an executor, `threads` says how many it has."""
-    size = threads or getattr(executor, "_max_workers", None) or available_cores()
-    if isinstance(executor, Executor):
-        yield Workers(uninterrupted()(executor.submit), size, remote=True)
-    elif executor is not None:
-        size = threads or sum(executor.nthreads().values()) or size
-        yield Workers(executor.get_executor(pure=False).submit, size, remote=True)
-    elif size == 1:
-        try:
-            yield Workers(_at_once, 1, remote=False)
-        finally:
-            scratch.release()
-    else:
-        with pool_of(size, "mlcliq") as submit:
-            yield Workers(submit, size, remote=False)
+class RemoteWorkers(Workers):
+    """Those of the user's executor."""
+
+    remote = True
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
+        return self._submit(functools.partial(_if_same_code, code_digest(), function), task)
+
+
+def _if_same_code(digest: str, function: Callable[[Any], Any], task: Any) -> Any:
+    """Runs on a worker. To another version a task's paths would mean other calls, and cliques would
+    be lost or repeated."""
+    if digest != code_digest():
+        raise InputError(f"a worker has other code than this process: {SAME_VERSION}")
+    return function(task)
+
+
+@functools.cache
+def code_digest() -> str:
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(package.rglob("*.py"), key=lambda path: path.parts):
+        if all(name.isidentifier() for name in path.relative_to(package).with_suffix("").parts):
+            digest.update(path.read_text("utf-8").encode())
+    return digest.hexdigest()

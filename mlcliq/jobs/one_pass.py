@@ -10,9 +10,10 @@ import numpy as np
 
 from ..cliques import CliqueArrays, Summary
 from ..engine import query
+from ..engine.hiring import hire
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome
-from ..engine.workers import Workers, hire
+from ..engine.workers import Workers
 from ..errors import InputError
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches

@@ -15,11 +15,12 @@ from ..cliques import CliqueArrays, Summary, concatenate, no_cliques
 from ..engine import query
 from ..engine.compiling import compile_ahead, load_kernels
 from ..engine.forecast import Forecast
+from ..engine.hiring import hire
 from ..engine.runs import Run, cut_runs, shared_run_links
 from ..engine.schedule import Order, Schedule
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome, Path
-from ..engine.workers import Workers, hire
+from ..engine.workers import Workers
 from ..reading.options import Reading
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
 from ..system.progress import progress_bar

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..cliques import Cliques
 from ..engine import query
-from ..engine.workers import hire
+from ..engine.hiring import hire
 from ..errors import InputError, counted
 from ..options import takes_options
 from ..reading.frames import FrameReader

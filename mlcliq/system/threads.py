@@ -42,7 +42,7 @@ def finished(futures: Collection[Future]) -> set[Future]:
         return wait(futures, PATIENCE, FIRST_COMPLETED).done
 
 
-def result_of(future: Future[Result]) -> Result:
+def _result_of(future: Future[Result]) -> Result:
     while not finished([future]):
         continue
     return future.result()
@@ -78,7 +78,7 @@ def in_order(
 
     def results(but: int) -> Iterator[Result]:
         while len(pending) > but:
-            yield result_of(pending.popleft())
+            yield _result_of(pending.popleft())
 
     with nullcontext(submit) if submit else pool_of(threads, "mlcliq-read") as submit:
         try:

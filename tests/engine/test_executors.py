@@ -4,7 +4,8 @@ import json
 import multiprocessing
 import os
 import pickle
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import shutil
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import dask.dataframe as dd
 import psutil
@@ -16,6 +17,7 @@ from tunings import tuned
 
 import mlcliq
 from mlcliq.cli import main
+from mlcliq.engine.hiring import hire
 
 SMALL = {"coarse_run_links": 2000, "batch_cliques": 1500, "remote_least_work": 10**6}
 
@@ -118,3 +120,30 @@ def test_a_task_carries_only_its_blocks_and_few_are_in_flight(stream):
         mlcliq.count_cliques(stream, executor=pool)
     assert max(sizes) < 24 * len(stream) / 4
     assert max(in_flight) <= 5 < len(sizes)
+
+
+def test_an_executor_that_does_not_tell_its_size_gets_a_warning(caplog):
+    class Unknown(Executor):
+        def submit(self, function, task):
+            return pool.submit(function, task)
+
+    class Mpi(Unknown):
+        num_workers = 40
+
+    with ThreadPoolExecutor(3) as pool:
+        for executor, threads, size in ((pool, None, 3), (Mpi(), None, 40), (Unknown(), 9, 9)):
+            with hire(threads, executor) as workers:
+                assert workers.size == size
+        assert "threads" not in caplog.text
+        assert mlcliq.count_cliques(triples(4), executor=Unknown()).cliques == 81
+    assert "give their number as threads" in caplog.text
+
+
+def test_a_process_with_other_code_is_refused(tmp_path, monkeypatch):
+    shutil.copytree(mlcliq.__path__[0], tmp_path / "mlcliq", ignore=lambda *_: ["__pycache__"])
+    with open(tmp_path / "mlcliq" / "kernels" / "search" / "sweep.py", "a") as source:
+        source.write("# another version\n")
+    monkeypatch.syspath_prepend(tmp_path)  # which a spawned process takes over
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with pool, pytest.raises(mlcliq.InputError, match="same version of mlcliq"):
+        mlcliq.count_cliques(triples(4), executor=pool)

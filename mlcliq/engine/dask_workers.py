@@ -1,0 +1,93 @@
+"""The workers of a Dask cluster, which may come and go, as may its scheduler.
+
+The thread that waits also fetches the results. Dask's own executor does so in its event loop, where
+it fails on a future that was cancelled meanwhile, and never ends one whose scheduler has gone.
+"""
+
+import logging
+import pickle
+import time
+import uuid
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+import dask
+import distributed
+from distributed.protocol.pickle import dumps
+
+from ..errors import InputError
+from ..system.threads import PATIENCE
+from .workers import SAME_VERSION, RemoteWorkers
+
+log = logging.getLogger("mlcliq")
+
+RECOUNT = 2.0  # seconds between two counts of the workers
+
+# A task holds its links, so that Dask can run it again if a worker is lost, as it could not with
+# scattered data. Few are in flight at a time, so the scheduler is not flooded.
+_ANY_SIZE = {"distributed.admin.large-graph-warning-threshold": 2**62}
+
+
+class DaskWorkers(RemoteWorkers):
+    def __init__(self, client: Any, threads: int | None) -> None:
+        """`client` may be one of its executors. `threads` takes the place of counting."""
+        self._placing: dict[str, Any] = {}
+        if isinstance(client, Executor):
+            client, self._placing = vars(client)["_client"], vars(client)["_kwargs"]
+        self._client, self._threads = client, threads
+        self._remote: dict[Future, Any] = {}
+        with self._failures():
+            super().__init__(self._send, threads or sum(client.nthreads().values()) or 1)
+        self._counted_at, self._has_workers = time.monotonic(), True  # some may be starting
+
+    def finished(self, futures: Collection[Future]) -> set[Future]:
+        with self._failures():
+            if time.monotonic() - self._counted_at > RECOUNT:
+                self._count()
+            with self._client.as_current(), suppress(TimeoutError):
+                distributed.wait([self._remote[f] for f in futures], PATIENCE, "FIRST_COMPLETED")
+            done = [future for future in futures if self._remote[future].done()]
+            results = self._client.gather([self._remote[f] for f in done]) if done else []
+        for future, result in zip(done, results, strict=True):
+            future.set_result(result)
+        return set(done)
+
+    def close(self) -> None:
+        for future in list(self._remote):
+            future.cancel()
+
+    def _send(self, function: Callable[[Any], Any], task: Any) -> Future:
+        """The task is unpickled as it runs, by a lambda, which travels by value. A worker with
+        another version would otherwise die on receiving it, and the scheduler would need mlcliq."""
+        future: Future = Future()
+        pickled, key = dumps(partial(function, task)), f"mlcliq-{uuid.uuid4().hex}"
+        with self._failures(), dask.config.set(_ANY_SIZE):
+            self._remote[future] = self._client.submit(
+                lambda call: pickle.loads(call)(), pickled, key=key, **self._placing
+            )
+        future.add_done_callback(lambda _: self._remote.pop(future).release())
+        return future
+
+    def _count(self) -> None:
+        count = sum(self._client.nthreads().values())
+        if self._has_workers and not count:
+            log.warning("the Dask cluster has no workers: waiting for one to join")
+        self.size = self._threads or count or 1
+        self._counted_at, self._has_workers = time.monotonic(), count > 0
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status != "running":
+                raise ConnectionError("the connection to the Dask scheduler is closed") from error
+            if isinstance(error, CancelledError):
+                raise ConnectionError("the Dask scheduler has cancelled the search") from error
+            if isinstance(error, ImportError | AttributeError):
+                message = f"a worker cannot load its task ({error}): {SAME_VERSION}"
+                raise InputError(message) from error
+            raise
