@@ -1,5 +1,7 @@
 """The `mlcliq` command. Each subcommand is a module with `run(args)`, imported once chosen."""
 
+import argparse
+import errno
 import gc
 import logging
 import os
@@ -36,15 +38,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(2, f"error: {error}")
     except KeyboardInterrupt:
         return _fail(130, "interrupted")
-    except BrokenPipeError:
+    except (MissingExtraError, MemoryError, OSError) as error:
+        if not _is_closed_pipe(error, args):
+            return _fail(1, f"error: {str(error) or type(error).__name__}")
         # The reader has what it wanted. Python flushes stdout once more when it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (MissingExtraError, MemoryError, OSError) as error:
-        return _fail(1, f"error: {str(error) or type(error).__name__}")
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
     return 0
+
+
+def _is_closed_pipe(error: Exception, args: argparse.Namespace) -> bool:
+    """Windows calls it an invalid argument, which a write to a file may be as well."""
+    if sys.platform == "win32" and type(error) is OSError and error.errno == errno.EINVAL:
+        return error.filename is None and getattr(args, "output", None) in (None, "-")
+    return isinstance(error, BrokenPipeError)
 
 
 def _fail(status: int, message: str) -> int:

@@ -7,10 +7,11 @@ from .. import __version__
 from ..jobs.options import BoundOptions, JobOptions, SearchOptions, StreamingOption, ThreadsOption
 from ..options import declared
 from ..reading.options import ReadingOptions
+from .parser import Files, Parser
 
 
 def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="mlcliq",
         description="List the maximal cliques of a link stream: the groups whose members are all "
         "in contact, each with the interval during which they are.",
@@ -19,10 +20,12 @@ def make_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"mlcliq {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parser.commands = commands.choices
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         description = f"{summary[0].upper()}{summary[1:]}."
         sub = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        sub.siblings = commands.choices
         sub.add_argument("-q", "--quiet", action="store_true", help="print no notes on stderr")
         return sub
 
@@ -128,7 +131,11 @@ def _add_flags(group: Any, options: type, *without: str) -> None:
 def _add_input(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
     group.add_argument(
-        "files", nargs="+", metavar="FILE", help="contacts or links; - is standard input"
+        "files",
+        nargs="+",
+        action=Files,
+        metavar="FILE",
+        help="contacts or links; * and ? are wildcards, and - is standard input",
     )
     _add_flags(group, ReadingOptions)
 

@@ -1,5 +1,6 @@
 """`mlcliq find` and `mlcliq count`."""
 
+import errno
 import json
 import os
 import re
@@ -98,6 +99,52 @@ def test_bad_input_is_one_line_and_status_2(links, arguments, words, capsys):
     assert (out, err.count("\n")) == ("", 1)
     assert words in err
     assert os.listdir(Path(links).parent) == ["links.txt"]
+
+
+@pytest.mark.parametrize(
+    ("words", "usage", "hint"),
+    [
+        ("find x --detla 5", "mlcliq find", "did you mean --delta?"),
+        ("count x --min_size=3", "mlcliq count", "did you mean --min-size?"),
+        ("count x -delta 5", "mlcliq count", "did you mean --delta?"),
+        ("find x --min 3", "mlcliq find", "did you mean --min-size or --min-duration?"),
+        ("plot x --ouput y.png", "mlcliq plot", "did you mean --output?"),
+        ("find x --json", "mlcliq find", "it is for 'mlcliq count'"),
+        ("communities x -k3 --zzz", "mlcliq communities", "no flag --zzz: --help lists them"),
+        ("demo x", "mlcliq demo", "unrecognized arguments: x"),
+        ("cuont x", "mlcliq", "did you mean count?"),
+        ("contacts.csv", "mlcliq", "choose from demo, find"),
+    ],
+)
+def test_a_mistyped_word_gets_a_hint_and_its_own_usage(words, usage, hint, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(words.split())
+    err = capsys.readouterr().err
+    assert err.startswith(f"usage: {usage} [-h]")
+    assert hint in err.splitlines()[-1]
+
+
+def test_wildcards_that_no_shell_has_expanded(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, row in {"day[a]1.txt": "0 1 a b", "day[a]2.txt": "2 3 c d", "-d": "4 5 e f"}.items():
+        Path(name).write_text(f"start end u v\n{row}\n")
+    assert main(["find", "--", "day[a]?.txt", "-d"]) == 0
+    assert capsys.readouterr().out == "0 1 a b\n2 3 c d\n4 5 e f\n"
+    assert main(["find", "*.txt", "-o", "day[a]2.txt"]) == 2
+    assert "also the input" in capsys.readouterr().err
+    assert main(["find", "*.csv"]) == 2
+    assert "*.csv" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("output", "status"), [("-", 0), ("out.txt", 1)])
+def test_windows_calls_a_closed_pipe_an_invalid_argument(links, output, status, monkeypatch, capfd):
+    def write(_):
+        monkeypatch.setattr(sys, "platform", "win32")
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("mlcliq.cli.find.run", write)
+    assert main(["find", links, "-o", output]) == status
+    assert bool(capfd.readouterr().err) == bool(status)
 
 
 def test_a_missing_extra_is_one_line(links, capsys, monkeypatch):
