@@ -10,7 +10,7 @@ import psutil
 
 import mlcliq
 
-from . import workloads
+from . import inputs, workloads
 from .processes import Row
 
 COLUMNS = ["start", "end", "u", "v"]
@@ -58,9 +58,7 @@ def end_to_end(path: str, length: int, periods: int, renewed: bool) -> Row:
 
 def tracking(name: str, rows: int) -> list[Row]:
     """A data set's contacts, so many at a time, with their median time in each half."""
-    file, columns = workloads.DATASETS[name]
-    t, u, v = workloads.read_contacts(workloads.DATA / file, columns)
-    frame = pd.DataFrame({"t": t, "u": u, "v": v}).sort_values("t", kind="stable")
+    frame = inputs.contacts(name).sort_values("t", kind="stable")
     named = frame.assign(t=pd.to_datetime(frame.t, unit="s")).astype({"u": str, "v": str})
     tuples = list(frame.itertuples(index=False, name=None))
     right, found = mlcliq.count_cliques(frame, delta=125).cliques, []

@@ -19,12 +19,9 @@ import psutil
 import mlcliq
 from mlcliq.stream import stream_arrays
 
-from . import shapes, workloads
+from . import inputs, one_pass, shapes, workloads
 from .answers import answer_of
-from .one_pass import end_to_end, tracking, write_period  # noqa: F401  (they are called by name)
 from .processes import Row
-
-SOURCES = "SocioPatterns (sociopatterns.org) and SNAP (snap.stanford.edu/data) publish most"
 
 
 def best(repeat: int, *jobs: Callable[[], Any]) -> list[float]:
@@ -43,58 +40,6 @@ def loaded(name: str) -> mlcliq.LinkStream:
     stream = mlcliq.LinkStream.from_arrays(*workloads.load(name))
     mlcliq.count_cliques(stream, limit=1)  # loads the kernels
     return stream
-
-
-def takes_delta(name: str) -> bool:
-    return name in workloads.DATASETS
-
-
-def at_hand(names: list[str]) -> list[str]:
-    there, missing = [], set()
-    for name in names:
-        file = workloads.FILES.get(name.partition("@")[0])
-        if (
-            os.path.exists(name)
-            or name in workloads.SYNTHETIC
-            or (file and (workloads.DATA / file).exists())
-        ):
-            there.append(name)
-        elif file:
-            missing.add(file)
-        else:
-            known = ", ".join([*workloads.SYNTHETIC, *workloads.FILES])
-            sys.exit(f"bench: {name} is neither a file nor one of {known}")
-    if missing:
-        print(
-            f"bench: left out, as the folder MLCLIQ_DATA lacks them: {', '.join(sorted(missing))}. "
-            f"{SOURCES}; docs/performance.md has the list.",
-            file=sys.stderr,
-        )
-    return there
-
-
-def write_links(name: str, path: str, delta: str | None, columns: str | None) -> None:
-    """A workload or a user's file as the baseline reads it, with ticks for times."""
-    if os.path.exists(name):
-        links = stream_arrays(mlcliq.read(name, delta=delta, columns=columns)).links
-    else:
-        links = workloads.load(name)
-    workloads.write(links, path)
-
-
-def write_named_contacts(path: str, rows: int) -> None:
-    t, u, v = workloads.skewed_contacts(rows, 1_000_000, (2, 2))
-    names = np.array([f"user{number:x}" for number in range(1_000_000)], object)
-    pd.DataFrame({"time": t, "source": names[u], "target": names[v]}).to_csv(path, index=False)
-
-
-def small_file(folder: str) -> str:
-    if at_hand(["hypertext"]):
-        return str(workloads.DATA / workloads.DATASETS["hypertext"][0])
-    path = Path(folder, "contacts.csv")
-    t, u, v = workloads.skewed_contacts(20_000, 100, (1, 1))
-    pd.DataFrame({"t": t, "u": u, "v": v}).to_csv(path, index=False)
-    return str(path)
 
 
 def count(path: str, method: str, threads: int, check: bool) -> Row:
@@ -240,9 +185,7 @@ def writing(name: str, repeat: int) -> list[Row]:
 
 def delta_cliques(name: str, repeat: int, convention: str, delta: int, gamma: int) -> list[Row]:
     """`count_s` is `count_cliques` on the same frame and delta, for scale."""
-    file, columns = workloads.DATASETS[name]
-    contacts = workloads.read_contacts(workloads.DATA / file, columns)
-    frame = pd.DataFrame(dict(zip("tuv", contacts, strict=True)))
+    frame = inputs.contacts(name)
     asked = {"convention": convention, "delta": delta, "gamma": gamma}
     job = partial(mlcliq.delta_cliques, frame, threads=1, **asked)
     cliques = len(job())
@@ -381,4 +324,5 @@ def dask(name: str, repeat: int) -> list[Row]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))
+    function = (vars(inputs) | vars(one_pass) | globals())[sys.argv[1]]
+    print(json.dumps(function(*json.loads(sys.argv[2]))))

@@ -1,4 +1,4 @@
-"""What can go wrong on the user's side: bad input, or an extra that is not installed."""
+"""What can go wrong on the user's side, the checks that say so, and how messages spell amounts."""
 
 import math
 from importlib import import_module

@@ -23,9 +23,10 @@ DurationLike = int | float | str | Decimal | Fraction | datetime.timedelta | np.
 
 MAX_TICK = 2**63 - 1  # the least tick is -MAX_TICK: pandas keeps -2**63 for a missing time
 _EXACT_IN_FLOAT = 2**53
-_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
-_DIGITS = {unit: digits for digits, unit in _UNITS.items()}
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
+DAY = 86_400  # seconds
+UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
+DIGITS = {unit: digits for digits, unit in UNITS.items()}
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
 SECONDS = {
     name: Fraction(seconds)
     for seconds, names in {
@@ -72,8 +73,8 @@ class Clock:
             values[wide] = [tick / 10**self.digits for tick in ticks[wide].tolist()]
             return values
         if self.kind == "timedelta":
-            return pd.TimedeltaIndex(ticks.view(f"m8[{_UNITS[self.digits]}]"))
-        index = pd.DatetimeIndex(ticks.view(f"M8[{_UNITS[self.digits]}]"))
+            return pd.TimedeltaIndex(ticks.view(f"m8[{UNITS[self.digits]}]"))
+        index = pd.DatetimeIndex(ticks.view(f"M8[{UNITS[self.digits]}]"))
         return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
 
     def on_wall(self, ticks: np.ndarray) -> np.ndarray:
@@ -164,7 +165,7 @@ def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
     if (unit := unix_unit(times)) in fine:
         look, advice = (
             f"{fine[unit]} since 1970",
-            f", or --time-format unix-{_UNITS[len(str(unit)) - 3]}",
+            f", or --time-format unix-{UNITS[len(str(unit)) - 3]}",
         )
     elif times.min() > 30_000 and times.max() < 55_000 and not sampled:
         look, advice = "a spreadsheet's days", ""
@@ -188,15 +189,15 @@ def _parse_duration(value: object) -> Duration | None:
         if exact is pd.NaT:
             return None
         ticks = int(exact.to_timedelta64().view(np.int64))
-        return Duration(Fraction(ticks, 10 ** _DIGITS[exact.unit]), "seconds")
+        return Duration(Fraction(ticks, 10 ** DIGITS[exact.unit]), "seconds")
     if isinstance(value, Fraction):
         return Duration(value, "number")
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         return None
     text = str(value).strip()  # for a float, the decimal that was typed
-    if re.fullmatch(_NUMBER, text, re.IGNORECASE):
+    if re.fullmatch(NUMBER, text, re.IGNORECASE):
         return Duration(Fraction(text), "number")
-    if share := re.fullmatch(rf"({_NUMBER}) *%", text, re.IGNORECASE):
+    if share := re.fullmatch(rf"({NUMBER}) *%", text, re.IGNORECASE):
         return Duration(Fraction(share[1]) / 100, "share")
     term = r"(\d+(?:\.\d*)?|\.\d+) *([a-zA-Zµ]+) *"
     if not re.fullmatch(rf"-?(?:{term})+", text):
@@ -218,10 +219,10 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Ti
         unit = np.datetime_data(values.dtype)[0]
         if unit in ("ps", "fs", "as"):
             raise InputError(f"{role} is finer than nanoseconds: give it as integers")
-        unit = unit if unit in _DIGITS else "s"
+        unit = unit if unit in DIGITS else "s"
         ticks = values.astype(f"{values.dtype.kind}8[{unit}]").view(np.int64)
         dated = values.dtype.kind == "M"
-        return Times(ticks, Clock("datetime" if dated else "timedelta", _DIGITS[unit], zone))
+        return Times(ticks, Clock("datetime" if dated else "timedelta", DIGITS[unit], zone))
     if values.dtype.kind in "iu":
         if len(values) and not -MAX_TICK <= int(values.min()) <= int(values.max()) <= MAX_TICK:
             outside = (values > MAX_TICK) | (values < -MAX_TICK)

@@ -26,7 +26,9 @@ def make_parser() -> argparse.ArgumentParser:
         description = f"{summary[0].upper()}{summary[1:]}."
         sub = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         sub.siblings = commands.choices
-        sub.add_argument("-q", "--quiet", action="store_true", help="print no notes on stderr")
+        sub.add_argument(
+            "-q", "--quiet", action="store_true", help="Print only warnings and errors on stderr."
+        )
         return sub
 
     command("demo", "find the groups in a simulated school day")
@@ -38,79 +40,87 @@ def make_parser() -> argparse.ArgumentParser:
     _add_search(find)
     best = find.add_argument_group("only the best, also among too many to list")
     either = best.add_mutually_exclusive_group()
-    either.add_argument("--largest", type=int, metavar="N", help="the N with the most nodes")
-    either.add_argument("--longest", type=int, metavar="N", help="the N that last longest")
+    either.add_argument("--largest", type=int, metavar="N", help="The N with the most nodes.")
+    either.add_argument("--longest", type=int, metavar="N", help="The N that last longest.")
     kin = find.add_argument_group("other kinds of group")
     kin.add_argument(
         "--snapshots",
         action="store_true",
         default=None,
-        help="sets for as long as they are a maximal clique of the graph at every time",
+        help="Sets for as long as they are a maximal clique of the graph at every time.",
     )
     kin.add_argument(
-        "--isolated", type=int, metavar="C", help="cliques with fewer than C links out for a member"
+        "--isolated",
+        type=int,
+        metavar="C",
+        help="Cliques with fewer than C links out for a member.",
     )
     kin.add_argument(
         "--isolation",
         choices=["max", "avg"],
-        help="whether that holds for each member, or on average (default: max)",
+        help="Whether that holds for each member, or on average (default: max).",
     )
     kin.add_argument(
         "--plex",
         type=int,
         metavar="K",
-        help="groups in which each member may lack K - 1 others (default --min-size: 2K + 1)",
+        help="Groups in which each member may lack K - 1 others (default --min-size: 2K + 1).",
     )
     older = find.add_argument_group("delta-cliques, as older tools define them")
     older.add_argument(
-        "--gamma", metavar="G", help="contacts, or weight, that a pair needs in every window"
+        "--gamma", metavar="G", help="Contacts, or weight, that a pair needs in every window."
     )
     older.add_argument(
         "--convention",
         choices=["viard", "himmel", "boekhout"],
-        help="whose definition to follow (default with --gamma: viard)",
+        help="Whose definition to follow (default with --gamma: viard).",
     )
 
     count = command("count", "count the maximal cliques, storing none")
     count.epilog = "Give --delta A,B,C for a row each."
     _add_input(count)
-    count.add_argument("--json", action="store_true", help="print one JSON object a line")
+    count.add_argument("--json", action="store_true", help="Print one JSON object a line.")
     _add_bounds(count)
     _add_search(count)
     guess = count.add_argument_group("estimates, for too many to count")
     guess.add_argument(
         "--estimate",
         action="store_true",
-        help="print their number, its range, and the time and Parquet bytes of listing them",
+        help="Print their number, its range, and the time and Parquet bytes of listing them.",
     )
     guess.add_argument(
         "--seconds",
         type=float,
         metavar="S",
-        help="estimate where counting takes longer than this (default with --estimate: 2)",
+        help="Estimate where counting takes longer than this (default with --estimate: 2).",
     )
-    guess.add_argument("--seed", type=int, metavar="N", help="of the random choices (default: 0)")
+    guess.add_argument(
+        "--seed", type=int, metavar="N", help="The seed of the random choices (default: 0)."
+    )
 
     plot = command("plot", "draw the links and their cliques")
+    plot.epilog = "Unless bounds say otherwise, the diagram colours cliques of three or more nodes."
     _add_input(plot)
-    plot.add_argument("-o", "--output", required=True, help="a .png, .svg or .pdf file")
-    plot.add_argument("--start", metavar="T", help="the first time to show")
-    plot.add_argument("--end", metavar="T", help="the last time to show")
+    plot.add_argument("-o", "--output", required=True, help="A .png, .svg or .pdf file.")
+    plot.add_argument("--start", metavar="T", help="The first time to show.")
+    plot.add_argument("--end", metavar="T", help="The last time to show.")
     plot.add_argument(
-        "--overview", action="store_true", help="all nodes and all of the time, as one image"
+        "--overview", action="store_true", help="All nodes and all of the time, as one image."
     )
-    plot.add_argument("--by", metavar="NAME", help="group the nodes by this attribute of --columns")
+    plot.add_argument(
+        "--by", metavar="NAME", help="Group the nodes by this attribute of --columns."
+    )
     plot.add_argument(
         "--links",
         action=argparse.BooleanOptionalAction,
-        help="draw the links (default: unless they would hide the cliques)",
+        help="Draw the links (default: unless they would hide the cliques).",
     )
     _add_bounds(plot)
 
     communities = command("communities", "list the communities of overlapping k-cliques, as CSV")
     _add_input(communities)
-    communities.add_argument("-k", type=int, required=True, help="the size of the cliques")
-    communities.add_argument("-o", "--output", help="a .csv file (default: standard output)")
+    communities.add_argument("-k", type=int, required=True, help="The size of the cliques.")
+    communities.add_argument("-o", "--output", help="A .csv file (default: standard output).")
     _add_flags(communities, ThreadsOption)
     return parser
 
@@ -135,7 +145,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action=Files,
         metavar="FILE",
-        help="contacts or links; * and ? are wildcards, and - is standard input",
+        help="Contacts, links, visits or events; - is standard input, and * and ? are wildcards.",
     )
     _add_flags(group, ReadingOptions)
 
@@ -146,14 +156,14 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help="a file, or FOLDER/ for a resumable Parquet data set (default: standard output)",
+        help="A file, or FOLDER/ for a resumable Parquet data set (default: standard output).",
     )
     group.add_argument(
         "--format",
         choices=["text", "csv", "jsonl", "parquet", "hif", "gexf"],
-        help="(default: from the extension of OUT, or else text)",
+        help="By default from the extension of OUT, or else text.",
     )
-    group.add_argument("--resume", action="store_true", help="finish an interrupted FOLDER/")
+    group.add_argument("--resume", action="store_true", help="Finish an interrupted FOLDER/.")
 
 
 def _add_bounds(parser: argparse.ArgumentParser) -> None:

@@ -42,13 +42,15 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _attribute(stream: LinkStream, name: str | None) -> Any:
-    if name is not None and name not in stream.attributes:
-        known = ", ".join(stream.attributes) or "none"
+    if name is None:
+        return None
+    if name not in (attributes := stream.attributes):
+        known = ", ".join(attributes) or "none"
         raise InputError(
             f"--by {name}: the nodes have no such attribute (they have {known}); name its columns, "
             f"as in --columns t,u,v,u.{name},v.{name}"
         )
-    return None if name is None else stream.attributes[name]
+    return attributes[name]
 
 
 def _time(text: str | None, time_format: str | None) -> Any:

@@ -1,7 +1,7 @@
 """What the engine is asked, and the sizes that it works in."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from ..kernels.cache import source_digest
@@ -72,9 +72,6 @@ class Floor:
     size: int = 0
     duration: int = 0  # as a tick
     inexact: bool = False  # whether ticks are the bits of floats
-
-    def raised(self, bound: str, to: int) -> "Floor":
-        return replace(self, size=to) if bound == "size" else replace(self, duration=to)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from ..links import Links, simplify, stable_order
 from ..options import takes_options
 from ..reading.options import Reading, ReadingOptions
 from ..stream import StreamArrays, as_stream, stream_arrays
-from ..system.memory import available_memory
+from ..system.room import check_memory
 from ..times import Duration
 from .options import Searching, ThreadsOption
 from .search import Job, expect_search, warn_of_instants
@@ -215,8 +215,5 @@ def _merged(root: np.ndarray, node: np.ndarray, start: np.ndarray, end: np.ndarr
 
 def _check_memory(cliques: int, members: int) -> None:
     """The next wave is twice what is carried into it, and it is held in parts and as a whole."""
-    if members > 4 * WAVE and 12 * members + 220 * cliques > available_memory():
-        raise MemoryError(
-            f"{cliques:,} cliques or more exist at one time, too many to join in the available "
-            "memory: try a smaller delta or a larger k"
-        )
+    joining = f"joining the {cliques:,} cliques that exist at one time"
+    check_memory(12 * members + 220 * cliques, joining, "try a smaller delta or a larger k")

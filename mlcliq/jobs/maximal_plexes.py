@@ -12,9 +12,9 @@ from ..errors import InputError, required_count, whole_number
 from ..options import takes_options
 from ..reading.options import Reading, ReadingOptions
 from ..stream import LinkStream, as_stream
-from ..system.room import MemoryRoom, Room
+from ..system.room import KEEP_FEWER, Room
 from .options import LimitOption, OtherBounds, Searching, WorkerOptions
-from .search import Job, collect
+from .search import Job
 
 
 class PlexOptions(ReadingOptions, OtherBounds, LimitOption, WorkerOptions):
@@ -49,8 +49,7 @@ def maximal_plexes(
     >>> list(maximal_plexes(links, 2, min_size=3, columns="start,end,u,v"))
     [Clique(nodes=('a', 'b', 'c'), start=1, end=8)]
     """
-    job, room = plex_job(data, k, {**options, "min_size": min_size}), MemoryRoom()
-    return collect(job.batches(room), job.like, room).public()
+    return plex_job(data, k, {**options, "min_size": min_size}).collect().public()
 
 
 def plex_job(data: Any, k: int, options: Mapping[str, Any]) -> Job:
@@ -73,6 +72,8 @@ def plex_job(data: Any, k: int, options: Mapping[str, Any]) -> Job:
 
 
 class _PlexJob(Job):
+    ways_out = KEEP_FEWER
+
     def __init__(self, stream: LinkStream, options: Searching, k: int) -> None:
         nodes = len(stream.labels)  # with more than that, any k and min_size find nothing
         k, min_size = min(k, nodes + 2), min(options.min_size, 2 * nodes + 3)

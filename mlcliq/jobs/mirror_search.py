@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -91,6 +92,7 @@ class MirrorSearch:
 def like_of(mirror: Mirror) -> CliqueArrays:
     """An empty result with its labels and clock."""
     assert mirror.labels is not None
-    empty = _NOTHING.start, _NOTHING.end, _NOTHING.offsets, _NOTHING.members
     clock, half_open = mirror.stretch.clock, mirror.stretch.half_open
-    return CliqueArrays(*empty, mirror.labels, clock, half_open, all_nodes=False)
+    return replace(
+        _NOTHING, labels=mirror.labels, clock=clock, half_open=half_open, all_nodes=False
+    )

@@ -1,8 +1,8 @@
 """The search with `streaming`: stretches of the input go to the engine as they are read."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,6 @@ import numpy as np
 from ..cliques import CliqueArrays, Summary
 from ..engine import query
 from ..engine.hiring import hire
-from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..errors import InputError
@@ -26,7 +25,7 @@ from ..streaming.stretch import Mirror, Stretch
 from ..system.progress import progress_bar
 from ..system.threads import Submit, in_order
 from .mirror_search import MirrorSearch, Plan, checked
-from .search import expect_search, summary_of, tally_of, up_to
+from .search import expect_search, size_counts_of, summary_of, up_to
 
 
 class OnePass:
@@ -64,20 +63,19 @@ class OnePass:
         with self._running(True) as (mirrors, workers, show):
             with closing(self.search.outcomes(mirrors, workers, show)) as outcomes:
                 last = yield from up_to(self.options.limit, map(self.search.cliques, outcomes))
-            for _ in mirrors if to_the_end else ():
-                continue
+            if to_the_end:
+                deque(mirrors, maxlen=0)
         yield from last  # the workers have stopped, whether or not more is asked for
 
     def count(self) -> Summary:
-        if self.options.limit is not None:
-            kept = self.summary(tally_of(self.batches(to_the_end=True)))
-            return replace(kept, leaf_ratio=self.search.tally.leaf_ratio)
-        for _ in self.outcomes(listing=False):
-            continue
-        return self.summary(self.search.tally)
+        if self.options.limit is None:
+            deque(self.outcomes(listing=False), maxlen=0)
+        else:
+            self.search.tally.size_counts = size_counts_of(self.batches(to_the_end=True))
+        return self.summary()
 
-    def summary(self, tally: Tally) -> Summary:
-        return summary_of(self._links, len(self._nodes), self._max_degree, tally)
+    def summary(self) -> Summary:
+        return summary_of(self._links, len(self._nodes), self._max_degree, self.search.tally)
 
     @contextmanager
     def _running(

@@ -3,6 +3,7 @@
 import functools
 import logging
 import math
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import AbstractContextManager, closing
 from dataclasses import replace
@@ -33,10 +34,6 @@ log = logging.getLogger("mlcliq")
 
 ANY_SIZE = 2**31
 _SAMPLED_RUNS = 64
-_WAYS_OUT = (
-    "Go through them with iter_cliques, keep fewer with min_size or min_duration, find the "
-    "largest with top_cliques, or store them with write_cliques"
-)
 
 
 def expect_search(data: Any, options: Searching) -> None:
@@ -53,6 +50,11 @@ def warn_of_instants(stream: StreamArrays, sought: str) -> None:
 
 class Job:
     """One search of a stream. Nothing runs until it is asked for."""
+
+    ways_out = (  # of a result that outgrows the memory
+        "Go through them with iter_cliques, keep fewer with min_size or min_duration, find the "
+        "largest with top_cliques, or store them with write_cliques"
+    )
 
     @classmethod
     def on(cls, data: Any, options: Mapping[str, Any]) -> "Job":
@@ -142,15 +144,14 @@ class Job:
         yield from last  # the workers have stopped, whether or not more is asked for
 
     def collect(self) -> CliqueArrays:
-        room = MemoryRoom(_WAYS_OUT)
+        room = MemoryRoom(self.ways_out)
         return collect(self.batches(room), self.like, room)
 
     def count(self) -> Summary:
-        if self.options.limit is not None:
-            kept = self.summary(tally_of(self.batches()))
-            return replace(kept, leaf_ratio=self.tally.leaf_ratio)
-        for _ in self.outcomes(listing=False):
-            pass
+        if self.options.limit is None:
+            deque(self.outcomes(listing=False), maxlen=0)
+        else:
+            self.tally.size_counts = size_counts_of(self.batches())
         return self.summary(self.tally)
 
     def summary(self, tally: Tally) -> Summary:
@@ -189,12 +190,13 @@ def up_to(
     return []
 
 
-def tally_of(batches: Generator[CliqueArrays, None, None]) -> Tally:
+def size_counts_of(batches: Generator[CliqueArrays, None, None]) -> np.ndarray:
+    """With a limit, tasks find more cliques than are kept."""
     tally = Tally(published=False)
     with closing(batches):
         for cliques in batches:
             tally.add(np.bincount(cliques.sizes))
-    return tally
+    return tally.size_counts
 
 
 def summary_of(links: int, nodes: int, max_degree: int, tally: Tally) -> Summary:

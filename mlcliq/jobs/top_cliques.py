@@ -1,6 +1,7 @@
 """`top_cliques`: a search whose bound rises to the n-th best clique so far."""
 
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -70,5 +71,6 @@ def _best(job: Job, n: int, by: str) -> CliqueArrays:
                 best, new = merged(), []
                 if (worst := int(_values(best, by)[-1])) >= highest:
                     break
-                job.floor = job.floor.raised(by, worst + 1)
+                raised: dict[str, Any] = {by: worst + 1}
+                job.floor = replace(job.floor, **raised)
     return merged()

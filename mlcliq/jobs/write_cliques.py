@@ -112,7 +112,7 @@ def _in_one_pass(data: Any, options: Mapping[str, Any], path: Path, resume: bool
         _store(job.outcomes(listing=True, plan=plan), folder, room)
         links = job.search.links
         _end(folder, job.like, links, (links, links, ""))
-    return job.summary(job.search.tally)
+    return job.summary()
 
 
 def _resume(folder: Folder, tally: Tally) -> DiskRoom:

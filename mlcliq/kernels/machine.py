@@ -12,6 +12,9 @@ from numba.extending import intrinsic
 as_int: Any = np.int64
 """Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
 
+uint: Any = np.uint64
+"""An unsigned index needs no test for wrapping around."""
+
 AHEAD = 16  # how many steps early a scattered read is announced
 _SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these have the instruction only as microcode
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import require
 from ..queries import display
 from ..queries.times import Moment
-from ..times import Clock
+from ..times import DAY, Clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness.
 COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00", "#F0E442")
 INK = "#333333"
-DAY = 86_400
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": DAY}
 _STEPS = {"s": (1, 2, 5, 10, 20, 30), "min": (1, 2, 5, 10, 20, 30), "h": (1, 2, 3, 6, 12)}
 # What the ticks of dates leave unsaid, if they are less than so many days apart.

@@ -170,9 +170,8 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
         boxes += map(box, left, right, top, bottom)
         colours += [colour] * len(top)
         outlined += boxes[-len(top) :] if stripe.group == scene.centre else []
-        if (
-            scene.names is None and not scene.overlaid
-        ):  # a bar at its start holds a clique's stripes together
+        if scene.names is None and not scene.overlaid:
+            # A bar at its start holds a clique's stripes together.
             bars.append(box(left[0], left[0] + least / 4, top.min(), bottom.max()))
             bar_colours.append(colour)
     style: dict[str, Any] = {"linewidths": 0, "zorder": 2}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..times import Clock
-from .axes import DAY, INK, Ruler, round_step, spaced, with_width
+from ..times import DAY, Clock
+from .axes import INK, Ruler, round_step, spaced, with_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..times import MAX_TICK, SECONDS, Duration
+from ..times import DAY, MAX_TICK, SECONDS, Duration
 from .times import Timed
 
 _CALENDAR = {"month": "M8[M]", "year": "M8[Y]"}
 _SHIFT = 3600  # seconds, of summer time
-_FIRST_MONDAY = 4 * 86_400  # seconds after 1970 began
+_FIRST_MONDAY = 4 * DAY  # seconds after 1970 began
 
 
 def periods_met(timed: Timed, period: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -14,14 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import MAX_TICK, Clock, Duration
+from ..times import DIGITS, MAX_TICK, NUMBER, Clock, Duration
 
 Moment = Fraction | float
 """A time in the unit of a clock. Datetimes count seconds from 1970, in UTC if they have a zone."""
 
 _INFINITY = 0x7FF << 52  # its bit pattern
-_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
+_NUMBER = re.compile(NUMBER, re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
 # Left to itself, pandas fills in what is missing from today's date and guesses at 03/04/2024.
 _CLEAR_DATE = re.compile(
@@ -121,7 +120,7 @@ def _matches(pattern: re.Pattern[str], value: Any) -> bool:
 
 
 def _seconds(value: pd.Timestamp | pd.Timedelta) -> Fraction:
-    return Fraction(int(value.asm8.view(np.int64)), _PER_SECOND[value.unit])
+    return Fraction(int(value.asm8.view(np.int64)), 10 ** DIGITS[value.unit])
 
 
 def _timedelta(value: Any, name: str) -> pd.Timedelta:

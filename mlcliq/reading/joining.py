@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import Clock, Times, encode, unix_unit
+from ..times import DAY, Clock, Times, encode, unix_unit
 from .bad_rows import BadRows
 from .intervals import as_timedeltas, plus
-from .values.calendar import DAY, compact_days, days_since_1970
+from .values.calendar import compact_days, days_since_1970
 
 
 def joined(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray) -> Times:

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..reading.values.nodes import sort_labels
-
 _NUMERAL = re.compile(r"-?\d[\d.e+-]*", re.ASCII)
 _BOOLEANS = {"true": True, "false": False}
 _LINE_ENDS = re.compile("[\x85\u2028\u2029]")  # JSON allows these, but some tools cut lines there
@@ -70,10 +68,3 @@ def from_bare_word(word: str) -> Any:
             if repr(number) == word:
                 return number
     return _BOOLEANS.get(word, word)
-
-
-def coded(nodes: list[Any]) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's code, and the labels, in the order that a stream would give them."""
-    places = np.arange(len(nodes), dtype=np.int32)
-    codes, _, labels = sort_labels(places, places.copy(), nodes, distinct=False)
-    return codes, labels

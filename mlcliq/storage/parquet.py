@@ -15,8 +15,9 @@ import pandas as pd
 
 from ..cliques import CliqueArrays, pieces
 from ..errors import InputError, require
-from ..times import Clock, as_floats
-from .node_spelling import as_json, coded, from_json, node_list
+from ..reading.values.nodes import sorted_codes
+from ..times import UNITS, Clock, as_floats
+from .node_spelling import as_json, from_json, node_list
 from .output_files import Path, Sink, sink
 
 pa = require("pyarrow", "parquet", "Parquet")
@@ -29,7 +30,6 @@ FLOAT_DIGITS = 6  # with more decimal places, a float cannot hold today's time i
 _KEY = b"mlcliq"
 # Polars reads no offset but these, which have a name in the database of zones.
 _NAMED_OFFSET = re.compile(r"([-+](0\d|1[0-2])|\+1[34]):00")
-_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 _all_names: dict[int, bool] = {}  # by the id of a living array of labels
 
 
@@ -78,12 +78,12 @@ def _time_type(clock: Clock) -> Any:
     if clock.numeric:
         return pa.int64() if clock.kind == "integer" else pa.float64()
     if clock.kind == "timedelta":
-        return pa.duration(_UNITS[clock.digits])
+        return pa.duration(UNITS[clock.digits])
     with suppress(pa.ArrowException, TypeError, ValueError):
-        time = pa.timestamp(_UNITS[clock.digits], clock.zone)
+        time = pa.timestamp(UNITS[clock.digits], clock.zone)
         _zone_of(time)
         return time
-    return pa.timestamp(_UNITS[clock.digits], "UTC")  # the zone has no name that Arrow knows
+    return pa.timestamp(UNITS[clock.digits], "UTC")  # the zone has no name that Arrow knows
 
 
 def _zone_of(time: Any) -> Any:
@@ -138,10 +138,9 @@ def _table(cliques: CliqueArrays, schema: Any, spelling: str) -> Any:
     else:
         codes, used = pd.factorize(members)
         names = node_list(cliques.labels[used])
+        spelled = names if spelling == "names" else map(as_json, names)
         try:
-            nodes = pa.array(names if spelling == "names" else map(as_json, names), node).take(
-                codes
-            )
+            nodes = pa.array(spelled, node).take(codes)
         except UnicodeError as error:
             raise InputError(f"a node's name is not Unicode, as Parquet needs: {error}") from None
     ticks = [cliques.start, cliques.end]
@@ -187,7 +186,7 @@ def read_parquet(data: bytes, name: str) -> CliqueArrays:
 
 def _joined(parts: list[_Part]) -> CliqueArrays:
     nodes = [node for part in parts for node in part.nodes]
-    codes, labels = coded(nodes)
+    codes, labels = sorted_codes(nodes, distinct=False)
     tables = np.split(codes, np.cumsum([len(part.nodes) for part in parts[:-1]], dtype=int))
     return CliqueArrays(
         np.concatenate([part.start for part in parts]),

@@ -17,8 +17,9 @@ import numpy as np
 
 from ..cliques import CliqueArrays
 from ..errors import InputError
+from ..reading.values.nodes import sorted_codes
 from ..times import MAX_TICK, Clock, Place, encode
-from .node_spelling import coded, from_bare_word, from_json
+from .node_spelling import from_bare_word, from_json
 from .write_lines import CSV_HEADER
 
 Row = tuple[str, str, Sequence[Any]]
@@ -93,7 +94,7 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
     found = list(nodes)
     if parse is _text_row:
         found = [from_bare_word(word) if isinstance(word, str) else word[0] for word in found]
-    codes, labels = coded(found)
+    codes, labels = sorted_codes(found, distinct=False)
     return CliqueArrays(
         first, last, np.array(offsets), codes[np.asarray(members)], labels, clock, False
     )

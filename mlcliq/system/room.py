@@ -9,6 +9,8 @@ from contextlib import suppress
 from ..errors import in_bytes
 from .memory import SPARE_BYTES, available_memory
 
+KEEP_FEWER = "Keep fewer with min_size, min_duration or limit"
+
 _UNWATCHED_BYTES = 1 << 25  # a result grows by this much at most between two looks
 
 
@@ -49,7 +51,7 @@ class MemoryRoom(Room):
 
     name = "memory"
 
-    def __init__(self, advice: str = "Keep fewer with min_size, min_duration or limit") -> None:
+    def __init__(self, advice: str = KEEP_FEWER) -> None:
         super().__init__()
         self.advice = advice
 

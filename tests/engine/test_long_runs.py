@@ -7,6 +7,7 @@ import re
 import threading
 import tracemalloc
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from streams import crowd, stream_of, triples
@@ -90,13 +91,16 @@ def test_iterating_takes_flat_memory():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(
+    "job", [mlcliq.count_cliques, partial(mlcliq.estimate_cliques, seconds=3600)]
+)
 @pytest.mark.usefixtures("interruptible")
-def test_an_interrupt_leaves_no_thread(threads):
+def test_an_interrupt_leaves_no_thread(job, threads):
     stream = triples(25)
     mlcliq.count_cliques(stream, limit=1)
     threading.Timer(0.3, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        mlcliq.count_cliques(stream, threads=threads)
+        job(stream, threads=threads)
     assert our_threads() == []
     assert mlcliq.count_cliques(triples(5), threads=threads).cliques == 3**5
 

@@ -1,8 +1,6 @@
 """`estimate_cliques`. What depends on the clock is held to wide margins."""
 
-import _thread
 import pickle
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import naive
@@ -91,17 +89,6 @@ def test_the_text_says_whether_it_is_exact():
 def test_bad_options_are_refused_before_reading(options):
     with pytest.raises(mlcliq.InputError, match=f"{next(iter(options))} is "):
         mlcliq.estimate_cliques("absent.csv", **options)
-
-
-@pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.usefixtures("interruptible")
-def test_an_interrupt_leaves_no_thread(threads):
-    stream = triples(25)
-    mlcliq.count_cliques(stream, limit=1)
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        mlcliq.estimate_cliques(stream, 3600, threads=threads)
-    assert not any(thread.name.startswith("mlcliq") for thread in threading.enumerate())
 
 
 def test_a_conference(data):

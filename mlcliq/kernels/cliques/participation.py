@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..graph.keys import pair_of
 from ..jit import kernel
 from ..machine import AHEAD, prefetch
 
@@ -57,7 +58,7 @@ def list_pairs(
             if seen[other] != node:
                 seen[other] = node
                 if count < len(pairs):
-                    pairs[count] = np.int64(min(node, other)) << 32 | np.int64(max(node, other))
+                    pairs[count] = pair_of(node, other)
                 count += 1
     return count
 

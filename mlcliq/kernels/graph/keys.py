@@ -1,11 +1,14 @@
-"""Numbering 64-bit keys in order of appearance."""
+"""64-bit keys: that of a pair of nodes, and numbering any in order of appearance."""
 
 import numpy as np
 
 from ..jit import kernel, step
-from ..machine import AHEAD, as_int, prefetch, scramble
+from ..machine import AHEAD, as_int, prefetch, scramble, uint
 
-uint = np.uint64  # an unsigned index needs no test for wrapping around
+
+@step
+def pair_of(a: int, b: int) -> int:
+    return as_int(min(a, b)) << 32 | as_int(max(a, b))
 
 
 @step

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..jit import allocating_kernel, kernel, step
 from ..machine import AHEAD, as_int, prefetch, scramble
+from .keys import pair_of
 
 CACHED = 1 << 18  # slots; the links of a larger table are no longer in the processor's cache
 
 
 @step
 def pair_hash(u: np.ndarray, v: np.ndarray, link: int) -> int:
-    return scramble(as_int(min(u[link], v[link])) << 32 | as_int(max(u[link], v[link])))
+    return scramble(pair_of(u[link], v[link]))
 
 
 @step

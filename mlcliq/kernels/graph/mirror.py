@@ -7,9 +7,8 @@ the stragglers, have to be sorted, and are then merged in.
 import numpy as np
 
 from ..jit import kernel, step
-from ..machine import as_int
+from ..machine import as_int, uint
 
-uint = np.uint64  # an unsigned index needs no test for wrapping around
 RETIRED_EVERY = 64  # links
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..bare import bare
 from ..graph.blocks import NEVER
+from ..graph.keys import pair_of
 from ..jit import kernel, shared_step, step
 from ..machine import as_int, scramble
 from ..state import record
@@ -47,11 +48,6 @@ def link_count(timeline: Timeline, node: int) -> int:
 def rank(timeline: Timeline, node: int) -> int:
     """Orders the nodes from the quietest, with the fewest links, to the busiest."""
     return link_count(timeline, node) << 32 | as_int(node)
-
-
-@step
-def pair_of(a: int, b: int) -> int:
-    return as_int(min(a, b)) << 32 | as_int(max(a, b))
 
 
 @kernel

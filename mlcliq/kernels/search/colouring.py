@@ -101,7 +101,9 @@ def grows_greedily(matrix: Matrix, need: int, words: int) -> bool:
 def reduce_set(matrix: Matrix, which: int, need: int, words: int) -> tuple[int, int, int]:
     """Take each vertex that lacks one other at most, as some largest clique does, and drop those
     that lack too many. Returns what is still needed, the set's size, and who lacks most."""
-    sets, size, before, worst = matrix.trial, copy_set(matrix.trial, which, which, words), -1, -1
+    sets, size, before, worst = matrix.trial, 0, -1, -1
+    for w in range(words):
+        size += popcount(sets[which * words + w])
     while size != before and 0 < need <= size:
         before, most = size, 0
         for w in range(words):

@@ -15,7 +15,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..jit import kernel, step
-from ..machine import prefetch, scramble, trailing_zeros
+from ..machine import prefetch, scramble, trailing_zeros, uint
 
 TAB, LF, CR, SPACE, QUOTE, HASH, PERCENT, PLUS, MINUS, POINT, ZERO = b'\t\n\r "#%+-.0'
 END_OF_FILE = 0x1A  # the mark that DOS programs leave
@@ -26,7 +26,6 @@ DONE, OPEN_QUOTE, STRAY_QUOTE = range(3)  # why `split_rows` stopped
 # point or an exponent, a number that 64 bits do not hold exactly, or no number.
 CANONICAL, INTEGER, DECIMAL, LONG, OTHER = range(5)
 
-uint = np.uint64  # an unsigned index needs no test for wrapping around
 AHEAD = 8  # items between a prefetch and its use
 LARGEST = 2**63 - 1
 POWERS = 10 ** np.arange(19)

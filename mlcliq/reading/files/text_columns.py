@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...kernels.text.parsing import CANONICAL, DECIMAL
-from ...times import MAX_TICK, Clock, Times
+from ...times import MAX_TICK, Clock, Times, largest_tick
 from ..assembly import Gathered, holds_times
 from ..bad_rows import BadRows, LeftOut
 from ..options import COMMA, Reading
@@ -73,8 +73,7 @@ class GrowingTimes(TimeColumn):
         finer = times.clock.digits - self.clock.digits
         coarse = self.ticks[: self.head] if finer > 0 else times.ticks
         if finer:
-            largest = max(-int(coarse.min(initial=0)), int(coarse.max(initial=0)))
-            if largest * 10 ** abs(finer) > MAX_TICK:
+            if largest_tick(Times(coarse, self.clock)) * 10 ** abs(finer) > MAX_TICK:
                 return False
             coarse *= 10 ** abs(finer)
         if times.clock.kind == "decimal" and finer >= 0:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, counted
 from ...kernels.text import parsing as kernels
 from ..values.packed_text import SPARE, Texts, show
 from . import hidden_rows
@@ -162,7 +162,7 @@ class RowReader:
         if bad.any():
             row = int(bad.argmax())
             count = int(fields.widths[row])
-            cause = f"{count} field{'s' * (count != 1)} where {width} are expected"
+            cause = f"{counted(count, 'field')} where {width} are expected"
             if count > width:
                 cause += "; put names that hold a separator in double quotes"
             if count >= self.needed:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...times import SECONDS, unix_unit
-from ..values.calendar import CLOCK_FORMS, DAY, clock_digits, compact_days
+from ...times import DAY, SECONDS, unix_unit
+from ..values.calendar import CLOCK_FORMS, clock_digits, compact_days
 from ..values.times import rough_seconds
 from .names import PARTS, Name, node_pairs, read_name, read_names
 from .wanted import Wanted

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..values.calendar import DAY, clock_digits, days_since_1970
+from ...times import DAY
+from ..values.calendar import clock_digits, days_since_1970
 from .names import BOUNDS, PARTS
 from .table import CLOCKED, DATED, Column
 from .words import PLAINEST
@@ -174,10 +175,8 @@ def may_end(time: Candidate, other: Candidate, closely: bool = False) -> bool:
     if (time.scale, time.absolute) != (other.scale, other.absolute) or not known.any():
         return False
     start, end = time.seconds[known], other.seconds[known]
-    if (
-        not other.parts[0].unit and time.scale == "numbers" and not time.absolute
-    ):  # it would have the time's unit
-        end = end * float(time.parts[0].unit or 1)
+    if not other.parts[0].unit and time.scale == "numbers" and not time.absolute:
+        end = end * float(time.parts[0].unit or 1)  # it would have the time's unit
     lengths = end - start
     if np.count_nonzero(lengths < 0) > len(lengths) // 20:
         return False

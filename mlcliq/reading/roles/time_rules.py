@@ -4,8 +4,7 @@ its end or duration; if none of these is certain, the table is refused."""
 import numpy as np
 import pandas as pd
 
-from ...times import SECONDS
-from ..values.calendar import DAY
+from ...times import DAY, SECONDS
 from .evidence import Determined, determined
 from .given import in_unit
 from .plan import Plan, shown

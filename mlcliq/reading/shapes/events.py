@@ -68,9 +68,8 @@ def alternation(u: np.ndarray, v: np.ndarray, values: np.ndarray, visits: bool) 
     changed, turned = np.diff(codes[order]) != 0, np.diff(nodes[0][order]) != 0
     later, openers = ~first[1:], np.bincount(codes[order][first])
     if (changed == turned)[later].all() and known_opens(pd.unique(values[:rows])) is None:
-        return Alternation(
-            0, 0, False
-        )  # it tells which node comes first, as the sender's class does
+        # It tells which node comes first, as the sender's class does.
+        return Alternation(0, 0, False)
     repeats = later & ~changed & ~turned  # both nodes may log the same event
     one_opener = 10 * openers.max() >= 9 * openers.sum()
     return Alternation(int((later & changed).sum()), int(repeats.sum()), bool(one_opener))

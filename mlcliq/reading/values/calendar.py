@@ -2,7 +2,6 @@
 
 import numpy as np
 
-DAY = 86_400
 CLOCK_FORMS = ("hhmm", "hhmmss")
 
 

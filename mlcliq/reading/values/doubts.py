@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...times import Times
-from .calendar import DAY, compact_days
+from ...times import DAY, Times
+from .calendar import compact_days
 
 log = logging.getLogger("mlcliq")
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...links import stable_order
-from .nodes import PLAIN, sort_labels
+from .nodes import PLAIN, sorted_codes
 
 _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
 
@@ -87,11 +87,11 @@ class NodeIds:
         of several kinds, the labels have one of each, so that all cliques are stored alike."""
         if len(self.samples) > 1 and not self.textual:
             ids = np.append(ids, np.setdiff1d([*self.samples.values()], ids))
-        places = np.arange(len(ids), dtype=np.int32)
         if not self.textual and ids.min(initial=0) >= _LEAST_INTEGER:
-            order = stable_order(ids)
+            places, order = np.arange(len(ids), dtype=np.int32), stable_order(ids)
             places[order] = places.copy()
             return ids[order], places
         others, own = self.others, str if self.textual else int
         nodes = [others[id - _BOTTOM] if id < _LEAST_INTEGER else own(id) for id in ids.tolist()]
-        return sort_labels(places, places.copy(), nodes, distinct=True).labels, places
+        places, labels = sorted_codes(nodes)
+        return labels, places

@@ -104,6 +104,13 @@ def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool)
     return Nodes(u, v, array[order])
 
 
+def sorted_codes(nodes: list[Any], distinct: bool = True) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's code, and the sorted labels."""
+    places = np.arange(len(nodes), dtype=np.int32)
+    codes, _, labels = sort_labels(places, places.copy(), nodes, distinct)
+    return codes, labels
+
+
 def _order(labels: list[Any]) -> list[int]:
     try:
         return sorted(range(len(labels)), key=labels.__getitem__)
@@ -134,8 +141,7 @@ def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndar
     code = np.cumsum(used, dtype=np.int32) - 1
     places, labels = np.arange(np.count_nonzero(used), dtype=np.int32), labels[used]
     if labels.dtype == object:
-        kept = whole_if_all_are(labels.tolist(), typed)
-        places, _, labels = sort_labels(places, places.copy(), kept, distinct=True)
+        places, labels = sorted_codes(whole_if_all_are(labels.tolist(), typed))
     for column in columns:
         column[:] = places[code[column]]
     return labels

@@ -69,9 +69,8 @@ def matching(pattern: bytes, packed: bytes) -> np.ndarray:
     """A mask of the packed items that are of this pattern."""
     offsets = Texts.unpack(packed).offsets
     mask = np.ones(len(offsets) - 1, bool)
-    mask[offsets.searchsorted([found.start() for found in unlike(pattern).finditer(packed)])] = (
-        False
-    )
+    others = [found.start() for found in unlike(pattern).finditer(packed)]
+    mask[offsets.searchsorted(others)] = False
     return mask
 
 

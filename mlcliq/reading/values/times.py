@@ -15,7 +15,7 @@ from ..settled import Settled
 from . import dates
 from .elapsed import CLOCK, parse_elapsed
 from .numbers import is_number, number_style, parse_numbers
-from .packed_text import pack_strings, readable, show
+from .packed_text import pack, pack_strings, readable, show
 from .time_column import NOTHING, BadValueError, TimeColumn
 
 log = logging.getLogger("mlcliq")
@@ -115,7 +115,7 @@ def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) 
     top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
     said = [item for item, raw in enumerate(top) if not re.fullmatch(NOTHING, raw)]
     kinds = [kind_of(readable(top[item]).strip()) for item in said]
-    with_unit = parse_elapsed(b"\0".join([*top, b""]), duration=False)[1]
+    with_unit = parse_elapsed(pack(top), duration=False)[1]
     kinds = ["elapsed" if with_unit[item] else kind for item, kind in zip(said, kinds, strict=True)]
     if kinds and set(kinds) == {"name"}:
         advice = "; if it is a date, say how it is spelled with --time-format"
