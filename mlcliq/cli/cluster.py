@@ -16,7 +16,7 @@ def connect(address: str | None) -> Iterator[Any]:
         return
     distributed = require("distributed", "dask", "--scheduler")
     try:
-        client = distributed.Client(address, set_as_default=False)
+        distributed.comm.get_address_host_port(address)
     except ValueError as error:
         raise InputError(f"--scheduler {address} is no address: {error}") from error
     # The client logs a traceback for each connection that it loses. The command has a line on that.
@@ -24,7 +24,7 @@ def connect(address: str | None) -> Iterator[Any]:
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:
-        with client:
+        with distributed.Client(address, set_as_default=False) as client:
             yield client
     except distributed.KilledWorker as error:
         raise ConnectionError("workers keep dying on one task: do they lack memory?") from error

@@ -22,6 +22,7 @@ for lists in (False, True):
 """
 
 
+@pytest.mark.slow
 def test_a_first_run_loads_the_search_from_the_helper_and_says_each_step(tmp_path):
     env = environment(NUMBA_CACHE_DIR=str(tmp_path))
     status, out, err = run("-c", FIRST_RUN, program=[sys.executable], env=env)

@@ -32,6 +32,7 @@ def test_the_room_grows_no_further_than_is_needed(way):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
+@pytest.mark.slow
 def test_sixteen_threads_search_three_million_live_links_in_6_gb_of_addresses():
     env = environment(OPENBLAS_NUM_THREADS="1")  # its threads reserve by the machine's cores
     status, out, err = run("-c", UNDER_A_CAP, program=[sys.executable], env=env, cwd=ROOT)

@@ -20,7 +20,11 @@ from mlcliq.kernels.cliques.painting import paint
 from mlcliq.plot.whole_study import WIDTH
 
 matplotlib.use("agg")
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning",
+    "error::RuntimeWarning",
+    "ignore::DeprecationWarning",  # those of pyparsing, under an older matplotlib, are both
+)
 
 
 def axes():

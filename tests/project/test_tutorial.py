@@ -11,6 +11,7 @@ from nbclient import NotebookClient
 DOCS = Path(__file__).parents[2] / "docs"
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_arrives_at_its_finding(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(DOCS / "tutorial.ipynb", as_version=4)

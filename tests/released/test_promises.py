@@ -80,7 +80,8 @@ def test_pickles_open_and_work(kind, again):
     kept = pickle.loads((V1 / f"{kind}.pickle").read_bytes())
     stream, part, cliques, summary = pickle.loads(pickle.dumps(kept)) if again else kept
     time, nodes, half_open = record.KINDS[kind]
-    assert stream.to_frame().equals(record.stream(kind).to_frame())
+    # As objects, since the resolution of new datetimes depends on the version of pandas.
+    assert stream.to_frame().astype(object).equals(record.stream(kind).to_frame().astype(object))
     assert repr(stream) == repr(record.stream(kind))
     assert found(cliques) == found(mlcliq.maximal_cliques(stream)) == right(kind)
     assert len(cliques.at(time(7))) == len(stream.snapshot(time(7))) == (0 if half_open else 1)
