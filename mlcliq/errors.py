@@ -1,6 +1,8 @@
 """What can go wrong on the user's side, the checks that say so, and how messages spell amounts."""
 
+import difflib
 import math
+from collections.abc import Iterable
 from importlib import import_module
 from numbers import Integral, Real
 from types import ModuleType
@@ -16,6 +18,15 @@ class TooLargeError(InputError, MemoryError):
 
 class MissingExtraError(ImportError):
     """An optional dependency is needed. The message says what to install."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str | None:
+    """The names that it begins, or else the most similar one."""
+    names = {name.lstrip("-"): name for name in known}
+    word = word.lstrip("-").lower()
+    begun = [name for name in names if name.startswith(word)]
+    close = begun or difflib.get_close_matches(word, names, 1)
+    return f"did you mean {' or '.join(map(names.__getitem__, close))}?" if close else None
 
 
 def counted(number: int, noun: str) -> str:

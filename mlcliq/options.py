@@ -15,7 +15,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast, get_args
 
-from .errors import InputError, whole_number
+from .errors import InputError, suggestion, whole_number
 
 F = TypeVar("F", bound=Callable[..., Any])
 Check = Callable[[Any, str], Any]
@@ -83,7 +83,10 @@ def takes_options(function: F) -> F:
     @functools.wraps(function)
     def taking(*args: Any, **given: Any) -> Any:
         for name in given.keys() - signature.parameters.keys():
-            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+            hint = suggestion(name, signature.parameters) or "help() lists those that it takes"
+            raise TypeError(
+                f"{function.__qualname__}() got an unexpected keyword argument {name!r}: {hint}"
+            )
         return function(*args, **given)
 
     lines = (
@@ -98,6 +101,8 @@ def takes_options(function: F) -> F:
 
 
 def switch(value: Any, name: str) -> bool:
+    if isinstance(value, str) and value.lower() in ("false", "no", "n", "off", "0", "none"):
+        raise InputError(f"{name} is the text {value!r}, which Python takes as true: give False")
     return bool(value)
 
 

@@ -96,6 +96,8 @@ class LinkStream:
     ) -> None:
         """For use within the package. A part of a stream has the nodes of the whole as `known`,
         and `attributes` may tell of more nodes than it has."""
+        if not isinstance(arrays, StreamArrays):
+            raise TypeError("a LinkStream is made by mlcliq.read(), from_frame() or from_arrays()")
         self._arrays, self._attributes = arrays, attributes
         self._known = arrays.labels if known is None else known
 
@@ -297,7 +299,7 @@ def as_stream(data: Any, reading: Reading) -> LinkStream:
         if not harmless.get(name):
             raise InputError(
                 f"{name} applies when a stream is made, and this is a LinkStream already: "
-                "pass it to read() or from_frame(), or pass the frame or path here"
+                "in its place pass the path or frame that it came from, or its to_frame()"
             )
     return data
 
@@ -324,7 +326,7 @@ def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
     if empty:
         if empty == len(start):
             raise InputError("with exclusive ends every link is empty: give a delta above 0")
-        log.warning("dropped %s that are empty with exclusive ends", counted(empty, "link"))
+        log.warning("dropped %s that exclusive ends leave empty", counted(empty, "link"))
         links = links.take(start < end)
     if rows.places is not None:
         links, _ = simplify(links_of_visits(links, rows.places, half_open))

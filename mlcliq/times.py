@@ -41,6 +41,7 @@ SECONDS = {
     }.items()
     for name in names.split()
 }
+UNEVEN = Fraction(0)  # stands for the seconds in a month or a year, and like no unit is false
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,11 @@ class Duration(NamedTuple):
             raise InputError(
                 f"{name} is {shown}, but the times are {clock.kind}s: give it a unit, "
                 f"such as '{shown}s' or '{shown}min'"
+            )
+        if self.unit == "seconds" and self.amount and clock.unit == UNEVEN:
+            raise InputError(
+                f"{name} has a unit, but the times count months or years, which differ in length: "
+                "give it as a bare number of those"
             )
         if self.unit == "seconds" and clock.numeric and clock.unit:
             return self.amount / clock.unit

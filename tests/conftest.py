@@ -32,6 +32,7 @@ def pytest_configure():
     """Compile each kernel once: workers take turns, and their children share the cache."""
     Dispatcher.compile = compile_in_turns
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each child would parse all of pandas
+    os.environ["MPLBACKEND"] = "agg"  # no test opens a window
     os.environ.update(environment())  # an installed copy of the package has a cache of its own
 
 

@@ -98,7 +98,10 @@ def _held(args: argparse.Namespace, options: dict[str, Any], asked: str) -> Cliq
     """The result of a job that holds it in memory."""
     if asked in _WINDOWED:
         from .. import delta_cliques
+        from ..reading.intervals import warn_of_no_delta
 
+        if "delta" not in options:
+            warn_of_no_delta()
         options.pop("half_open", None)
         windowed = given(args, *_WINDOWED)
         return delta_cliques(args.files, options.pop("delta", 0), **windowed, **options)

@@ -1,7 +1,6 @@
 """What argparse lacks: suggestions for a mistyped word, and wildcards where no shell has them."""
 
 import argparse
-import difflib
 import glob
 import os
 import re
@@ -9,12 +8,18 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..errors import suggestion
+
 
 class Parser(argparse.ArgumentParser):
     """Each command refuses what it does not know, and so shows its own usage."""
 
     commands: Mapping[str, "Parser"] = {}  # below this one
     siblings: Mapping[str, "Parser"] = {}
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -1,NA and -1e3 are values too
 
     @property
     def flags(self) -> Iterable[str]:
@@ -33,7 +38,7 @@ class Parser(argparse.ArgumentParser):
 
     def _check_command(self, words: list[str]) -> None:
         if words and not words[0].startswith("-") and words[0] not in self.commands:
-            hint = _suggestion(words[0], self.commands) or f"choose from {', '.join(self.commands)}"
+            hint = suggestion(words[0], self.commands) or f"choose from {', '.join(self.commands)}"
             self.error(f"there is no command {words[0]}: {hint}")
 
     def _check_flags(self, words: list[str]) -> None:
@@ -43,17 +48,8 @@ class Parser(argparse.ArgumentParser):
             if not is_flag or flag in self.flags or flag[:2] in self.flags:  # as in -k3
                 continue
             owners = [f"'{other.prog}'" for other in self.siblings.values() if flag in other.flags]
-            hint = f"it is for {' and '.join(owners)}" if owners else _suggestion(flag, self.flags)
+            hint = f"it is for {' and '.join(owners)}" if owners else suggestion(flag, self.flags)
             self.error(f"there is no flag {flag}: {hint or '--help lists them'}")
-
-
-def _suggestion(word: str, known: Iterable[str]) -> str | None:
-    """The names that it begins, or else the most similar one."""
-    names = {name.lstrip("-"): name for name in known}
-    word = word.lstrip("-").lower()
-    begun = [name for name in names if name.startswith(word)]
-    close = begun or difflib.get_close_matches(word, names, 1)
-    return f"did you mean {' or '.join(map(names.__getitem__, close))}?" if close else None
 
 
 class Files(argparse.Action):

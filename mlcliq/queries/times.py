@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import DIGITS, MAX_TICK, NUMBER, Clock, Duration
+from ..times import DIGITS, MAX_TICK, NUMBER, UNEVEN, Clock, Duration
 
 Moment = Fraction | float
 """A time in the unit of a clock. Datetimes count seconds from 1970, in UTC if they have a zone."""
@@ -89,7 +89,7 @@ class Timed(NamedTuple):
         except ValueError:
             raise InputError(
                 f"{name} is {value!r}, but the times are datetimes: "
-                "give a datetime, or text such as '2024-03-11 10:15'"
+                "give a datetime, or text with the year first, such as '2024-03-11 10:15'"
             ) from None
         zone = self.clock.zone
         if stamp.tz is not None and zone is None:
@@ -150,7 +150,7 @@ def _number(value: Any, clock: Clock, name: str) -> Moment:
         return float(value) if clock.kind == "float" else Fraction(value)
     try:
         duration = Duration.parse(value, name)
-        if duration.unit == "seconds":
+        if duration.unit == "seconds" and clock.unit != UNEVEN:
             amount = duration.amount / (clock.unit or 1)
             return float(amount) if clock.kind == "float" else amount
     except InputError:

@@ -178,7 +178,7 @@ def _times(
                 ticks, valid = clock_digits(clock.decode(ticks), column.given_unit)
                 unused = role == "end" and unended is not None and unended
                 bad.reject(~(valid | unused), f"{key} is no time of day as {column.given_unit}")
-                clock = Clock()
+                ticks, clock = ticks * 10**6, Clock("timedelta", 6)
             if clock.numeric and role != "weight":
                 clock = replace(clock, unit=column.unit)
             parts.setdefault(role, {})[part] = Times(ticks, clock)

@@ -89,10 +89,7 @@ def warn_of_ends(rows: Rows, delta: Duration | None, half_open: bool | None) -> 
     contacts = rows.end is None and not rows.static and len(rows.u) > 0
     settle = "half_open=True (--half-open), or half_open=False (--no-half-open) to keep them"
     if contacts and delta is None:
-        log.warning(
-            "with no delta a contact lasts no time, and a clique needs all its contacts at one "
-            "instant: give delta (--delta), which may be 0"
-        )
+        warn_of_no_delta()
     elif half_open is None and rows.exclusive:
         log.warning(
             "a terminus is usually exclusive, but links that only touch make cliques here: give %s",
@@ -104,6 +101,13 @@ def warn_of_ends(rows: Rows, delta: Duration | None, half_open: bool | None) -> 
             "and make cliques that never met: give %s",
             settle,
         )
+
+
+def warn_of_no_delta() -> None:
+    log.warning(
+        "with no delta a contact lasts no time, and a clique needs all its contacts at one "
+        "instant: give delta (--delta), which may be 0"
+    )
 
 
 def _is_sampling_step(times: Times, delta: Duration) -> bool:
@@ -128,7 +132,7 @@ def on_one_clock(start: Times, end: Times, place: Place) -> list[Times]:
     if start.clock.unit and end.clock.unit:
         end = scaled(end, end.clock.unit / start.clock.unit, "end", place)
     start, end = align([start, end], "start and end")
-    clock = replace(start.clock, unit=start.clock.unit or end.clock.unit)
+    clock = replace(start.clock, unit=end.clock.unit) if start.clock.unit is None else start.clock
     return [Times(start.ticks, clock), Times(end.ticks, clock)]
 
 
@@ -179,7 +183,7 @@ def as_timedeltas(times: Times, name: str, place: Place, digits: int = 9) -> Tim
     """Numbers that have a unit, to the nanosecond; with `digits` places if those are enough."""
     if not times.clock.numeric:
         return times
-    if times.clock.unit is None:
+    if not times.clock.unit:
         raise InputError(
             f"{name} holds bare numbers, but the times are not numbers: give its unit in "
             f"--columns, as in {name}=NAME:s"

@@ -165,7 +165,7 @@ class Intake:
     def _doubt_empty_links(self, empty: np.ndarray, place: Place) -> None:
         if empty.any() and self.settled.is_new("empty links"):
             where = place(int(empty.argmax()))
-            log.warning("dropped the links that are empty with exclusive ends, from %s on", where)
+            log.warning("dropped the links that exclusive ends leave empty, from %s on", where)
 
     def _note_nodes(self, rows: Rows) -> None:
         nodes, sides = self.settled.nodes, (rows.u,) if self.visits else (rows.u, rows.v)

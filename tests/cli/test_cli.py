@@ -58,6 +58,18 @@ def test_count_prints_a_row_for_each_delta(links, capsys):
     assert dict(zip(header, row, strict=True))["cliques"] == "2"
 
 
+def test_a_list_of_markers_may_begin_with_a_minus(tmp_path, capsys):
+    (path := tmp_path / "c.csv").write_text("t,u,v\n0,a,-1\n1,b,NA\n2,a,b\n")
+    assert main(["find", str(path), "--delta", "5", "--missing", "-1,NA"]) == 0
+    assert capsys.readouterr().out == "2 7 a b\n"
+
+
+def test_delta_cliques_with_no_delta_get_a_warning(tmp_path, capsys):
+    (path := tmp_path / "c.csv").write_text("t,u,v\n0,a,b\n2,a,b\n")
+    assert main(["find", str(path), "--gamma", "2"]) == 0
+    assert "with no delta" in capsys.readouterr().err
+
+
 def test_find_takes_gamma_and_convention(tmp_path, capsys):
     path = tmp_path / "contacts.txt"
     path.write_text("t u v\n10 a b\n12 a b\n30 a b\n")

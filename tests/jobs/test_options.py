@@ -89,3 +89,19 @@ def test_every_option_has_a_flag():
 def test_a_mistyped_option_is_refused(job):
     with pytest.raises(TypeError, match=f"{job.__name__}.*unexpected keyword argument 'detla'"):
         job([(0, 1, 2)], detla=5)
+
+
+def test_a_mistyped_option_gets_a_suggestion():
+    with pytest.raises(TypeError, match=r"did you mean min_size\?"):
+        mlcliq.maximal_cliques([(0, 1, 2)], minsize=3)
+
+
+@pytest.mark.parametrize("name", ["half_open", "skip_bad"])
+def test_text_that_says_no_does_not_switch_an_option_on(name):
+    with pytest.raises(mlcliq.InputError, match=f"{name} is the text 'False'"):
+        mlcliq.read([(0, 1, 2)], delta=1, **{name: "False"})
+
+
+def test_a_stream_is_not_made_by_calling_its_class():
+    with pytest.raises(TypeError, match=r"mlcliq\.read"):
+        mlcliq.LinkStream([(0, 1, 2)])

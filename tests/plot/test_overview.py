@@ -19,7 +19,6 @@ from mlcliq.cli import main
 from mlcliq.kernels.cliques.painting import paint
 from mlcliq.plot.whole_study import WIDTH
 
-matplotlib.use("agg")
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning",
     "error::RuntimeWarning",

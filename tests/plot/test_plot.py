@@ -3,7 +3,6 @@ import sys
 from collections import Counter
 from itertools import combinations, pairwise
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,7 +19,6 @@ from mlcliq.cli import main
 from mlcliq.plot import window_search as window
 from mlcliq.plot.scene import compose
 
-matplotlib.use("agg")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 LINKS = [(0, 9, "a", "b"), (2, 6, "a", "c"), (3, 7, "b", "c"), (8, 12, "b", "d")]

@@ -2,7 +2,6 @@ import runpy
 import sys
 from pathlib import Path
 
-import matplotlib
 import nbformat
 import pytest
 from matplotlib import pyplot
@@ -27,7 +26,6 @@ def test_the_tutorial_runs_and_arrives_at_its_finding(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["diagram", "groups"])
 def test_a_script_draws_its_picture(name, tmp_path, monkeypatch):
-    matplotlib.use("agg")
     monkeypatch.setattr(sys, "argv", ["script", str(tmp_path / "new.png")])
     runpy.run_path(str(DOCS / "images" / f"make_{name}.py"))
     pyplot.close("all")

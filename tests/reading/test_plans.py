@@ -95,6 +95,50 @@ def test_a_part_that_is_not_certain_is_refused(text, words):
     assert words in refusal(text)
 
 
+@pytest.mark.parametrize("columns", [None, "t:month,u,v", "t:year,u,v"])
+def test_months_and_years_are_not_taken_for_seconds(columns):
+    text = "month,u,v\n1,a,b\n5,b,c\n9,a,c\n"
+    with pytest.raises(mlcliq.InputError, match="count months or years"):
+        mlcliq.read(io.StringIO(text), columns=columns, delta="31d")
+    stream = mlcliq.read(io.StringIO(text), columns=columns, delta=1)
+    assert stream.to_frame()["end"].tolist() == [2, 6, 10]
+    with pytest.raises(mlcliq.InputError, match="min_duration has a unit"):
+        mlcliq.maximal_cliques(stream, min_duration="1d")
+    with pytest.raises(mlcliq.InputError, match="give a number"):
+        stream.snapshot("1d")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        "start:year,duration:d",
+        "start:d,duration:month",
+        "start:month,end:year",
+        "start:month,end:d",
+    ],
+)
+def test_months_and_years_go_with_no_other_unit(times):
+    assert "differ in length" in refusal("1 2 a b\n3 4 b c\n", f"{times},u,v")
+
+
+@pytest.mark.parametrize("times", ["start:year,duration", "start:month,duration:month"])
+def test_months_and_years_go_with_their_own_kind(times):
+    stream = mlcliq.read(io.StringIO("1 2 a b\n3 4 b c\n"), columns=f"{times},u,v")
+    assert stream.to_frame()["end"].tolist() == [3, 7]
+
+
+def test_a_bare_end_counts_months_like_its_start():
+    with pytest.raises(mlcliq.InputError, match="count months or years"):
+        mlcliq.read(io.StringIO("1 2 a b\n"), columns="start:month,end,u,v", delta="1d")
+
+
+def test_times_of_day_in_digits_are_timedeltas():
+    text = "0830 a b\n0835 b c\n"
+    assert read(text, "t:hhmm,u,v")[1][0] == pd.Timedelta("08:35:00")
+    with pytest.raises(mlcliq.InputError, match="give it a unit"):
+        mlcliq.read(io.StringIO(text), columns="t:hhmm,u,v", delta=10)
+
+
 def test_columns_settle_every_question_and_say_nothing(caplog):
     text = "t,hour,u,v,mwisho\n5,7,a,b,9\n2,3,b,c,8\n"
     assert "'hour'" in refusal(text)

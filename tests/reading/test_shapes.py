@@ -145,6 +145,8 @@ def test_a_marker_is_found_among_few_names_and_many(compared, monkeypatch, caplo
     monkeypatch.setattr(doubts, "MAX_COMPARED", compared)
     assert len(read("t,u,v\n1,Ann,NA\n2,Nan,zed\n3,bob,unknown\n")) == 3
     assert "the nodes include 'NA' and 'unknown':" in caplog.text
+    assert len(read("t,u,v\n0,a,-1\n1,b,-1\n2,a,b\n")) == 3
+    assert "the nodes include -1:" in caplog.text
 
 
 @pytest.mark.parametrize("nobody", ["NA", -1, None])

@@ -226,7 +226,7 @@ def test_counts_and_the_numbers_of_links_pass_32_bits():
     with tuned(run_links=100):
         found = naive.listed(itertools.chain(*(batch.public() for batch in job.batches())))
     assert found == whole(list(itertools.islice(endless(), 2)))
-    assert job.summary(job.search.tally).cliques == 2**32 + len(found)
+    assert job.summary().cliques == 2**32 + len(found)
 
 
 def test_other_threads_search_while_the_input_is_read(monkeypatch):

@@ -95,7 +95,7 @@ class Opener:
         path = PurePosixPath(name)
         aside = _ASIDE.search(str(path))
         if aside and not path.name.startswith("."):
-            self.skipped.append(path.name)
+            self.skipped.append(str(path))
         return not aside
 
     def _unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:

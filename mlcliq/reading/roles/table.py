@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...times import DAY, SECONDS, unix_unit
+from ...times import DAY, SECONDS, UNEVEN, unix_unit
 from ..values.calendar import CLOCK_FORMS, clock_digits, compact_days
 from ..values.times import rough_seconds
 from .names import PARTS, Name, node_pairs, read_name, read_names
@@ -90,7 +90,8 @@ class Column:
     @property
     def unit(self) -> Fraction | None:
         """The seconds in one, as far as the name tells."""
-        return self.says.unit or SECONDS.get(self.part or "")
+        uneven = self.part in ("year", "month")
+        return self.says.unit or (UNEVEN if uneven else SECONDS.get(self.part or ""))
 
     @cached_property
     def seconds(self) -> np.ndarray:

@@ -1,10 +1,13 @@
 """The rules for the time. Every column that speaks of time is a part of it, follows from it, or is
 its end or duration; if none of these is certain, the table is refused."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 
-from ...times import DAY, SECONDS
+from ...errors import InputError
+from ...times import DAY, SECONDS, UNEVEN
 from .evidence import Determined, determined
 from .given import in_unit
 from .plan import Plan, shown
@@ -318,10 +321,11 @@ def check_units(plan: Plan, given: bool) -> None:
     """Numbers can be added to a time only if their unit is known, or if both go without."""
     for role, columns in plan.roles.items():
         for column in columns if len(columns) > 1 and role in TIMES else ():
-            known = column.unit or column.unix or column.compact or column.part in ("year", "month")
+            known = column.unit is not None or column.unix or column.compact
             if column.kind == "number" and not known:
                 offer = f"it after a colon, as in {plan.option({column: 's'})}"
                 raise plan.unclear(f"the unit of {shown(column)} is unknown", offer)
+    _check_uneven_units(plan)
     if len(plan.roles.get("duration", ())) != 1 or plan.time[0].kind in ("name", "empty"):
         return
     (duration,), time = plan.roles["duration"], plan.time[0]
@@ -332,7 +336,7 @@ def check_units(plan: Plan, given: bool) -> None:
             f"{plan.option({duration: 's'})} for seconds",
             f"{plan.option(t=plan.time, start=(), duration=())} to leave it out",
         )
-    if numeric and not (time.unit or time.unix) and duration.unit not in (None, 1):
+    if numeric and not (time.unit or time.unix) and duration.unit not in (None, UNEVEN, 1):
         same = next(name for name, seconds in SECONDS.items() if seconds == duration.unit)
         cause = f"{shown(duration)} has a unit, and {shown(time)} has none"
         offers = (
@@ -343,3 +347,16 @@ def check_units(plan: Plan, given: bool) -> None:
             raise plan.unclear(cause, *offers)
         plan.doubts.append(f"{cause}, and both are taken to have it: give {', or '.join(offers)}")
         plan.roles["start" if "start" in plan.roles else "t"] = (in_unit(time, same),)
+
+
+def _check_uneven_units(plan: Plan) -> None:
+    """A count of months or years goes only with another of the same, or with bare numbers."""
+    times = [columns for role, columns in plan.roles.items() if role in TIMES]
+    counts = [c for c, *more in filter(None, times) if not more and c.kind == "number"]
+    for column, other in itertools.permutations(counts, 2):
+        differs = other.unit or other.unix or (other.unit == UNEVEN and other.part != column.part)
+        if column.unit == UNEVEN and differs:
+            raise InputError(
+                f"{plan.table.name}: {shown(column)} counts {column.part}s, which differ in "
+                f"length, and {shown(other)} has another unit: convert them to one"
+            )

@@ -34,19 +34,18 @@ def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
     numbers = labels
     if labels.dtype == object:
         if len(labels) > MAX_COMPARED:  # they are sorted, so only these can be such words
-            spots = {
-                bisect.bisect_left(labels, word, hi=len(labels) - 1, key=str) for word in _NOBODY
-            }
+            words = (*_NOBODY, "-1")
+            spots = {bisect.bisect_left(labels, w, hi=len(labels) - 1, key=str) for w in words}
             labels = labels[sorted(spots)]
         found = [name for name in labels.tolist() if name in _NOBODY]
         whole = filter(re.compile(r"-?\d{1,18}").fullmatch, map(str, labels))
         numbers = np.sort(np.array(list(map(int, whole)), np.int64))
-    if numbers.dtype != object and len(numbers) > 1:
-        negative = int(numbers.searchsorted(0))
-        if negative < len(numbers) and negative <= 5 and (not negative or numbers[0] >= -99999):
-            found += numbers[:negative].tolist()
-        if re.fullmatch("999+", str(numbers[-1])) and 0 < numbers[-2] < numbers[-1] // 5:
-            found.append(int(numbers[-1]))
+    negative = int(numbers.searchsorted(0))
+    if 0 < negative < min(6, len(labels)) and numbers[0] >= -99999:
+        found += numbers[:negative].tolist()
+    nines = len(numbers) > 1 and re.fullmatch("999+", str(numbers[-1]))
+    if nines and 0 < numbers[-2] < numbers[-1] // 5:
+        found.append(int(numbers[-1]))
     if found:
         yield (
             f"the {noun} include {' and '.join(map(repr, found))}: if that means none, give "
