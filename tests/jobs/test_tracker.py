@@ -1,7 +1,6 @@
 import io
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import naive
 import pandas as pd
@@ -11,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from streams import link_lists
 
-import mlcliq
 from mlcliq import InputError, Tracker
 
 NOON = pd.Timestamp("2024-03-11 12:00", tz="Europe/Paris")
@@ -101,15 +99,6 @@ def test_a_pickle_keeps_the_roles_and_the_spelling(caplog):
 def test_a_pickle_of_a_later_version_is_refused():
     with pytest.raises(InputError, match="upgrade"):
         Tracker.__new__(Tracker).__setstate__({**Tracker().__getstate__(), "version": 2})
-
-
-def test_a_stored_pickle_goes_on():
-    """Made from the first four rows."""
-    rows = [(0, "a", 1, "up"), (1, 1, 2, "up"), (1, "a", 2, "up"), (2, 1, 2, "down")]
-    later = [(3, 2, 1, "down"), (5, "a", 1, "down")]
-    tracker = pickle.loads((Path(__file__).parents[1] / "released/tracker-1.pickle").read_bytes())
-    found = [*tracker.add(later), *tracker.close()]
-    assert set(found) == set(mlcliq.maximal_cliques(rows + later, columns=EVENTS, delta=0.5))
 
 
 def test_its_size_does_not_grow_with_its_age():

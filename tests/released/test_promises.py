@@ -14,8 +14,8 @@ import mlcliq
 
 from . import record
 
-V1 = Path(__file__).parent / "v1"
-RELEASED = json.loads((V1 / "interface.json").read_text())
+RELEASES = V1, V2 = [Path(__file__).parent / name for name in ("v1", "v2")]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 FOLDER_LINKS = [
     (1, 5, "a", "c"),
     (3, 7, "a", "b"),
@@ -23,6 +23,15 @@ FOLDER_LINKS = [
     (3, 4, "c", "d e"),
     (8, 9, "a", "c"),
 ]
+
+
+def released(part):
+    """The names or the commands of every release, each with what was recorded of it."""
+    return [
+        pytest.param(name, recorded, id=f"{release.name}-{name}")
+        for release in RELEASES
+        for name, recorded in json.loads((release / "interface.json").read_text())[part].items()
+    ]
 
 
 def found(cliques):
@@ -37,7 +46,7 @@ def right(kind):
     }
 
 
-@pytest.mark.parametrize(("name", "released"), RELEASED["names"].items(), ids=RELEASED["names"])
+@pytest.mark.parametrize(("name", "released"), released("names"))
 def test_a_name_takes_the_arguments_that_it_took(name, released):
     today = record.interface()["names"][name]
     if released is None:
@@ -55,29 +64,41 @@ def test_a_name_takes_the_arguments_that_it_took(name, released):
     assert required(today) <= required(released)
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_takes_the_flags_that_it_took(command):
+@pytest.mark.parametrize(("command", "flags"), released("flags"))
+def test_a_command_takes_the_flags_that_it_took(command, flags):
     today = record.interface()["flags"][command]
-    for flag, (takes_value, choices) in RELEASED["flags"][command].items():
+    for flag, (takes_value, choices) in flags.items():
         assert today[flag][0] == takes_value
         assert set(choices) <= set(today[flag][1] or choices)
 
 
-def test_a_program_runs(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("release", "cliques"), [(V1, 6), (V2, 7)], ids=["v1", "v2"])
+def test_a_program_runs(release, cliques, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert runpy.run_path(str(V1 / "program.py"))["summary"].cliques == 6
+    assert runpy.run_path(str(release / "program.py"))["summary"].cliques == cliques
 
 
 @pytest.mark.parametrize("extension", record.FILES)
 @pytest.mark.parametrize("kind", record.KINDS)
-def test_a_file_opens(kind, extension):
-    assert found(mlcliq.read_cliques(V1 / f"{kind}.{extension}")) == right(kind)
+@each_release
+def test_a_file_opens(release, kind, extension):
+    assert found(mlcliq.read_cliques(release / f"{kind}.{extension}")) == right(kind)
+
+
+@pytest.mark.parametrize("extension", record.EXPORTS)
+@pytest.mark.parametrize("kind", record.KINDS)
+def test_files_for_other_tools_keep_their_layout(kind, extension, tmp_path):
+    """Users' programs read these, and mlcliq does not."""
+    name = f"{kind}.{extension}"
+    mlcliq.maximal_cliques(record.stream(kind)).write(tmp_path / name)
+    assert (tmp_path / name).read_bytes() == (V2 / name).read_bytes()
 
 
 @pytest.mark.parametrize("again", [False, True], ids=["as stored", "stored again"])
 @pytest.mark.parametrize("kind", record.KINDS)
-def test_pickles_open_and_work(kind, again):
-    kept = pickle.loads((V1 / f"{kind}.pickle").read_bytes())
+@each_release
+def test_pickles_open_and_work(release, kind, again):
+    kept = pickle.loads((release / f"{kind}.pickle").read_bytes())
     stream, part, cliques, summary = pickle.loads(pickle.dumps(kept)) if again else kept
     time, nodes, half_open = record.KINDS[kind]
     # As objects, since the resolution of new datetimes depends on the version of pandas.
@@ -98,3 +119,42 @@ def test_folders_open_and_resume(tmp_path):
         shutil.copytree(V1 / name, tmp_path / name)
         mlcliq.write_cliques(stream_of(FOLDER_LINKS), tmp_path / name, resume=True)
         assert naive.listed(mlcliq.read_cliques(tmp_path / name)) == right
+
+
+@pytest.mark.parametrize("state", ["finished", "unfinished"])
+@pytest.mark.parametrize("way", ["whole", "one-pass"])
+def test_a_folder_resumes_in_the_middle_of_an_instant(way, state, tmp_path, caplog):
+    right, folder = naive.maximal_cliques(record.FOLDER_LINKS), tmp_path / "folder"
+    shutil.copytree(V2 / f"{way}-{state}", folder)
+    if state == "finished":
+        assert naive.listed(mlcliq.read_cliques(folder)) == right
+    stored = set(folder.glob("*.parquet"))
+    options = {"columns": "start,end,u,v", "streaming": way == "one-pass"}
+    summary = mlcliq.write_cliques(record.FOLDER_LINKS, folder, resume=True, **options)
+    assert naive.listed(mlcliq.read_cliques(folder)) == right
+    assert summary.cliques == len(right)
+    assert stored <= set(folder.glob("*.parquet"))
+    assert "another version" not in caplog.text
+
+
+@pytest.fixture
+def others():
+    return pickle.loads((V2 / "others.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", record.TRACKERS)
+def test_a_stored_tracker_goes_on(name, others):
+    (options, rows), (tracker, first) = record.TRACKERS[name], others[name]
+    assert len(first.containing("nobody")) == 0  # its labels are those of one stretch
+    cliques = [*first, *tracker.add(rows[4:]), *tracker.close()]
+    assert cliques
+    assert found(cliques) == found(mlcliq.maximal_cliques(rows, **options))
+
+
+def test_other_pickles_open(others):
+    estimate, count = others["estimate"], len(right("integers"))
+    assert (estimate.cliques, estimate.low, estimate.high) == (count,) * 3
+    assert repr(estimate).startswith(f"Estimate: exactly {count} cliques")
+    assert others["classes"].attributes["class"].to_dict() == {"ann": "1A", "bob": "2B", "cy": "1A"}
+    assert list(others["snapshots"]) == list(mlcliq.snapshot_cliques(record.stream("integers")))
+    assert len(others["snapshots"].at(9)) == 0  # its ends are exclusive
