@@ -10,7 +10,7 @@ from .kernels.jit import frozen
 
 MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits
 _FEW = 200  # keys; packing fewer would take longer than sorting them
-STRETCH = 4096  # links per step of the passes in `kernels.links`
+LINKS_AT_ONCE = 4096  # links per step of the passes in `kernels.links`
 
 
 class Links(NamedTuple):
@@ -41,7 +41,7 @@ def simplify(links: Links, reach: int = 0) -> tuple[Links, int]:
         order = stable_order(links.start)
         for column in links:
             column[:] = column[order]
-    kept, loops = kernels.merge_links(*links, reach, STRETCH)
+    kept, loops = kernels.merge_links(*links, reach, LINKS_AT_ONCE)
     links = links.take(slice(kept))
     return (Links(*map(np.copy, links)) if kept < rows // 2 else links), loops
 

@@ -11,7 +11,7 @@ import pandas as pd
 from .errors import InputError, TooLargeError, counted
 from .kernels.graph.links import max_degree
 from .kernels.jit import frozen
-from .links import STRETCH, Links, drop_unused_nodes, instant_offsets, simplify
+from .links import LINKS_AT_ONCE, Links, drop_unused_nodes, instant_offsets, simplify
 from .options import takes_options
 from .queries import display
 from .queries.links import clipped
@@ -45,7 +45,7 @@ class StreamArrays:
     @classmethod
     def of(cls, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> "StreamArrays":
         links = links.frozen()
-        degree = int(max_degree(*links, len(labels), int(half_open), STRETCH))
+        degree = int(max_degree(*links, len(labels), int(half_open), LINKS_AT_ONCE))
         return cls(links, instant_offsets(links.start), frozen(labels), clock, half_open, degree)
 
     def __len__(self) -> int:

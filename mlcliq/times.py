@@ -16,7 +16,7 @@ import pandas as pd
 
 from .errors import InputError
 
-Place = Callable[[int], str]
+Locator = Callable[[int], str]
 """Names a row by its position, for messages: "row 7", or "contacts.csv, line 9"."""
 
 DurationLike = int | float | str | Decimal | Fraction | datetime.timedelta | np.timedelta64
@@ -215,7 +215,7 @@ def _parse_duration(value: object) -> Duration | None:
     return Duration(-seconds if text[0] == "-" else seconds, "seconds")
 
 
-def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Times:
+def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Locator) -> Times:
     """New ticks for an array of integers, floats, datetimes or timedeltas."""
     zone = getattr(values, "tz", None)
     if isinstance(values, pd.DatetimeIndex):
@@ -241,7 +241,7 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Place) -> Ti
     return _as_decimals(values) or as_floats(values.astype(np.float64))
 
 
-def refuse_rows(bad: np.ndarray, place: Place, cause: str) -> None:
+def refuse_rows(bad: np.ndarray, place: Locator, cause: str) -> None:
     if bad.any():
         raise InputError(f"{place(int(bad.argmax()))}: {cause}")
 

@@ -11,7 +11,7 @@ from ..cliques import CliqueArrays, Cliques, clique_arrays
 from ..errors import InputError
 from ..jobs.search import Job
 from ..jobs.top_cliques import top_cliques
-from ..storage.output_files import check_output, room_for
+from ..storage.output_files import check_output, guard_for
 from ..storage.write_file import write_batches
 from .arguments import OPTIONS, given
 from .cluster import connect
@@ -44,9 +44,9 @@ def run(args: argparse.Namespace) -> None:
                 args.files, output, resume=args.resume, streaming=args.streaming, **options
             )
             return
-        room = room_for(output)
+        room = guard_for(output)
         write = partial(
-            write_batches, path=output, format=args.format, inputs=args.files, room=room
+            write_batches, path=output, format=args.format, inputs=args.files, guard=room
         )
         if asked and asked != "plex":
             write([clique_arrays(_held(args, options, asked))])

@@ -14,7 +14,7 @@ from ..kernels.cliques.mirror import mirror_cliques
 from ..kernels.state import Batch
 from .runs import Run
 from .tally import Tally
-from .tasks import Outcome, Path, Task, builder_of, perform
+from .tasks import Outcome, Task, TreePath, builder_of, perform
 
 _FIRST_GROUP = 64  # links
 _GROWTH = 8  # of a group over the one before, at most
@@ -69,7 +69,7 @@ def _instant(run: Run, link: int) -> tuple[int, int]:
     return run.last - int(start.searchsorted(now, "right")), run.last - int(start.searchsorted(now))
 
 
-def _shifted(path: Path, links: int) -> Path:
+def _shifted(path: TreePath, links: int) -> TreePath:
     return (path[0] + links, *path[1:])
 
 

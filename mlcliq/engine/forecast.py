@@ -17,7 +17,7 @@ from .query import Query
 from .runs import Run
 from .sampling import Amounts, Request, Sample, Survey, sample, time_task
 from .tally import Tally
-from .tasks import Outcome, Path, Task
+from .tasks import Outcome, Task, TreePath
 from .workers import Workers
 
 _FEWEST_RUNS = 3  # the first, and two to tell how much the others differ
@@ -37,17 +37,17 @@ class _Part:
     """A run, counted from `first` up to `begin`, and probed from there."""
 
     run: Run
-    first: Path
-    begin: Path
+    first: TreePath
+    begin: TreePath
     counted: Amounts = field(default_factory=Amounts)
     build_seconds: float = math.inf
     survey: Survey | None = None
     probes: np.ndarray = field(default_factory=lambda: np.empty(0, state.PROBE))
-    place: Path | None = None
+    place: TreePath | None = None
     allotted: float = 0  # seconds of probing
 
     @property
-    def stop(self) -> Path:
+    def stop(self) -> TreePath:
         return (self.run.last,)
 
     @property
@@ -133,7 +133,7 @@ class Forecast:
         runs: Sequence[Run],
         query: Query,
         workers: Workers,
-        begin: Path,
+        begin: TreePath,
         seed: int,
         tick: Callable[[], None],
     ) -> None:
@@ -183,7 +183,7 @@ class Forecast:
         self._take((part, 0, min(seconds / len(stale) / 4, _LONGEST)) for part in stale)
         self._take(requests())
 
-    def uncounted(self) -> tuple[list[tuple[Path, Path]], float]:
+    def uncounted(self) -> tuple[list[tuple[TreePath, TreePath]], float]:
         """The ranges that are left to count, and their work; none if runs were not visited."""
         parts = [] if self._waiting else [part for part in self._visited if not part.is_counted]
         work = sum(part.rest.work for part in parts)

@@ -11,7 +11,7 @@ from ..kernels.relatives.plexes import search_plexes
 from ..kernels.relatives.surroundings import ROOT, Surroundings
 from ..kernels.relatives.timeline import Timeline
 from ..links import Links
-from ..system.room import check_memory
+from ..system.space import check_memory
 from .query import Query
 from .runs import Run
 from .scratch import deepest, scratch

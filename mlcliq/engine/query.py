@@ -4,8 +4,9 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..kernels.cache import source_digest
 from ..kernels.graph.small_blocks import Choices
+
+_TREE = "a4c9074dd353e8c2"
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Tuning:
         """Changes with anything that may change which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
         ways = *self.choices, self.sweep_from, self.square_to
-        shape = *blocks, *ways, source_digest("search.instants")
+        shape = *blocks, *ways, _TREE
         return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
 
 

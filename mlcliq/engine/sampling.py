@@ -12,7 +12,7 @@ from .building import Builder
 from .query import Query
 from .runs import Run
 from .scratch import deepest
-from .tasks import Outcome, Path, Task, builder_of, new_probing, perform, walk
+from .tasks import Outcome, Task, TreePath, builder_of, new_probing, perform, walk
 
 _LARGE = 400  # candidates; more are a sign of a hub, and not of more cliques
 _SIZES = np.arange(_LARGE + 1.0)
@@ -52,7 +52,7 @@ class Request:
 
     source: Run | Builder
     query: Query
-    begin: Path
+    begin: TreePath
     budget: int
     seconds: float
     seed: int
@@ -64,7 +64,7 @@ class Sample(NamedTuple):
     counted: Outcome | None
     survey: Survey | None  # from where the counting stopped; None if it finished
     probes: np.ndarray  # PROBE: each is an estimate of all that the survey left out
-    place: Path | None  # a typical call among those
+    place: TreePath | None  # a typical call among those
 
 
 def sample(request: Request) -> Sample:
@@ -105,7 +105,7 @@ def _chances(survey: Survey, stuck: int) -> np.ndarray:
 
 def _probe(
     builder: Builder, task: Task, survey: Survey, seconds: float, seed: int
-) -> tuple[np.ndarray, Path | None]:
+) -> tuple[np.ndarray, TreePath | None]:
     """Batches of probes, each spread evenly over the links' chances, until the time is up."""
     began, random, run = time.perf_counter(), np.random.default_rng(seed), builder.run
     chances = _chances(survey, task.begin[0] - run.first)

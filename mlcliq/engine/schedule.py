@@ -16,7 +16,7 @@ from .building import Builder
 from .query import Floor, Query
 from .runs import Run, cut_runs, shared_run_links
 from .spans import Span
-from .tasks import Outcome, Path, Task, perform
+from .tasks import Outcome, Task, TreePath, perform
 from .workers import Workers
 
 _SHARES = 16  # of the work for each worker: no run or task is to be larger than one
@@ -35,7 +35,7 @@ class Order:
     first: int = 0  # the number of its first own link in the stream
     backward: bool = False  # whether time is reversed, and cliques are to come back in order of end
     following: int = 0  # about how many links later orders will bring
-    ranges: Sequence[tuple[Path, Path]] | None = None  # of paths, if not all
+    ranges: Sequence[tuple[TreePath, TreePath]] | None = None  # of paths, if not all
     store: Callable[[Run], Callable[[Outcome], Any]] | None = None  # makes a run's `Task.store`
     doing: Callable[[Task], Outcome] | None = None  # in place of `perform`
 
@@ -86,14 +86,14 @@ class Schedule:
         """After a None, the next order may be long in coming: all outcomes are handed on before it
         is asked for. `floor` gives the bounds for the next task, where they change."""
         self._workers, self._limit, self._floor = workers, limit, floor
-        self._reached: Path = (0,)
+        self._reached: TreePath = (0,)
         self._stopped = threading.Event()
         self._turns: list[_Turn] = []
         self._work = 0
         self._coming = self._cut(orders)
 
     @property
-    def frontier(self) -> Path:
+    def frontier(self) -> TreePath:
         """The path before which all is done. Little is done after it."""
         return next((turn.span.begin for turn in self._turns if not turn.outcome), self._reached)
 

@@ -74,7 +74,7 @@ def deepest(slots: int) -> int:
 
 
 def _width(vertices: int) -> int:
-    """The most words that a row for so many vertices takes: whole quads."""
+    """The most words that a row for so many vertices takes: whole simd."""
     return 4 * -(-vertices // 256)
 
 

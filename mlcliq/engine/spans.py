@@ -7,7 +7,7 @@ used up its budget shows how far a budget goes there.
 from dataclasses import dataclass, replace
 
 from .building import Builder
-from .tasks import Outcome, Path
+from .tasks import Outcome, TreePath
 
 _GROWTH = 1.25  # of each piece over the last, so that light stretches are soon crossed
 
@@ -17,11 +17,11 @@ class Span:
     """The paths from `begin` up to `stop` in the run of `builder`."""
 
     builder: Builder
-    begin: Path
-    stop: Path
+    begin: TreePath
+    stop: TreePath
     depth: int = 0  # a budget is thought to cover `stride` children at this depth
     stride: float = 0  # 0 if nothing is known
-    widths: Path = ()
+    widths: TreePath = ()
 
     def after(self, outcome: Outcome) -> "Span":
         """What is left when a task has got as far as `outcome.reached`."""

@@ -16,7 +16,7 @@ from .query import TUNING, Query
 from .runs import Run
 from .scratch import Sizes, deepest, scratch
 
-Path = tuple[int, ...]
+TreePath = tuple[int, ...]
 """A place in the search: a link's number, then the child taken at each depth below it."""
 
 _FIELDS = state.STATE.names or ()
@@ -27,9 +27,9 @@ _AMPLE = 2**62  # room for a whole block needs no check, which counts some links
 class Outcome:
     """What a task found between the paths `begin` and `reached`."""
 
-    begin: Path
-    reached: Path
-    widths: Path  # how many children each call on the way to `reached` has
+    begin: TreePath
+    reached: TreePath
+    widths: TreePath  # how many children each call on the way to `reached` has
     size_counts: np.ndarray
     leaves: int
     maximal_leaves: int
@@ -43,8 +43,8 @@ class Task:
 
     source: Run | Builder
     query: Query
-    begin: Path
-    stop: Path
+    begin: TreePath
+    stop: TreePath
     budget: int
     room: int  # the most cliques to list
     store: Callable[[Outcome], Any] | None = None  # runs on the worker, and replaces the batch
@@ -88,14 +88,14 @@ def builder_of(source: Run | Builder, query: Query) -> Builder:
 
 def search_of(
     task: Task, depth: int, probing: state.Probing = _NO_PROBING, **settings: Any
-) -> state.Search:
+) -> state.Walk:
     """The cursor at the task's beginning, for paths and cliques of up to that `depth`."""
     begin, stop = ((path[0] - task.run.first, *path[1:]) for path in (task.begin, task.stop))
     settings = {"budget": task.budget, **settings}
     return _new_search(task.query, begin, stop, task.room, depth, probing, settings)
 
 
-def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.Search:
+def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.Walk:
     """Call the kernel, with further `settings` for its state. The result is scratch memory.
 
     A walk that meets a neighbourhood too large for this thread's room begins again with more.
@@ -120,7 +120,7 @@ def perform(task: Task, survey: state.Probing | None = None) -> Outcome:
     return outcome_of(task, walk(task, survey or _NO_PROBING, {"mode": mode}))
 
 
-def outcome_of(task: Task, search: state.Search) -> Outcome:
+def outcome_of(task: Task, search: state.Walk) -> Outcome:
     paused = search.state["paused"]
     reached = search.path[:paused].tolist()
     outcome = Outcome(
@@ -138,13 +138,13 @@ def outcome_of(task: Task, search: state.Search) -> Outcome:
 
 def _new_search(
     query: Query,
-    begin: Path,
-    stop: Path,
+    begin: TreePath,
+    stop: TreePath,
     room: int,
     depth: int,
     probing: state.Probing,
     further: dict[str, Any],
-) -> state.Search:
+) -> state.Walk:
     tuning, min_size = query.tuning, max(query.min_size, query.floor.size)
     cliques = room if query.listing else 0
     members = min(cliques * depth, tuning.batch_members * -(-cliques // tuning.batch_cliques))
@@ -175,7 +175,7 @@ def _new_search(
     counters = scratch.array("counters", 3 * depth, np.int64)
     counters[:] = 0
     path, widths, size_counts = counters.reshape(3, depth)
-    return state.Search(
+    return state.Walk(
         state=record[0],
         begin=np.array(begin, np.int64),
         stop=np.array(stop, np.int64),

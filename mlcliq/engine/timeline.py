@@ -5,7 +5,7 @@ import numpy as np
 from ..kernels.relatives.degrees import STEP, Degrees, fill_degrees
 from ..kernels.relatives.timeline import ANSWER, LINK, Timeline, fill_timeline
 from ..links import Links, stable_order
-from ..system.room import check_memory
+from ..system.space import check_memory
 from .query import Tuning
 from .scratch import scratch
 

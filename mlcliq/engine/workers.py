@@ -1,4 +1,4 @@
-"""Who does the tasks. `hiring` chooses among these and a Dask cluster."""
+"""Who does the tasks. `pool` chooses among these and a Dask cluster."""
 
 import functools
 import hashlib

@@ -21,7 +21,7 @@ from ..links import Links, simplify, stable_order
 from ..options import takes_options
 from ..reading.options import Reading, ReadingOptions
 from ..stream import StreamArrays, as_stream, stream_arrays
-from ..system.room import check_memory
+from ..system.space import check_memory
 from ..times import Duration
 from .options import Searching, ThreadsOption
 from .search import Job, expect_search, warn_of_instants

@@ -12,7 +12,7 @@ from ..errors import InputError, required_count, whole_number
 from ..options import takes_options
 from ..reading.options import Reading, ReadingOptions
 from ..stream import LinkStream, as_stream
-from ..system.room import KEEP_FEWER, Room
+from ..system.space import KEEP_FEWER, SpaceGuard
 from .options import LimitOption, OtherBounds, Searching, WorkerOptions
 from .search import Job
 
@@ -92,7 +92,7 @@ class _PlexJob(Job):
         return super().schedule(workers, listing, limit, doing=self._plexes, **plan)
 
     def batches(
-        self, room: Room | None = None, foreseen: bool = False
+        self, room: SpaceGuard | None = None, foreseen: bool = False
     ) -> Generator[CliqueArrays, None, None]:
         """The forecast is one of cliques, and so cannot serve."""
         return super().batches(room, foreseen)

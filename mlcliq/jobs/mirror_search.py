@@ -14,7 +14,7 @@ from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..reading.options import Reading
-from ..reading.settled import Settled
+from ..reading.parser_state import ParserState
 from ..streaming.intake import refuse_share
 from ..streaming.stretch import Mirror
 from ..times import Clock
@@ -38,8 +38,8 @@ def checked(options: Mapping[str, Any]) -> tuple[Searching, Reading]:
 class MirrorSearch:
     """Searches stretches, one after another."""
 
-    def __init__(self, options: Searching, settled: Settled) -> None:
-        self._settled = settled
+    def __init__(self, options: Searching, parser_state: ParserState) -> None:
+        self._parser_state = parser_state
         self.options, self.tally = options, Tally(published=options.method != "auto")
         self.links = 0  # that have been given to the engine
         self.like = _NOTHING  # as the latest cliques are
@@ -65,7 +65,7 @@ class MirrorSearch:
     def _order(self, mirror: Mirror, plan: Plan | None) -> Order:
         stretch, listing = mirror.stretch, mirror.labels is not None
         # Given times, `on` warns if a unit seems not to fit them.
-        times = stretch.links.start if self._settled.is_new("min_duration") else _NOTHING.start
+        times = stretch.links.start if self._parser_state.is_new("min_duration") else _NOTHING.start
         shortest = self.options.min_duration.on(stretch.clock, times, times, "min_duration")
         asked = query_of(self.options, shortest, stretch.clock, stretch.half_open, listing)
         if self.options.executor is None:

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..cliques import CliqueArrays, Summary
 from ..engine import query
-from ..engine.hiring import hire
+from ..engine.pool import worker_pool
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..errors import InputError
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
-from ..reading.settled import Settled
+from ..reading.parser_state import ParserState
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
 from ..streaming.intake import Intake
 from ..streaming.live import Live
@@ -37,8 +37,8 @@ class OnePass:
         """If `prompt`, cliques do not wait for input that is slow in coming. If `steady`, they go
         to Parquet, whose columns cannot change their types."""
         self.options, reading = checked(options)
-        settled = Settled(in_batches=True)
-        self.search, self._steady = MirrorSearch(self.options, settled), steady
+        parser_state = ParserState(in_batches=True)
+        self.search, self._steady = MirrorSearch(self.options, parser_state), steady
         self.stretch_rows = query.TUNING.stretch_rows
         self._links, self._nodes, self._max_degree = 0, KeySet(), 0
         self._whole: StreamArrays | None = None
@@ -46,8 +46,8 @@ class OnePass:
             self._whole = stream_arrays(as_stream(data, reading))
         else:
             expect_search(data, self.options)
-            self._input = open_input(data, FrameReader(reading, settled), prompt)
-            self._intake = Intake(reading, settled)
+            self._input = open_input(data, FrameReader(reading, parser_state), prompt)
+            self._intake = Intake(reading, parser_state)
 
     @property
     def like(self) -> CliqueArrays:
@@ -83,7 +83,10 @@ class OnePass:
     ) -> Iterator[tuple[Iterator[Mirror | None], Workers, Callable[[], None]]]:
         """Threads of this process also parse and mirror. Further ones would take turns with the
         calling thread, which all must wait for."""
-        with self._bar() as bar, hire(self.options.threads, self.options.executor) as workers:
+        with (
+            self._bar() as bar,
+            worker_pool(self.options.threads, self.options.executor) as workers,
+        ):
             submit = None if workers.remote or workers.inline else workers.submit
             with closing(self._mirrors(listing, bar, submit)) as mirrors:
                 yield mirrors, workers, lambda: self._show(bar)

@@ -9,7 +9,7 @@ import numpy as np
 from ..cliques import CliqueArrays, Cliques
 from ..links import stable_order
 from ..queries.cliques import lengths
-from ..system.room import MemoryRoom
+from ..system.space import MemoryGuard
 from .search import collect
 
 Reported = Iterator[tuple[CliqueArrays, int]]
@@ -21,7 +21,7 @@ def in_order_of_start(
 ) -> Cliques:
     """The first `limit` of the cliques that last `least`. Those that start together keep their
     order."""
-    cliques = collect(_selected(reported, least, limit), like, MemoryRoom())
+    cliques = collect(_selected(reported, least, limit), like, MemoryGuard())
     if (cliques.start[1:] < cliques.start[:-1]).any():
         cliques = cliques.take(stable_order(cliques.start))
     return cliques.public()[:limit]

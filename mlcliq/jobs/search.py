@@ -16,16 +16,16 @@ from ..cliques import CliqueArrays, Summary, concatenate, no_cliques
 from ..engine import query
 from ..engine.compiling import compile_ahead, load_kernels
 from ..engine.forecast import Forecast
-from ..engine.hiring import hire
+from ..engine.pool import worker_pool
 from ..engine.runs import Run, cut_runs, shared_run_links
 from ..engine.schedule import Order, Schedule
 from ..engine.tally import Tally
-from ..engine.tasks import Outcome, Path
+from ..engine.tasks import Outcome, TreePath
 from ..engine.workers import Workers
 from ..reading.options import Reading
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
 from ..system.progress import progress_bar
-from ..system.room import MemoryRoom, Room
+from ..system.space import MemoryGuard, SpaceGuard
 from ..times import MAX_TICK, Clock
 from .options import Searching
 from .watch import BAR_FORMAT, Watch
@@ -82,7 +82,7 @@ class Job:
 
     def workers(self) -> AbstractContextManager[Workers]:
         self.prepare()
-        return hire(self.options.threads, self.options.executor)
+        return worker_pool(self.options.threads, self.options.executor)
 
     def schedule(
         self, workers: Workers, listing: bool, limit: int | None = None, **plan: Any
@@ -94,7 +94,7 @@ class Job:
         return Schedule([order], workers, limit=limit, floor=lambda: self.floor)
 
     def forecast(
-        self, workers: Workers, begin: Path, seed: int, tick: Callable[[], None] = lambda: None
+        self, workers: Workers, begin: TreePath, seed: int, tick: Callable[[], None] = lambda: None
     ) -> Forecast:
         return Forecast(self._runs, self._query(listing=False), workers, begin, seed, tick)
 
@@ -109,7 +109,7 @@ class Job:
         listing: bool,
         *,
         done: int = 0,
-        room: Room | None = None,
+        room: SpaceGuard | None = None,
         foreseen: bool = True,
         **plan: Any,
     ) -> Generator[Outcome, None, None]:
@@ -133,7 +133,7 @@ class Job:
             )
 
     def batches(
-        self, room: Room | None = None, foreseen: bool = True
+        self, room: SpaceGuard | None = None, foreseen: bool = True
     ) -> Generator[CliqueArrays, None, None]:
         """The cliques in order, up to the limit, in batches that are not empty."""
         limit = self.options.limit
@@ -144,7 +144,7 @@ class Job:
         yield from last  # the workers have stopped, whether or not more is asked for
 
     def collect(self) -> CliqueArrays:
-        room = MemoryRoom(self.ways_out)
+        room = MemoryGuard(self.ways_out)
         return collect(self.batches(room), self.like, room)
 
     def count(self) -> Summary:
@@ -213,7 +213,7 @@ def summary_of(links: int, nodes: int, max_degree: int, tally: Tally) -> Summary
 
 
 def collect(
-    batches: Generator[CliqueArrays, None, None], like: CliqueArrays, room: MemoryRoom
+    batches: Generator[CliqueArrays, None, None], like: CliqueArrays, room: MemoryGuard
 ) -> CliqueArrays:
     """All the batches as one, or `like` if there is none."""
     held = []

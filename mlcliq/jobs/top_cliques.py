@@ -10,7 +10,7 @@ from ..cliques import CliqueArrays, Cliques, concatenate
 from ..errors import required_count
 from ..options import one_of, takes_options
 from ..queries.cliques import lengths, top
-from ..system.room import MemoryRoom
+from ..system.space import MemoryGuard
 from ..times import MAX_TICK
 from .options import UnlimitedOptions
 from .search import Job
@@ -51,7 +51,7 @@ def _values(cliques: CliqueArrays, by: str) -> np.ndarray:
 
 def _best(job: Job, n: int, by: str) -> CliqueArrays:
     """Outcomes come in order of start, so a later clique must beat the n-th, and not only tie."""
-    best, room = job.like, MemoryRoom("Ask for fewer")
+    best, room = job.like, MemoryGuard("Ask for fewer")
     new: list[CliqueArrays] = []
     highest = job.query.max_size if by == "size" else MAX_TICK
     if not n:

@@ -7,17 +7,17 @@ import pandas as pd
 
 from ..cliques import Cliques
 from ..engine import query
-from ..engine.hiring import hire
+from ..engine.pool import worker_pool
 from ..errors import InputError, counted
 from ..options import takes_options
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
-from ..reading.settled import Settled
+from ..reading.parser_state import ParserState
 from ..streaming.intake import Arrived, Intake
 from ..streaming.live import Live
 from ..streaming.saving import restored, saved
 from ..streaming.stretch import Mirror
-from ..system.room import MemoryRoom
+from ..system.space import MemoryGuard
 from .mirror_search import MirrorSearch, checked, like_of
 from .options import UnlimitedOptions
 from .search import collect
@@ -53,7 +53,7 @@ class Tracker:
         self._searching, reading = checked(options)
         if reading.missing is not None:  # it may have been an iterator
             self._options["missing"] = reading.missing
-        self._live = Live(Intake(reading, Settled(in_batches=True)))
+        self._live = Live(Intake(reading, ParserState(in_batches=True)))
         self._reader: FrameReader | None = None  # which has the plan of the latest rows
         self._idle_until: Any = None  # before the first row, which tells how to read it
         self._closed = False
@@ -72,8 +72,8 @@ class Tracker:
         self._refuse_if_closed()
         live, reader, self._reader = self._live.copy(), self._reader, None
         intake = live.intake
-        reader = reader or FrameReader(intake.options, intake.settled)
-        reader.settled = intake.settled
+        reader = reader or FrameReader(intake.options, intake.parser_state)
+        reader.parser_state = intake.parser_state
         source, arrived = open_input(rows, reader), []
         with closing(read_batches(source, lambda: query.TUNING.stretch_rows)) as batches:
             for batch in filter(None, batches):
@@ -165,12 +165,12 @@ class Tracker:
         stretch, options = live.step(arrived, last), self._searching
         if len(stretch.links.u) < _FEW_LINKS and options.executor is None:
             options = options.but(threads=1)
-        search, mirror = MirrorSearch(options, live.intake.settled), Mirror.of(stretch, True)
+        search, mirror = MirrorSearch(options, live.intake.parser_state), Mirror.of(stretch, True)
         with (
-            hire(options.threads, options.executor) as workers,
+            worker_pool(options.threads, options.executor) as workers,
             closing(search.outcomes([mirror], workers)) as outcomes,
         ):
             found = (search.cliques(outcome) for outcome in outcomes)
             return collect(
-                found, like_of(mirror), MemoryRoom("Keep fewer with min_size or min_duration")
+                found, like_of(mirror), MemoryGuard("Keep fewer with min_size or min_duration")
             ).public()

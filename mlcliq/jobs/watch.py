@@ -15,7 +15,7 @@ from ..engine.sampling import Amounts
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..errors import in_bytes, in_time, roughly
-from ..system.room import MemoryRoom, Room
+from ..system.space import MemoryGuard, SpaceGuard
 
 log = logging.getLogger("mlcliq")
 
@@ -48,11 +48,11 @@ class Watch:
         links: tuple[int, int],
         forecast: Callable[[], Forecast] | None,
         limit: int | None,
-        room: Room | None,
+        guard: SpaceGuard | None,
     ) -> None:
         """`links` is how many are done already, and of how many. `forecast` begins one of all that
         is not done; without it the bar keeps to the links."""
-        self._bar, self._tally, self._limit, self._room = bar, tally, limit, room
+        self._bar, self._tally, self._limit, self._guard = bar, tally, limit, guard
         self._forecast, (self._links_done, self._links) = forecast, links
         self._shown = float(self._links_done)
         self._resumed, self._work = tally.size_counts.copy(), 0  # work includes the building
@@ -87,7 +87,7 @@ class Watch:
         if self._expected:
             early = self._work > self._expected and self._seconds > self._soonest
         else:
-            early = self._room is not None and self._room.is_filling
+            early = self._guard is not None and self._guard.is_filling
         return early or self._seconds > self._due
 
     def _seconds_left(self) -> float:
@@ -99,13 +99,13 @@ class Watch:
     def _bytes_left(self, left: Amounts) -> float:
         """At the rate so far; 0 while there is none."""
         done = _volume(self._done)
-        return self._room.used * _volume(left) / done if self._room and done else 0
+        return self._guard.used * _volume(left) / done if self._guard and done else 0
 
     def _look_ahead(self, forecast: Forecast) -> None:
         forecast.visit(_GLANCE)
         left = self._expect(forecast.totals())
         seconds = max(0.5, min(60, self._seconds / 50))
-        if self._room is None or self._bytes_left(left.amounts) <= self._room.free():
+        if self._guard is None or self._bytes_left(left.amounts) <= self._guard.free():
             seconds = min(seconds, self._seconds_left() / 100)
         if seconds > _GLANCE:
             forecast.visit(seconds)
@@ -127,17 +127,18 @@ class Watch:
         return totals._replace(amounts=left, low=min(totals.low, left.cliques))
 
     def _judge(self, totals: Totals) -> None:
-        left, room, troubles = totals.amounts, self._room, []
+        left, guard, troubles = totals.amounts, self._guard, []
         cliques = roughly(self._done.cliques + left.cliques)
         if (seconds := self._seconds_left()) > TOO_LONG:
             troubles.append(f"take about {in_time(seconds)}")
-        if room and (needed := self._bytes_left(left)) > (free := max(0, room.free())):
+        if guard and (needed := self._bytes_left(left)) > (free := max(0, guard.free())):
             sizes = f"about {in_bytes(needed)} more, with room for {in_bytes(free)}"
-            troubles.append(f"outgrow the {room.name} ({sizes})")
+            troubles.append(f"outgrow the {guard.name} ({sizes})")
             hopeless = needed * totals.low / left.cliques > FAR_TOO_LARGE * free
-            if hopeless and isinstance(room, MemoryRoom):
+            if hopeless and isinstance(guard, MemoryGuard):
                 raise MemoryError(
-                    f"there are about {cliques} cliques, which would {troubles[-1]}. " + room.advice
+                    f"there are about {cliques} cliques, which would {troubles[-1]}. "
+                    + guard.advice
                 )
         if troubles and not self._warned:
             self._warned = True

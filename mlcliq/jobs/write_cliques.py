@@ -22,7 +22,7 @@ from ..links import Links
 from ..options import takes_options
 from ..storage.folder import Folder, check_folder, in_inbox, open_folder, part_name
 from ..storage.manifest import Manifest, Piece, StretchMark
-from ..system.room import DiskRoom
+from ..system.space import DiskGuard
 from ..times import Clock
 from .one_pass import OnePass
 from .options import Searching, StreamingOptions
@@ -115,16 +115,16 @@ def _in_one_pass(data: Any, options: Mapping[str, Any], path: Path, resume: bool
     return job.summary()
 
 
-def _resume(folder: Folder, tally: Tally) -> DiskRoom:
+def _resume(folder: Folder, tally: Tally) -> DiskGuard:
     """Count what is stored, and give the room for the rest."""
     for piece in folder.pieces:
         tally.add(_dense(piece.size_counts), piece.leaves, piece.maximal_leaves)
     if folder.pieces:
         log.info("resuming after %s cliques", f"{tally.size_counts.sum():,}")
-    return DiskRoom(folder.path, "What is stored is kept: make room, and resume")
+    return DiskGuard(folder.path, "What is stored is kept: make room, and resume")
 
 
-def _store(outcomes: Generator[Outcome, None, None], folder: Folder, room: DiskRoom) -> None:
+def _store(outcomes: Generator[Outcome, None, None], folder: Folder, room: DiskGuard) -> None:
     with closing(outcomes):
         for outcome in outcomes:
             room.take(folder.add(outcome.batch))

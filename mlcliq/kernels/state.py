@@ -252,7 +252,7 @@ class Probing(NamedTuple):
     place: np.ndarray  # the path of a typical call
 
 
-class Search(NamedTuple):
+class Walk(NamedTuple):
     """A walk over the tree of calls from the path `begin` up to the path `stop`."""
 
     state: Any  # STATE

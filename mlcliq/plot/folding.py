@@ -1,4 +1,4 @@
-"""An axis of time on which long stretches with nothing in them, such as nights, are folded away."""
+"""An axis of time on which long intervals with nothing in them, such as nights, are folded away."""
 
 import math
 from itertools import pairwise
@@ -22,7 +22,7 @@ _CALENDARS = {"Y": "%Y", "M": "%Y-%m", "D": "%Y-%m-%d"}
 
 
 class Folding(NamedTuple):
-    """From a ruler's floats to shares of the width. Between `knots`, stretches that are shown and
+    """From a ruler's floats to shares of the width. Between `knots`, intervals that are shown and
     folds take turns."""
 
     knots: np.ndarray
@@ -37,7 +37,7 @@ class Folding(NamedTuple):
         gaps = np.maximum(start[1:] - reach[:-1], 0)
         longest = np.flatnonzero(gaps)
         longest = longest[np.argsort(-gaps[longest])[: min(_MOST_FOLDS, len(start) // _BUSY)]]
-        # A fold must save room, and be half as long as the stretches that remain.
+        # A fold must save room, and be half as long as the intervals that remain.
         left = reach[-1] - start[0] - np.cumsum(gaps[longest])
         least = left * np.maximum(_FOLD, 0.5 / np.arange(2, len(longest) + 2))
         worthy = np.flatnonzero((gaps[longest] > least) & (left > 1e-9 * gaps[longest]))
@@ -53,7 +53,7 @@ class Folding(NamedTuple):
 
     @property
     def shown(self) -> np.ndarray:
-        """The first and last time of each stretch that is not folded."""
+        """The first and last time of each interval that is not folded."""
         return self.knots.reshape(-1, 2)
 
     def dress(self, ax: "Axes", ruler: Ruler) -> None:
@@ -76,7 +76,7 @@ class Folding(NamedTuple):
         ax.xaxis.set_major_formatter(ticker.FixedFormatter(list(ticks.values())))
         ax.set_xlim(-0.005, 1.005)  # the frame is not to hide the first and last pixels
         if len(self.shown) > 1:
-            ax.set_xlabel(f"{ax.get_xlabel()}; grey bars stand for long stretches with no group")
+            ax.set_xlabel(f"{ax.get_xlabel()}; grey bars stand for long intervals with no group")
 
     def _dated_ticks(self, ax: "Axes", ruler: Ruler, length: float) -> tuple[np.ndarray, list[str]]:
         """Round times of the clock on the wall. If they are within days, the days are marked."""

@@ -41,7 +41,7 @@ def clustered(weight: np.ndarray) -> np.ndarray:
     """An order in which pairs of high weight are close. This is clustering by average linkage, in
     which each cluster is a row of nodes, and two are joined by the ends that keep ties shortest."""
 
-    def stretch(row: list[int]) -> float:
+    def arc_length(row: list[int]) -> float:
         places = np.arange(len(row))
         return float((weight[np.ix_(row, row)] * np.abs(places[:, None] - places)).sum())
 
@@ -52,7 +52,7 @@ def clustered(weight: np.ndarray) -> np.ndarray:
         mean[np.tril_indices(len(rows))] = -1
         i, j = divmod(int(mean.argmax()), len(rows))
         a, b = rows[i], rows.pop(j)
-        rows[i] = min(a + b, a + b[::-1], a[::-1] + b, a[::-1] + b[::-1], key=stretch)
+        rows[i] = min(a + b, a + b[::-1], a[::-1] + b, a[::-1] + b[::-1], key=arc_length)
         between[i] += between[j]
         between[:, i] += between[:, j]
         between = np.delete(np.delete(between, j, 0), j, 1)

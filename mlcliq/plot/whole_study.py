@@ -44,7 +44,7 @@ def overview(
 ) -> "Axes":
     """Draw all nodes over all of the time, coloured by the size of the largest group they are in.
 
-    Long stretches with no group, such as nights, are folded away, and on datetimes the days are
+    Long intervals with no group, such as nights, are folded away, and on datetimes the days are
     marked. It is an image, so millions of cliques take seconds.
 
     Args:

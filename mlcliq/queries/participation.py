@@ -8,7 +8,7 @@ import pandas as pd
 from ..kernels.cliques import participation as kernels
 from ..kernels.jit import frozen
 from ..links import stable_order
-from ..system.room import check_memory
+from ..system.space import check_memory
 from .nodes import kinds_of, node_column
 from .times import Timed
 

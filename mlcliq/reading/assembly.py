@@ -12,11 +12,11 @@ from .bad_rows import BadRows, LeftOut
 from .intervals import as_timedeltas, on_one_clock, plus, snap_to_starts
 from .joining import joined
 from .options import UNIX, Reading
+from .parser_state import ParserState
 from .roles.plan import Plan
 from .roles.time_candidates import follows, goes_round
 from .roles.wanted import TIMES
 from .rows import Rows
-from .settled import Settled
 from .shapes.attributes import node_attributes
 from .shapes.events import links_of_events, opening_rows, warn_of_open_ends, warn_of_open_starts
 from .values.calendar import CLOCK_FORMS, clock_digits
@@ -46,18 +46,18 @@ class Gathered:
     nobodies: tuple[np.ndarray, np.ndarray] | None = None  # of the labels, where those are ids
 
 
-def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled) -> Rows:
+def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState) -> Rows:
     bad, (u, v, labels) = gathered.bad, gathered.nodes
     _leave_out_nobody(gathered, plan, options.missing)
     # An edge of a graph that has no start has always been there.
     open_starts = gathered.absent.pop("start", None) if plan.table.graph else None
-    times, open_ends = _times(gathered, plan, options.time_format, settled)
+    times, open_ends = _times(gathered, plan, options.time_format, parser_state)
     if open_starts is not None:
         _start_at_first(times, open_starts, open_ends, bad)
     start = times.get("t") or times.get("start") or Times(np.zeros(len(u), np.int64), Clock())
     start, end = _with_end(start, times, open_ends, gathered, options.time_format)
     events = gathered.coded.get("event")
-    opens = events and opening_rows(events, gathered.nodes, bad, settled)
+    opens = events and opening_rows(events, gathered.nodes, bad, parser_state)
     if (weight := times.get("weight")) and not weight.clock.numeric:
         raise InputError(f"weight holds {weight.clock.kind}s, not numbers")
 
@@ -71,8 +71,8 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled)
         open_ends, opens = (None if mask is None else mask[kept] for mask in (open_ends, opens))
     rows.typed, rows.text_option = gathered.typed, plan.text_option
     rows.textual = plan.textual or gathered.textual
-    if settled.in_batches:
-        _identify(rows, gathered, plan, settled.nodes)
+    if parser_state.in_batches:
+        _identify(rows, gathered, plan, parser_state.nodes)
     else:
         _label(rows, plan, anew=kept is not None)
         rows.attributes = node_attributes(
@@ -84,7 +84,7 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, settled: Settled)
             rows.start.ticks, coded[f"check.{k}"].codes, goes_round(column)
         ):
             raise InputError(refusal)
-    if len(rows.u) and len(plan.time) == 1 and settled.is_new("times"):
+    if len(rows.u) and len(plan.time) == 1 and parser_state.is_new("times"):
         warn_of_times(rows.start, str(plan.time[0].name))
     if rows.end and open_ends is not None and open_ends.any():
         rows.unended, rows.end.ticks[open_ends] = open_ends, rows.start.ticks[open_ends]
@@ -152,7 +152,7 @@ def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | No
 
 
 def _times(
-    gathered: Gathered, plan: Plan, time_format: str | None, settled: Settled
+    gathered: Gathered, plan: Plan, time_format: str | None, parser_state: ParserState
 ) -> tuple[dict[str, Times], np.ndarray | None]:
     """The times of each role, each with its unit and whole; and a mask of the open ends."""
     bad, columns, open_ends = gathered.bad, plan.to_read(), []
@@ -165,8 +165,8 @@ def _times(
     parsed = {k: t for k, t in gathered.times.items() if isinstance(t, Times)}
     for key, (ticks, clock) in parsed.items():
         if len(ticks) and not np.all(gathered.absent.get(key, False)):
-            settled.parsers.setdefault(key, PARSERS.get(clock.kind, "number"))
-    parsed |= parse_columns(texts, time_format, settled)
+            parser_state.parsers.setdefault(key, PARSERS.get(clock.kind, "number"))
+    parsed |= parse_columns(texts, time_format, parser_state)
     open_ends += [column.open for column in texts if column.open is not None]
     unended = np.any(open_ends, axis=0) if open_ends else None
 

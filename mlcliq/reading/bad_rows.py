@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, counted
-from ..times import Place
+from ..times import Locator
 
 log = logging.getLogger("mlcliq")
 
@@ -46,7 +46,7 @@ class LeftOut:
 class BadRows:
     """Those of one batch."""
 
-    def __init__(self, total: LeftOut, place: Place) -> None:
+    def __init__(self, total: LeftOut, place: Locator) -> None:
         self.total, self.place = total, place
         self.left_out: np.ndarray | None = None  # a mask, once there is such a row
 

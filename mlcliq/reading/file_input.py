@@ -28,7 +28,7 @@ _FINISHING_BYTES = 12  # what each row needs beyond its columns, at least, to be
 class FileInput:
     def __init__(self, inputs: list[Any], frames: FrameReader, prompt: bool) -> None:
         self.frames = frames
-        self._opener = Opener(inputs, frames.settled.in_batches, prompt)
+        self._opener = Opener(inputs, frames.parser_state.in_batches, prompt)
         self._text = TextReader(frames, self._opener, self._advance)
         self._name = ""  # of the latest table
         self._bar: Any = None

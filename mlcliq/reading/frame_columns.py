@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import Place, Times, encode
+from ..times import Locator, Times, encode
 from .assembly import Gathered, holds_times
 from .bad_rows import BadRows
 from .objects import Cells, array, series
+from .parser_state import ParserState
 from .rows import slices
-from .settled import Settled
 from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, whole_if_all_are
 from .values.packed_text import pack_strings
 from .values.time_column import TimeColumn
@@ -64,7 +64,7 @@ def gather(
     bad: BadRows,
     time_format: str | None,
     typed: bool,
-    settled: Settled,
+    parser_state: ParserState,
 ) -> Gathered:
     place, absent = bad.place, {}
     times, coded, epsilon = {}, {}, None
@@ -83,7 +83,7 @@ def gather(
             times[key] = _times(columns[key], key, bad, takes_format(key, time_format))
             if key != "weight" and columns[key].dtype in (np.float16, np.float32):
                 epsilon = float(np.finfo(columns[key].dtype).eps)
-    nodes = _nodes(columns["u"], columns["v"], place, typed, settled.in_batches)
+    nodes = _nodes(columns["u"], columns["v"], place, typed, parser_state.in_batches)
     return Gathered(nodes, bad, typed, times, coded, absent, epsilon)
 
 
@@ -158,7 +158,7 @@ def _spell(value: Any) -> str:
     return str(value)
 
 
-def _nodes(u: Cells, v: Cells, place: Place, typed: bool, in_batches: bool) -> Nodes:
+def _nodes(u: Cells, v: Cells, place: Locator, typed: bool, in_batches: bool) -> Nodes:
     integers = [_as_integers(column) for column in (u, v)]
     if integers[0] is not None and integers[1] is not None:
         if in_batches:
@@ -180,7 +180,9 @@ def _nodes(u: Cells, v: Cells, place: Place, typed: bool, in_batches: bool) -> N
     return sort_labels(*codes, whole_if_all_are(labels, typed), distinct=not endless)
 
 
-def _factorize(column: Cells, rows: slice, role: str, place: Place) -> tuple[np.ndarray, list[Any]]:
+def _factorize(
+    column: Cells, rows: slice, role: str, place: Locator
+) -> tuple[np.ndarray, list[Any]]:
     part = column[rows]
     try:
         codes, distinct = pd.factorize(part)

@@ -10,19 +10,19 @@ import pandas as pd
 
 from ..errors import InputError
 from ..system.threads import Submit
-from ..times import Place
+from ..times import Locator
 from .assembly import assemble
 from .bad_rows import BadRows, LeftOut
 from .frame_columns import gather, kind_of_column, sample_values
 from .objects import Cells, Part, array, framed, series
 from .options import Reading
+from .parser_state import ParserState
 from .roles.names import read_name
 from .roles.planner import Planner
 from .roles.rules import make_plan
 from .roles.table import Table
 from .roles.wanted import Wanted
 from .rows import Rows, place_among
-from .settled import Settled
 
 SAMPLE = 50_000  # rows from which a plan is made
 _TELLING = 1000  # rows that an iterator may be waited for, where their values must tell the plan
@@ -60,7 +60,7 @@ class FrameInput:
             header = list(table)
             if rows or header != list(range(len(header))):
                 reader.begin("the graph" if self._graph else "the frame", header, self._graph)
-                cut = reader.settled.in_batches and rows > PIECE and not self._graph
+                cut = reader.parser_state.in_batches and rows > PIECE and not self._graph
                 for first in range(0, rows, PIECE) if cut else [0]:
                     piece = framed(table).iloc[first : first + PIECE] if cut else table
                     reader.add(piece, index_place(index, before, first))
@@ -77,8 +77,8 @@ class FrameReader:
     """Reads frames, one after another, into one set of rows. Those that follow each other with
     one header are one table, and wait until there are enough rows for its plan."""
 
-    def __init__(self, options: Reading, settled: Settled) -> None:
-        self.options, self.settled = options, settled
+    def __init__(self, options: Reading, parser_state: ParserState) -> None:
+        self.options, self.parser_state = options, parser_state
         self.planner, self.left_out = Planner(options.columns), LeftOut(options.skip_bad)
         self.typed = False  # whether the nodes were text in a file
         self._name, self._graph = "", False
@@ -91,7 +91,7 @@ class FrameReader:
     def _begin_batch(self) -> None:
         self.count = 0
         self._firsts: list[int] = []
-        self._places: list[Place] = []
+        self._places: list[Locator] = []
         place = functools.partial(place_among, self._firsts, self._places)
         self.bad = BadRows(self.left_out, place)
 
@@ -109,7 +109,7 @@ class FrameReader:
             self._take_waiting()
             self._name, self._header, self._graph, self._fields = name, header, graph, None
 
-    def add(self, part: Part, place: Place, positions: list[int] | None = None) -> None:
+    def add(self, part: Part, place: Locator, positions: list[int] | None = None) -> None:
         """More rows under the latest header: all its columns, or those at `positions`."""
         self._firsts.append(self.count)
         self._places.append(place)
@@ -148,15 +148,17 @@ class FrameReader:
             origins = times.index.to_numpy()
             columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
             self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
-        gathered = gather(columns, self.bad, self.options.time_format, self.typed, self.settled)
+        gathered = gather(
+            columns, self.bad, self.options.time_format, self.typed, self.parser_state
+        )
         gathered.textual = turned
         self._begin_batch()
-        return assemble(gathered, plan, self.options, self.settled)
+        return assemble(gathered, plan, self.options, self.parser_state)
 
     def _turns_to_text(self) -> bool:
         """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""
-        kinds, alone = self.settled.node_kinds, len(self._columns["u"]) == 1
-        if alone and not self.settled.in_batches:
+        kinds, alone = self.parser_state.node_kinds, len(self._columns["u"]) == 1
+        if alone and not self.parser_state.in_batches:
             return False
         for side in "uv":
             for part in filter(len, self._columns[side]):
@@ -169,7 +171,7 @@ class FrameReader:
     def _take_waiting(self) -> None:
         waiting, self._waiting = self._waiting, []
         if waiting and self._fields is None:
-            keys = self.planner.keys(self._table(waiting), self.settled)
+            keys = self.planner.keys(self._table(waiting), self.parser_state)
             self._fields = {key: column.fields for key, column in keys.items()}
         for part in waiting:
             for key, fields in (self._fields or {}).items():
@@ -194,7 +196,7 @@ class FrameReader:
         return table
 
 
-def _place_of_origin(origins: np.ndarray, place: Place, row: int) -> str:
+def _place_of_origin(origins: np.ndarray, place: Locator, row: int) -> str:
     return place(int(origins[row]))
 
 
@@ -224,7 +226,7 @@ def _concatenated(parts: list[Cells]) -> Cells:
     return pd.concat(parts, ignore_index=True)
 
 
-def index_place(index: pd.Index | None, before: int, first: int) -> Place:
+def index_place(index: pd.Index | None, before: int, first: int) -> Locator:
     """Names a row from `first` on by its position, after `before` others, and by its label if that
     differs."""
 

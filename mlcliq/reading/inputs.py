@@ -20,11 +20,11 @@ from .frame_columns import gather
 from .frames import FrameInput, FrameReader
 from .objects import as_parts, framed, is_frame, library_of, of_one_length, of_rows
 from .options import Reading
+from .parser_state import ParserState
 from .roles.plan import Plan
 from .roles.table import Table
 from .roles.wanted import Wanted
 from .rows import Rows
-from .settled import Settled
 from .shapes.graphs import are_snapshots, edges_of, is_graph, snapshot_edges
 
 _ROWS_AT_ONCE = 1 << 16  # of an iterator
@@ -39,14 +39,14 @@ def rows_from_arrays(start: Any, end: Any, u: Any, v: Any, options: Reading) -> 
     columns = of_one_length({"start": start, "end": end, "u": u, "v": v})
     table = Table.of("the arrays", [*columns], ["empty"] * 4, lambda *_: np.empty(0), None)
     plan = Plan(table, {column.name: (column,) for column in table.columns})
-    left_out, settled = LeftOut(options.skip_bad), Settled()
-    gathered = gather(columns, BadRows(left_out, "row {}".format), None, False, settled)
-    return completed(assemble(gathered, plan, options, settled), left_out, options)
+    left_out, parser_state = LeftOut(options.skip_bad), ParserState()
+    gathered = gather(columns, BadRows(left_out, "row {}".format), None, False, parser_state)
+    return completed(assemble(gathered, plan, options, parser_state), left_out, options)
 
 
 def read_rows(data: Any, options: Reading) -> Rows:
     """Read a path, "-", a file object, several of those, or any data in memory."""
-    source = open_input(data, FrameReader(options, Settled()))
+    source = open_input(data, FrameReader(options, ParserState()))
     with source.whole():
         for _ in source.steps():
             continue
@@ -74,16 +74,18 @@ def read_batches(
 
 def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
     """Only if `prompt` does the input pause: in a pipe that has run dry, and between the frames of
-    an iterator. `frames` has the options, and what earlier input has settled."""
+    an iterator. `frames` has the options, and the parser state of earlier input."""
     wanted = frames.options.columns
-    data = [data] if _is_file(data) else _listed(data, wanted, frames.settled.in_batches)
+    data = [data] if _is_file(data) else _listed(data, wanted, frames.parser_state.in_batches)
     if isinstance(data, list | tuple) and data and all(map(_is_file, data)):
         return FileInput(list(data), frames, prompt)
     if is_graph(data):
         return FrameInput([edges_of(data, wanted)], frames, graph=True)
     if are_snapshots(data):
         edges, wanted = snapshot_edges(data, wanted)
-        return FrameInput([edges], FrameReader(frames.options.but(columns=wanted), frames.settled))
+        return FrameInput(
+            [edges], FrameReader(frames.options.but(columns=wanted), frames.parser_state)
+        )
     lazy = isinstance(data, Iterator) or type(data).__name__ == "RecordBatchReader"
     return FrameInput(as_parts(data, wanted), frames, pauses=prompt and lazy)
 

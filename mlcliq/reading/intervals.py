@@ -12,7 +12,7 @@ from ..times import (
     MAX_TICK,
     Clock,
     Duration,
-    Place,
+    Locator,
     Times,
     align,
     as_floats,
@@ -126,7 +126,7 @@ def _is_sampling_step(times: Times, delta: Duration) -> bool:
     return len(steps) > 1 and abs(steps.min() - 1) < 0.01 and whole.mean() >= 0.9
 
 
-def on_one_clock(start: Times, end: Times, place: Place) -> list[Times]:
+def on_one_clock(start: Times, end: Times, place: Locator) -> list[Times]:
     if describe(start.clock) != describe(end.clock):
         raise InputError(f"start holds {describe(start.clock)}, end {describe(end.clock)}")
     if start.clock.unit and end.clock.unit:
@@ -142,7 +142,7 @@ def describe(clock: Clock) -> str:
     return "numbers" if clock.numeric else "timedeltas"
 
 
-def plus(start: Times, length: Times, name: str, place: Place) -> tuple[Times, Times]:
+def plus(start: Times, length: Times, name: str, place: Locator) -> tuple[Times, Times]:
     """`start`, and that much later, on one clock. Bare numbers have the unit of `start`."""
     if length.clock.kind == "datetime":
         raise InputError(f"{name} holds datetimes; if they are ends, give the column as end")
@@ -160,7 +160,7 @@ def plus(start: Times, length: Times, name: str, place: Place) -> tuple[Times, T
     return start, Times(end, start.clock)
 
 
-def scaled(times: Times, factor: Fraction, name: str, place: Place) -> Times:
+def scaled(times: Times, factor: Fraction, name: str, place: Locator) -> Times:
     """Numbers, or the seconds of timedeltas, times `factor`: exactly, if a grid holds them."""
     ticks, clock = times
     if factor == 1 and clock.numeric:
@@ -179,7 +179,7 @@ def scaled(times: Times, factor: Fraction, name: str, place: Place) -> Times:
     return Times(ticks, Clock("decimal" if digits else "integer", digits))
 
 
-def as_timedeltas(times: Times, name: str, place: Place, digits: int = 9) -> Times:
+def as_timedeltas(times: Times, name: str, place: Locator, digits: int = 9) -> Times:
     """Numbers that have a unit, to the nanosecond; with `digits` places if those are enough."""
     if not times.clock.numeric:
         return times
@@ -211,7 +211,7 @@ def _roomy(columns: list[Times], amount: Fraction) -> list[Times]:
     return [as_floats(clock.decode(column.ticks), clock.unit) for column in columns]
 
 
-def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Place) -> None:
+def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Locator) -> None:
     if isinstance(amount, int) and amount > MAX_TICK:
         raise InputError(f"{name} is outside the 64-bit range")
     room = MAX_TICK - np.maximum(amount, 0)
@@ -219,7 +219,7 @@ def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Place) -
     ticks += amount
 
 
-def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Place) -> Times:
+def _float_sum(times: Times, amount: float | np.ndarray, name: str, place: Locator) -> Times:
     with np.errstate(over="ignore"):
         values = times.clock.decode(times.ticks) + amount
     refuse_rows(np.isinf(values), place, f"adding {name} leaves the range of floats")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..times import Place, Times
+from ..times import Locator, Times
 
 SLICE = 1 << 18
 
@@ -28,7 +28,7 @@ class Rows:
     u: np.ndarray
     v: np.ndarray
     labels: np.ndarray
-    place: Place
+    place: Locator
     start: Times
     end: Times | None = None
     weight: np.ndarray | None = None
@@ -47,7 +47,7 @@ class Rows:
     text_option: Callable[[], str] = str  # the option that would make them so
 
 
-def place_among(firsts: list[int], places: list[Place], row: int) -> str:
+def place_among(firsts: list[int], places: list[Locator], row: int) -> str:
     """Names a row of several parts, which begin at `firsts` and each name their own."""
     part = bisect.bisect_right(firsts, row) - 1
     return places[part](row - firsts[part])

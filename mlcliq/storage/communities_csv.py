@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .node_spelling import node_list
-from .output_files import Path, check_place, sink
+from .output_files import FileName, check_place, sink
 
 _PIECE = 1 << 16  # rows
 # Where a spreadsheet may start a cell, and would take what follows for a formula.
@@ -17,14 +17,14 @@ _FORMULA = re.compile(r"""^(?='*[\t\r])|(?:^|(?<=[;\t\r\n]))(?=['"\s]*[-+=@])"""
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
-def check_csv(path: Path | None, inputs: Iterable[Path]) -> None:
+def check_csv(path: FileName | None, inputs: Iterable[FileName]) -> None:
     name = os.fspath(path or "")
     if os.path.splitext(name.lower().removesuffix(".gz"))[1] not in ("", ".csv", ".txt"):
         raise InputError(f"{name}: communities are written as CSV, so end the name in .csv")
     check_place(path, inputs)
 
 
-def write_memberships(frame: pd.DataFrame, path: Path | None) -> None:
+def write_memberships(frame: pd.DataFrame, path: FileName | None) -> None:
     with sink(path) as file:
         file.write(b"community,node,start,end\n")
         for first in range(0, len(frame), _PIECE):

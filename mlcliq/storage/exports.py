@@ -131,11 +131,11 @@ def write_export(
 
 
 def _write_hif(
-    like: CliqueArrays, batches: Iterable[CliqueArrays], file: Sink, waiting: Any
+    template: CliqueArrays, batches: Iterable[CliqueArrays], file: Sink, waiting: Any
 ) -> bytes:
-    about = json.dumps({"mlcliq": {"version": VERSION, "half_open": bool(like.half_open)}})
+    about = json.dumps({"mlcliq": {"version": VERSION, "half_open": bool(template.half_open)}})
     file.write(f'{{"network-type": "undirected", "metadata": {about}, "edges": ['.encode())
-    start, end = ("$start", "$end") if like.clock.numeric else ('"$start"', '"$end"')
+    start, end = ("$start", "$end") if template.clock.numeric else ('"$start"', '"$end"')
     edge = f',\n{{"edge": $clique, "attrs": {{"start": {start}, "end": {end}}}}}'
     export = _Export(_List(file), _List(waiting), _hif_id)
     for batch in batches:
@@ -151,12 +151,12 @@ def _hif_id(node: Any, suffix: str) -> str:
 
 
 def _write_gexf(
-    like: CliqueArrays, batches: Iterable[CliqueArrays], file: Sink, waiting: Any
+    template: CliqueArrays, batches: Iterable[CliqueArrays], file: Sink, waiting: Any
 ) -> bytes:
-    ends = "exclusive" if like.half_open else "inclusive"
+    ends = "exclusive" if template.half_open else "inclusive"
     about = f"Cliques and their members, with {ends} ends. Layout version {VERSION}."
     # networkx fails on "dateTime", and Gephi reads the time of day under "date" as well.
-    times = {"integer": "integer", "datetime": "date"}.get(like.clock.kind, "double")
+    times = {"integer": "integer", "datetime": "date"}.get(template.clock.kind, "double")
     file.write(_GEXF_OPENING.format(about=about, times=times).encode())
     export = _Export(file, waiting, _gexf_id)
     for batch in batches:

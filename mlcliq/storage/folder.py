@@ -34,7 +34,7 @@ from .output_files import move
 
 log = logging.getLogger("mlcliq")
 
-Place = tuple[int, ...]
+TreePath = tuple[int, ...]
 
 LOCK = "_mlcliq.lock"
 LATE_SECONDS = 60  # for which a shared disk may not show what a worker has written
@@ -45,7 +45,7 @@ _PART = re.compile(r"part-\d{10}[0-9a-f]*-[0-9a-f]{12}\.parquet")
 _TEMPORARY = re.compile(rf"\.(part-\d{{10}}.*|{re.escape(MANIFEST)})\.[0-9a-f]{{12}}\.tmp")
 
 
-def part_name(begin: Place, end: Place) -> str:
+def part_name(begin: TreePath, end: TreePath) -> str:
     """A name for this range alone, which sorts as the ranges do."""
     steps = "".join(f"{len(digits):x}{digits}" for digits in map("{:x}".format, begin[1:]))
     tag = hashlib.sha256(repr((begin, end)).encode()).hexdigest()[:12]
@@ -93,7 +93,7 @@ class Folder:
 
     def missing(
         self, first: int, last: int, checksum: str | None = None
-    ) -> list[tuple[Place, Place]]:
+    ) -> list[tuple[TreePath, TreePath]]:
         """The ranges that no piece covers among these links, which come after any that were asked
         for. In one pass they are a stretch, whose pieces must have its `checksum`."""
         pieces = []
@@ -253,7 +253,7 @@ def _resumed(path: Path, wanted: Manifest, opens_instant: Callable[[int], bool] 
 def _whole_instants(pieces: list[Piece], opens_instant: Callable[[int], bool]) -> list[Piece]:
     """Another version orders the search within an instant in its own way."""
 
-    def is_boundary(place: Place) -> bool:
+    def is_boundary(place: TreePath) -> bool:
         return len(place) == 1 and opens_instant(place[0])
 
     kept: list[Piece] = []

@@ -15,11 +15,11 @@ from typing import Any, BinaryIO
 
 from ..errors import InputError, require
 from ..reading.files.opening import may_hold_links, read_with
-from ..system.room import DiskRoom
+from ..system.space import DiskGuard
 
 log = logging.getLogger("mlcliq")
 
-Path = str | os.PathLike[str]
+FileName = str | os.PathLike[str]
 
 FORMATS = ("text", "csv", "jsonl", "parquet", "hif", "gexf")
 _EXTENSIONS = {
@@ -42,7 +42,9 @@ _GZIP_LEVEL = 3
 _PAUSES = (0.01, 0.1, 0.5)  # seconds
 
 
-def check_output(path: Path | None, format: str | None = None, inputs: Iterable[Path] = ()) -> str:
+def check_output(
+    path: FileName | None, format: str | None = None, inputs: Iterable[FileName] = ()
+) -> str:
     """Refuse an output that cannot or must not be written. Returns its format."""
     name = _name(path)
     if format is None:
@@ -59,7 +61,7 @@ def check_output(path: Path | None, format: str | None = None, inputs: Iterable[
     return format
 
 
-def check_place(path: Path | None, inputs: Iterable[Path] = ()) -> None:
+def check_place(path: FileName | None, inputs: Iterable[FileName] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of `inputs` by any name."""
     name = _name(path)
     found = _status(1 if name is None else name)
@@ -91,7 +93,7 @@ def check_place(path: Path | None, inputs: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[BinaryIO]:
+def whole_file(path: FileName) -> Iterator[BinaryIO]:
     """A binary file that takes the name `path` only if the block ends well.
 
     Until then it is `.NAME.*.tmp` in the same folder. A symbolic link is followed, and an earlier
@@ -137,7 +139,7 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         ) from None
 
 
-def move(source: Path, target: Path) -> None:
+def move(source: FileName, target: FileName) -> None:
     """Windows refuses while either is open, as a new file is for a moment in a virus scanner."""
     for pause in _PAUSES:
         with suppress(PermissionError):
@@ -171,21 +173,21 @@ class Sink(io.RawIOBase):
         return len(data)
 
 
-def folder_of(path: Path | None) -> str | None:
+def folder_of(path: FileName | None) -> str | None:
     """The folder of a file that `check_place` accepts, unless it is a pipe or the like."""
     if (name := _name(path)) is None or _written_directly(name):
         return None
     return os.path.dirname(os.path.realpath(name))
 
 
-def room_for(path: Path | None) -> DiskRoom | None:
+def guard_for(path: FileName | None) -> DiskGuard | None:
     if (folder := folder_of(path)) is None:
         return None
-    return DiskRoom(folder, f"{_name(path)} was not written: make room, or keep fewer cliques")
+    return DiskGuard(folder, f"{_name(path)} was not written: make room, or keep fewer cliques")
 
 
 @contextmanager
-def sink(path: Path | None, room: DiskRoom | None = None) -> Iterator[Sink]:
+def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink]:
     """Standard output, or a whole file, which is gzipped if its name says so."""
     name = _name(path)
     if name is None:
@@ -197,8 +199,8 @@ def sink(path: Path | None, room: DiskRoom | None = None) -> Iterator[Sink]:
 
         def send(data: Any) -> None:
             rest = memoryview(data)
-            if room:
-                room.take(rest.nbytes)
+            if guard:
+                guard.take(rest.nbytes)
             while rest:  # unbuffered standard output may take only a part
                 rest = rest[file.write(rest) :]
             file.flush()
@@ -211,16 +213,16 @@ def sink(path: Path | None, room: DiskRoom | None = None) -> Iterator[Sink]:
             yield Sink(send)
 
 
-def _name(path: Path | None) -> str | None:
+def _name(path: FileName | None) -> str | None:
     """The path as a string, or None for the standard stream."""
     return None if path is None or path == "-" else os.path.expanduser(path)
 
 
-def _names(paths: Iterable[Path]) -> list[str | None]:
+def _names(paths: Iterable[FileName]) -> list[str | None]:
     return list(map(_name, [paths] if isinstance(paths, str | os.PathLike) else paths))
 
 
-def warn_if_read_later(path: Path | None, inputs: Iterable[Path]) -> None:
+def warn_if_read_later(path: FileName | None, inputs: Iterable[FileName]) -> None:
     """For text, which has no header by which a reader could tell it from links."""
     if (name := _name(path)) and read_with(name, filter(None, _names(inputs))):
         log.warning("%s is in the folder of the input: move it before that is read again", name)

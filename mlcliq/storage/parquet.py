@@ -18,7 +18,7 @@ from ..errors import InputError, require
 from ..reading.values.nodes import sorted_codes
 from ..times import UNITS, Clock, as_floats
 from .node_spelling import as_json, from_json, node_list
-from .output_files import Path, Sink, sink
+from .output_files import FileName, Sink, sink
 
 pa = require("pyarrow", "parquet", "Parquet")
 pq = require("pyarrow.parquet", "parquet", "Parquet")
@@ -33,7 +33,7 @@ _NAMED_OFFSET = re.compile(r"([-+](0\d|1[0-2])|\+1[34]):00")
 _all_names: dict[int, bool] = {}  # by the id of a living array of labels
 
 
-def write_part(cliques: CliqueArrays, path: Path) -> None:
+def write_part(cliques: CliqueArrays, path: FileName) -> None:
     """Write one file, whole or not at all. Parts with the same labels and clock share a schema."""
     with sink(path) as file:
         write_parquet([cliques], file)
@@ -42,13 +42,13 @@ def write_part(cliques: CliqueArrays, path: Path) -> None:
 def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
     """One batch or more, all with the clock and the `node_spelling` of the first."""
     batches = iter(batches)
-    like = next(batches)
-    spelling = node_spelling(like.labels)
-    schema = _schema(like, spelling)
+    template = next(batches)
+    spelling = node_spelling(template.labels)
+    schema = _schema(template, spelling)
     options = {"compression": "zstd", "write_page_checksum": True}
     with pq.ParquetWriter(file, schema, **options) as writer:
         try:
-            for group in _row_groups(itertools.chain([like], batches)):
+            for group in _row_groups(itertools.chain([template], batches)):
                 table = pa.concat_tables(_table(cliques, schema, spelling) for cliques in group)
                 writer.write_table(table, len(table))
         except BaseException:
@@ -90,13 +90,13 @@ def _zone_of(time: Any) -> Any:
     return pa.array([0], time).to_pandas().dt.tz if getattr(time, "tz", None) else None
 
 
-def _schema(like: CliqueArrays, spelling: str) -> Any:
-    clock, time = like.clock, _time_type(like.clock)
+def _schema(template: CliqueArrays, spelling: str) -> Any:
+    clock, time = template.clock, _time_type(template.clock)
     offset = getattr(time, "tz", None) or ""
     if is_odd := offset.startswith(("+", "-")) and not _NAMED_OFFSET.fullmatch(offset):
         time = pa.timestamp(time.unit, "UTC")
     numbers = {"i": pa.int64(), "u": pa.uint64(), "f": pa.float64()}
-    nodes = pa.list_(numbers.get(like.labels.dtype.kind, pa.string()))
+    nodes = pa.list_(numbers.get(template.labels.dtype.kind, pa.string()))
     fields = [("start", time), ("end", time), ("size", pa.int64()), ("nodes", nodes)]
     if clock.kind == "decimal" and clock.digits > FLOAT_DIGITS:
         fields += [("start_ticks", pa.int64()), ("end_ticks", pa.int64())]
@@ -104,7 +104,7 @@ def _schema(like: CliqueArrays, spelling: str) -> Any:
         "version": VERSION,
         "times": clock.kind,
         "digits": clock.digits,
-        "half_open": bool(like.half_open),
+        "half_open": bool(template.half_open),
         "nodes": spelling,
     }
     metadata = {_KEY: about}
@@ -166,7 +166,7 @@ class _Part(NamedTuple):
     half_open: bool
 
 
-def read_parts(paths: Sequence[Path]) -> CliqueArrays:
+def read_parts(paths: Sequence[FileName]) -> CliqueArrays:
     """The cliques of one or more files, in that order."""
     parts = [_read_part(path, path) for path in paths]
     for path, part in zip(paths, parts, strict=True):
@@ -199,7 +199,7 @@ def _joined(parts: list[_Part]) -> CliqueArrays:
     )
 
 
-def _read_part(source: Any, name: Path) -> _Part:
+def _read_part(source: Any, name: FileName) -> _Part:
     try:
         with pq.ParquetFile(source, page_checksum_verification=True) as file:
             metadata = file.schema_arrow.metadata or {}

@@ -3,10 +3,10 @@
 import os
 
 from ..cliques import Cliques
-from .output_files import Path
+from .output_files import FileName
 
 
-def read_cliques(path: Path) -> Cliques:
+def read_cliques(path: FileName) -> Cliques:
     """Read what `Cliques.write`, `write_cliques` or `mlcliq find` wrote.
 
     The format is told from the content: text, CSV or jsonl, gzipped or not, Parquet, or a folder

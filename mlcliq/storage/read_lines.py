@@ -18,7 +18,7 @@ import numpy as np
 from ..cliques import CliqueArrays
 from ..errors import InputError
 from ..reading.values.nodes import sorted_codes
-from ..times import MAX_TICK, Clock, Place, encode
+from ..times import MAX_TICK, Clock, Locator, encode
 from .node_spelling import from_bare_word, from_json
 from .write_lines import CSV_HEADER
 
@@ -149,7 +149,7 @@ def _json_nodes(value: Any) -> Sequence[Any]:
     return value if {int, str}.issuperset(map(type, value)) else from_json(value)
 
 
-def _ticks(texts: list[str], place: Place) -> tuple[np.ndarray, Clock]:
+def _ticks(texts: list[str], place: Locator) -> tuple[np.ndarray, Clock]:
     """The first time tells the kind of them all."""
     kinds = (_NUMBER, _DATETIME, _TIMEDELTA)
     kind = next((kind for kind in kinds if texts and kind.fullmatch(texts[0])), _NUMBER)
@@ -181,7 +181,7 @@ def _ticks(texts: list[str], place: Place) -> tuple[np.ndarray, Clock]:
     return ticks, Clock("datetime" if kind is _DATETIME else "timedelta", digits, zone)
 
 
-def _number_ticks(texts: list[str], place: Place) -> tuple[np.ndarray, Clock]:
+def _number_ticks(texts: list[str], place: Locator) -> tuple[np.ndarray, Clock]:
     joined = "".join(texts).lower()
     if "e" not in joined:
         if "." not in joined:
@@ -208,7 +208,7 @@ def _timedelta(text: str) -> int:
     return int(sign + seconds + fraction.ljust(9, "0"))
 
 
-def _in_range(ticks: list[int], place: Place) -> np.ndarray:
+def _in_range(ticks: list[int], place: Locator) -> np.ndarray:
     if max(map(abs, ticks), default=0) > MAX_TICK:
         at = next(i for i, tick in enumerate(ticks) if abs(tick) > MAX_TICK)
         raise InputError(f"{place(at)}: a time is outside the 64-bit range")

@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 
 from ..cliques import CliqueArrays
-from ..system.room import DiskRoom
-from .output_files import Path, check_output, folder_of, sink, warn_if_read_later
+from ..system.space import DiskGuard
+from .output_files import FileName, check_output, folder_of, sink, warn_if_read_later
 
 
 def write_batches(
     batches: Iterable[CliqueArrays],
-    path: Path | None,
+    path: FileName | None,
     format: str | None = None,
     *,
-    inputs: Iterable[Path] = (),
-    room: DiskRoom | None = None,
+    inputs: Iterable[FileName] = (),
+    guard: DiskGuard | None = None,
 ) -> None:
     """Write the batches as they come, to a file or, if `path` is None, to standard output.
 
@@ -23,7 +23,7 @@ def write_batches(
     format = check_output(path, format, inputs)
     if format == "text":
         warn_if_read_later(path, inputs)
-    with sink(path, room) as file:
+    with sink(path, guard) as file:
         if format == "parquet":
             from .parquet import write_parquet
 

@@ -13,11 +13,11 @@ from ..links import Links
 from ..queries.times import Timed
 from ..reading.intervals import describe, intervals, warn_of_ends
 from ..reading.options import Reading
+from ..reading.parser_state import ParserState
 from ..reading.rows import Rows
-from ..reading.settled import Settled
 from ..reading.values.doubts import warn_of_names
 from ..reading.values.node_ids import are_names
-from ..times import MAX_TICK, Clock, Duration, Place, Times, align, decimal_places, encode
+from ..times import MAX_TICK, Clock, Duration, Locator, Times, align, decimal_places, encode
 
 log = logging.getLogger("mlcliq")
 
@@ -36,7 +36,7 @@ class Arrived:
 
     links: Links
     clock: Clock
-    place: Place
+    place: Locator
     does: np.ndarray | None  # unless each is a LINK
 
     def __len__(self) -> int:
@@ -59,7 +59,7 @@ def refuse_share(duration: Duration | None, name: str) -> None:
 @dataclass
 class Intake:
     options: Reading
-    settled: Settled
+    parser_state: ParserState
     visits: bool = False
     latest: Times | None = None  # the time that the input has reached, on the finest clock so far
     delta: Duration = _NO_TIME  # in the unit of the clock
@@ -68,7 +68,7 @@ class Intake:
     shown: bool = False  # whether the user may have seen nodes, whose kind then cannot change
 
     def copy(self) -> "Intake":
-        return replace(self, settled=self.settled.copy())
+        return replace(self, parser_state=self.parser_state.copy())
 
     def admit(self, rows: Rows) -> Arrived:
         """`rows` is not empty, and is overwritten."""
@@ -86,7 +86,7 @@ class Intake:
         if self.options.half_open:
             self._doubt_empty_links((start == end) & (does is None or does == LINK), rows.place)
         self._note_nodes(rows)
-        if self.settled.is_new("first nodes"):
+        if self.parser_state.is_new("first nodes"):
             self.doubt_nodes(np.unique(rows.u if self.visits else [rows.u, rows.v]))
         return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, does)
 
@@ -132,11 +132,13 @@ class Intake:
 
     def doubt_nodes(self, ids: np.ndarray) -> None:
         """Warn, once, of what is odd about these distinct ids. They are overwritten."""
-        said, markers = self.settled.said, self.options.missing is None
-        if "nodes" not in said and warn_of_names(self.settled.nodes.sorted(ids), "nodes", markers):
+        said, markers = self.parser_state.said, self.options.missing is None
+        if "nodes" not in said and warn_of_names(
+            self.parser_state.nodes.sorted(ids), "nodes", markers
+        ):
             said.add("nodes")
 
-    def _move_on(self, start: Times, place: Place) -> None:
+    def _move_on(self, start: Times, place: Locator) -> None:
         assert self.latest
         if (ours := describe(start.clock)) != (earlier := describe(self.latest.clock)):
             raise InputError(f"{place(0)}: the times are {ours}, and earlier ones are {earlier}")
@@ -162,13 +164,13 @@ class Intake:
             Clock(clock.kind, clock.digits, self.latest.clock.zone, self.latest.clock.unit),
         )
 
-    def _doubt_empty_links(self, empty: np.ndarray, place: Place) -> None:
-        if empty.any() and self.settled.is_new("empty links"):
+    def _doubt_empty_links(self, empty: np.ndarray, place: Locator) -> None:
+        if empty.any() and self.parser_state.is_new("empty links"):
             where = place(int(empty.argmax()))
             log.warning("dropped the links that exclusive ends leave empty, from %s on", where)
 
     def _note_nodes(self, rows: Rows) -> None:
-        nodes, sides = self.settled.nodes, (rows.u,) if self.visits else (rows.u, rows.v)
+        nodes, sides = self.parser_state.nodes, (rows.u,) if self.visits else (rows.u, rows.v)
         if nodes.textual:
             return
         may_be_named = rows.textual or (rows.typed and nodes.others)

@@ -97,7 +97,7 @@ class Live:
         def rows() -> str:
             return f"from {arrived[0].place(0)} to {arrived[-1].place(len(arrived[-1]) - 1)}"
 
-        about = copy.copy(intake.settled.nodes).labels, self.clock or Clock(), half_open, rows
+        about = copy.copy(intake.parser_state.nodes).labels, self.clock or Clock(), half_open, rows
         return Stretch(links, len(alive.u), numbering.keys, *about)
 
     def warn_of_open_ends(self) -> None:
@@ -171,7 +171,7 @@ class Live:
         stays = stays_of(visits._replace(u=nodes.add(visits.u), v=places.add(visits.v)))
         alive = stays.take(stays.end >= self.span.start[0])
         self.stays = alive._replace(u=nodes.keys[alive.u], v=places.keys[alive.v])
-        names, code = self.intake.settled.nodes.labels(places.keys)
+        names, code = self.intake.parser_state.nodes.labels(places.keys)
         links = links_of_stays(stays._replace(v=code[stays.v]), names, half_open)
         return links._replace(u=nodes.keys[links.u], v=nodes.keys[links.v])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..links import Links
 from ..reading.options import Reading
-from ..reading.settled import Settled
+from ..reading.parser_state import ParserState
 from ..reading.values.node_ids import NodeIds
 from ..times import Duration, Times
 from .intake import Intake
@@ -17,10 +17,10 @@ from .open_links import OpenLinks
 
 def saved(live: Live) -> dict[str, Any]:
     intake, open = live.intake, live.open
-    settled = vars(intake.settled.copy())
-    nodes = settled.pop("nodes")
+    parser_state: dict[str, Any] = vars(intake.parser_state.copy())
+    nodes = parser_state.pop("nodes")
     return {
-        "settled": settled,
+        "settled": parser_state,
         "nodes": (nodes.textual, list(nodes.others), nodes.samples),
         "visits": intake.visits,
         "latest": intake.latest and tuple(intake.latest),
@@ -37,8 +37,8 @@ def saved(live: Live) -> dict[str, Any]:
 
 
 def restored(state: dict[str, Any], options: Reading) -> Live:
-    settled = Settled(**state["settled"], nodes=NodeIds.of(*state["nodes"]))
-    intake = Intake(options, settled, state["visits"])
+    parser_state = ParserState(**state["settled"], nodes=NodeIds.of(*state["nodes"]))
+    intake = Intake(options, parser_state, state["visits"])
     intake.latest = state["latest"] and Times(*state["latest"])
     intake.delta = Duration(*state["delta"])
     (intake.epsilon, intake.longest), intake.shown = state["rounding"], state["shown"]

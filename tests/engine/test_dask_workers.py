@@ -12,7 +12,7 @@ from streams import triples
 
 import mlcliq
 from mlcliq.engine import dask_workers
-from mlcliq.engine.hiring import hire
+from mlcliq.engine.pool import worker_pool
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def tasks_on(client):
 
 def test_an_empty_cluster_is_waited_for_with_a_warning(monkeypatch, caplog):
     monkeypatch.setattr(dask_workers, "RECOUNT", 0)
-    with cluster_of(0) as client, hire(None, client) as workers:
+    with cluster_of(0) as client, worker_pool(None, client) as workers:
         future = workers.submit(abs, -3)
         assert workers.finished([future]) == workers.finished([future]) == set()
         assert caplog.text.count("has no workers") == 1
@@ -44,7 +44,7 @@ def test_an_empty_cluster_is_waited_for_with_a_warning(monkeypatch, caplog):
 
 def test_the_executor_of_a_client_has_its_size_and_keeps_its_options():
     with cluster_of(2) as client:
-        with hire(None, client.get_executor()) as workers:
+        with worker_pool(None, client.get_executor()) as workers:
             assert workers.size == 10
         chosen = min(client.nthreads())
         executor = client.get_executor(workers=[chosen])
@@ -62,7 +62,7 @@ def test_a_limit_logs_nothing_and_leaves_no_task(caplog):
 
 
 def test_a_large_task_gives_no_warning():
-    with cluster_of(1) as client, hire(None, client) as workers, warnings.catch_warnings():
+    with cluster_of(1) as client, worker_pool(None, client) as workers, warnings.catch_warnings():
         warnings.filterwarnings("error", "Sending large graph")
         future = workers.submit(len, bytes(30 * 10**6))
         wait_until(lambda: workers.finished([future]))
@@ -74,7 +74,7 @@ def test_a_worker_that_cannot_load_its_task_says_so_and_lives():
         def __reduce__(self):
             return __import__, ("mlcliq.engine.of_another_version",)
 
-    with cluster_of(1) as client, hire(None, client) as workers:
+    with cluster_of(1) as client, worker_pool(None, client) as workers:
         future = workers.submit(id, Elsewhere())
         with pytest.raises(mlcliq.InputError, match=r"of_another_version.*same version"):
             wait_until(lambda: workers.finished([future]))

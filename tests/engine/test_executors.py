@@ -17,7 +17,7 @@ from tunings import tuned
 
 import mlcliq
 from mlcliq.cli import main
-from mlcliq.engine.hiring import hire
+from mlcliq.engine.pool import worker_pool
 
 SMALL = {"coarse_run_links": 2000, "batch_cliques": 1500, "remote_least_work": 10**6}
 
@@ -132,7 +132,7 @@ def test_an_executor_that_does_not_tell_its_size_gets_a_warning(caplog):
 
     with ThreadPoolExecutor(3) as pool:
         for executor, threads, size in ((pool, None, 3), (Mpi(), None, 40), (Unknown(), 9, 9)):
-            with hire(threads, executor) as workers:
+            with worker_pool(threads, executor) as workers:
                 assert workers.size == size
         assert "threads" not in caplog.text
         assert mlcliq.count_cliques(triples(4), executor=Unknown()).cliques == 81

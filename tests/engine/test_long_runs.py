@@ -117,7 +117,7 @@ def test_a_failed_task_ends_the_search(monkeypatch):
 
 
 def test_a_result_that_outgrows_the_memory_is_an_error(monkeypatch):
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 350_000_000)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 350_000_000)
     with pytest.raises(MemoryError, match=r"iter_cliques.*min_size.*write_cliques"):
         mlcliq.maximal_cliques(triples(25))
     assert our_threads() == []

@@ -119,7 +119,7 @@ def test_times_and_names_come_back_as_given(time, half_open):
 
 
 def test_too_many_cliques_at_once_raise_before_memory_runs_out(monkeypatch):
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 10**6)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 10**6)
     pairs = itertools.combinations(range(75), 2)
     with pytest.raises(MemoryError, match="smaller delta"):
         communities(stream_of([(0, 1, u, v) for u, v in pairs if u // 3 != v // 3]), 3)

@@ -260,21 +260,21 @@ ENDLESS = [snapshot_cliques, partial(isolated_cliques, c=99), partial(maximal_pl
 @pytest.mark.parametrize("job", ENDLESS)
 def test_a_result_that_outgrows_the_memory_is_an_error(job, monkeypatch):
     assert len(job(triples(25), limit=7)) == 7
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 300_000_000)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 300_000_000)
     with pytest.raises(MemoryError, match=r"outgrow the available memory.*min_size"):
         job(triples(25))
 
 
 def test_an_index_that_outgrows_the_memory_is_an_error(monkeypatch):
-    monkeypatch.setattr("mlcliq.system.room._UNWATCHED_BYTES", 0)
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 1000)
+    monkeypatch.setattr("mlcliq.system.space._UNWATCHED_BYTES", 0)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 1000)
     with pytest.raises(MemoryError, match="an index of the links"):
         snapshot_cliques(triples(5))
 
 
 def test_two_hubs_need_a_matrix_only_if_their_neighbours_are_in_plexes(monkeypatch):
     links = [(0, 1, 0, 1), *((0, 1, hub, leaf) for hub in (0, 1) for leaf in range(2, 30_000))]
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 10**8)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 10**8)
     assert len(maximal_plexes(stream_of(links), 2)) == 0
     with pytest.raises(MemoryError, match=r"a matrix .* raise min_size"):
         maximal_plexes(stream_of(links), 2, min_size=4)

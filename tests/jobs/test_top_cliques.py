@@ -100,6 +100,6 @@ def test_bad_options_are_refused_before_reading(options, message):
 
 
 def test_more_than_the_memory_holds_is_an_error(monkeypatch):
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 350_000_000)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 350_000_000)
     with pytest.raises(MemoryError):
         mlcliq.top_cliques(triples(25), 10**11)

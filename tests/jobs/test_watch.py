@@ -103,20 +103,20 @@ def test_a_forecast_leaves_the_cliques_as_they_are(soon, tmp_path):
 
 
 def test_far_too_many_for_the_memory_is_an_early_error(soon, monkeypatch):
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 10**12)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 10**12)
     with pytest.raises(MemoryError, match=r"about 8\.\de11 cliques.*outgrow the memory.*iter_"):
         mlcliq.maximal_cliques(triples(25))
 
 
 def test_a_result_that_fills_the_memory_fast_is_foreseen_at_once(monkeypatch):
     monkeypatch.setattr(watch, "FIRST_FORECAST", 600)
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 2 * 10**9)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 2 * 10**9)
     with pytest.raises(MemoryError, match="there are about"):
         mlcliq.maximal_cliques(triples(25))
 
 
 def test_a_little_too_many_for_the_memory_is_only_a_warning(soon, monkeypatch, caplog):
-    monkeypatch.setattr("mlcliq.system.room.available_memory", lambda: 2**28 + 12 * 10**6)
+    monkeypatch.setattr("mlcliq.system.space.available_memory", lambda: 2**28 + 12 * 10**6)
     with tuned(batch_cliques=5000):
         assert len(mlcliq.maximal_cliques(triples(11), threads=1)) == 3**11
     assert "outgrow the memory" in warnings(caplog)[0]

@@ -9,18 +9,18 @@ from commands import environment, run
 
 PROGRAM = """
 import json, sys, numba, numpy as np
-from mlcliq.kernels import quads
+from mlcliq.kernels import simd
 from mlcliq.kernels.bare import bare
 from mlcliq.kernels.machine import extract_bits
 
 @numba.njit
 def operate(given, results):
     words, out = bare((given, results))
-    a, b = quads.load(words, 0), quads.load(words, 4)
-    quads.store(out, 0, quads.both(a, b))
-    quads.store(out, 4, quads.either(a, b))
-    quads.store(out, 8, quads.without(a, b))
-    results[12], results[13] = quads.size_of(a), quads.is_empty(a)
+    a, b = simd.load(words, 0), simd.load(words, 4)
+    simd.store(out, 0, simd.both(a, b))
+    simd.store(out, 4, simd.either(a, b))
+    simd.store(out, 8, simd.without(a, b))
+    results[12], results[13] = simd.size_of(a), simd.is_empty(a)
     results[14] = extract_bits(words[0], words[4])
 
 for words in json.loads(sys.argv[1]):

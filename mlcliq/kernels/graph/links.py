@@ -1,6 +1,6 @@
 """Passes over links sorted by start: making them simple, their instants and their largest degree.
 
-They go through the links a stretch at a time and remember only those still alive, so that their
+They go through the links a chunk at a time and remember only those still alive, so that their
 tables stay in the processor's cache however long the stream is.
 """
 
@@ -29,7 +29,7 @@ def pair_slot(table: np.ndarray, mask: int, u: np.ndarray, v: np.ndarray, link: 
 
 @allocating_kernel
 def merge_links(
-    start: np.ndarray, end: np.ndarray, u: np.ndarray, v: np.ndarray, reach: int, stretch: int
+    start: np.ndarray, end: np.ndarray, u: np.ndarray, v: np.ndarray, reach: int, at_once: int
 ) -> tuple[int, int]:
     """Make the links simple, in place, with u < v. Return how many remain, and the self-loops.
 
@@ -39,7 +39,7 @@ def merge_links(
     table = np.empty(0, np.int32)
     kept = loops = living = first = 0
     while first < len(start):
-        last = min(len(start), first + max(stretch, 2 * living))
+        last = min(len(start), first + max(at_once, 2 * living))
         size = 4
         while size < 3 * (living + last - first):
             size *= 2
@@ -126,7 +126,7 @@ def max_degree(
     v: np.ndarray,
     nodes: int,
     trim: int,
-    stretch: int,
+    at_once: int,
 ) -> int:
     """The most links that one node has at one instant, with `trim` taken off every end."""
     degree = np.empty(nodes, np.int32)
@@ -137,8 +137,8 @@ def max_degree(
     over, also = np.empty(len(start) + 1, np.int32), np.empty(len(start), np.int32)
     best = living = first = 0
     while first < len(start):
-        last = min(len(start), first + max(stretch, living))
-        bound = 0  # the largest degree, were no link to end during this stretch
+        last = min(len(start), first + max(at_once, living))
+        bound = 0  # the largest degree, were no link to end during this chunk
         for link in range(first, last):
             prefetch(degree, u[min(link + AHEAD, last - 1)])
             prefetch(degree, v[min(link + AHEAD, last - 1)])

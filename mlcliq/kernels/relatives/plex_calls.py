@@ -13,7 +13,7 @@ from ..jit import shared_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..search.bitsets import ONE, bit, holds, place, put
 from ..search.cursor import is_brief
-from ..state import Search
+from ..state import Walk
 from .surroundings import Surroundings, current_link, is_barred
 from .timeline import Timeline, next_link
 
@@ -124,7 +124,7 @@ def link_end(calls: Calls, i: int, j: int) -> int:
 
 
 @shared_step
-def first_failure(calls: Calls, search: Search, i: int, size: int, end: int) -> int:
+def first_failure(calls: Calls, search: Walk, i: int, size: int, end: int) -> int:
     """The first time after which the member at place `i` lacks k others, or else `end`."""
     root, node, count = calls.near.root, calls.near.node, 0
     for j in range(size):
@@ -155,7 +155,7 @@ def list_lacked(calls: Calls, size: int, joiner: int, end: int) -> int:
 
 
 @step
-def end_with(calls: Calls, search: Search, size: int, lacked: int, joiner: int, end: int) -> int:
+def end_with(calls: Calls, search: Walk, size: int, lacked: int, joiner: int, end: int) -> int:
     """When the plex would end with a joiner, given that it lasts until `end` without the joiner,
     and without the new member. Only a node that lacks both at some time can end it sooner."""
     calls.member[size] = joiner
@@ -169,7 +169,7 @@ def end_with(calls: Calls, search: Search, size: int, lacked: int, joiner: int, 
 
 
 @step
-def time_joiners(calls: Calls, search: Search, size: int) -> None:
+def time_joiners(calls: Calls, search: Walk, size: int) -> None:
     """Give each joiner its end, or drop it. One whose link to the new member is barred joins X."""
     near, root, state = calls.near, calls.near.root, search.state
     new, level = as_int(calls.member[size - 1]), SETS * size
@@ -213,7 +213,7 @@ def was_plex(calls: Calls, which: int) -> bool:
 
 
 @step
-def open_call(calls: Calls, search: Search, size: int) -> bool:
+def open_call(calls: Calls, search: Walk, size: int) -> bool:
     """Make the level of the first `size` members. Returns whether a plex may start in it."""
     add_member(calls, size)
     search.state.work += 100 + 2 * size * calls.near.root.words

@@ -15,7 +15,7 @@ from ..jit import kernel, shared_step, step
 from ..machine import as_int, popcount
 from ..search.bitsets import holds, put
 from ..search.cursor import HALT, SKIP, VISIT, enter, is_brief, report
-from ..state import Search
+from ..state import Walk
 from .degrees import Degrees, falls_below
 from .plex_calls import (
     BRANCHES,
@@ -54,7 +54,7 @@ def is_in_del(calls: Calls, size: int, pivot: int, lacked: int, candidate: int) 
 
 
 @shared_step
-def outside_del(calls: Calls, search: Search, size: int, pivot: int, most: int) -> int:
+def outside_del(calls: Calls, search: Walk, size: int, pivot: int, most: int) -> int:
     """Count the candidates outside a pivot's Del, up to `most`. They are left as the branches."""
     words, sets, level, count = calls.near.root.words, calls.sets, SETS * size, 0
     for word in range(words):
@@ -96,7 +96,7 @@ def longest_joiner(calls: Calls, size: int) -> int:
 
 
 @step
-def choose_branches(calls: Calls, search: Search, size: int) -> int:
+def choose_branches(calls: Calls, search: Walk, size: int) -> int:
     """Those outside the largest Del or, for a plex that has no partner yet, the partners if they
     are fewer. Returns their number."""
     words, level = calls.near.root.words, SETS * size
@@ -120,7 +120,7 @@ def choose_branches(calls: Calls, search: Search, size: int) -> int:
 
 
 @step
-def report_if_maximal(calls: Calls, search: Search, size: int) -> None:
+def report_if_maximal(calls: Calls, search: Walk, size: int) -> None:
     root, level = calls.near.root, SETS * size
     if size < root.min_size or not meet(calls, level + MEMBERS, PARTNERS):
         return
@@ -132,7 +132,7 @@ def report_if_maximal(calls: Calls, search: Search, size: int) -> None:
 
 
 @step
-def search_calls(calls: Calls, search: Search, verdict: int) -> int:
+def search_calls(calls: Calls, search: Walk, verdict: int) -> int:
     """Search from the owner alone, which the cursor has entered with `verdict`."""
     size = new = 0
     while True:
@@ -161,7 +161,7 @@ def search_calls(calls: Calls, search: Search, verdict: int) -> int:
 
 
 @step
-def open_root(calls: Calls, degrees: Degrees, search: Search) -> bool:
+def open_root(calls: Calls, degrees: Degrees, search: Walk) -> bool:
     """Make level 0, where all vertices are candidates, each until it has too few links. Returns
     whether the owner and a partner are among them."""
     near, root, state = calls.near, calls.near.root, search.state
@@ -202,7 +202,7 @@ def has_room(root: Any) -> bool:
 
 
 @kernel
-def search_plexes(arrays: tuple[tuple[np.ndarray, ...], Calls, Degrees, Search]) -> None:
+def search_plexes(arrays: tuple[tuple[np.ndarray, ...], Calls, Degrees, Walk]) -> None:
     """Search from `begin` until `stop`, a full batch or the end of the budget, as `walk_links`
     does. The first argument is a run's own links."""
     (start, _, u, v), calls, degrees, search = bare(arrays)

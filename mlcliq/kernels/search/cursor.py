@@ -12,7 +12,7 @@ import numpy as np
 
 from ..jit import rare_step, step
 from ..machine import distance, float_bits
-from ..state import PROBING, Search
+from ..state import PROBING, Walk
 from .probes import EVERY_CHILD, weigh
 
 LONGEST = 200_000_000  # the most work that is granted beyond the budget
@@ -25,7 +25,7 @@ HALT = 3  # return: the range is done, or `paused` says where to go on
 
 
 @step
-def enter(search: Search, depth: int, child: int) -> int:
+def enter(search: Walk, depth: int, child: int) -> int:
     """Move to a child of the call that the path names up to `depth`. Returns a verdict."""
     state = search.state
     search.path[depth] = child
@@ -57,7 +57,7 @@ def enter(search: Search, depth: int, child: int) -> int:
 
 
 @rare_step
-def follow(search: Search, depth: int, child: int) -> int:
+def follow(search: Walk, depth: int, child: int) -> int:
     """`enter` for a probe, which takes the children that were drawn, from `begin` on."""
     if depth:
         fork = search.probing.forks[depth]
@@ -86,7 +86,7 @@ def is_brief(state: Any, start: int, end: int) -> bool:
 
 
 @step
-def report(search: Search, size: int, end: int) -> None:
+def report(search: Walk, size: int, end: int) -> None:
     """Count, and list if asked, the first `size` nodes of the clique in hand."""
     state = search.state
     if state.bounded and (size < state.min_size or size > state.max_size):

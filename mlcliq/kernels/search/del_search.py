@@ -9,7 +9,7 @@ from typing import Any
 from ..graph.lists import list_at
 from ..jit import rare_step, step
 from ..machine import as_int
-from ..state import PROBING, Bits, Graph, Neighbourhood, Search
+from ..state import PROBING, Bits, Graph, Neighbourhood, Walk
 from .cursor import HALT, SKIP, VISIT, enter, is_brief, report
 from .neighbourhood import is_forbidden
 from .probes import GROWTH, draw
@@ -101,7 +101,7 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
 
 
 @rare_step
-def draw_member(near: Neighbourhood, search: Search, frame: Any, depth: int) -> None:
+def draw_member(near: Neighbourhood, search: Walk, frame: Any, depth: int) -> None:
     """Draw the branch that a probe takes. A member's Del stands in for its candidates."""
     children = 0
     for i in range(frame.first, frame.last):
@@ -133,7 +133,7 @@ def close_frame(near: Neighbourhood, frame: Any) -> None:
 
 
 @step
-def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Search, verdict: int) -> int:
+def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, verdict: int) -> int:
     """Search from the first frame, which the cursor has entered with `verdict`."""
     state, members, depth = search.state, near.members, 0
     while True:

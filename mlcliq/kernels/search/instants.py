@@ -15,8 +15,8 @@ from ..state import (
     Graph,
     LiveMatrix,
     Neighbourhood,
-    Search,
     SmallBlocks,
+    Walk,
 )
 from .cursor import HALT, VISIT, enter, is_brief, note_listed
 from .del_search import del_search
@@ -25,7 +25,7 @@ from .neighbourhood import forget, load_owner
 from .probes import next_probe
 from .small_search import search_owner, sweep_instant
 
-Arrays = tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Search]
+Arrays = tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Walk]
 
 
 @step
@@ -45,7 +45,7 @@ def move_to_instant(graph: Graph, state: Any, own: int) -> None:
 
 
 @step
-def report_pairs(graph: Graph, search: Search, first: int) -> int:
+def report_pairs(graph: Graph, search: Walk, first: int) -> int:
     """Report the PAIR `first` and those right after it, while there is room. Returns the next."""
     state, last = search.state, first + 1
     wanted = state.min_size <= 2

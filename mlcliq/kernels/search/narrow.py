@@ -6,7 +6,7 @@ import numpy as np
 
 from ..jit import step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import Matrix, Search
+from ..state import Matrix, Walk
 from .bitsets import (
     ENDING,
     LACKS_ENDING,
@@ -135,7 +135,7 @@ def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
 
 @step
 def expand(
-    matrix: Matrix, search: Search, p: Set, x: Set, size: int, lacking: int, words: int
+    matrix: Matrix, search: Walk, p: Set, x: Set, size: int, lacking: int, words: int
 ) -> tuple[Set, Set, Set, int, int]:
     """Grow a clique as far as there is no choice, and choose its branches.
 
@@ -173,7 +173,7 @@ def expand(
 
 @step
 def narrow_search(
-    matrix: Matrix, search: Search, depth: int, end: int, verdict: int, words: int
+    matrix: Matrix, search: Walk, depth: int, end: int, verdict: int, words: int
 ) -> int:
     """Search from the first level of the stack, which the cursor has entered with `verdict`.
 
@@ -237,11 +237,11 @@ def narrow_search(
 
 
 @step
-def search_one_word(matrix: Matrix, search: Search, depth: int, end: int, verdict: int) -> int:
+def search_one_word(matrix: Matrix, search: Walk, depth: int, end: int, verdict: int) -> int:
     """With a constant width, the second word costs nothing."""
     return narrow_search(matrix, search, depth, end, verdict, 1)
 
 
 @step
-def search_two_words(matrix: Matrix, search: Search, depth: int, end: int, verdict: int) -> int:
+def search_two_words(matrix: Matrix, search: Walk, depth: int, end: int, verdict: int) -> int:
     return narrow_search(matrix, search, depth, end, verdict, 2)

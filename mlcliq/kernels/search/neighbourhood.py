@@ -7,7 +7,7 @@ from ..graph.lists import list_at
 from ..graph.owners import LONE_RANK, NODE_BITS
 from ..jit import step
 from ..machine import as_int, prefetch
-from ..state import SEARCH, Graph, Neighbourhood, Search
+from ..state import SEARCH, Graph, Neighbourhood, Walk
 from .cursor import is_brief
 from .probes import goes_below
 
@@ -115,7 +115,7 @@ def reach(graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, e
 
 @step
 def keep_near_partners(
-    graph: Graph, near: Neighbourhood, search: Search, last: int, partners: int
+    graph: Graph, near: Neighbourhood, search: Walk, last: int, partners: int
 ) -> int:
     """Intersect the neighbourhoods: keep the members that can be in a clique with a partner, for
     as long as they can. A sole partner moves into the clique. Returns the new `last`."""
@@ -202,7 +202,7 @@ def count_in_p(near: Neighbourhood, last: int) -> int:
 
 
 @step
-def load_owner(graph: Graph, near: Neighbourhood, search: Search, own: int) -> int:
+def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int) -> int:
     """Set up the first frame for the link `own` and those of its rank. Returns the end of its
     members, to `forget` after the search, or 0 if it has nothing to report or is `cramped`."""
     state = search.state

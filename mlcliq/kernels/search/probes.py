@@ -14,7 +14,7 @@ import numpy as np
 
 from ..jit import rare_step, step
 from ..machine import popcount, scramble, trailing_zeros
-from ..state import PROBING, SURVEY, Matrix, Search
+from ..state import PROBING, SURVEY, Matrix, Walk
 from .bitsets import STACK, bit
 from .colouring import (
     BRANCHES,
@@ -46,7 +46,7 @@ def uniform(state: Any) -> float:
 
 
 @rare_step
-def weigh(search: Search, depth: int, weight: float) -> None:
+def weigh(search: Walk, depth: int, weight: float) -> None:
     """Credit the probe with what was listed and done so far, and go on in a call at `depth` that
     has this weight. One call is remembered, drawn by weight."""
     state, probing, weight = search.state, search.probing, min(weight, HEAVIEST)
@@ -65,7 +65,7 @@ def weigh(search: Search, depth: int, weight: float) -> None:
 
 
 @step
-def next_probe(search: Search, links: int) -> int:
+def next_probe(search: Walk, links: int) -> int:
     """End the probe in hand. Returns the next one's link, or `links` if there is to be none."""
     state = search.state
     weigh(search, 0, 0.0)
@@ -75,7 +75,7 @@ def next_probe(search: Search, links: int) -> int:
 
 
 @rare_step
-def goes_below(search: Search, candidates: int) -> bool:
+def goes_below(search: Walk, candidates: int) -> bool:
     """Called when a link's neighbours are known. A survey counts all that comes before this point,
     and notes how many they are; a probe counts all that comes after it."""
     if search.state.mode == SURVEY:
@@ -86,7 +86,7 @@ def goes_below(search: Search, candidates: int) -> bool:
 
 
 @rare_step
-def draw(search: Search, depth: int, children: int) -> None:
+def draw(search: Walk, depth: int, children: int) -> None:
     """Draw one of the children at `depth`, by the odds that the caller has written."""
     odds, fork = search.probing.odds, search.probing.forks[depth]
     best, possible, total = IMPOSSIBLE, 0, 0.0
@@ -112,7 +112,7 @@ def may_reach(matrix: Matrix, state: Any, size: int, candidates: int, words: int
 
 
 @rare_step
-def vet(matrix: Matrix, search: Search, size: int, depth: int, words: int) -> bool:
+def vet(matrix: Matrix, search: Walk, size: int, depth: int, words: int) -> bool:
     """Whether to go into the BRANCHES of a bitset call, which has `size` nodes and its CANDIDATES.
     A probe draws one of them, among those that may reach `min_size`."""
     state, sets, children = search.state, matrix.trial, 0
@@ -140,7 +140,7 @@ def begin_roots(state: Any, events: int) -> None:
 
 
 @rare_step
-def draw_root(matrix: Matrix, search: Search, depth: int, wanted: int, words: int) -> None:
+def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int) -> None:
     """Take or leave the root that a sweep has set up, with `wanted` ending candidates. Those after
     it are not known yet, so its chance goes by its share among the roots so far."""
     state, fork, odds = search.state, search.probing.forks[depth], math.log(wanted) / 2

@@ -6,7 +6,7 @@ from ..graph.blocks import NEVER
 from ..graph.owners import NODE_BITS
 from ..jit import rare_step, step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, Search, SmallBlocks
+from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, SmallBlocks, Walk
 from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge, words_for
 from .colouring import TRIED, is_worth_testing, takes_colours
 from .cursor import VISIT, enter, is_brief, report
@@ -147,7 +147,7 @@ def search_owner(
     live: LiveMatrix,
     near: Neighbourhood,
     bits: Bits,
-    search: Search,
+    search: Walk,
     own: int,
     verdict: int,
 ) -> int:
@@ -192,7 +192,7 @@ def search_owner(
 
 
 @step
-def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Search, own: int) -> int:
+def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Walk, own: int) -> int:
     """Report the cliques that start with `own`, with each live link as an event."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
     nodes, last, links = block.nodes, graph.rank[own] & NODE_BITS, small.links

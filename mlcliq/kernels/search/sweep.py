@@ -10,7 +10,7 @@ from typing import Any
 
 from ..jit import rare_step, shared_step, step
 from ..machine import as_int, popcount, trailing_zeros
-from ..state import PROBING, Bits, Search
+from ..state import PROBING, Bits, Walk
 from .bitsets import (
     ARRIVED,
     ENDING,
@@ -104,7 +104,7 @@ def free_roots(bits: Bits, unbar: bool, words: int) -> None:
 
 
 @step
-def set_up_root(bits: Bits, search: Search, root: int, size: int, lacking: int, words: int) -> int:
+def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, words: int) -> int:
     """Set up level 0 with a clique of `size` nodes and the root. Returns how many candidates
     would make it end at the end in hand."""
     matrix, sets, call = bits.matrix, bits.matrix.sets, bits.matrix.levels[0]
@@ -131,7 +131,7 @@ def set_up_root(bits: Bits, search: Search, root: int, size: int, lacking: int, 
 
 @step
 def sweep_words(
-    bits: Bits, search: Search, count: int, size: int, lacking: int, depth: int, words: int
+    bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
     """Report the maximal cliques that add a vertex or more to the first `size` nodes of the clique
     in hand, and gain what it is `lacking`. There are `count` events."""
@@ -200,7 +200,7 @@ def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> 
 
 @shared_step
 def sweep(
-    bits: Bits, search: Search, count: int, size: int, lacking: int, depth: int, words: int
+    bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
     """`sweep_words`. With a constant width, its loops over words cost nothing."""
     state = search.state

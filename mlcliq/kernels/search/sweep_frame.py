@@ -4,7 +4,7 @@ from typing import Any
 
 from ..jit import step
 from ..machine import as_int
-from ..state import Bits, Graph, Neighbourhood, Search
+from ..state import Bits, Graph, Neighbourhood, Walk
 from .bitsets import LACKS_PARTNER, words_for
 from .events import add_edge, add_member, clear_matrix, forbid
 from .neighbourhood import is_forbidden
@@ -21,7 +21,7 @@ def suits_sweep(state: Any, frame: Any) -> bool:
 
 @step
 def sweep_frame(
-    graph: Graph, near: Neighbourhood, bits: Bits, search: Search, frame: Any, depth: int
+    graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, frame: Any, depth: int
 ) -> int:
     """Report the maximal cliques that add one member or more to the frame's clique."""
     state, first = search.state, frame.first

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..jit import shared_step, step
 from ..machine import popcount, trailing_zeros
-from ..quads import both, either, is_empty, load, size_of, store, without
-from ..state import Bits, Matrix, Search
+from ..simd import both, either, is_empty, load, size_of, store, without
+from ..state import Bits, Matrix, Walk
 from .bitsets import LACKS_LINK, ONE, STACK, bit, holds
 from .colouring import BRANCHES, CANDIDATES
 from .cursor import HALT, SKIP, VISIT, enter, report
@@ -82,7 +82,7 @@ def keep_adjacent(matrix: Matrix, kept: int, to: int, free: bool, words: int) ->
 
 
 @step
-def absorb(matrix: Matrix, search: Search, level: int, words: int) -> None:
+def absorb(matrix: Matrix, search: Walk, level: int, words: int) -> None:
     """Move into the clique every vertex of P that can join all of P: it is in every maximal one."""
     sets, call, p = matrix.sets, matrix.levels[level], (STACK + 4 * level) * words
     x, joining, clique = p + words, p + 2 * words, p + 3 * words
@@ -134,7 +134,7 @@ def choose_branches(matrix: Matrix, level: int, in_p: int, words: int) -> int:
 
 
 @step
-def expand(bits: Bits, search: Search, level: int, words: int) -> int:
+def expand(bits: Bits, search: Walk, level: int, words: int) -> int:
     """Grow the clique of a level as far as there is no choice, and choose its branches.
 
     Returns their number, or MAXIMAL if the clique is so and is wanted, or NARROW.
@@ -193,7 +193,7 @@ def take_branch(matrix: Matrix, level: int, words: int) -> int:
 
 
 @shared_step
-def wide_search(bits: Bits, search: Search, depth: int, end: int, verdict: int, words: int) -> int:
+def wide_search(bits: Bits, search: Walk, depth: int, end: int, verdict: int, words: int) -> int:
     """Search from the first level of the stack, which the cursor has entered with `verdict`."""
     matrix, levels, level = bits.matrix, bits.matrix.levels, 0
     while True:

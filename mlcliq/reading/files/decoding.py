@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator
 
 from ...errors import InputError
-from ...times import Place
-from ..settled import Settled
+from ...times import Locator
+from ..parser_state import ParserState
 from ..values.packed_text import SPARE, show
 from .streams import Stream
 
@@ -120,7 +120,7 @@ class Chunks:
             raise InputError(f"{self._stream.name} is a binary file, not a table of text")
 
 
-def decode_names(packed: bytes, place: Place, settled: Settled) -> list[str]:
+def decode_names(packed: bytes, place: Locator, parser_state: ParserState) -> list[str]:
     """Packed names as UTF-8, or as Windows-1252 where they are not that and read well in it."""
     try:
         return packed.decode().split("\0")[:-1]
@@ -140,7 +140,7 @@ def decode_names(packed: bytes, place: Place, settled: Settled) -> list[str]:
                     "shift_jis or mac_roman, or save the file as UTF-8"
                 ) from None
     assert example is not None
-    if settled.is_new("encoding"):
+    if parser_state.is_new("encoding"):
         log.warning(
             "%s is not UTF-8: read it as Windows-1252, which gives %s (--encoding names another)",
             place(example),

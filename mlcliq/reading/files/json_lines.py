@@ -43,7 +43,7 @@ def read_json_lines(
         frames.append(framed(of_rows(rows, reader.options.columns)))
         lines.append(np.array(numbers, np.int64))
         advance(4 * len(chunk))
-        if reader.settled.in_batches and any(map(len, lines)):
+        if reader.parser_state.in_batches and any(map(len, lines)):
             frames, lines = [_add(frames, lines, stream.name, reader).iloc[:0]], []
             yield stream.dry
     if lines:

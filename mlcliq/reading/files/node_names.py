@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...times import Place
+from ...times import Locator
+from ..parser_state import ParserState
 from ..rows import slices
-from ..settled import Settled
 from ..values.nodes import Nodes, nobodies, sort_labels
 from ..values.packed_text import Names
 from .decoding import decode_names
@@ -17,10 +17,10 @@ _INVISIBLE = "\xa0\u200b\u202f\ufeff"  # trimmed from names like spaces
 
 
 def named_nodes(
-    u: np.ndarray, v: np.ndarray, packed: bytes, place: Place, settled: Settled
+    u: np.ndarray, v: np.ndarray, packed: bytes, place: Locator, parser_state: ParserState
 ) -> Nodes:
     """For the whole input, with codes into `packed`."""
-    names = decode_names(packed, _first_use(u, v, place, 0), settled)
+    names = decode_names(packed, _first_use(u, v, place, 0), parser_state)
     if not packed.isascii():
         names = [name.strip(_INVISIBLE) for name in names]
         composed = [unicodedata.normalize("NFC", name) for name in names]
@@ -34,26 +34,26 @@ def named_nodes(
 class KnownNames:
     """For batches: what each name so far stands for. None becomes a Python object twice."""
 
-    def __init__(self, settled: Settled, markers: list[Any] | None) -> None:
-        self._settled, self._markers = settled, markers
+    def __init__(self, parser_state: ParserState, markers: list[Any] | None) -> None:
+        self._parser_state, self._markers = parser_state, markers
         self.ids = np.empty(0, np.int64)
         self.nobodies = np.empty(0, bool), np.empty(0, bool)
 
-    def learn(self, u: np.ndarray, v: np.ndarray, table: Names, place: Place) -> None:
+    def learn(self, u: np.ndarray, v: np.ndarray, table: Names, place: Locator) -> None:
         """Those that `table` has gained, in a batch with these codes."""
-        settled, packed = self._settled, table.packed(len(self.ids))
-        names = decode_names(packed, _first_use(u, v, place, len(self.ids)), settled)
+        parser_state, packed = self._parser_state, table.packed(len(self.ids))
+        names = decode_names(packed, _first_use(u, v, place, len(self.ids)), parser_state)
         if not packed.isascii():  # of two ways to store an accent, the first one stays
             names = [name.strip(_INVISIBLE) for name in names]
-            first = settled.spellings.setdefault
+            first = parser_state.spellings.setdefault
             names = [n if n.isascii() else first(unicodedata.normalize("NFC", n), n) for n in names]
         if len(labels := np.array(names, object)):
-            self.ids = np.append(self.ids, settled.nodes.ids(labels, as_text=True))
+            self.ids = np.append(self.ids, parser_state.nodes.ids(labels, as_text=True))
             empty, marked = map(np.append, self.nobodies, nobodies(labels, self._markers))
             self.nobodies = empty, marked
 
 
-def _first_use(u: np.ndarray, v: np.ndarray, place: Place, before: int) -> Place:
+def _first_use(u: np.ndarray, v: np.ndarray, place: Locator, before: int) -> Locator:
     """Names the row in which a name first stands, by its number after so many others."""
 
     def of_name(name: int) -> str:

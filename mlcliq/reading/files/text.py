@@ -46,8 +46,12 @@ class TextReader:
     """Reads text files, one after another, into one set of rows."""
 
     def __init__(self, frames: FrameReader, opener: Opener, advance: Callable[[int], None]) -> None:
-        """The options, what is settled and the count of what is left out are those of `frames`."""
-        self.options, self.settled, self.bad_rows = frames.options, frames.settled, frames.left_out
+        """Shares its options, parser state and count of skipped rows with `frames`."""
+        self.options, self.parser_state, self.bad_rows = (
+            frames.options,
+            frames.parser_state,
+            frames.left_out,
+        )
         self.opener, self.advance = opener, advance
         self.planner = Planner(self.options.columns)
         self.collector: Collector | None = None
@@ -99,7 +103,7 @@ class TextReader:
     def take(self) -> Rows | None:
         if self.collector is None or self.planner.first is None:
             return None
-        return assemble(self.collector.take(), self.planner.first, self.options, self.settled)
+        return assemble(self.collector.take(), self.planner.first, self.options, self.parser_state)
 
     def _open(self, source: Source, separators: bytes) -> _Opened | None:
         """None if there are no rows."""
@@ -184,7 +188,7 @@ class TextReader:
         wanted = declared_roles(table, layout.remarks, wanted) or wanted
         keys = {
             key: column.fields
-            for key, column in self.planner.keys(table, self.settled, wanted).items()
+            for key, column in self.planner.keys(table, self.parser_state, wanted).items()
         }
         if layout.title_lines:
             log.info("%s: left out a title of %s", file.name, counted(layout.title_lines, "line"))
@@ -192,8 +196,8 @@ class TextReader:
             _doubt_first_row(table, keys)
         if self.collector is None:
             visits = self.planner.first is not None and "place" in self.planner.first.roles
-            self.collector = Collector(keys, self.options, visits, self.settled, self.bad_rows)
-            whole = not self.settled.in_batches
+            self.collector = Collector(keys, self.options, visits, self.parser_state, self.bad_rows)
+            whole = not self.parser_state.in_batches
             if whole and self.opener.total and (done := self.opener.position()):
                 expected = int(1.25 * len(layout.sample) * self.opener.total / done)
                 if expected > 1 << 20:

@@ -13,7 +13,7 @@ from ...times import MAX_TICK, Clock, Times, largest_tick
 from ..assembly import Gathered, holds_times
 from ..bad_rows import BadRows, LeftOut
 from ..options import COMMA, Reading
-from ..settled import Settled
+from ..parser_state import ParserState
 from ..values.nodes import Coded, Nodes, Unnumbered, number_integers
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
@@ -97,13 +97,13 @@ class Collector:
         keys: Iterable[str],
         options: Reading,
         visits: bool,
-        settled: Settled,
+        parser_state: ParserState,
         left_out: LeftOut,
     ) -> None:
         self.keys, self.time_format, self.visits = list(keys), options.time_format, visits
-        self.settled, self.left_out = settled, left_out
+        self.parser_state, self.left_out = parser_state, left_out
         self.names: Names | None = None
-        self.known = KnownNames(settled, options.missing)
+        self.known = KnownNames(parser_state, options.missing)
         self._begin_batch()
 
     def _begin_batch(self) -> None:
@@ -118,8 +118,8 @@ class Collector:
 
     def _plain(self, key: str) -> bool:
         """Whether numbers may be taken at face value."""
-        comma = COMMA in (self.time_format, self.settled.number_style)
-        numbers = self.settled.parsers.get(key, "number") == "number"
+        comma = COMMA in (self.time_format, self.parser_state.number_style)
+        numbers = self.parser_state.parsers.get(key, "number") == "number"
         return numbers and not comma and not takes_format(key, self.time_format)
 
     def takes_integers(self) -> bool:
@@ -195,7 +195,7 @@ class Collector:
         gathered.nobodies = self.known.nobodies if self.names else None
         rows = self.count
         self._begin_batch()
-        self.reserve(rows + rows // 8 if self.settled.in_batches else 0)
+        self.reserve(rows + rows // 8 if self.parser_state.in_batches else 0)
         return gathered
 
     def _coded(self, key: str) -> Coded:
@@ -203,7 +203,7 @@ class Collector:
         names = decode_names(
             self.values[key].packed(),
             lambda code: self.place(int((codes == code).argmax())),
-            self.settled,
+            self.parser_state,
         )
         table, values = pd.factorize(pd.Index([name or None for name in names], object))
         return Coded(table[codes], pd.Index(values.tolist()))
@@ -211,12 +211,14 @@ class Collector:
     def _nodes(self) -> Nodes:
         u, v = (self.nodes.pop(role)[: self.count] for role in "uv")
         if self.names is None:
-            return Unnumbered.of(u, v) if self.settled.in_batches else number_integers(u, v, True)
-        if self.settled.in_batches:
+            return (
+                Unnumbered.of(u, v) if self.parser_state.in_batches else number_integers(u, v, True)
+            )
+        if self.parser_state.in_batches:
             self.known.learn(u, v, self.names, self.place)
             return Nodes(u, v, self.known.ids)
         packed, self.names = self.names.packed(), None
-        return named_nodes(u, v, packed, self.place, self.settled)
+        return named_nodes(u, v, packed, self.place, self.parser_state)
 
 
 def is_wide(*columns: np.ndarray) -> bool:

@@ -3,7 +3,7 @@
 import logging
 
 from ...errors import InputError
-from ..settled import Settled
+from ..parser_state import ParserState
 from .plan import Plan, shown
 from .rules import make_plan
 from .table import Column, Table
@@ -18,20 +18,20 @@ class Planner:
         self.first: Plan | None = None
 
     def keys(
-        self, table: Table, settled: Settled, convention: Wanted | None = None
+        self, table: Table, parser_state: ParserState, convention: Wanted | None = None
     ) -> dict[str, Column]:
         """What to read of this table, under the keys of the first. A `convention` is the roles
         that a file's own first line declares."""
         wanted, first = convention or self.wanted, self.first
         if first is None:
             header = repr(table.header or len(table.by_field))
-            if known := settled.columns.get(header):
+            if known := parser_state.columns.get(header):
                 self.first = make_plan(table, Wanted.parse(known, "columns"))
             else:
                 self.first = make_plan(table, wanted)
                 _tell(self.first, chosen=not wanted)
-            if settled.in_batches:
-                settled.columns[header] = self.first.columns
+            if parser_state.in_batches:
+                parser_state.columns[header] = self.first.columns
             return self.first.to_read()
         theirs = first.to_read()
         same_width = len(table.by_field) == len(first.table.by_field)

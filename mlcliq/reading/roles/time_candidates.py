@@ -295,12 +295,12 @@ def goes_round(column: Column) -> bool:
 
 
 def follows(times: np.ndarray, codes: np.ndarray, round: bool) -> bool:
-    """Whether each time has one code, and each code one stretch of time, or a few if they go
+    """Whether each time has one code, and each code one interval, or a few if they go
     `round` as hours do."""
     order = np.argsort(times, kind="stable")
     later, changes = np.diff(times[order]) != 0, np.diff(codes[order]) != 0
-    stretches = 1 + np.count_nonzero(changes)
-    few = stretches <= len(pd.unique(codes)) or (round and 3 * stretches <= np.count_nonzero(later))
+    intervals = 1 + np.count_nonzero(changes)
+    few = intervals <= len(pd.unique(codes)) or (round and 3 * intervals <= np.count_nonzero(later))
     return bool(few) and not (changes & ~later).any()
 
 

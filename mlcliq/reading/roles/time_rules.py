@@ -311,7 +311,7 @@ def _is_likelier(column: Column, time: Candidate) -> bool:
 
 
 def _refines(column: Column, time: Candidate) -> bool:
-    """Whether each value of the time is one stretch of the column's many values."""
+    """Whether each value of the time is one run of the column's many values."""
     codes = np.unique(time.seconds, return_inverse=True)[1]
     many = len(np.unique(column.spread)) >= 8 + 2 * codes.max(initial=0)
     return bool(many and codes.any()) and follows(column.spread, codes, round=False)

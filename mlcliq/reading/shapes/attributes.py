@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...times import Place
+from ...times import Locator
 from ..values.nodes import Coded
 
 
@@ -13,7 +13,7 @@ def node_attributes(
     u: np.ndarray,
     v: np.ndarray,
     labels: np.ndarray,
-    place: Place,
+    place: Locator,
     typed: bool,
 ) -> pd.DataFrame | None:
     """A row for each label, from columns with keys such as u.class. None if there is none."""
@@ -40,7 +40,7 @@ def node_index(labels: np.ndarray) -> pd.Index:
 
 
 def _attribute(
-    name: str, sides: list[tuple[np.ndarray, Coded]], labels: np.ndarray, place: Place
+    name: str, sides: list[tuple[np.ndarray, Coded]], labels: np.ndarray, place: Locator
 ) -> pd.Series:
     values = sides[0][1].values.append([column.values for _, column in sides[1:]]).unique()
     codes = [np.append(values.get_indexer(column.values), -1)[column.codes] for _, column in sides]

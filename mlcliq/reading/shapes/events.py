@@ -11,8 +11,8 @@ from ...errors import counted
 from ...links import stable_order
 from ...times import Times
 from ..bad_rows import BadRows
+from ..parser_state import ParserState
 from ..rows import Rows
-from ..settled import Settled
 from ..values.nodes import Coded, Nodes
 
 log = logging.getLogger("mlcliq")
@@ -75,16 +75,18 @@ def alternation(u: np.ndarray, v: np.ndarray, values: np.ndarray, visits: bool) 
     return Alternation(int((later & changed).sum()), int(repeats.sum()), bool(one_opener))
 
 
-def opening_rows(events: Coded, nodes: Nodes, bad: BadRows, settled: Settled) -> np.ndarray:
+def opening_rows(
+    events: Coded, nodes: Nodes, bad: BadRows, parser_state: ParserState
+) -> np.ndarray:
     """Whether each row opens its link. Of two unknown words, the one that pairs begin with does."""
     words = [_word(value) for value in events.values]
-    seen = [*dict.fromkeys([*settled.events, *words])]
-    opens = {word: _OPENS[word] for word in seen if word in _OPENS} | settled.events
+    seen = [*dict.fromkeys([*parser_state.events, *words])]
+    opens = {word: _OPENS[word] for word in seen if word in _OPENS} | parser_state.events
     # One pass refuses a link that closes before it opens, so there the first word tells.
-    enough = len(seen) <= 2 if settled.in_batches else len(seen) == 2
+    enough = len(seen) <= 2 if parser_state.in_batches else len(seen) == 2
     if enough and len(opens) < len(seen):
         firsts = seen
-        if not settled.in_batches:
+        if not parser_state.in_batches:
             order, first = _by_pair(*nodes[:2], np.flatnonzero(events.codes >= 0), directed=False)
             firsts = [*pd.Series(np.array(words)[events.codes[order[first]]]).value_counts().index]
         opener = next((w for w in seen if opens.get(w)), None) or next(
@@ -93,7 +95,7 @@ def opening_rows(events: Coded, nodes: Nodes, bad: BadRows, settled: Settled) ->
         opens = {word: word == opener for word in seen}
         closer = "".join(f", and {word!r} to close it" for word in seen if word != opener)
         log.warning("the event %r is taken to open a link%s", opener, closer)
-    settled.events = opens
+    parser_state.events = opens
     bad.reject(events.codes < 0, "event is missing")
     unknown = np.array([*(word not in opens for word in words), False])[events.codes]
     bad.reject(

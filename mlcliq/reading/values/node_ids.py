@@ -17,7 +17,7 @@ _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
 
 
 def are_names(ids: Any) -> Any:
-    """Whether they are of nodes that are not their own ids."""
+    """Mask of the ids that stand for non-integer labels."""
     return ids < _LEAST_INTEGER
 
 

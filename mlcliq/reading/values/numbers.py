@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...kernels.text.parsing import DECIMAL, LONG, OTHER
 from ...times import MAX_TICK, Clock, Times, align, as_floats, encode
 from ..options import COMMA, POINT
-from ..settled import Settled
+from ..parser_state import ParserState
 from .packed_text import Numbers, Texts, matching, unlike
 from .time_column import BadValueError, TimeColumn
 
@@ -82,7 +82,7 @@ def _first_misfit(columns: list[TimeColumn], style: str) -> float:
     return min((c.row(int(odd.argmax())) for c, odd in misfits if odd.any()), default=math.inf)
 
 
-def parse_numbers(column: TimeColumn, style: str, settled: Settled) -> Times:
+def parse_numbers(column: TimeColumn, style: str, parser_state: ParserState) -> Times:
     head = Times(column.ticks[: column.head], column.clock)
     if not column.batches:
         return head
@@ -100,7 +100,7 @@ def parse_numbers(column: TimeColumn, style: str, settled: Settled) -> Times:
     times = column.filled(Times(np.concatenate([part.ticks for part in parts]), head.clock))
     if times.clock.kind != "float":
         return times
-    if settled.is_new(f"floats in {column.role}"):
+    if parser_state.is_new(f"floats in {column.role}"):
         log.info("%s has more digits than 64 bits hold, so it is read as floats", column.role)
     return encode(times.clock.decode(times.ticks), column.role, column.bad.place)
 

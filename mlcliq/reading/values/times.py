@@ -11,7 +11,7 @@ import pandas as pd
 from ...errors import InputError
 from ...times import Clock, Times, align, encode
 from ..options import POINT
-from ..settled import Settled
+from ..parser_state import ParserState
 from . import dates
 from .elapsed import CLOCK, parse_elapsed
 from .numbers import is_number, number_style, parse_numbers
@@ -82,24 +82,24 @@ def rough_seconds(values: np.ndarray, kind: str, time_format: str | None) -> np.
 
 
 def parse_columns(
-    columns: list[TimeColumn], time_format: str | None, settled: Settled
+    columns: list[TimeColumn], time_format: str | None, parser_state: ParserState
 ) -> dict[str, Times]:
     """The times of each role. Rows that are left out, and open ends, get any time."""
     times: dict[str, Times] = {}
     kinds: dict[str, list[TimeColumn]] = {"number": [], "date": []}
     for column in columns:
-        kind = _parser(column, time_format, settled.parsers)
+        kind = _parser(column, time_format, parser_state.parsers)
         if kind in kinds:
             kinds[kind].append(column)
         elif kind == "format":
             times[column.role] = column.filled(_formatted(column, str(time_format)))
         else:
             times[column.role] = column.filled(_elapsed(column))
-    style = settled.number_style or number_style(kinds["number"], time_format)
-    numbers = {c.role: parse_numbers(c, style or POINT, settled) for c in kinds["number"]}
+    style = parser_state.number_style or number_style(kinds["number"], time_format)
+    numbers = {c.role: parse_numbers(c, style or POINT, parser_state) for c in kinds["number"]}
     fractions = any(each.clock.kind != "integer" for each in numbers.values())
-    settled.number_style = style or (POINT if fractions else None)
-    return times | numbers | _dates(kinds["date"], settled)
+    parser_state.number_style = style or (POINT if fractions else None)
+    return times | numbers | _dates(kinds["date"], parser_state)
 
 
 def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) -> str:
@@ -125,12 +125,12 @@ def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) 
     return known.get(column.role, "number")
 
 
-def _dates(columns: list[TimeColumn], settled: Settled) -> dict[str, Times]:
+def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Times]:
     """Read dates in the one order of day and month that fits them all."""
     if not columns:
         return {}
     found = (orders for c in columns for orders in c.each(dates.possible_orders) if orders)
-    orders = settled.date_orders = settled.date_orders or next(found, ())
+    orders = parser_state.date_orders = parser_state.date_orders or next(found, ())
     parsed = {
         order: [list(c.each(functools.partial(dates.parse_dates, order=order))) for c in columns]
         for order in orders or dates.ORDERS[:1]
@@ -143,11 +143,11 @@ def _dates(columns: list[TimeColumn], settled: Settled) -> dict[str, Times]:
             ~sound,
             lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is no date",
         )
-        for order in parsed.keys() - misfits.keys() - settled.wrong_orders:
+        for order in parsed.keys() - misfits.keys() - parser_state.wrong_orders:
             if (odd := sound & ~valid[order]).any():
                 misfits[order] = column.row(int(odd.argmax())), int(odd.argmax()), column
-    settled.wrong_orders.update(misfits)
-    if len(settled.wrong_orders) == len(parsed):
+    parser_state.wrong_orders.update(misfits)
+    if len(parser_state.wrong_orders) == len(parsed):
         _, item, column = max(misfits.values(), key=lambda misfit: misfit[0])
         column.refuse(item, "is not in the calendar; --time-format says how dates are spelled")
 
@@ -157,7 +157,7 @@ def _dates(columns: list[TimeColumn], settled: Settled) -> dict[str, Times]:
         except BadValueError as error:
             column.refuse(error.item, error.cause)
 
-    fitting = (order for order in parsed if order not in settled.wrong_orders)
+    fitting = (order for order in parsed if order not in parser_state.wrong_orders)
     readings = {order: list(map(on_clock, columns, parsed[order])) for order in fitting}
     (order, reading), *others = readings.items()
     for other, rival in others:
@@ -168,7 +168,7 @@ def _dates(columns: list[TimeColumn], settled: Settled) -> dict[str, Times]:
                     f"{column.cite(item)}, and no date tells whether that is {order} or {other}: "
                     f"give --time-format, such as {_format_like(column.text(item))!r}"
                 )
-    if orders and not others and settled.is_new("dates"):
+    if orders and not others and parser_state.is_new("dates"):
         first = reading[0].clock.show(reading[0].ticks[0])
         log.info("read the dates %s: %s is %s", order, show(columns[0].text(0)), first)
     return {c.role: c.filled(times) for c, times in zip(columns, reading, strict=True)}

@@ -1,4 +1,4 @@
-"""What the rows so far have settled for those that follow.
+"""What the rows read so far have fixed for later ones, such as the order of day and month.
 
 Input that is read whole is one batch. In one pass there are many, and each must be read as if it
 stood among the earlier ones.
@@ -11,7 +11,7 @@ from .values.node_ids import NodeIds
 
 
 @dataclass
-class Settled:
+class ParserState:
     """A `Tracker` copies and stores it."""
 
     in_batches: bool = False
@@ -32,9 +32,9 @@ class Settled:
         self.said.add(topic)
         return new
 
-    def copy(self) -> "Settled":
+    def copy(self) -> "ParserState":
         """`spellings` may be large and only grows, so the two share it."""
         fields = {
             name: copy.copy(value) for name, value in vars(self).items() if name != "spellings"
         }
-        return Settled(**fields, spellings=self.spellings)
+        return ParserState(**fields, spellings=self.spellings)

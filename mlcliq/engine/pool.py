@@ -15,7 +15,7 @@ log = logging.getLogger("mlcliq")
 
 
 @contextmanager
-def hire(threads: int | None, executor: Any) -> Iterator[Workers]:
+def worker_pool(threads: int | None, executor: Any) -> Iterator[Workers]:
     """With an executor, `threads` says how many workers it has."""
     if executor is None:
         with _local(threads or available_cores()) as workers:

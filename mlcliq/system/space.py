@@ -1,4 +1,4 @@
-"""The room that a growing result has, in memory or on a disk."""
+"""Guards that stop a growing result before it fills the memory or a disk."""
 
 import errno
 import os
@@ -20,14 +20,14 @@ def check_memory(size: int, what: str, advice: str) -> None:
         raise MemoryError(f"{what}, of {in_bytes(size)}, would outgrow the memory: {advice}")
 
 
-class Room(ABC):
+class SpaceGuard(ABC):
     """Whoever adds to the result calls `take`, which raises before there is no room left."""
 
     name: str
 
     def __init__(self, unwatched: int = _UNWATCHED_BYTES) -> None:
         self.used, self._looked_at, self._unwatched = 0, 0, unwatched
-        self.is_filling = False  # whether the result has taken a good part of it
+        self.is_filling = False  # whether the result takes over a sixteenth of the free space
 
     @abstractmethod
     def free(self) -> int:
@@ -46,7 +46,7 @@ class Room(ABC):
                 raise self.refusal()
 
 
-class MemoryRoom(Room):
+class MemoryGuard(SpaceGuard):
     """For batches that are joined in the end, which takes as much memory again."""
 
     name = "memory"
@@ -65,7 +65,7 @@ class MemoryRoom(Room):
         )
 
 
-class DiskRoom(Room):
+class DiskGuard(SpaceGuard):
     """For a file or parts in `folder`. The last tenth of what was free is left, or 256 MB."""
 
     name = "disk"
