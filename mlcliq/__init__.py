@@ -4,12 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .cliques import Clique, Cliques, Summary
+    from . import kinds as kinds
+    from .cliques import Clique, Cliques, Estimate, Summary, concat
     from .errors import InputError
     from .jobs.communities import communities
     from .jobs.count_cliques import count_cliques
     from .jobs.delta_cliques import delta_cliques
-    from .jobs.estimate_cliques import Estimate, estimate_cliques
+    from .jobs.estimate_cliques import estimate_cliques
     from .jobs.example import example
     from .jobs.isolated_cliques import isolated_cliques
     from .jobs.iter_cliques import iter_cliques
@@ -34,6 +35,7 @@ __all__ = [
     "Summary",
     "Tracker",
     "communities",
+    "concat",
     "count_cliques",
     "delta_cliques",
     "estimate_cliques",
@@ -54,19 +56,20 @@ __all__ = [
 _HOMES = {name: f"jobs.{name}" for name in __all__} | {
     "Clique": "cliques",
     "Cliques": "cliques",
-    "Estimate": "jobs.estimate_cliques",
+    "Estimate": "cliques",
     "InputError": "errors",
     "LinkStream": "stream",
     "Summary": "cliques",
     "Tracker": "jobs.tracker",
+    "concat": "cliques",
     "read": "stream",
     "read_cliques": "storage.read_cliques",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return import_module(".plot", __name__)
+    if name in ("kinds", "plot"):
+        return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
@@ -74,4 +77,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "plot"]
+    return [*__all__, "__version__", "kinds", "plot"]

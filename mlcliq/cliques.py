@@ -2,21 +2,22 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
-from itertools import pairwise
+from dataclasses import InitVar, dataclass, fields, replace
 from typing import Any, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
 
-from .errors import counted
-from .kernels.cliques.members import BIT_WORDS, gather_members, sort_members
-from .kernels.jit import frozen
+from .errors import InputError, counted, in_bytes, in_time, plural, required_count, roughly
+from .options import switch
 from .queries import cliques as queries
 from .queries import display
 from .queries.nodes import node_column
 from .queries.participation import composition, participation
-from .queries.times import Timed
+from .results.arrays import CliqueArrays
+from .results.info import CLIQUE, Info
+from .results.joining import are_equal, joined
+from .system.space import MemoryGuard
 from .times import Clock
 
 
@@ -29,14 +30,32 @@ class Clique(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class _Figures:
+    """Figures on one kind of group. Its noun is no field, since the fields become columns."""
+
+    noun: InitVar[str] = CLIQUE
+
+    def __post_init__(self, noun: str) -> None:
+        if noun != CLIQUE:
+            vars(self)["noun"] = noun
+
+
+def noun_of(result: "Cliques | _Figures") -> str:
+    """What tables and pictures call one of its groups."""
+    if isinstance(result, Cliques):
+        return result._arrays.info.noun
+    return vars(result).get("noun", CLIQUE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary(_Figures):
     """What `count_cliques` found.
 
     Attributes:
         links: The stream's simple links, the paper's m.
         nodes: Its nodes, n.
         max_degree: Its largest degree at one instant, d.
-        cliques: The maximal cliques within the bounds, alpha.
+        cliques: The maximal cliques, or other groups, within the bounds: alpha.
         max_size: The size of the largest of them, q, or 0 if there is none.
         size_counts: How many have each size that occurs.
         leaf_ratio: With the paper's methods, the share of the search's leaves that are maximal
@@ -56,86 +75,44 @@ class Summary:
 
     def _repr_html_(self) -> str:
         texts = self._texts()
-        return display.Table("Summary", list(texts), [list(texts.values())], 1).html()
+        columns = [plural(noun_of(self)) if name == "cliques" else name for name in texts]
+        return display.Table("Summary", columns, [list(texts.values())], 1).html()
 
     def _texts(self) -> dict[str, str]:
         texts = {field.name: str(getattr(self, field.name)) for field in fields(self)}
         return texts | {"size_counts": display.size_counts(self.size_counts)}
 
 
-@dataclass(frozen=True, eq=False)
-class CliqueArrays:
-    """Cliques as the package works on them: int64 ticks and offsets, and int32 members."""
+@dataclass(frozen=True, kw_only=True)
+class Estimate(_Figures):
+    """What `estimate_cliques` found.
 
-    start: np.ndarray
-    end: np.ndarray
-    offsets: np.ndarray
-    members: np.ndarray
-    labels: np.ndarray
-    clock: Clock
-    half_open: bool
-    all_nodes: bool = True  # in `labels`; one pass has only those of a stretch
+    Attributes:
+        cliques: The number of maximal cliques, or plexes, within the bounds, or its estimate.
+        low, high: A range that is meant to hold that number nine times in ten.
+        exact: Whether they were all counted.
+        seconds: About how long `iter_cliques` would take to list them, with the same workers.
+        bytes: About how large they would be as Parquet.
+    """
 
-    def __post_init__(self) -> None:
-        for name in ("start", "end", "offsets", "members", "labels"):
-            if (array := getattr(self, name)).flags.writeable or not array.flags.c_contiguous:
-                object.__setattr__(self, name, frozen(array))
+    cliques: int
+    low: int
+    high: int
+    exact: bool
+    seconds: float
+    bytes: int
 
-    def __len__(self) -> int:
-        return len(self.start)
-
-    @property
-    def sizes(self) -> np.ndarray:
-        return np.diff(self.offsets)
-
-    @property
-    def nbytes(self) -> int:
-        return 24 * len(self) + self.members.nbytes
-
-    @property
-    def timed(self) -> Timed:
-        return Timed(self.start, self.end, self.clock, self.half_open)
-
-    def public(self) -> "Cliques":
-        return Cliques(**vars(self))
-
-    def like(
-        self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
-    ) -> "CliqueArrays":
-        """Other cliques of the same stream."""
-        return replace(self, start=start, end=end, offsets=offsets, members=members)
-
-    def slice(self, first: int, last: int) -> "CliqueArrays":
-        offsets = self.offsets[first : last + 1]
-        members = self.members[offsets[0] : offsets[-1]]
-        return self.like(
-            self.start[first:last], self.end[first:last], offsets - offsets[0], members
-        )
-
-    def take(self, positions: np.ndarray) -> "CliqueArrays":
-        first = self.offsets[:-1][positions]
-        sizes = self.offsets[1:][positions] - first
-        offsets = np.concatenate([[0], np.cumsum(sizes)])
-        members = np.empty(offsets[-1], np.int32)
-        gather_members(self.members, first, offsets, members)
-        return self.like(self.start[positions], self.end[positions], offsets, members)
-
-    def where(self, mask: np.ndarray) -> "CliqueArrays":
-        return self if mask.all() else self.take(np.flatnonzero(mask))
-
-    def sorted_members(self) -> np.ndarray:
-        """`members` with each clique's nodes in the order of the labels."""
-        members = self.members.copy()
-        sort_members(self.offsets, members, np.empty(BIT_WORDS, np.uint64))
-        return members
-
-    def node_tuples(self) -> list[tuple[Any, ...]]:
-        nodes = self.labels[self.sorted_members()].tolist()
-        return [tuple(nodes[first:last]) for first, last in pairwise(self.offsets.tolist())]
+    def __repr__(self) -> str:
+        groups, low, high = plural(noun_of(self)), roughly(self.low), roughly(self.high)
+        number = f"about {roughly(self.cliques)} {groups} ({low} to {high})"
+        if self.exact:
+            number = f"exactly {self.cliques:,} {groups}"
+        costs = f"about {in_time(self.seconds)} to list, and {in_bytes(self.bytes)} as Parquet"
+        return f"Estimate: {number}; {costs}"
 
 
 class Cliques:
-    """Cliques as columns. The searches make them.
+    """Cliques, or other groups, as columns. The searches make them, and `info` says which.
 
     Clique `i` lasts from `start[i]` to `end[i]`, and its nodes are
     `labels[members[offsets[i]:offsets[i + 1]]]`, in no particular order. An integer index gives a
@@ -166,11 +143,31 @@ class Cliques:
         clock: Clock,
         half_open: bool,
         all_nodes: bool = True,
+        info: Mapping[str, Any] | None = None,
     ) -> None:
-        """For use within the package, and by pickles."""
+        """For pickles. Older ones have fewer arguments."""
+        known = Info(**info or {"half_open": bool(half_open)})
         self._arrays = CliqueArrays(
-            start, end, offsets, members, labels, clock, half_open, all_nodes
+            start, end, offsets, members, labels, clock, half_open, all_nodes, known
         )
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """What these groups are. An entry is None if the file that they came from does not say.
+
+        `kind` is a value of `mlcliq.kinds`. `delta`, `half_open`, `min_size`, `max_size` and
+        `min_duration` are those of the search; durations are numbers in the unit of the times, or
+        Timedeltas. `complete` says whether all groups within those bounds are here. It is False
+        once a limit has stopped the search or a query has left one out, and for a batch.
+
+        >>> import mlcliq
+        >>> plexes = mlcliq.maximal_plexes(mlcliq.example(), 2)
+        >>> [plexes.info[key] for key in ("kind", "min_size", "complete")]
+        [Plex(k=2), 5, True]
+        >>> plexes.at("12:30").info["complete"]
+        False
+        """
+        return self._arrays.info.as_dict()
 
     @property
     def start(self) -> Any:
@@ -225,7 +222,7 @@ class Cliques:
             span = range(len(self))[index]
             if span.step != 1 or not span:
                 return self._take(np.arange(span.start, span.stop, span.step))
-            return self._arrays.slice(span.start, span.stop).public()
+            return self._part(self._arrays.slice(span.start, span.stop), len(span) == len(self))
         if isinstance(index, int | np.integer) and not isinstance(index, bool):
             position = int(index)
             if not -len(self) <= position < len(self):
@@ -235,13 +232,34 @@ class Cliques:
         return self._take(queries.positions(index, len(self)))
 
     def __reduce__(self) -> tuple[Any, ...]:  # through __init__, to stay read-only
-        return Cliques, tuple(vars(self._arrays).values())
+        return Cliques, tuple((vars(self._arrays) | {"info": self.info}).values())
 
     def __repr__(self) -> str:
         return self._table().text()
 
     def _repr_html_(self) -> str:
         return self._table().html()
+
+    def head(self, n: int = 5) -> "Cliques":
+        """The first `n` cliques.
+
+        >>> import mlcliq
+        >>> len(mlcliq.maximal_cliques(mlcliq.example()).head(3))
+        3
+        """
+        return self[: required_count(n, "n", 0)]
+
+    def equals(self, other: object) -> bool:
+        """Whether `other` holds the same sets of nodes over the same intervals, in any order.
+
+        `labels` and `info` are not compared, so a result equals what is read back from its file.
+
+        >>> import mlcliq
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example())
+        >>> cliques.equals(cliques[::-1]), cliques.equals(cliques[1:])
+        (True, False)
+        """
+        return isinstance(other, Cliques) and are_equal(self._arrays, other._arrays)
 
     def containing(self, *nodes: Any) -> "Cliques":
         """The cliques that hold all of these nodes, which may also be given as one list.
@@ -377,7 +395,7 @@ class Cliques:
         2       0     3  Axel
         """
         columns = {"start": self.start, "end": self.end, "size": self.sizes}
-        if not long:
+        if not switch(long, "long"):
             return pd.DataFrame(
                 {**columns, "nodes": pd.Series(self._arrays.node_tuples(), dtype=object)}
             )
@@ -405,7 +423,7 @@ class Cliques:
         write_batches([self._arrays], path, format)
 
     def _table(self) -> display.Table:
-        heading = f"Cliques: {counted(len(self), 'clique')}"
+        heading = f"Cliques: {counted(len(self), noun_of(self))}"
         if len(sizes := self.sizes):
             least, most = sizes.min(), sizes.max()
             heading += f" of {least} nodes" if least == most else f" of {least} to {most} nodes"
@@ -413,13 +431,21 @@ class Cliques:
         return display.frame_table(heading, shown.to_frame(), shown.durations, len(self))
 
     def _best(self, values: np.ndarray, n: int, distinct: bool) -> "Cliques":
-        if not distinct:
+        if not switch(distinct, "distinct"):
             return self._take(queries.top(values, n))
         arrays = self.offsets, self.members, self._arrays.timed
         return self._take(queries.top_distinct(values, n, *arrays))
 
     def _take(self, positions: np.ndarray) -> "Cliques":
-        return self._arrays.take(positions).public()
+        part, is_all = self._arrays.take(positions), len(positions) >= len(self)
+        if is_all:
+            taken = np.zeros(len(self), bool)
+            taken[positions] = True
+            is_all = bool(taken.all())
+        return self._part(part, is_all)
+
+    def _part(self, arrays: CliqueArrays, is_all: bool) -> "Cliques":
+        return as_cliques(arrays if is_all else replace(arrays, info=arrays.info.incomplete()))
 
 
 def clique_arrays(cliques: Cliques) -> CliqueArrays:
@@ -427,34 +453,34 @@ def clique_arrays(cliques: Cliques) -> CliqueArrays:
     return cliques._arrays
 
 
-def no_cliques(labels: np.ndarray, clock: Clock, half_open: bool) -> CliqueArrays:
-    """An empty result."""
-    ticks, offsets, members = np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0, np.int32)
-    return CliqueArrays(ticks, ticks, offsets, members, labels, clock, half_open)
+def as_cliques(arrays: CliqueArrays) -> Cliques:
+    """The reverse of `clique_arrays`."""
+    cliques = Cliques.__new__(Cliques)
+    cliques._arrays = arrays
+    return cliques
 
 
-def concatenate(batches: Sequence[CliqueArrays]) -> CliqueArrays:
-    """Join one or more batches that share their labels and clock."""
-    if len(batches) == 1:
-        return batches[0]
-    offsets = np.zeros(sum(map(len, batches)) + 1, np.int64)
-    at = 0
-    for batch in batches:
-        np.add(batch.offsets[1:], offsets[at], out=offsets[at + 1 : at + 1 + len(batch)])
-        at += len(batch)
-    return batches[0].like(
-        np.concatenate([batch.start for batch in batches]),
-        np.concatenate([batch.end for batch in batches]),
-        offsets,
-        np.concatenate([batch.members for batch in batches]),
-    )
+def concat(batches: Iterable[Cliques]) -> Cliques:
+    """Join results into one, in the order given.
 
+    They may have different `labels`, as the batches of one pass and of a `Tracker` do. The `info`
+    of the result holds what they agree on. It is `complete` if each of them is, or if they are all
+    the batches of one `iter_cliques`.
 
-def pieces(batches: Iterable[CliqueArrays], members: int) -> Iterator[CliqueArrays]:
-    """The batches, cut into pieces of about that many members at most. None is empty."""
-    for batch in batches:
-        first = 0
-        while first < len(batch):
-            last = int(batch.offsets.searchsorted(batch.offsets[first] + members))
-            yield batch.slice(first, last)
-            first = last
+    Raises:
+        InputError: If their times are of different kinds, or only some have exclusive ends.
+
+    >>> import mlcliq
+    >>> cliques = concat(mlcliq.iter_cliques(mlcliq.example()))
+    >>> cliques.equals(mlcliq.maximal_cliques(mlcliq.example())), cliques.info["complete"]
+    (True, True)
+    """
+    if isinstance(batches, Cliques) or not isinstance(batches, Iterable):
+        raise InputError(f"concat takes a list of Cliques, and not one {type(batches).__name__}")
+    parts, guard = [], MemoryGuard()
+    for number, batch in enumerate(batches):
+        if not isinstance(batch, Cliques):
+            raise InputError(f"batch {number} is a {type(batch).__name__}, and not Cliques")
+        parts.append(batch._arrays)
+        guard.take(batch._arrays.nbytes)
+    return as_cliques(joined(parts))

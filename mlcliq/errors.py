@@ -29,9 +29,14 @@ def suggestion(word: str, known: Iterable[str]) -> str | None:
     return f"did you mean {' or '.join(map(names.__getitem__, close))}?" if close else None
 
 
+def plural(noun: str) -> str:
+    if noun.endswith("ty"):
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if noun.endswith("x") else f"{noun}s"
+
+
 def counted(number: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("ty") else f"{noun}s"
-    return f"{number:,} {noun if number == 1 else plural}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
 def roughly(number: float) -> str:

@@ -4,16 +4,16 @@
         min_size: Annotated[int | None, Option("Keep cliques of at least ...", count(0), 2, "N")]
 
 A function takes it as `**options: Unpack[BoundOptions]`, which editors and type checkers read.
-`takes_options` shows it to `help()`, a `Checked` holds its value, and the command makes its flag.
+`takes_options` shows it to `help()`, `checked` gives its value for a frozen dataclass to hold, and
+the command makes its flag.
 The command's help waits for this module, so numpy and pandas are imported late.
 """
 
-import copy
 import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast, get_args
+from typing import Any, NamedTuple, TypeVar, cast, get_args
 
 from .errors import InputError, suggestion, whole_number
 
@@ -46,34 +46,31 @@ def _defaults(options: type) -> dict[str, Any]:
     }
 
 
-class Checked:
-    """The options of the TypedDict `declaration`, checked, as attributes."""
-
-    declaration: ClassVar[type]
-
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        """Takes its own from `options`, which may hold others too."""
-        ours = declared(self.declaration)
-        self.given = [name for name in ours if options.get(name) is not None]
-        vars(self).update(_defaults(self.declaration))
-        for name in self.given:
-            setattr(self, name, ours[name].check(options[name], name))
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{self.declaration.__name__} has no option {name!r}")
-
-    def but(self, **changes: Any) -> Self:
-        """A copy with other values, which are in their checked form."""
-        other = copy.copy(self)
-        vars(other).update(changes)
-        return other
+def checked(declaration: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value to work with for each option of a TypedDict. `given` may hold others too."""
+    values = dict(_defaults(declaration))
+    for name, option in declared(declaration).items():
+        if given.get(name) is not None:
+            values[name] = option.check(given[name], name)
+    return values
 
 
 def takes_options(function: F) -> F:
     """Spell out a function's `**options` in its signature, and at `{options}` in its docstring."""
+    return _taking(function, {})
+
+
+def takes_options_except(**refusals: str | None) -> Callable[[F], F]:
+    """`takes_options`, for a function to which some usual options do not apply. Its signature
+    leaves them out. One that is given is refused with its message, or ignored if that is None."""
+    return lambda function: _taking(function, refusals)
+
+
+def _taking(function: F, refusals: Mapping[str, str | None]) -> F:
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
     options = declared(get_args(rest.annotation)[0])
+    options = {name: option for name, option in options.items() if name not in refusals}
     keywords = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
         for name, option in options.items()
@@ -82,6 +79,9 @@ def takes_options(function: F) -> F:
 
     @functools.wraps(function)
     def taking(*args: Any, **given: Any) -> Any:
+        for name, refusal in refusals.items():
+            if given.pop(name, None) is not None and refusal:
+                raise InputError(refusal)
         for name in given.keys() - signature.parameters.keys():
             hint = suggestion(name, signature.parameters) or "help() lists those that it takes"
             raise TypeError(

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
@@ -28,7 +29,7 @@ from .times import Clock, Duration
 log = logging.getLogger("mlcliq")
 
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +42,16 @@ class StreamArrays:
     clock: Clock
     half_open: bool
     max_degree: int
+    delta: Fraction | None = None  # in the unit of the clock; pickles before version 3 lack it
 
     @classmethod
-    def of(cls, links: Links, labels: np.ndarray, clock: Clock, half_open: bool) -> "StreamArrays":
+    def of(
+        cls, links: Links, labels: np.ndarray, clock: Clock, half_open: bool, delta: Fraction | None
+    ) -> "StreamArrays":
         links = links.frozen()
         degree = int(max_degree(*links, len(labels), int(half_open), LINKS_AT_ONCE))
-        return cls(links, instant_offsets(links.start), frozen(labels), clock, half_open, degree)
+        instants = instant_offsets(links.start)
+        return cls(links, instants, frozen(labels), clock, half_open, degree, delta)
 
     def __len__(self) -> int:
         return len(self.links.start)
@@ -57,7 +62,7 @@ class StreamArrays:
 
     def part(self, links: Links, clock: Clock) -> "StreamArrays":
         """The stream of some of the links, which may be cut short."""
-        return self.of(*drop_unused_nodes(links, self.labels), clock, self.half_open)
+        return self.of(*drop_unused_nodes(links, self.labels), clock, self.half_open, self.delta)
 
     def opens_instant(self, link: int) -> bool:
         """Whether a link is the first of those that start with it, or one past the last link."""
@@ -115,7 +120,7 @@ class LinkStream:
         >>> len(LinkStream.from_arrays([0, 3], [0, 3], ["a", "b"], ["b", "a"], delta=5))
         1
         """
-        reading = Reading(options)
+        reading = Reading.of(options)
         return from_rows(
             rows_from_arrays(start, end, u, v, reading), reading.delta, reading.half_open
         )
@@ -178,6 +183,11 @@ class LinkStream:
         if self._attributes is None:
             return pd.DataFrame(index=nodes)
         return self._attributes.take(self._attributes.index.get_indexer(nodes)).set_axis(nodes)
+
+    @property
+    def half_open(self) -> bool:
+        """Whether ends are exclusive."""
+        return self._arrays.half_open
 
     @property
     def max_degree(self) -> int:
@@ -282,7 +292,7 @@ def read(data: Any, **options: Unpack[ReadingOptions]) -> LinkStream:
        start  end  u  v
     0      0    9  a  b
     """
-    reading = Reading(options)
+    reading = Reading.of(options)
     return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
 
 
@@ -320,7 +330,7 @@ def from_rows(rows: Rows, delta: Duration | None, half_open: bool | None) -> Lin
 
 
 def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
-    start, end, clock = intervals(rows, delta)
+    start, end, clock, added = intervals(rows, delta)
     links, labels = Links(start, end, rows.u, rows.v), rows.labels
     empty = int(np.count_nonzero(start == end)) if half_open else 0
     if empty:
@@ -331,7 +341,7 @@ def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
     if rows.places is not None:
         links, _ = simplify(links_of_visits(links, rows.places, half_open))
         log.info("%s gave %s", counted(len(start), "visit"), counted(len(links.start), "link"))
-        return StreamArrays.of(*drop_unused_nodes(links, labels), clock, half_open)
+        return StreamArrays.of(*drop_unused_nodes(links, labels), clock, half_open, added)
     links, loops = simplify(links)
     if loops or empty:
         links, labels = drop_unused_nodes(links, labels)
@@ -344,4 +354,4 @@ def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
             counted(loops, "self-loop"),
             f"{merged:,}",
         )
-    return StreamArrays.of(links, labels, clock, half_open)
+    return StreamArrays.of(links, labels, clock, half_open, added)

@@ -88,6 +88,15 @@ class Clock:
             return self.decode(end) - self.decode(start)
         return (self if self.numeric else Clock("timedelta", self.digits)).decode(end - start)
 
+    def length(self, amount: Fraction) -> Any:
+        """A length of time in the user's unit, as a plain number or a Timedelta."""
+        if self.numeric:
+            is_whole = amount.denominator == 1 or amount > _EXACT_IN_FLOAT
+            return round(amount) if is_whole else float(amount)
+        digits = min(9, 3 * math.ceil(decimal_places(amount) / 3))
+        ticks = np.array([min(round(amount * 10**digits), MAX_TICK)])
+        return pd.Timedelta(ticks.view(f"m8[{UNITS[digits]}]")[0])
+
     def show(self, tick: int) -> str:
         """One time, for a message."""
         return str(self.decode(np.array([tick], np.int64))[0])
@@ -107,7 +116,7 @@ class Duration(NamedTuple):
     unit: Literal["number", "seconds", "share"]
 
     @classmethod
-    def parse(cls, value: DurationLike, name: str) -> "Duration":
+    def parse(cls, value: "DurationLike | Duration", name: str) -> "Duration":
         """Read the option `name`: 125, 0.1, "5min", "1h30min", "1%" or a timedelta."""
         duration = _parse_duration(value)
         if duration is None:
@@ -187,6 +196,8 @@ def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
 
 
 def _parse_duration(value: object) -> Duration | None:
+    if isinstance(value, Duration):
+        return value
     if isinstance(value, datetime.timedelta | np.timedelta64):
         try:
             exact = pd.Timedelta(value)

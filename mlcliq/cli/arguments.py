@@ -4,9 +4,11 @@ import argparse
 from typing import Any
 
 from .. import __version__
-from ..jobs.options import BoundOptions, JobOptions, SearchOptions, StreamingOption, ThreadsOption
+from ..engine.options import BoundOptions, SearchOptions, StreamingOption, ThreadsOption
+from ..jobs.options import JobOptions
 from ..options import declared
 from ..reading.options import ReadingOptions
+from .kinds import add_kinds
 from .parser import Files, Parser
 
 
@@ -42,39 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
     either = best.add_mutually_exclusive_group()
     either.add_argument("--largest", type=int, metavar="N", help="The N with the most nodes.")
     either.add_argument("--longest", type=int, metavar="N", help="The N that last longest.")
-    kin = find.add_argument_group("other kinds of group")
-    kin.add_argument(
-        "--snapshots",
-        action="store_true",
-        default=None,
-        help="Sets for as long as they are a maximal clique of the graph at every time.",
-    )
-    kin.add_argument(
-        "--isolated",
-        type=int,
-        metavar="C",
-        help="Cliques with fewer than C links out for a member.",
-    )
-    kin.add_argument(
-        "--isolation",
-        choices=["max", "avg"],
-        help="Whether that holds for each member, or on average (default: max).",
-    )
-    kin.add_argument(
-        "--plex",
-        type=int,
-        metavar="K",
-        help="Groups in which each member may lack K - 1 others (default --min-size: 2K + 1).",
-    )
-    older = find.add_argument_group("delta-cliques, as older tools define them")
-    older.add_argument(
-        "--gamma", metavar="G", help="Contacts, or weight, that a pair needs in every window."
-    )
-    older.add_argument(
-        "--convention",
-        choices=["viard", "himmel", "boekhout"],
-        help="Whose definition to follow (default with --gamma: viard).",
-    )
+    add_kinds(find)
 
     count = command("count", "count the maximal cliques, storing none")
     count.epilog = "Give --delta A,B,C for a row each."
@@ -82,6 +52,7 @@ def make_parser() -> argparse.ArgumentParser:
     count.add_argument("--json", action="store_true", help="Print one JSON object a line.")
     _add_bounds(count)
     _add_search(count)
+    add_kinds(count)
     guess = count.add_argument_group("estimates, for too many to count")
     guess.add_argument(
         "--estimate",

@@ -3,35 +3,28 @@
 import argparse
 import dataclasses
 import json
-import os
-from collections.abc import Iterator
-from time import perf_counter
+import re
 from typing import Any
 
-from ..errors import InputError, in_bytes, in_time, roughly
-from ..jobs.estimate_cliques import SECONDS
-from ..jobs.scan_deltas import Count, counts
+from ..errors import InputError, in_bytes, in_time, plural, roughly
+from ..search.estimating import SECONDS
+from ..search.scanning import Count, counts
 from .arguments import OPTIONS, given
 from .cluster import connect
+from .kinds import asked_kind
 
 _WIDTH = 10
 
 
 def run(args: argparse.Namespace) -> None:
-    options = given(args, *OPTIONS)
+    kind, options = asked_kind(args), given(args, *OPTIONS, "streaming")
     deltas = [d.strip() for d in options.pop("delta").split(",")] if "delta" in options else [None]
     seconds = SECONDS if args.estimate and args.seconds is None else args.seconds
     if seconds is None and args.seed is not None:
         raise InputError("--seed is for estimates: give --estimate or --seconds too")
-    if seconds is not None and args.streaming:
-        raise InputError("an estimate needs the whole stream, and cannot be made with --streaming")
     with connect(args.scheduler) as executor:
         options["executor"] = executor
-        if args.streaming:
-            found = _in_one_pass(args.files, deltas, options)
-        else:
-            found = counts(args.files, deltas, options, seconds, args.seed)
-        for row, count in enumerate(found):
+        for row, count in enumerate(counts(args.files, deltas, kind, options, seconds, args.seed)):
             delta = "0" if count.delta is None else str(count.delta)
             if args.json:
                 fields = _fields(count, args.estimate)
@@ -39,22 +32,9 @@ def run(args: argparse.Namespace) -> None:
                 continue
             cells = {"delta": delta} | _cells(count, args.estimate)
             if row == 0:
-                print(*(name.rjust(_WIDTH) for name in cells))
+                groups = re.split("[ -]", plural(kind.noun))[-1]  # a column has room for one word
+                print(*(name.replace("cliques", groups).rjust(_WIDTH) for name in cells))
             print(*(cell.rjust(_WIDTH) for cell in cells.values()), flush=True)
-
-
-def _in_one_pass(files: list[str], deltas: list[Any], options: dict[str, Any]) -> Iterator[Count]:
-    """The seconds include the reading, which is done again for each delta."""
-    from ..jobs.one_pass import OnePass
-
-    jobs = [OnePass(files, options | {"delta": delta}) for delta in deltas]
-    for name in files if len(deltas) > 1 else ():
-        if name == "-" or not (os.path.isfile(name) or os.path.isdir(name)):
-            raise InputError(f"{name} can be read only once: with --streaming, give one --delta")
-    for delta in deltas:
-        began = perf_counter()
-        summary = jobs.pop(0).count()
-        yield Count(delta, summary, None, perf_counter() - began)
 
 
 def _fields(count: Count, as_estimate: bool) -> dict[str, Any]:

@@ -1,28 +1,44 @@
-"""Tasks in a run whose time is reversed, for cliques in order of end.
+"""The search of a run whose time is reversed, for cliques in order of end.
 
-The kernel meets the latest end first. The paths of such a task count the instants from the other
-side, and keep the order within each. So the task searches a few instants at a time, from the back
-of the run, and turns each group round. A group that outgrows a batch is dropped, and tried again
-with fewer instants; a single instant needs no turning, and can be paused anywhere.
+With time reversed, the kernel finds cliques in decreasing order of end. So a task searches a group
+of instants at a time, starting from the back of the run, and reverses the cliques of each group.
+Its paths number the instants from the back too, and keep the order within each instant.
+
+A group that outgrows a batch is dropped, and tried again with fewer instants. A single instant
+needs no reversing, and so can be paused anywhere.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..kernels.cliques.mirror import mirror_cliques
 from ..kernels.state import Batch
+from .finder import Finder
+from .query import Query
 from .runs import Run
 from .tally import Tally
-from .tasks import Outcome, Task, TreePath, builder_of, perform
+from .tasks import Outcome, Task, TreePath, builder_of
 
 _FIRST_GROUP = 64  # links
 _GROWTH = 8  # of a group over the one before, at most
 _FULL = 0.5  # the share of its budget or room that a group aims at, and after which a task ends
 
 
-def perform_backward(task: Task) -> Outcome:
-    """`perform`, for a run that is `backward`."""
+@dataclass(frozen=True)
+class Backward(Finder):
+    """Lets another finder list the groups of a run that is `backward`."""
+
+    forward: Finder
+
+    def load(self, query: Query, nodes: int) -> None:
+        self.forward.load(query, nodes)
+
+    def find(self, task: Task) -> Outcome:
+        return _find_backward(self.forward, task)
+
+
+def _find_backward(finder: Finder, task: Task) -> Outcome:
     builder = builder_of(task.source, task.query)
     run = builder.run
     at, links, spent = task.begin, _FIRST_GROUP, 0.0
@@ -34,7 +50,7 @@ def perform_backward(task: Task) -> Outcome:
             last = max(last, _instant(run, min(first + links, task.stop[0]))[0])
         shift = run.first + run.last - first - last
         begin, stop = (_shifted(path, shift) for path in (at, min((last,), task.stop)))
-        group = perform(Task(builder, task.query, begin, stop, task.budget, task.room))
+        group = finder.find(Task(builder, task.query, begin, stop, task.budget, task.room))
         share = _share(group, task) if group.reached == stop else 1.0
         spent += share
         if group.reached < stop and last > instant_last:
@@ -47,7 +63,7 @@ def perform_backward(task: Task) -> Outcome:
     tally = Tally(published=False)
     for group in done:
         tally.add(group.size_counts)
-    outcome = Outcome(
+    return Outcome(
         begin=task.begin,
         reached=at,
         widths=done[-1].widths,
@@ -57,11 +73,10 @@ def perform_backward(task: Task) -> Outcome:
         work=sum(group.work for group in done),
         batch=_mirrored([group.batch for group in done]),
     )
-    return replace(outcome, batch=task.store(outcome)) if task.store else outcome
 
 
 def _instant(run: Run, link: int) -> tuple[int, int]:
-    """The links that end with this one, as the stream numbers them."""
+    """The range of the links that have the same end as `link`, in the stream's numbers."""
     if link == run.last:
         return link, link
     start = run.links.start[run.cuts[0] : run.cuts[-1]]

@@ -25,7 +25,7 @@ from .query import Query, Tuning
 from .runs import cut_runs
 from .tasks import search_kernel, search_nothing
 
-# It leaves at once: tearing down the interpreter would take longer than loading the result.
+# The helper exits abruptly: tearing down the interpreter would take longer than loading the result.
 _PROGRAM = """
 import gc, os, sys
 gc.disable()

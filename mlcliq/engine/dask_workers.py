@@ -33,7 +33,7 @@ _ANY_SIZE = {"distributed.admin.large-graph-warning-threshold": 2**62}
 
 class DaskWorkers(RemoteWorkers):
     def __init__(self, client: Any, threads: int | None) -> None:
-        """`client` may be one of its executors. `threads` takes the place of counting."""
+        """`client` is a Client or its executor. If `threads` is given, workers are not counted."""
         self._placing: dict[str, Any] = {}
         if isinstance(client, Executor):
             client, self._placing = vars(client)["_client"], vars(client)["_kwargs"]

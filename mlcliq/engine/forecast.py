@@ -7,19 +7,21 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels import state
 from .building import Builder
-from .query import Query
-from .runs import Run
-from .sampling import Amounts, Request, Sample, Survey, sample, time_task
+from .request import SearchRequest
+from .runs import Run, shared_run_links
+from .sampling import Amounts, Sample, SampleRequest, Survey, sample, time_task
 from .tally import Tally
 from .tasks import Outcome, Task, TreePath
 from .workers import Workers
 
+_RUNS = 64  # a long stream is cut into about so many
 _FEWEST_RUNS = 3  # the first, and two to tell how much the others differ
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _LONGEST = 0.25  # seconds of probing in one request
@@ -77,7 +79,7 @@ class _Part:
 
     @property
     def unseen(self) -> float:
-        """If no probe found a clique: what they would say if one of their calls had been one."""
+        """If no probe found a clique: the estimate that one clique among their calls would give."""
         found_none = self.is_open and not self.probes["cliques"].any()
         return float(self.probes["calls"].mean()) / len(self.probes) if found_none else 0
 
@@ -98,15 +100,15 @@ class _Part:
 
 
 def _spread(count: int, random: np.random.Generator) -> np.ndarray:
-    """An order in which every place is as likely for each, and any stretch is spread evenly."""
+    """A random order of `range(count)` whose consecutive items lie evenly over that range."""
     order = np.argsort(np.arange(count) * _GOLDEN % 1)
     return (order + random.integers(max(1, count))) % max(1, count)
 
 
 def _range(cliques: float, variance: float, certain: float) -> tuple[float, float]:
-    """It reaches further up than down: probes that miss the heaviest calls give a low mean and a
-    small variance together. An error as large as the mean comes from one sample, and tells little.
-    """
+    """The 90% range of an estimate. It reaches further up than down, since probes that miss the
+    heaviest calls give both a low mean and a small variance. The relative error is capped at 1:
+    one that large comes from a single probe."""
     if (guessed := cliques - certain) <= 0:
         return certain, certain
     error = min(1.0, max(1e-3, math.sqrt(variance) / guessed))
@@ -125,19 +127,20 @@ def _stopping() -> Iterator[threading.Event]:
 
 
 class Forecast:
-    """The runs are visited in a random order, the first one first. One that is soon counted is
-    exact; in the others, probes go where they narrow the range most."""
+    """Samples the first run, and then the others in a random order. A run that is quick to count
+    is counted. The others are probed, each as often as that narrows the range."""
 
     def __init__(
         self,
-        runs: Sequence[Run],
-        query: Query,
+        request: SearchRequest,
         workers: Workers,
         begin: TreePath,
         seed: int,
         tick: Callable[[], None],
     ) -> None:
-        """`tick` is called at intervals while the workers are at it."""
+        """`tick` is called at intervals while tasks are running."""
+        query, self._finder = replace(request.query, listing=False), request.finder
+        runs = request.runs(shared_run_links(request.last, query, _RUNS))
         self.tally, self._tick = Tally(published=query.method != "auto"), tick  # of the counting
         self._query, self._workers, self._random = query, workers, np.random.default_rng(seed)
         firsts = ((run, max(begin, (run.first,))) for run in runs if begin < (run.last,))
@@ -161,7 +164,7 @@ class Forecast:
                 self._visited.append(part := self._waiting.pop())
                 budget = max(tuning.first_work, tuning.first_slot_work * part.run.slots)
                 budget = min(budget, tuning.remote_most_work)
-                # Probing is to take neither much of the time, nor much longer than the counting.
+                # Probe for a tenth of the run's share of the time, or twice as long as the count.
                 yield part, budget, min(seconds * part.links / self._links / 10, 2e-9 * budget)
 
         self._take(requests())
@@ -178,7 +181,7 @@ class Forecast:
                     return
                 yield part, 0, min(left, longest)
 
-        # Counting has made the probes of these void.
+        # These runs were counted further, so their earlier probes no longer apply.
         stale = [part for part in self._visited if not (part.survey or part.is_counted)]
         self._take((part, 0, min(seconds / len(stale) / 4, _LONGEST)) for part in stale)
         self._take(requests())
@@ -208,13 +211,13 @@ class Forecast:
             unseen += 2 * len(self._waiting) / len(self._visited)
         certain = sum(part.counted.cliques + part.surveyed.cliques for part in self._visited)
         low, high = _range(amounts.cliques, variance, certain)
-        # However little is known of the others, there are those of the visited runs.
+        # The cliques of the visited runs are a lower bound, whatever the other runs hold.
         visited = sum(part.total.cliques for part in self._visited)
         least, _ = _range(visited, sum(part.variance for part in self._visited), certain)
         return Totals(amounts, max(low, least), high + unseen, build_seconds)
 
     def _variance_among_runs(self) -> float:
-        """What comes of having the runs that were drawn stand for the others, link for link."""
+        """The variance that comes from scaling the visited runs up to all runs, by their links."""
         drawn = self._visited[1:]
         cliques, links = np.array([(part.total.cliques, part.links) for part in drawn], float).T
         odd = cliques - links * cliques.sum() / links.sum()
@@ -223,7 +226,7 @@ class Forecast:
         return few**2 * runs * len(self._waiting) * float(odd.var(ddof=1)) / len(drawn)
 
     def typical_tasks(self, count: int) -> list[tuple[Outcome, float]]:
-        """Short tasks that list from where the work lies, each with its seconds."""
+        """Run short listing tasks where most of the work is. Gives each outcome and its seconds."""
         places = [
             (part, place, times * work)
             for part, times in self._weighted()
@@ -241,7 +244,9 @@ class Forecast:
                 Task(self._source(part, stopped), query, place, part.stop, *sizes)
                 for part, place, _ in (places[i] for i in drawn)
             ]
-            futures = [self._workers.submit(time_task, task) for task in tasks]
+            futures = [
+                self._workers.submit(partial(time_task, self._finder), task) for task in tasks
+            ]
             waiting = set(futures)
             while waiting:
                 waiting -= self._finished(waiting)
@@ -269,7 +274,7 @@ class Forecast:
         return Builder(part.run, self._query, 1, stopped)
 
     def _take(self, requests: Iterator[tuple[_Part, int, float]]) -> None:
-        """Have the workers do the requests, each of which is made when one of them is free."""
+        """Run the requests. The next one is taken only when a worker is free."""
         running: dict[Future, _Part] = {}
 
         def collect() -> None:
@@ -283,8 +288,9 @@ class Forecast:
         with _stopping() as stopped:
             for part, budget, seconds in requests:
                 part.allotted += max(seconds, 1e-3)
-                asked = part.begin, budget, seconds, int(self._random.integers(2**63)), part.survey
-                request = Request(self._source(part, stopped), self._query, *asked)
+                source, seed = self._source(part, stopped), int(self._random.integers(2**63))
+                task = Task(source, self._query, part.begin, part.stop, budget, 0)
+                request = SampleRequest(self._finder, task, seconds, seed, part.survey)
                 running[self._workers.submit(sample, request)] = part
                 while len(running) >= self._workers.size:
                     collect()

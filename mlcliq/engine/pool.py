@@ -42,7 +42,7 @@ def _local(threads: int) -> Iterator[Workers]:
 
 
 def _size_of(executor: Executor) -> int:
-    """`Executor` has no way to ask. These are the names in mpi4py, and in Python and loky."""
+    """The number of workers. `Executor` lacks it; mpi4py, Python and loky have these attributes."""
     for name in ("num_workers", "_max_workers"):
         if size := getattr(executor, name, None):
             return size

@@ -1,12 +1,17 @@
 """What the engine is asked, and the sizes that it works in."""
 
-import hashlib
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
-from ..kernels.graph.small_blocks import Choices
+import numpy as np
 
-_TREE = "a4c9074dd353e8c2"
+from ..kernels.graph.small_blocks import Choices
+from ..times import MAX_TICK, Clock
+from .options import Searching
+
+ANY_SIZE = 2**31
 
 
 @dataclass(frozen=True)
@@ -54,12 +59,11 @@ class Tuning:
     def choices(self) -> Choices:
         return Choices(*(getattr(self, name) for name in Choices._fields))
 
-    def fingerprint(self) -> str:
-        """Changes with anything that may change which call a path names."""
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The sizes that decide which call a path names."""
         blocks = self.block_links, self.block_ratio, self.signatures, self.long_list
-        ways = *self.choices, self.sweep_from, self.square_to
-        shape = *blocks, *ways, _TREE
-        return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
+        return *blocks, *self.choices, self.sweep_from, self.square_to
 
 
 TUNING = Tuning()
@@ -87,9 +91,23 @@ class Query:
     tuning: Tuning
     floor: Floor = Floor()
 
+    @classmethod
+    def of(cls, options: Searching, shortest: Fraction, clock: Clock, half_open: bool) -> "Query":
+        """The query for a count. `shortest` is the least duration, in the unit of the clock."""
+        # With exclusive ends a clique must last one tick, or it holds no instant.
+        trim, floor = int(half_open), Floor()
+        if clock.kind == "float":  # its ticks cannot be trimmed
+            duration = np.float64(min(shortest, Fraction(np.finfo(float).max)))
+            floor = Floor(0, int(duration.view(np.int64)), inexact=True)
+        else:
+            trim = min(max(trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
+        min_size = min(max(2, options.min_size), ANY_SIZE)
+        max_size = min(options.max_size or ANY_SIZE, ANY_SIZE)
+        return cls(options.method, min_size, max_size, trim, False, TUNING, floor)
+
     @property
     def choices(self) -> Choices:
-        """The published methods keep to the lists."""
+        """How each block chooses its way to search. The published methods always use lists."""
         return (self.tuning if self.method == "auto" else _LISTS_ONLY).choices
 
     def needs_lists(self, nodes: int) -> bool:

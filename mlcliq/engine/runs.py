@@ -52,7 +52,7 @@ class Run:
         return self.last - self.first + int(self.loads.sum())
 
     def excerpt(self, first: int, last: int, trim: int) -> "Run":
-        """Just the blocks that own the links `first:last`, with a copy of their links, to send."""
+        """For a remote worker: the blocks that own the links `first:last`, with their links."""
         if self.backward:
             first, last = self.first + self.last - last, self.first + self.last - first
         low = int(np.searchsorted(self.cuts, first - self.shift, "right")) - 1
@@ -107,6 +107,6 @@ def cut_runs(
 
 
 def shared_run_links(links: int, query: Query, runs: int) -> int:
-    """The size for about so many runs of so many links, within the sizes that runs should have."""
+    """The links in each of about so many equal `runs`, kept within the tuning's limits."""
     tuning = query.tuning
     return max(tuning.run_links, min(tuning.coarse_run_links, links // runs))

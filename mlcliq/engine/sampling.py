@@ -9,12 +9,10 @@ import numpy as np
 from ..kernels import state
 from ..kernels.search.probes import GROWTH
 from .building import Builder
-from .query import Query
-from .runs import Run
-from .scratch import deepest
-from .tasks import Outcome, Task, TreePath, builder_of, new_probing, perform, walk
+from .finder import Finder
+from .tasks import Outcome, Task, TreePath, builder_of, new_probing
 
-_LARGE = 400  # candidates; more are a sign of a hub, and not of more cliques
+_LARGE = 400  # candidates; a link with more is at a hub, and need not have more cliques
 _SIZES = np.arange(_LARGE + 1.0)
 # How a link's cliques grow with its candidates varies, so each guess gets a share of the probes.
 _ODDS = np.array([_SIZES**0, _SIZES**1.5, _SIZES**3, np.exp(GROWTH * _SIZES)])
@@ -39,7 +37,7 @@ class Amounts(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """What a run holds at a glance, and the links below which it may hold more."""
+    """The cliques of a run that need no search, and the links whose search was left out."""
 
     found: Amounts
     links: np.ndarray  # as the run numbers them
@@ -47,16 +45,14 @@ class Survey(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
-    """Count from `begin` for `budget`; then probe the rest of the run for about `seconds`."""
+class SampleRequest:
+    """Count until the task's budget is spent; then probe the rest of it for about `seconds`."""
 
-    source: Run | Builder
-    query: Query
-    begin: TreePath
-    budget: int
+    finder: Finder
+    task: Task
     seconds: float
     seed: int
-    survey: Survey | None  # from `begin`, if an earlier request made it
+    survey: Survey | None  # of the task, if an earlier request made it
 
 
 class Sample(NamedTuple):
@@ -64,31 +60,29 @@ class Sample(NamedTuple):
     counted: Outcome | None
     survey: Survey | None  # from where the counting stopped; None if it finished
     probes: np.ndarray  # PROBE: each is an estimate of all that the survey left out
-    place: TreePath | None  # a typical call among those
+    place: TreePath | None  # a typical call among those that the probes made
 
 
-def sample(request: Request) -> Sample:
-    """Do a request. Like `perform`, this is what threads and executors are given."""
-    began, builder = time.perf_counter(), builder_of(request.source, request.query)
-    builder.graph()
-    build_seconds = time.perf_counter() - began
-    query, stop = replace(request.query, listing=False), (builder.run.last,)
-    task = Task(builder, query, request.begin, stop, request.budget, 0)
-    counted = perform(task) if request.budget else None
+def sample(request: SampleRequest) -> Sample:
+    """Carry out a request. Workers are given this function."""
+    began, finder, task = time.perf_counter(), request.finder, request.task
+    finder.build(builder := builder_of(task.source, task.query))
+    build_seconds, task = time.perf_counter() - began, replace(task, source=builder)
+    counted = finder.search(task) if task.budget else None
     survey, probes, place = None, np.empty(0, state.PROBE), None
     task = replace(task, begin=counted.reached if counted else task.begin)
-    if task.begin < stop:
-        survey = request.survey or _survey(builder, task)
+    if task.begin < task.stop:
+        survey = request.survey or _survey(finder, builder, task)
         if len(survey.links):
-            probes, place = _probe(builder, task, survey, request.seconds, request.seed)
+            probes, place = _probe(request, builder, task, survey)
     return Sample(build_seconds, counted, survey, probes, place)
 
 
-def _survey(builder: Builder, task: Task) -> Survey:
+def _survey(finder: Finder, builder: Builder, task: Task) -> Survey:
     probing, found = new_probing(builder.run.last - builder.run.first, 0, 0), Amounts()
     while task.begin < task.stop:
         builder.go_on()
-        outcome = perform(replace(task, budget=task.query.tuning.most_work), probing)
+        outcome = finder.search(replace(task, budget=task.query.tuning.most_work), probing)
         found = found.plus(Amounts.of(outcome.size_counts, outcome.work))
         task = replace(task, begin=outcome.reached)
     links = np.flatnonzero(probing.candidates).astype(np.int32)
@@ -96,7 +90,7 @@ def _survey(builder: Builder, task: Task) -> Survey:
 
 
 def _chances(survey: Survey, stuck: int) -> np.ndarray:
-    """For each link, of being the one that a probe goes below."""
+    """Each link's chance of being probed. `stuck` is the link in which the counting stopped."""
     sizes = np.minimum(survey.candidates, _LARGE)
     chances = (_SHARES / (_ODDS @ np.bincount(sizes, minlength=_LARGE + 1)) @ _ODDS)[sizes]
     chances[0] += _STUCK if survey.links[0] == stuck else 0
@@ -104,13 +98,14 @@ def _chances(survey: Survey, stuck: int) -> np.ndarray:
 
 
 def _probe(
-    builder: Builder, task: Task, survey: Survey, seconds: float, seed: int
+    request: SampleRequest, builder: Builder, task: Task, survey: Survey
 ) -> tuple[np.ndarray, TreePath | None]:
     """Batches of probes, each spread evenly over the links' chances, until the time is up."""
-    began, random, run = time.perf_counter(), np.random.default_rng(seed), builder.run
+    began, random, run = time.perf_counter(), np.random.default_rng(request.seed), builder.run
+    finder, seconds = request.finder, request.seconds
     chances = _chances(survey, task.begin[0] - run.first)
     bounds = np.cumsum(chances)[:-1]
-    probing = new_probing(0, deepest(run.largest), run.largest + builder.widest + 2)
+    probing = finder.probing(builder)
     # A probe's cliques are listed, and credited before the next call.
     task = replace(task, query=replace(task.query, listing=True), room=1)
     settings: dict[str, float] = {
@@ -135,7 +130,7 @@ def _probe(
                 "random": int(random.integers(1, 2**63)),
                 "calls": calls,
             }
-            ended = walk(task, probing._replace(probes=left), settings).state
+            ended = finder.walk(task, probing._replace(probes=left), settings).state
             left, calls = left[ended["probe"] :], float(ended["calls"])
             if ended["place_length"]:
                 link, *below = probing.place[: ended["place_length"]].tolist()
@@ -145,9 +140,9 @@ def _probe(
     return np.concatenate(batches), place
 
 
-def time_task(task: Task) -> tuple[Outcome, float]:
+def time_task(finder: Finder, task: Task) -> tuple[Outcome, float]:
     """Do a task twice. The second time has no run to build, and no fresh memory to touch."""
     task = replace(task, source=builder_of(task.source, task.query))
-    perform(task)
+    finder.find(task)
     began = time.perf_counter()
-    return perform(task), time.perf_counter() - began
+    return finder.find(task), time.perf_counter() - began

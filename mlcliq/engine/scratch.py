@@ -44,7 +44,8 @@ class _Scratch(threading.local):
     def array(
         self, name: str, size: int, dtype: DTypeLike, fresh: Callable[..., np.ndarray] = np.zeros
     ) -> np.ndarray:
-        """This thread's array of that name, with `size` items: `fresh` ones, or what it left."""
+        """This thread's array of that name, cut to `size` items. It holds what its last user left
+        in it; `fresh` makes it if it is missing or too small."""
         array = self.arrays.get(name)
         if array is None or len(array) < size:
             self._held -= 0 if array is None else array.nbytes
@@ -74,7 +75,7 @@ def deepest(slots: int) -> int:
 
 
 def _width(vertices: int) -> int:
-    """The most words that a row for so many vertices takes: whole simd."""
+    """The most words that a row for so many vertices takes: a multiple of four, for SIMD."""
     return 4 * -(-vertices // 256)
 
 

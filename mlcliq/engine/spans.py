@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from .building import Builder
 from .tasks import Outcome, TreePath
 
-_GROWTH = 1.25  # of each piece over the last, so that light stretches are soon crossed
+_GROWTH = 1.25  # each piece is so much longer than the last, to cross light ranges quickly
 
 
 @dataclass(frozen=True)

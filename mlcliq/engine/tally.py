@@ -3,6 +3,11 @@
 import numpy as np
 
 
+def by_size(size_counts: np.ndarray) -> dict[int, int]:
+    """The counts of the sizes that occur."""
+    return {size: count for size, count in enumerate(size_counts.tolist()) if count}
+
+
 class Tally:
     """Adds up outcomes, in any order."""
 

@@ -2,15 +2,15 @@
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ..kernels import state
 from ..kernels.search.colouring import SLACK
 from ..kernels.search.instants import search_links, search_small_blocks
+from ..results.arrays import NO_BATCH
 from .building import Builder, nothing_built
 from .query import TUNING, Query
 from .runs import Run
@@ -19,8 +19,11 @@ from .scratch import Sizes, deepest, scratch
 TreePath = tuple[int, ...]
 """A place in the search: a link's number, then the child taken at each depth below it."""
 
+Settings = Mapping[str, float]
+"""Values for fields of the kernel's `STATE`, by name."""
+
 _FIELDS = state.STATE.names or ()
-_AMPLE = 2**62  # room for a whole block needs no check, which counts some links that are over
+_AMPLE = 2**62  # turns off the kernel's check of room, which overcounts, once a whole block fits
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,12 @@ class Outcome:
     leaves: int
     maximal_leaves: int
     work: int
-    batch: Any  # a Batch, what the task's `store` made of it, or None when counting
+    batch: state.Batch  # empty if the task only counted, or has stored it
+    file: str | None = None  # the name that the task's `store` gave it
+
+
+Store = Callable[[Outcome], str | None]
+"""Runs on the worker: writes an outcome's batch to a file, and gives that file's name."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Task:
     stop: TreePath
     budget: int
     room: int  # the most cliques to list
-    store: Callable[[Outcome], Any] | None = None  # runs on the worker, and replaces the batch
+    store: Store | None = None
 
     @property
     def run(self) -> Run:
@@ -65,7 +73,7 @@ def new_probing(links: int, depth: int, children: int) -> state.Probing:
     )
 
 
-_NO_PROBING = new_probing(0, 0, 0)
+NO_PROBING = new_probing(0, 0, 0)
 
 
 def search_kernel(lists: bool) -> Callable[..., None]:
@@ -75,7 +83,7 @@ def search_kernel(lists: bool) -> Callable[..., None]:
 def search_nothing(lists: bool) -> None:
     """Load the kernel of the search, or compile it, and no other."""
     query = Query("auto", 2, 2, 0, False, TUNING)
-    search = _new_search(query, (0,), (0,), 0, deepest(0), _NO_PROBING, {})
+    search = _new_walk(query, (0,), (0,), 0, deepest(0), NO_PROBING, {})
     search_kernel(lists)((*nothing_built(), *scratch.workspace(Sizes()), search))
 
 
@@ -86,20 +94,16 @@ def builder_of(source: Run | Builder, query: Query) -> Builder:
     return Builder(replace(source, links=source.links.frozen()), query, 1, threading.Event())
 
 
-def search_of(
-    task: Task, depth: int, probing: state.Probing = _NO_PROBING, **settings: Any
-) -> state.Walk:
-    """The cursor at the task's beginning, for paths and cliques of up to that `depth`."""
+def new_walk(task: Task, depth: int, probing: state.Probing, settings: Settings) -> state.Walk:
+    """A walk at the task's first path, with room for paths and groups of up to `depth` items."""
     begin, stop = ((path[0] - task.run.first, *path[1:]) for path in (task.begin, task.stop))
     settings = {"budget": task.budget, **settings}
-    return _new_search(task.query, begin, stop, task.room, depth, probing, settings)
+    return _new_walk(task.query, begin, stop, task.room, depth, probing, settings)
 
 
-def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.Walk:
-    """Call the kernel, with further `settings` for its state. The result is scratch memory.
-
-    A walk that meets a neighbourhood too large for this thread's room begins again with more.
-    """
+def walk_cliques(task: Task, probing: state.Probing, settings: Settings) -> state.Walk:
+    """Call the kernel for maximal cliques. If a neighbourhood does not fit in this thread's
+    workspace, the workspace grows and the task starts over."""
     builder, query = builder_of(task.source, task.query), task.query
     run, graph = builder.run, builder.graph()
     sizes = Sizes(len(graph.code), run.largest, 0, builder.widest, query.tuning.square_to)
@@ -107,23 +111,17 @@ def walk(task: Task, probing: state.Probing, settings: dict[str, Any]) -> state.
     while True:
         room = scratch.workspace(sizes._replace(near=min(near, run.largest)))
         near = scratch.sizes.near if scratch.sizes.near < run.largest else _AMPLE
-        search = search_of(task, deepest(run.largest), probing, near_room=near, **settings)
+        search = new_walk(task, deepest(run.largest), probing, {"near_room": near, **settings})
         search_kernel(query.needs_lists(run.nodes))((graph, builder.small, *room, search))
         if not search.state["cramped"]:
             return search
         near, probing.probes[:] = 4 * int(search.state["cramped"]), probes
 
 
-def perform(task: Task, survey: state.Probing | None = None) -> Outcome:
-    """Do a task, or only `survey` it. This plain function is what threads and executors get."""
-    mode = state.SURVEY if survey else state.SEARCH
-    return outcome_of(task, walk(task, survey or _NO_PROBING, {"mode": mode}))
-
-
 def outcome_of(task: Task, search: state.Walk) -> Outcome:
     paused = search.state["paused"]
     reached = search.path[:paused].tolist()
-    outcome = Outcome(
+    return Outcome(
         begin=task.begin,
         reached=(reached[0] + task.run.first, *reached[1:]) if paused else task.stop,
         widths=tuple(search.widths[:paused].tolist()),
@@ -131,19 +129,20 @@ def outcome_of(task: Task, search: state.Walk) -> Outcome:
         leaves=int(search.state["leaves"]),
         maximal_leaves=int(search.state["maximal_leaves"]),
         work=int(search.state["work"]),
-        batch=state.Batch.copied(search, search.state["listed"]) if task.query.listing else None,
+        batch=state.Batch.copied(search, search.state["listed"])
+        if task.query.listing
+        else NO_BATCH,
     )
-    return replace(outcome, batch=task.store(outcome)) if task.store else outcome
 
 
-def _new_search(
+def _new_walk(
     query: Query,
     begin: TreePath,
     stop: TreePath,
     room: int,
     depth: int,
     probing: state.Probing,
-    further: dict[str, Any],
+    further: Settings,
 ) -> state.Walk:
     tuning, min_size = query.tuning, max(query.min_size, query.floor.size)
     cliques = room if query.listing else 0
@@ -169,7 +168,7 @@ def _new_search(
         "stop_length": len(stop),
         **further,
     }
-    # Small arrays of two threads would be neighbours in memory, and contend for a line of cache.
+    # These come from scratch memory: small new arrays of two threads could share a cache line.
     record = scratch.array("state", 1, state.STATE)
     record[0] = tuple(map(settings.get, _FIELDS, itertools.repeat(0)))
     counters = scratch.array("counters", 3 * depth, np.int64)

@@ -13,7 +13,7 @@ _TOO_LONG = "an index of the links by node", "cut the stream into periods"
 
 
 def timeline_of(links: Links, nodes: int) -> Timeline:
-    """Without its memos: see `with_answers`."""
+    """Each node's links and each pair's, in order of time. A thread adds caches: `with_answers`."""
     count = len(links.start)
     check_memory(3 * count * LINK.itemsize, *_TOO_LONG)
     own = np.bincount(links.u, None, nodes) + np.bincount(links.v, None, nodes)
@@ -34,7 +34,7 @@ def timeline_of(links: Links, nodes: int) -> Timeline:
 
 
 def degrees_of(links: Links, timeline: Timeline) -> Degrees:
-    """Without a memo: see `with_latest`."""
+    """Each node's degree over time. A thread adds a cache: `with_latest`."""
     bounds = 2 * (timeline.offsets + np.arange(len(timeline.offsets)))
     check_memory(bounds[-1] * STEP.itemsize + 2 * links.end.nbytes, *_TOO_LONG)
     steps = np.empty(bounds[-1], STEP)
@@ -44,7 +44,7 @@ def degrees_of(links: Links, timeline: Timeline) -> Degrees:
 
 
 def with_answers(timeline: Timeline, tuning: Tuning) -> Timeline:
-    """The timeline with this thread's memos, which are emptied."""
+    """The timeline with this thread's caches of look-ups, which are emptied."""
     size = min(tuning.answers, 4 << len(timeline.pairs).bit_length())
     answers = scratch.array("answers", size, ANSWER)
     answers["pair"] = 0
@@ -54,7 +54,7 @@ def with_answers(timeline: Timeline, tuning: Tuning) -> Timeline:
 
 
 def with_latest(degrees: Degrees) -> Degrees:
-    """The degrees with this thread's memo, which is emptied."""
+    """The degrees with this thread's cache of look-ups, which is emptied."""
     latest = scratch.array("latest", len(degrees.first), np.int64)
     latest[:] = degrees.first
     return degrees._replace(latest=latest)

@@ -1,4 +1,4 @@
-"""Who does the tasks. `pool` chooses among these and a Dask cluster."""
+"""The workers that run tasks. `worker_pool` chooses among these and a Dask cluster."""
 
 import functools
 import hashlib
@@ -26,7 +26,7 @@ class Workers:
         return self._submit(function, task)
 
     def finished(self, futures: Collection[Future]) -> set[Future]:
-        """Those that are done, after a short wait for the first."""
+        """The futures that are done, after a short wait for the first one."""
         return threads.finished(futures)
 
 
@@ -47,7 +47,7 @@ def _at_once(function: Callable[[Any], Any], task: Any) -> Future:
 
 
 class RemoteWorkers(Workers):
-    """Those of the user's executor."""
+    """The workers of the user's executor."""
 
     remote = True
 
@@ -56,8 +56,8 @@ class RemoteWorkers(Workers):
 
 
 def _if_same_code(digest: str, function: Callable[[Any], Any], task: Any) -> Any:
-    """Runs on a worker. To another version a task's paths would mean other calls, and cliques would
-    be lost or repeated."""
+    """Runs on a worker, and refuses to if its code differs. In another version a path may name
+    another call, so cliques would be lost or repeated."""
     if digest != code_digest():
         raise InputError(f"a worker has other code than this process: {SAME_VERSION}")
     return function(task)

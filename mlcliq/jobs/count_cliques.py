@@ -4,14 +4,14 @@ from typing import Any, Unpack
 
 from ..cliques import Summary
 from ..options import takes_options
-from .one_pass import OnePass
-from .options import StreamingOptions
-from .search import Job
+from ..search.search import Search
+from ..search.sinks import count
+from .options import BatchOptions
 
 
 @takes_options
-def count_cliques(data: Any, **options: Unpack[StreamingOptions]) -> Summary:
-    """Count the maximal cliques by size, storing none. See `maximal_cliques`.
+def count_cliques(data: Any, **options: Unpack[BatchOptions]) -> Summary:
+    """Count the maximal cliques, or groups of another `kind`, by size, storing none.
 
     Args:
         data: A `LinkStream`, or anything that `read` takes.
@@ -21,4 +21,4 @@ def count_cliques(data: Any, **options: Unpack[StreamingOptions]) -> Summary:
     >>> count_cliques(links, columns="start,end,u,v").size_counts
     {2: 2, 3: 1}
     """
-    return (OnePass if options.get("streaming") else Job.on)(data, options).count()
+    return count(Search.of(data, options.get("kind"), options))

@@ -3,13 +3,11 @@
 from typing import Any, Unpack
 
 from ..cliques import Cliques
-from ..engine.refining import Isolated
-from ..engine.timeline import degrees_of, timeline_of
-from ..errors import required_count
-from ..kernels.relatives.isolation import Rule
-from ..options import one_of, takes_options
+from ..kinds import Isolated
+from ..options import takes_options
+from ..search.search import Search
+from ..search.sinks import collect
 from .options import JobOptions
-from .refined_search import RefinedSearch
 
 
 @takes_options
@@ -45,11 +43,4 @@ def isolated_cliques(
     0      0    9     2  (a, b)
     1      3    5     2  (b, c)
     """
-    c = required_count(c, "c", 1)
-    one_of("max", "avg")(kind, "kind")
-    # Each member of the maximal clique that is left out is a link out for all the others.
-    search = RefinedSearch(data, options, "isolated clique", shed=c - 1)
-    stream = search.stream
-    timeline = timeline_of(stream.links, len(stream.labels))
-    rule = Rule(min(c, stream.max_degree + 1), kind == "avg", search.job.query.min_size)
-    return search.collect(Isolated(timeline, degrees_of(stream.links, timeline), rule))
+    return collect(Search.of(data, Isolated(c, kind), options))

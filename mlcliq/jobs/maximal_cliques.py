@@ -3,9 +3,11 @@
 from typing import Any, Unpack
 
 from ..cliques import Cliques
+from ..kinds import Maximal
 from ..options import takes_options
+from ..search.search import Search
+from ..search.sinks import collect
 from .options import JobOptions
-from .search import Job
 
 
 @takes_options
@@ -37,4 +39,4 @@ def maximal_cliques(data: Any, **options: Unpack[JobOptions]) -> Cliques:
         A. Baudin, C. Magnien and L. Tabourier, "Faster maximal clique enumeration in large
         real-world link streams", Journal of Graph Algorithms and Applications 28(1), 2024.
     """
-    return Job.on(data, options).collect().public()
+    return collect(Search.of(data, Maximal(), options))

@@ -1,115 +1,48 @@
-"""The options of a search, each declared once; see `mlcliq.options`."""
+"""Which options each job takes."""
 
-from collections.abc import Mapping
-from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
-from ..errors import InputError
-from ..options import Checked, Option, count, duration, one_of, switch
-from ..reading.options import ProgressOption, ReadingOptions
+from ..engine.options import EngineOptions, LimitOption, OtherBounds, SearchOptions, StreamingOption
+from ..options import Option, count
+from ..reading.options import ReadingOptions
 
 if TYPE_CHECKING:
-    from ..times import DurationLike
-
-METHODS = ("auto", "pivot", "no-pivot")
+    from ..kinds.kind import Kind
 
 
-def _executor(executor: Any, name: str) -> Any:
-    if not (isinstance(executor, Executor) or hasattr(executor, "get_executor")):
-        raise InputError(
-            f"{name} must be a dask.distributed.Client or a concurrent.futures.Executor, "
-            f"not {type(executor).__name__}"
-        )
-    return executor
+def _kind(kind: Any, name: str) -> "Kind":
+    from ..kinds.kind import checked_kind
 
-
-class MinSizeOption(TypedDict, total=False):
-    min_size: Annotated[
-        int | None, Option("Keep the cliques with at least this many nodes.", count(0), 2, "N", int)
-    ]
-
-
-class OtherBounds(TypedDict, total=False):
-    max_size: Annotated[
-        int | None,
-        Option("Keep the cliques with at most this many nodes.", count(2), None, "N", int),
-    ]
-    min_duration: Annotated[
-        "DurationLike | None",
-        Option("Keep the cliques that last this long; given like delta.", duration, 0, "D"),
-    ]
-
-
-class BoundOptions(MinSizeOption, OtherBounds):
-    """They filter maximal cliques, and never cut one down."""
-
-
-class LimitOption(TypedDict, total=False):
-    limit: Annotated[int | None, Option("Stop after this many cliques.", count(0), None, "N", int)]
-
-
-class ThreadsOption(TypedDict, total=False):
-    threads: Annotated[
-        int | None,
-        Option("How many threads search; by default, one for each core.", count(1), None, "N", int),
-    ]
-
-
-class WorkerOptions(ThreadsOption, total=False):
-    executor: Annotated[
-        Any,
-        Option("A dask.distributed.Client or concurrent.futures.Executor to run on.", _executor),
-    ]
-
-
-class EngineOptions(WorkerOptions, total=False):
-    """Who searches, and how. The cliques are the same."""
-
-    method: Annotated[
-        str | None,
-        Option(
-            "auto, or pivot or no-pivot for the algorithm as published, which also gives its r.",
-            one_of(*METHODS),
-            "auto",
-            "M",
-        ),
-    ]
-
-
-class SearchOptions(BoundOptions, LimitOption, EngineOptions, ProgressOption):
-    """All that bears on the search of a stream."""
+    return checked_kind(kind)
 
 
 class JobOptions(ReadingOptions, SearchOptions):
     """All that `maximal_cliques` takes."""
 
 
-class StreamingOption(TypedDict, total=False):
-    streaming: Annotated[
-        bool | None,
+class KindOptions(TypedDict, total=False):
+    kind: Annotated[
+        "Kind | None",
         Option(
-            "Search in one pass, in memory for the links that are alive at once. The rows must be "
-            "in order of time, and the cliques come in order of end.",
-            switch,
-            False,
+            "The kind of group, such as mlcliq.kinds.Plex(2); by default, maximal cliques.", _kind
+        ),
+    ]
+    min_size: Annotated[
+        int | None,
+        Option(
+            "Keep the groups with at least this many nodes; by default 2, or 2k + 1 for plexes.",
+            count(0),
         ),
     ]
 
 
-class StreamingOptions(JobOptions, StreamingOption):
-    """The same, for jobs that do not hold their result."""
+class AnyKindSearchOptions(KindOptions, OtherBounds, EngineOptions):
+    """The search for all groups of some kind."""
 
 
-class UnlimitedOptions(ReadingOptions, BoundOptions, EngineOptions):
-    """The same, for jobs that speak of all cliques, and so take no `limit`."""
+class AnyKindOptions(ReadingOptions, AnyKindSearchOptions):
+    """The same, with the reading of its input."""
 
 
-class Searching(Checked):
-    declaration = SearchOptions
-
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        super().__init__(options)
-        if self.max_size is not None and self.max_size < self.min_size:
-            raise InputError(
-                f"max_size is {self.max_size}, which is less than min_size, {self.min_size}"
-            )
+class BatchOptions(AnyKindOptions, LimitOption, StreamingOption):
+    """All that `iter_cliques` and `count_cliques` take."""

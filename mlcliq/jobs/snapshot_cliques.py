@@ -3,11 +3,11 @@
 from typing import Any, Unpack
 
 from ..cliques import Cliques
-from ..engine.refining import Snapshots
-from ..engine.timeline import timeline_of
+from ..kinds import Snapshot
 from ..options import takes_options
+from ..search.search import Search
+from ..search.sinks import collect
 from .options import JobOptions
-from .refined_search import RefinedSearch
 
 
 @takes_options
@@ -36,5 +36,4 @@ def snapshot_cliques(data: Any, **options: Unpack[JobOptions]) -> Cliques:
     1      3    5     3  (a, b, c)
     2      5    9     2     (a, b)
     """
-    search = RefinedSearch(data, options, "snapshot clique")
-    return search.collect(Snapshots(timeline_of(search.stream.links, len(search.stream.labels))))
+    return collect(Search.of(data, Snapshot(), options))

@@ -1,29 +1,35 @@
 """`Tracker`: the search in one pass, driven by the caller."""
 
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
 
-from ..cliques import Cliques
+from ..cliques import Cliques, as_cliques
 from ..engine import query
-from ..engine.pool import worker_pool
+from ..engine.options import BoundOptions, EngineOptions
 from ..errors import InputError, counted
-from ..options import takes_options
+from ..kinds import Maximal
+from ..options import takes_options_except
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
+from ..reading.options import Reading, ReadingOptions
 from ..reading.parser_state import ParserState
+from ..search.mirrors import OneStretch, refuse_shares
+from ..search.search import Search
+from ..search.sinks import gathered
 from ..streaming.intake import Arrived, Intake
 from ..streaming.live import Live
 from ..streaming.saving import restored, saved
-from ..streaming.stretch import Mirror
-from ..system.space import MemoryGuard
-from .mirror_search import MirrorSearch, checked, like_of
-from .options import UnlimitedOptions
-from .search import collect
 
 PICKLE_VERSION = 1
 _FEW_LINKS = 2048  # with fewer, starting threads would take longer than the search
+_KIND = Maximal()
+
+
+class TrackerOptions(ReadingOptions, BoundOptions, EngineOptions):
+    """All that `Tracker` takes. It ignores `progress`."""
 
 
 class Tracker:
@@ -43,14 +49,15 @@ class Tracker:
     [Clique(nodes=('a', 'b', 'c'), start=2, end=6)]
     """
 
-    @takes_options
-    def __init__(self, **options: Unpack[UnlimitedOptions]) -> None:
+    @takes_options_except(progress=None)
+    def __init__(self, **options: Unpack[TrackerOptions]) -> None:
         """
         Args:
             {options}
         """
         self._options: dict[str, Any] = dict(options)
-        self._searching, reading = checked(options)
+        self._searching, reading = _KIND.options(options), Reading.of(options)
+        refuse_shares(self._searching, reading)
         if reading.missing is not None:  # it may have been an iterator
             self._options["missing"] = reading.missing
         self._live = Live(Intake(reading, ParserState(in_batches=True)))
@@ -164,13 +171,7 @@ class Tracker:
     def _cliques(self, live: Live, arrived: list[Arrived], last: bool) -> Cliques:
         stretch, options = live.step(arrived, last), self._searching
         if len(stretch.links.u) < _FEW_LINKS and options.executor is None:
-            options = options.but(threads=1)
-        search, mirror = MirrorSearch(options, live.intake.parser_state), Mirror.of(stretch, True)
-        with (
-            worker_pool(options.threads, options.executor) as workers,
-            closing(search.outcomes([mirror], workers)) as outcomes,
-        ):
-            found = (search.cliques(outcome) for outcome in outcomes)
-            return collect(
-                found, like_of(mirror), MemoryGuard("Keep fewer with min_size or min_duration")
-            ).public()
+            options = replace(options, threads=1)
+        source = OneStretch(stretch, _KIND, options, live.intake.options, live.intake.parser_state)
+        search = Search(source, _KIND, options)
+        return as_cliques(gathered(search, "Keep fewer with min_size or min_duration"))

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..cliques import CliqueArrays, Cliques, clique_arrays
+from ..cliques import Cliques, clique_arrays
 from ..errors import InputError
 from ..queries.nodes import find_nodes
+from ..results.arrays import CliqueArrays
 from ..stream import StreamArrays
 from ..times import Clock, Times, align, encode, refuse_rows
 from .axes import Ruler
@@ -84,7 +85,7 @@ def of_cliques(cliques: Cliques, stream: StreamArrays, ruler: Ruler) -> Groups:
         )
     arrays = clique_arrays(cliques)
     _check_clock(arrays.clock, ruler.clock, "cliques and the stream")
-    return Groups(_bands(arrays, stream, ruler), "clique", len(cliques))
+    return Groups(_bands(arrays, stream, ruler), arrays.info.noun, len(cliques))
 
 
 def of_communities(frame: pd.DataFrame, stream: StreamArrays, ruler: Ruler) -> Groups:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..cliques import Cliques, Summary, clique_arrays
-from ..errors import InputError
+from ..cliques import Cliques, Summary, clique_arrays, noun_of
+from ..errors import InputError, plural
+from ..results.info import CLIQUE
 from ..times import Duration
 from .axes import COLOURS, INK, SECONDS, Ruler, new_axes, round_step, say_empty
 
@@ -34,9 +35,10 @@ def sizes(cliques: Cliques | Summary, *, ax: "Axes | None" = None) -> "Axes":
         tally = np.bincount(checked(cliques).sizes)
         counts = {size: count for size, count in enumerate(tally.tolist()) if count}
     ax = new_axes() if ax is None else ax
-    ax.set(xlabel="nodes in the clique", ylabel="maximal cliques")
+    noun = noun_of(cliques)
+    ax.set(xlabel=f"nodes in the {noun}", ylabel=_in_full(noun))
     if not counts:
-        return say_empty(ax, "no cliques")
+        return say_empty(ax, f"no {plural(noun)}")
     extent = max(counts) - min(counts) + 1
     # With many sizes a bar is thinner than a pixel, and its edge keeps it in sight.
     bars = ax.bar(list(counts), list(counts.values()), color=_BLUE, edgecolor=_BLUE, linewidth=0.6)
@@ -62,12 +64,12 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
     >>> over_time(mlcliq.maximal_cliques(mlcliq.example())).get_ylabel().splitlines()
     ['cliques present', 'in each step of 5 min']
     """
-    checked(cliques)
+    groups = plural(noun_of(checked(cliques)))
     if not isinstance(bins, numbers.Integral) or not 1 <= bins <= 10_000:
         raise InputError(f"bins is {bins!r}, but it must be a whole number from 1 to 10,000")
     ax = new_axes((9, 3.6)) if ax is None else ax
     if len(cliques) == 0:
-        return say_empty(ax, "no cliques")
+        return say_empty(ax, f"no {groups}")
     arrays = clique_arrays(cliques)
     clock = arrays.clock
     ruler = Ruler.starting(clock, arrays.start)
@@ -92,7 +94,7 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
         ax.stairs(above, x(edges), baseline=below, fill=True, color=_SHADES[shade], label=label)
         below = above
     ax.legend(title="nodes", reverse=True, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    ax.set(xlim=x(edges[[0, -1]]), ylabel=f"cliques present\nin each step of {length}")
+    ax.set(xlim=x(edges[[0, -1]]), ylabel=f"{groups} present\nin each step of {length}")
     _count_axis(ax, below.max(), below.max())
     return ax
 
@@ -117,7 +119,8 @@ def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     if len({delta.unit == "share" for delta in deltas if delta.amount}) < 2:  # they compare
         scan = scan.iloc[sorted(range(len(scan)), key=lambda row: deltas[row].amount)]
     places, cliques = np.arange(len(scan)), scan["cliques"].to_numpy(float)
-    ax.plot(places, cliques, "o-", color=_BLUE, label="maximal cliques")
+    noun = scan.attrs.get("noun", CLIQUE)
+    ax.plot(places, cliques, "o-", color=_BLUE, label=_in_full(noun))
     counts = np.r_[cliques, scan["links"]]
     if "exact" in scan and (guessed := ~scan["exact"].to_numpy(bool)).any():
         low, high = (scan.get(side, scan["cliques"]).to_numpy(float) for side in ("low", "high"))
@@ -130,7 +133,7 @@ def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_xticks(ticks, [_spell(delta) for delta in scan["delta"].iloc[ticks].tolist()])
     top = ax.secondary_xaxis("top")
     top.set_xticks(ticks, ["?" if pd.isna(q) else f"{q:.0f}" for q in scan["max_size"].iloc[ticks]])
-    top.set_xlabel("nodes in the largest clique")
+    top.set_xlabel(f"nodes in the largest {noun}")
     ax.grid(axis="x", color=INK, alpha=0.12)
     ax.legend(frameon=False)
     _count_axis(ax, counts.min(), counts.max())
@@ -142,6 +145,10 @@ def checked(cliques: Cliques) -> Cliques:
         kind = type(cliques).__name__
         raise InputError(f"cliques is a {kind}: give what maximal_cliques returns")
     return cliques
+
+
+def _in_full(noun: str) -> str:
+    return "maximal cliques" if noun == CLIQUE else plural(noun)
 
 
 def _count_axis(ax: "Axes", least: float, most: float) -> None:

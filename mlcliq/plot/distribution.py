@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..cliques import Cliques, clique_arrays
-from ..errors import counted
+from ..errors import counted, plural
 from ..queries.cliques import lengths
 from .axes import COLOURS, INK, new_axes, say_empty
 from .charts import checked, class_name, size_classes
@@ -37,8 +37,9 @@ def durations(cliques: Cliques, *, ax: "Axes | None" = None) -> "Axes":
     unit = "" if clock.numeric and clock.unit != 1 else " (seconds)"
     ax.set(xlabel=f"duration{unit}", ylabel="probability density")
     length, sizes = length[length > 0], arrays.sizes[length > 0]
+    noun = arrays.info.noun
     if len(length) == 0:
-        return say_empty(ax, "no cliques that last")
+        return say_empty(ax, f"no {plural(noun)} that last")
 
     edges, step = _bins(length)
     scale = 1 if clock.kind == "float" else 10.0**clock.digits
@@ -50,10 +51,10 @@ def durations(cliques: Cliques, *, ax: "Axes | None" = None) -> "Axes":
         label = f"{class_name(least, most)} ({counts.sum():,})"
         points = middles[counts > 0], density[counts > 0]
         ax.loglog(*points, marker=marker, color=colour, label=label, markersize=4.5, linewidth=1)
-    ax.legend(title="nodes (cliques)", frameon=False, fontsize=9, title_fontsize=9)
+    ax.legend(title=f"nodes ({plural(noun)})", frameon=False, fontsize=9, title_fontsize=9)
     ax.spines[["top", "right"]].set_visible(False)
     if instants := len(arrays) - len(length):
-        title = f"Without {counted(instants, 'clique')} of a single instant"
+        title = f"Without {counted(instants, noun)} of a single instant"
         ax.set_title(title, loc="left", fontsize=9, color=INK)
     return ax
 

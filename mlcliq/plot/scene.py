@@ -10,6 +10,7 @@ import pandas as pd
 from ..cliques import Cliques
 from ..errors import InputError, counted, required_count
 from ..links import Links
+from ..options import switch
 from ..queries import display
 from ..queries.nodes import kinds_of, node_codes
 from ..stream import LinkStream, stream_arrays
@@ -112,8 +113,7 @@ def _fill(
     laid = stripes(bands, *frame, LANES)
     scene.overlaid = laid is None or sum(stripe.lane > 0 for stripe in laid) > _THIN
     scene.stripes = (stripes(bands, *frame, 1) if scene.overlaid else laid) or []
-    if links is None:
-        links = not hides(ties, scene.stripes, *frame)
+    links = not hides(ties, scene.stripes, *frame) if links is None else switch(links, "links")
     scene.links = longest(ties, max_links, scene.first, scene.last) if links else None
 
 

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..cliques import CliqueArrays, Cliques, clique_arrays
+from ..cliques import Cliques, clique_arrays
 from ..errors import InputError, counted
 from ..kernels.cliques.painting import paint
 from ..kernels.jit import frozen
 from ..queries.nodes import kinds_of
+from ..results.arrays import CliqueArrays
 from .axes import INK, Ruler, label_kinds, label_nodes, new_axes, say_empty
 from .bands import Memberships
 from .folding import Folding
@@ -63,7 +64,9 @@ def overview(
         raise InputError(f"cliques is a {kind}: give what maximal_cliques or communities returns")
     stays = None if isinstance(cliques, Cliques) else Memberships.of(cliques)
     arrays = clique_arrays(cliques) if stays is None else stays.arrays
-    noun, count = ("clique", len(arrays)) if stays is None else ("community", len(stays.names))
+    noun, count = (
+        (arrays.info.noun, len(arrays)) if stays is None else ("community", len(stays.names))
+    )
     labels = arrays.labels
     kinds = None if by is None else kinds_of(labels, by)
     ax = new_axes(overview_size(len(labels))) if ax is None else ax

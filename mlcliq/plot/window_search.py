@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.options import Searching
 from ..errors import InputError
-from ..jobs.options import Searching
-from ..jobs.search import Job
+from ..kinds import Maximal
+from ..search.search import Search
+from ..search.sinks import collect
 from ..stream import LinkStream, stream_arrays
 from ..times import Duration
 from .scene import Scene, compose
@@ -43,7 +45,7 @@ def window_scene(
     timed = arrays.timed
     meeting = links_to_draw(stream, start, end)
     options.setdefault("min_size", 2 if options.get("max_size") == 2 else 3)
-    searching = Searching(options)
+    searching = Searching.of(options)
     # A share is one of the whole stream.
     shortest = searching.min_duration.on(timed.clock, timed.start, timed.end, "min_duration")
 
@@ -51,8 +53,8 @@ def window_scene(
     part = stream
     if not meeting.all():
         part = LinkStream(arrays.part(arrays.links.take(meeting), timed.clock))
-    job = Job(part, searching.but(min_duration=Duration.of(shortest, timed.clock), limit=LIMIT))
-    cliques = job.collect().public()
+    options |= {"min_duration": Duration.of(shortest, timed.clock), "limit": LIMIT}
+    cliques = collect(Search.of(part, Maximal(), options))
     scene = compose(stream, cliques, start=start, end=end, by=by, links=links)
     if len(cliques) == LIMIT:
         scene.caption += f"\nThe search stopped after the first {LIMIT:,} cliques"

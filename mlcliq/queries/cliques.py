@@ -101,14 +101,20 @@ def positions(index: Any, count: int) -> np.ndarray:
     return np.flatnonzero(array)
 
 
+def number_sets(offsets: np.ndarray, sorted_members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number the distinct sets of nodes. Gives each clique's set, and each set's first clique."""
+    count = len(offsets) - 1
+    group, first = np.empty(count, np.int64), np.empty(count, np.int64)
+    table = np.full(1 << (2 * count).bit_length(), -1, np.int64)
+    return group, first[: number_groups(offsets, frozen(sorted_members), table, group, first)]
+
+
 def tally_groups(
     offsets: np.ndarray, sorted_members: np.ndarray, timed: Timed, period: Any
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """For each set of nodes, longest in all first: its first clique, and the columns about it."""
-    count = len(offsets) - 1
-    group, first = np.empty(count, np.int64), np.empty(count, np.int64)
-    table = np.full(1 << (2 * count).bit_length(), -1, np.int64)
-    groups = number_groups(offsets, frozen(sorted_members), table, group, first)
+    group, first = number_sets(offsets, sorted_members)
+    count, groups = len(group), len(first)
     meetings = np.bincount(group, minlength=groups)
     each = lengths(timed)
     total = np.zeros(groups, each.dtype)

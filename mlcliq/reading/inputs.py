@@ -8,6 +8,7 @@ import itertools
 import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,13 +47,15 @@ def rows_from_arrays(start: Any, end: Any, u: Any, v: Any, options: Reading) -> 
 
 def read_rows(data: Any, options: Reading) -> Rows:
     """Read a path, "-", a file object, several of those, or any data in memory."""
+    if isinstance(data, Rows):  # a scan of deltas reads its input once
+        return data
     source = open_input(data, FrameReader(options, ParserState()))
     with source.whole():
         for _ in source.steps():
             continue
         rows = source.take()
         if rows is None:
-            return rows_from_arrays([], [], [], [], Reading({}))
+            return rows_from_arrays([], [], [], [], Reading.of({}))
         return completed(rows, source.frames.left_out, options)
 
 
@@ -84,7 +87,7 @@ def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
     if are_snapshots(data):
         edges, wanted = snapshot_edges(data, wanted)
         return FrameInput(
-            [edges], FrameReader(frames.options.but(columns=wanted), frames.parser_state)
+            [edges], FrameReader(replace(frames.options, columns=wanted), frames.parser_state)
         )
     lazy = isinstance(data, Iterator) or type(data).__name__ == "RecordBatchReader"
     return FrameInput(as_parts(data, wanted), frames, pauses=prompt and lazy)

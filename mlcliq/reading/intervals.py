@@ -27,8 +27,8 @@ from .rows import Rows
 log = logging.getLogger("mlcliq")
 
 
-def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Clock]:
-    """Each row's start and end on one clock, with `delta` added.
+def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Clock, Fraction]:
+    """Each row's start and end with `delta` added, their clock, and `delta` in the clock's unit.
 
     A `delta` that is a share is rounded down to whole ticks, which changes no clique's nodes.
     """
@@ -41,7 +41,8 @@ def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Cloc
     if amount and start.clock.kind == "float":
         end = _float_sum(end, float(min(amount, Fraction(np.finfo(float).max))), "delta", place)
     elif amount:
-        _add(end.ticks, math.floor(amount * 10**end.clock.digits), "delta", place)
+        _add(end.ticks, ticks := math.floor(amount * 10**end.clock.digits), "delta", place)
+        amount = Fraction(ticks, 10**end.clock.digits)
     if amount:
         snap_to_starts(start, end, rows.epsilon)
 
@@ -49,7 +50,7 @@ def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Cloc
     if gridded and int(end.ticks.max()) - int(start.ticks.min()) > MAX_TICK:
         where = place(int(end.ticks.argmax()))
         raise InputError(f"{where}: the stream's length leaves the 64-bit range")
-    return start.ticks, end.ticks, start.clock
+    return start.ticks, end.ticks, start.clock, amount
 
 
 def snap_to_starts(

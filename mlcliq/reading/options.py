@@ -1,15 +1,16 @@
 """The options of reading, each declared once; see `mlcliq.options`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 from ..errors import InputError
-from ..options import Checked, Option, duration, switch
+from ..options import Option, checked, declared, duration, switch
 from .roles.wanted import Columns, Wanted
 
 if TYPE_CHECKING:
-    from ..times import DurationLike
+    from ..times import Duration, DurationLike
 
 POINT, COMMA = "1,234.5", "1.234,5"  # the values of `time_format` that say how numbers look
 UNIX = {"unix": 0, "unix-ms": 3, "unix-us": 6, "unix-ns": 9}  # and those with these decimal places
@@ -137,5 +138,21 @@ class ReadingOptions(ArrayOptions, TableOptions):
     """All that `read` takes."""
 
 
-class Reading(Checked):
-    declaration = ReadingOptions
+@dataclass(frozen=True)
+class Reading:
+    """The options of reading, checked."""
+
+    delta: "Duration | None"
+    half_open: bool | None
+    missing: list[Any] | None
+    skip_bad: bool
+    progress: bool | None
+    columns: Wanted
+    time_format: str | None
+    encoding: str | None
+    given: tuple[str, ...]  # the names of those that the user gave
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Reading":
+        given = tuple(name for name in declared(ReadingOptions) if options.get(name) is not None)
+        return cls(**checked(ReadingOptions, options), given=given)

@@ -16,10 +16,10 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from ..cliques import CliqueArrays, pieces
 from ..errors import InputError
 from ..kernels.text import records
 from ..kernels.text.formatting import Words
+from ..results.arrays import CliqueArrays, pieces
 from .node_spelling import as_json, node_list
 from .output_files import Sink
 from .spelling import BUFFER, PIECE, Buffer, times_of, words_of

@@ -19,7 +19,9 @@ from typing import BinaryIO, NoReturn
 
 import filelock
 
+from ..engine.tasks import TreePath
 from ..errors import InputError
+from ..kinds.kind import kind_from_json
 from .manifest import (
     JOURNAL,
     MANIFEST,
@@ -33,8 +35,6 @@ from .manifest import (
 from .output_files import move
 
 log = logging.getLogger("mlcliq")
-
-TreePath = tuple[int, ...]
 
 LOCK = "_mlcliq.lock"
 LATE_SECONDS = 60  # for which a shared disk may not show what a worker has written
@@ -215,6 +215,9 @@ def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
     if (found.stretch_rows is None) != (wanted.stretch_rows is None):
         how = "without" if found.stretch_rows is None else "with"
         raise InputError(f"{path} was begun {how} streaming (--streaming), and must go on so")
+    if (kind := found.options.get("kind")) != wanted.options.get("kind"):
+        begun = kind_from_json(kind or {"name": "Maximal"}) or kind
+        raise InputError(f"{path} was begun for another kind of group, {begun}")
     if found.input != wanted.input:
         raise _other_input(path)
     for name, value in wanted.options.items():

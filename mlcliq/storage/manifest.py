@@ -102,11 +102,10 @@ def read_journal(folder: Path) -> list[Piece]:
     return pieces
 
 
-def finished_parts(folder: str) -> list[Path]:
-    """The parts of a finished folder, in order."""
+def finished_manifest(folder: str) -> Manifest:
     manifest = read_manifest(Path(folder))
     if not manifest.finished:
         raise InputError(
             f"{folder} is unfinished: run the search again with resume=True or --resume"
         )
-    return [Path(folder, piece.file) for piece in manifest.pieces if piece.file]
+    return manifest

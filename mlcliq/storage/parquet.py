@@ -1,6 +1,5 @@
 """Cliques in Parquet: one file, or the parts of a folder."""
 
-import itertools
 import json
 import re
 import weakref
@@ -8,15 +7,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..cliques import CliqueArrays, pieces
 from ..errors import InputError, require
 from ..reading.values.nodes import sorted_codes
+from ..results.arrays import CliqueArrays, pieces
+from ..results.info import Info
 from ..times import UNITS, Clock, as_floats
+from .info_json import info_from_json, info_to_json
 from .node_spelling import as_json, from_json, node_list
 from .output_files import FileName, Sink, sink
 
@@ -27,7 +29,7 @@ VERSION = 1
 ROW_GROUP = 1 << 20  # members
 FLOAT_DIGITS = 6  # with more decimal places, a float cannot hold today's time in seconds
 
-_KEY = b"mlcliq"
+_KEY, _INFO_KEY = b"mlcliq", b"mlcliq.info"
 # Polars reads no offset but these, which have a name in the database of zones.
 _NAMED_OFFSET = re.compile(r"([-+](0\d|1[0-2])|\+1[34]):00")
 _all_names: dict[int, bool] = {}  # by the id of a living array of labels
@@ -40,17 +42,19 @@ def write_part(cliques: CliqueArrays, path: FileName) -> None:
 
 
 def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
-    """One batch or more, all with the clock and the `node_spelling` of the first."""
+    """One batch or more, all with the clock and the `node_spelling` of the first. The file gets
+    the info of the last, since only that one can say that the search is complete."""
     batches = iter(batches)
-    template = next(batches)
+    template = latest = next(batches)
     spelling = node_spelling(template.labels)
     schema = _schema(template, spelling)
     options = {"compression": "zstd", "write_page_checksum": True}
     with pq.ParquetWriter(file, schema, **options) as writer:
         try:
-            for group in _row_groups(itertools.chain([template], batches)):
+            for group in _row_groups(latest := batch for batch in chain([template], batches)):
                 table = pa.concat_tables(_table(cliques, schema, spelling) for cliques in group)
                 writer.write_table(table, len(table))
+            writer.add_key_value_metadata({_INFO_KEY: info_to_json(latest.info)})
         except BaseException:
             file.abandoned = True  # a footer would make what a pipe has received look complete
             raise
@@ -164,6 +168,7 @@ class _Part(NamedTuple):
     nodes: list[Any]
     clock: Clock
     half_open: bool
+    info: Info
 
 
 def read_parts(paths: Sequence[FileName]) -> CliqueArrays:
@@ -196,6 +201,7 @@ def _joined(parts: list[_Part]) -> CliqueArrays:
         labels,
         parts[0].clock,
         parts[0].half_open,
+        info=next((part.info for part in parts if part.info.kind), parts[0].info),
     )
 
 
@@ -214,7 +220,9 @@ def _read_part(source: Any, name: FileName) -> _Part:
             table = file.read()
             if len(table) != file.metadata.num_rows:
                 raise ValueError("rows are missing")
-            return _from_table(table, about)
+            stored = file.metadata.metadata.get(_INFO_KEY)
+            info = info_from_json(stored) if stored else Info(half_open=bool(about["half_open"]))
+            return _from_table(table, about, info)
     except (InputError, MemoryError):
         raise
     except FileNotFoundError:
@@ -224,7 +232,7 @@ def _read_part(source: Any, name: FileName) -> _Part:
         raise InputError(f"{name} is not a whole Parquet file of cliques: {cause}") from None
 
 
-def _from_table(table: Any, about: dict[str, Any]) -> _Part:
+def _from_table(table: Any, about: dict[str, Any], info: Info) -> _Part:
     import pyarrow.compute as pc
 
     if about["times"] not in ("integer", "decimal", "float", "datetime", "timedelta"):
@@ -243,7 +251,7 @@ def _from_table(table: Any, about: dict[str, Any]) -> _Part:
         nodes = [from_json(json.loads(node)) for node in nodes]
     time = pa.timestamp("s", about["offset"]) if "offset" in about else table["start"].type
     clock = replace(clock, zone=_zone_of(time))
-    return _Part(start, end, sizes, members, nodes, clock, bool(about["half_open"]))
+    return _Part(start, end, sizes, members, nodes, clock, bool(about["half_open"]), info)
 
 
 def _ticks(table: Any, side: str, clock: Clock) -> np.ndarray:

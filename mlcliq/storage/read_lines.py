@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from ..cliques import CliqueArrays
 from ..errors import InputError
 from ..reading.values.nodes import sorted_codes
+from ..results.arrays import CliqueArrays
 from ..times import MAX_TICK, Clock, Locator, encode
 from .node_spelling import from_bare_word, from_json
 from .write_lines import CSV_HEADER

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cliques import CliqueArrays
 from ..kernels.jit import frozen
 from ..kernels.text import formatting as kernels
+from ..results.arrays import CliqueArrays
 
 BUFFER = 1 << 20  # bytes
 PIECE = 1 << 17  # members that are formatted at a time

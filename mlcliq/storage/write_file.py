@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..cliques import CliqueArrays
+from ..results.arrays import CliqueArrays
 from ..system.space import DiskGuard
 from .output_files import FileName, check_output, folder_of, sink, warn_if_read_later
 

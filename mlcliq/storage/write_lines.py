@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..cliques import CliqueArrays, pieces
 from ..kernels.jit import frozen
 from ..kernels.text import formatting as kernels
+from ..results.arrays import CliqueArrays, pieces
 from ..times import MAX_TICK
 from .node_spelling import as_json, as_word, node_list
 from .output_files import Sink

@@ -154,7 +154,7 @@ class Intake:
 
     def _intervals(self, rows: Rows) -> tuple[np.ndarray, np.ndarray, Clock]:
         assert self.latest
-        start, end, clock = intervals(rows, self.delta)
+        start, end, clock, _ = intervals(rows, self.delta)
         self.epsilon = self.epsilon or rows.epsilon
         if clock.kind in ("decimal", "float") and (rows.summed or self.delta.amount):
             self.longest = max(self.longest, float(clock.durations(start, end).max()))

@@ -18,6 +18,7 @@ from tunings import tuned
 import mlcliq
 from mlcliq.cli import main
 from mlcliq.engine.pool import worker_pool
+from mlcliq.kinds import Delta, Isolated, Plex, Snapshot
 
 SMALL = {"coarse_run_links": 2000, "batch_cliques": 1500, "remote_least_work": 10**6}
 
@@ -47,6 +48,26 @@ def test_a_cluster_gives_what_threads_give(client, stream):
     assert arrays(listed) == arrays(mlcliq.maximal_cliques(stream))
     assert counted == mlcliq.count_cliques(stream, method="pivot")
     assert len(mlcliq.maximal_cliques(triples(25), executor=client, limit=10)) == 10
+
+
+@pytest.mark.parametrize(
+    "kind", [Snapshot(), Isolated(3, "avg"), Plex(2), Delta(2, "boekhout")], ids=repr
+)
+def test_every_kind_runs_on_a_cluster(kind, client, tmp_path):
+    contacts = [(t, u, v) for t, _, u, v in crowd(30, 4000, 300, 1)]
+    options = {"columns": "t,u,v", "delta": 15, "kind": kind}
+    right = mlcliq.concat(mlcliq.iter_cliques(contacts, **options))
+    assert len(right) > 100
+    with tuned(coarse_run_links=700):
+        options["executor"] = client
+        assert list(mlcliq.concat(mlcliq.iter_cliques(contacts, **options))) == list(right)
+        assert list(mlcliq.top_cliques(contacts, 5, **options)) == list(right.largest(5))
+        stored = mlcliq.write_cliques(contacts, tmp_path, **options)
+        assert stored == mlcliq.count_cliques(contacts, **options)
+        seconds = 60 if kind == Plex(2) else None
+        scan = mlcliq.scan_deltas(contacts, [options.pop("delta")], seconds=seconds, **options)
+    assert list(mlcliq.read_cliques(tmp_path)) == list(right)
+    assert stored.cliques == scan["cliques"][0] == len(right)
 
 
 def test_one_pass_over_a_dask_frame_on_a_cluster(client, stream, tmp_path):

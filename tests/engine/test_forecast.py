@@ -1,6 +1,7 @@
 """Estimates are unbiased. With no time to spend they depend on the seed alone."""
 
 import threading
+from dataclasses import replace
 
 import numba
 import numpy as np
@@ -11,9 +12,12 @@ from tunings import WAYS, tuned
 import mlcliq
 from mlcliq.engine import query, sampling
 from mlcliq.engine.building import Builder
-from mlcliq.engine.runs import cut_runs
-from mlcliq.jobs.search import Job
+from mlcliq.engine.forecast import Forecast
+from mlcliq.engine.tasks import Task
+from mlcliq.engine.workers import CallingThread
 from mlcliq.kernels.search import small_search, sweep_frame
+from mlcliq.kinds import Plex
+from mlcliq.search.search import Search
 
 COMPILED = not numba.config.DISABLE_JIT
 PROBES = 20_000 if COMPILED else 150
@@ -25,24 +29,14 @@ def assert_unbiased(estimates, right):
     assert abs(np.mean(estimates) - right) < 4 * error
 
 
-def probe(
-    stream,
-    monkeypatch,
-    probes=PROBES,
-    budget=0,
-    method="auto",
-    min_size=2,
-    max_size=999,
-    shortest=0,
-):
-    """Each probe's estimate of the cliques, and of their members."""
+def probe(stream, monkeypatch, probes=PROBES, budget=0, kind=None, shortest=0, **options):
+    """Each probe's estimate of the groups, and of their members."""
     monkeypatch.setattr(sampling, "_FIRST_PROBES", probes)
-    floor = query.Floor(duration=shortest)
-    asked = query.Query(method, min_size, max_size, 0, False, query.TUNING, floor)
-    arrays = mlcliq.stream.stream_arrays(stream)
-    (run,) = cut_runs(arrays.links, arrays.instants, len(stream.labels), asked, len(stream))
-    builder = Builder(run, asked, 1, threading.Event())
-    taken = sampling.sample(sampling.Request(builder, asked, (0,), budget, 0, 1, None))
+    request = Search.of(stream, kind, options).source.request
+    asked = replace(request.query, floor=query.Floor(duration=shortest))
+    (run,) = request.runs(len(stream))
+    task = Task(Builder(run, asked, 1, threading.Event()), asked, (0,), (run.last,), budget, 0)
+    taken = sampling.sample(sampling.SampleRequest(request.finder, task, 0, 1, None))
     known = taken.survey.found
     if budget:
         assert len(taken.counted.reached) > 1
@@ -70,6 +64,26 @@ def test_probes_are_unbiased(way, asked, bounds, monkeypatch):
     assert_unbiased(members, len(right.members))
 
 
+@pytest.mark.small
+@pytest.mark.parametrize(
+    ("k", "asked", "bounds"),
+    [
+        (2, {}, {}),
+        (3, {}, {}),
+        (2, {"budget": 30_000}, {}),
+        (2, {"min_size": 3, "max_size": 6}, {"min_size": 3, "max_size": 6}),
+        (2, {"shortest": 3}, {"min_duration": 3}),
+    ],
+)
+def test_probes_of_plexes_are_unbiased(k, asked, bounds, monkeypatch):
+    stream = stream_of(gathering(13 if COMPILED else 10, 0.3, seed=3))
+    right = mlcliq.maximal_plexes(stream, k, threads=1, **bounds)
+    with tuned(plex_cells=1):  # the probes start over with more room
+        plexes, members = probe(stream, monkeypatch, kind=Plex(k), **asked)
+    assert_unbiased(plexes, len(right))
+    assert_unbiased(members, len(right.members))
+
+
 @pytest.mark.parametrize("method", ["pivot", "no-pivot"])
 def test_probes_of_the_published_methods_are_unbiased(method, monkeypatch):
     stream = stream_of(gathering(14, 0.3, seed=4))
@@ -94,13 +108,12 @@ def test_some_runs_stand_for_all():
     stream = stream_of(crowd(25, 6000, 300, 20))
     right, found = mlcliq.count_cliques(stream).cliques, []
     with tuned(run_links=1, coarse_run_links=1, first_work=2000, first_slot_work=0):
-        job = Job.on(stream, {"threads": 1})
-        with job.workers() as workers:
-            for seed in range(200):
-                forecast = job.forecast(workers, (0,), seed)
-                forecast.visit(0)
-                assert not forecast.is_exact
-                found.append(forecast.totals())
+        request = Search.of(stream, None, {}).source.request
+        for seed in range(200):
+            forecast = Forecast(request, CallingThread(), (0,), seed, lambda: None)
+            forecast.visit(0)
+            assert not forecast.is_exact
+            found.append(forecast.totals())
     assert_unbiased([totals.amounts.cliques for totals in found], right)
     assert np.mean([totals.low <= right <= totals.high for totals in found]) > 0.85
 

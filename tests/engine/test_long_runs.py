@@ -14,7 +14,7 @@ from streams import crowd, stream_of, triples
 from tunings import tuned
 
 import mlcliq
-from mlcliq.engine import schedule
+from mlcliq.engine.finder import Finder
 
 
 def our_threads():
@@ -24,15 +24,15 @@ def our_threads():
 @pytest.fixture
 def outcomes(monkeypatch):
     """Every task's outcome, less its batch."""
-    done, perform = [], schedule.perform
+    done, find = [], Finder.find
 
-    def noting(task):
-        outcome = perform(task)
+    def noting(finder, task):
+        outcome = find(finder, task)
         done.append((outcome.work, int(outcome.size_counts.sum())))
         return outcome
 
     mlcliq.count_cliques(triples(2))
-    monkeypatch.setattr(schedule, "perform", noting)
+    monkeypatch.setattr(Finder, "find", noting)
     return done
 
 
@@ -40,7 +40,7 @@ def outcomes(monkeypatch):
 def test_a_limit_ends_an_endless_search(method, outcomes):
     assert mlcliq.maximal_cliques(triples(25), limit=10, method=method).sizes.tolist() == [25] * 10
     assert mlcliq.count_cliques(triples(25), limit=10, method=method).size_counts == {25: 10}
-    assert max(cliques for _, cliques in outcomes) == 10
+    assert max(cliques for _, cliques in outcomes) == 11  # one more tells that there are more
     assert our_threads() == []
 
 

@@ -18,12 +18,12 @@ from mlcliq.reading.options import Reading
 
 
 def read_rows(data, columns=None, time_format=None, **options):
-    reading = Reading({"columns": columns, "time_format": time_format, **options})
+    reading = Reading.of({"columns": columns, "time_format": time_format, **options})
     return inputs.read_rows(data, reading)
 
 
 def rows_from_arrays(start, end, u, v):
-    return inputs.rows_from_arrays(start, end, u, v, Reading({}))
+    return inputs.rows_from_arrays(start, end, u, v, Reading.of({}))
 
 
 def listed(found):

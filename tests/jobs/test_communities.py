@@ -14,7 +14,7 @@ from streams import link_lists, stream_of
 
 from mlcliq import InputError, LinkStream, communities
 from mlcliq.cli import main
-from mlcliq.jobs import communities as percolation
+from mlcliq.search import percolation
 
 
 def by_definition(links, k):

@@ -54,8 +54,8 @@ def test_an_executor_does_the_sampling():
 
 
 def test_a_count_that_is_cut_short_goes_into_the_estimate(monkeypatch):
-    monkeypatch.setattr("mlcliq.jobs.estimate_cliques._FASTEST", 0)
-    monkeypatch.setattr("mlcliq.jobs.estimate_cliques._OVERTIME", 0)
+    monkeypatch.setattr("mlcliq.search.estimating._FASTEST", 0)
+    monkeypatch.setattr("mlcliq.search.estimating._OVERTIME", 0)
     with tuned(first_work=1000, least_work=500_000, most_work=500_000):
         found = mlcliq.estimate_cliques(triples(12), 1, threads=2)
     assert not found.exact

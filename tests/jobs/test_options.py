@@ -9,7 +9,7 @@ from streams import stream_of
 
 import mlcliq
 from mlcliq.cli.arguments import make_parser
-from mlcliq.jobs.options import JobOptions
+from mlcliq.jobs.options import JobOptions, KindOptions
 from mlcliq.options import declared
 
 SEARCHES = [mlcliq.maximal_cliques, mlcliq.iter_cliques, mlcliq.count_cliques]
@@ -72,12 +72,56 @@ def test_reading_options_that_change_nothing_may_go_with_a_stream():
         mlcliq.count_cliques(stream, half_open=True)
 
 
-@pytest.mark.parametrize("job", [*SEARCHES, mlcliq.write_cliques, mlcliq.scan_deltas])
-def test_help_shows_every_option(job):
-    shown = " ".join(pydoc.render_doc(job).split())
-    for name, option in declared(JobOptions).items():
-        assert inspect.signature(job).parameters[name].default == option.default
-        assert f"{name}: {option.doc}" in shown
+@pytest.mark.parametrize(
+    ("job", "refused"),
+    [
+        *((job, None) for job in SEARCHES),
+        (mlcliq.write_cliques, "limit"),
+        (mlcliq.scan_deltas, "delta"),
+    ],
+)
+def test_help_shows_every_option_that_is_taken(job, refused):
+    shown, parameters = " ".join(pydoc.render_doc(job).split()), inspect.signature(job).parameters
+    options = declared(JobOptions) | ({} if job is SEARCHES[0] else declared(KindOptions))
+    assert options.keys() - parameters.keys() == {refused} - {None}
+    for name in options.keys() - {refused}:
+        assert parameters[name].default == options[name].default
+        assert f"{name}: {options[name].doc}" in shown
+
+
+def test_an_option_that_a_signature_leaves_out_is_still_known(tmp_path):
+    stream = stream_of([(0, 1, 0, 1)])
+    assert mlcliq.write_cliques(stream, tmp_path / "a", limit=None).cliques == 1
+    with pytest.raises(mlcliq.InputError, match="takes no limit"):
+        mlcliq.write_cliques(stream, tmp_path / "b", limit=0)
+    assert "progress" not in inspect.signature(mlcliq.Tracker).parameters
+    assert len(mlcliq.Tracker(progress=True).close()) == 0
+
+
+def test_the_defaults_of_a_signature_can_be_passed():
+    parameters = list(inspect.signature(mlcliq.count_cliques).parameters.values())[1:]
+    options = {parameter.name: parameter.default for parameter in parameters}
+    del options["columns"], options["skip_bad"]  # a stream takes no reading option
+    plexes = mlcliq.count_cliques(mlcliq.example(), **options | {"kind": mlcliq.kinds.Plex(2)})
+    assert plexes.cliques == len(mlcliq.maximal_plexes(mlcliq.example(), 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("streaming", mlcliq.count_cliques),
+        ("streaming", mlcliq.iter_cliques),
+        ("streaming", lambda stream, **flag: mlcliq.write_cliques(stream, "f", **flag)),
+        ("resume", lambda stream, **flag: mlcliq.write_cliques(stream, "f", **flag)),
+        ("long", lambda stream, **flag: mlcliq.maximal_cliques(stream).to_frame(**flag)),
+        ("distinct", lambda stream, **flag: mlcliq.maximal_cliques(stream).largest(**flag)),
+        ("links", lambda stream, **flag: mlcliq.plot.diagram(stream, **flag)),
+    ],
+)
+def test_no_switch_takes_the_text_false_for_true(name, call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(mlcliq.InputError, match=f"{name} is the text 'false'"):
+        call(stream_of([(0, 1, 0, 1)]), **{name: "false"})
 
 
 def test_every_option_has_a_flag():

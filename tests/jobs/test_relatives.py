@@ -2,10 +2,9 @@
 
 import _thread
 import itertools
+import json
 import math
-import pickle
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import naive
@@ -13,6 +12,7 @@ import naive_relatives
 import networkx as nx
 import pytest
 from clocks import CLOCKS, timed_stream
+from executors import Pickling
 from hypothesis import given
 from hypothesis import strategies as st
 from streams import arrays, crowd, gathering, link_lists, stream_of, triples
@@ -22,7 +22,7 @@ import mlcliq
 from bench import workloads
 from mlcliq import isolated_cliques, maximal_plexes, snapshot_cliques
 from mlcliq.cli import main
-from mlcliq.engine import refining
+from mlcliq.engine.finder import Finder
 
 JOBS = {
     "snapshots": snapshot_cliques,
@@ -32,13 +32,6 @@ JOBS = {
 }
 each_job = pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
 kinds = st.sampled_from(["max", "avg"])
-
-
-class Pickling(ThreadPoolExecutor):
-    """Gives each task a copy of all that it needs, as a cluster does."""
-
-    def submit(self, *work):
-        return super().submit(*pickle.loads(pickle.dumps(work)))
 
 
 def lasting(links):
@@ -161,16 +154,16 @@ def test_the_cliques_at_a_time_are_those_of_its_snapshot():
 def test_snapshot_cliques_whose_first_two_members_are_hubs(links):
     """The search may give members in any order: here they are sorted."""
     elsewhere = [(50 + 2 * i, 51 + 2 * i, hub, 20 + hub) for i in range(99) for hub in (0, 1)]
-    perform = refining.perform
+    search = Finder.search
 
-    def sorting(task):
-        outcome = perform(task)
+    def sorting(finder, task):
+        outcome = search(finder, task)
         for first, last in itertools.pairwise(outcome.batch.offsets):
             outcome.batch.members[first:last].sort()
         return outcome
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(refining, "perform", sorting)
+        patch.setattr(Finder, "search", sorting)
         found = naive.listed(snapshot_cliques(stream_of(links + elsewhere), threads=1))
     assert found[: -len(elsewhere)] == naive_relatives.snapshot_cliques(links)
 
@@ -309,7 +302,7 @@ def test_progress(job, capsys):
         ("--plex 2 --limit 2", partial(maximal_plexes, k=2, limit=2)),
     ],
 )
-def test_the_command(flags, job, tmp_path):
+def test_the_command(flags, job, tmp_path, capsys):
     stream, source, output = (
         stream_of(crowd(9, 150, 12, 6)),
         tmp_path / "in.csv",
@@ -318,24 +311,25 @@ def test_the_command(flags, job, tmp_path):
     stream.to_frame().to_csv(source, index=False)
     assert main(["find", str(source), "-o", str(output), *flags.split()]) == 0
     assert naive.listed(mlcliq.read_cliques(output)) == naive.listed(job(stream)) != []
+    assert main(["count", str(source), "--json", *flags.split()]) == 0
+    assert json.loads(capsys.readouterr().out)["cliques"] == len(job(stream))
 
 
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
         ("--snapshots --plex 2", "--snapshots cannot be used with --plex"),
-        ("--largest 3 --isolated 2", "--largest cannot be used with --isolated"),
         ("--plex 2 --gamma 2", "--plex cannot be used with --gamma"),
-        ("--plex 2 --method pivot", "--plex cannot be used with --method"),
+        ("--plex 2 --method pivot", "plexes take no method (--method), since"),
         ("--isolation avg", "--isolation needs --isolated"),
         ("--isolated 0", "c is 0"),
         ("--plex 0", "k is 0"),
-        ("--snapshots --streaming", "--snapshots needs the whole stream"),
-        ("--plex 2 -o folder/", "--plex cannot be used with a folder"),
+        ("--snapshots --streaming", "snapshot cliques need the whole stream, since"),
     ],
 )
-def test_flags_that_do_not_go_together(flags, words, capsys):
-    assert main(["find", "links.txt", *flags.split()]) == 2
+@pytest.mark.parametrize("command", ["find", "count"])
+def test_flags_that_do_not_go_together(command, flags, words, capsys):
+    assert main([command, "links.txt", *flags.split()]) == 2
     assert words in capsys.readouterr().err
 
 

@@ -9,8 +9,7 @@ from streams import link_lists, stream_of, triples
 
 import mlcliq
 from mlcliq import InputError
-from mlcliq.jobs import scan_deltas as scan
-from mlcliq.jobs.search import Job
+from mlcliq.search import scanning
 
 CONTACTS = pd.DataFrame({"t": [4, 2, 0], "u": ["a", "b", "a"], "v": ["c", "c", "b"]})
 
@@ -60,7 +59,7 @@ def test_deltas_are_checked_before_the_file_is_opened(tmp_path, deltas, options,
 
 def test_a_missing_unit_is_refused_before_the_first_search():
     with pytest.raises(InputError, match="give it a unit"):
-        next(scan.counts(mlcliq.example(), ["1min", 5], {}, None))
+        next(scanning.counts(mlcliq.example(), ["1min", 5], mlcliq.kinds.Maximal(), {}, None))
 
 
 def test_a_stream_takes_no_reading_options():
@@ -114,14 +113,14 @@ def test_with_time_enough_a_scan_is_as_without_seconds():
 
 
 def test_an_interrupt_keeps_the_finished_rows(monkeypatch, caplog):
-    count = Job.count
+    count = scanning.count
 
-    def interrupted(job):
-        if job.stream.max_degree > 2:
+    def interrupted(search):
+        if search.source.max_degree > 2:
             raise KeyboardInterrupt
-        return count(job)
+        return count(search)
 
-    monkeypatch.setattr(Job, "count", interrupted)
+    monkeypatch.setattr(scanning, "count", interrupted)
     assert mlcliq.scan_deltas(growing_room(3), [0, 1, 99, 0])["delta"].tolist() == [0, 1]
     assert "only 2 of its 4 deltas" in caplog.text
     with pytest.raises(KeyboardInterrupt):

@@ -77,7 +77,7 @@ def test_an_interrupted_search_leaves_no_trace(monkeypatch):
     tracker = Tracker(columns="t,u,v", delta=1)
     tracker.add([(0, "a", "b")])
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr("mlcliq.engine.backward.perform", interrupt)
+        patch.setattr("mlcliq.engine.finder.Finder.walk", interrupt)
         tracker.add([(5, "a", "b")])
     assert naive.listed(tracker.add([(4, "a", "b")])) == [(0, 1, ("a", "b"))]
 

@@ -14,7 +14,7 @@ from tunings import tuned
 import mlcliq
 from mlcliq.cli import main
 from mlcliq.engine.forecast import Forecast
-from mlcliq.jobs import watch
+from mlcliq.search import watch
 
 Usage = namedtuple("Usage", "total used free")
 

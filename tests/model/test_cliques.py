@@ -9,8 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from streams import link_lists
 
-from mlcliq import Clique, Cliques
-from mlcliq.cliques import clique_arrays, concatenate
+from mlcliq import Clique, Cliques, concat
 from mlcliq.times import Clock
 
 LINKS = [(0, 9, "a", "b"), (2, 6, "a", "c"), (3, 7, "b", "c"), (8, 12, "b", "d")]
@@ -41,7 +40,7 @@ def test_slices_are_those_of_a_list(links, first, last, step):
     part = cliques[first:last:step]
     assert list(part) == list(cliques)[first:last:step]
     assert (part.offsets[0], part.offsets[-1]) == (0, len(part.members))
-    assert list(concatenate([*map(clique_arrays, (part, cliques, part))]).public()) == [
+    assert list(concat([part, cliques, part])) == [
         *part,
         *cliques,
         *part,

@@ -12,10 +12,14 @@ LAYERS = [
     ["__init__"],
     ["plot"],
     ["jobs"],
+    ["search"],
     ["storage"],
+    ["kinds"],
     ["stream", "cliques"],
     ["streaming"],
-    ["engine", "reading", "queries"],
+    ["engine"],
+    ["results"],
+    ["reading", "queries"],
     ["options"],
     ["links", "times"],
     ["kernels", "system"],
@@ -41,7 +45,9 @@ def imports():
 
 def test_imports_run_one_way():
     upward = {(ours, theirs) for ours, theirs in imports() if DEPTH[theirs] <= DEPTH[ours]}
-    assert upward == {("cliques", "storage")}  # Cliques.write, when it is called
+    assert upward - {("kinds", "kinds")} == {
+        ("cliques", "storage")
+    }  # Cliques.write, when it is called
 
 
 def test_kernels_import_nothing_else_of_the_package():

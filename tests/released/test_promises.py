@@ -23,6 +23,8 @@ FOLDER_LINKS = [
     (3, 4, "c", "d e"),
     (8, 9, "a", "c"),
 ]
+# These never did anything, so signatures leave them out. tests/jobs/test_options.py passes them.
+UNLISTED = {"write_cliques": {"limit"}, "scan_deltas": {"delta"}, "Tracker": {"progress"}}
 
 
 def released(part):
@@ -60,7 +62,8 @@ def test_a_name_takes_the_arguments_that_it_took(name, released):
         return {name for name, _, needed in parameters if needed}
 
     assert positional(today)[: len(positional(released))] == positional(released)
-    assert {parameter[0] for parameter in today} >= {parameter[0] for parameter in released}
+    unlisted = {parameter[0] for parameter in released} - {parameter[0] for parameter in today}
+    assert unlisted <= UNLISTED.get(name, set())
     assert required(today) <= required(released)
 
 

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from results import FILES, make
 
 from mlcliq import InputError, read_cliques, write_cliques
-from mlcliq.cliques import clique_arrays
+from mlcliq.cliques import as_cliques, clique_arrays
 from mlcliq.storage import parquet, spelling
 from mlcliq.storage import write_lines as lines
 from mlcliq.storage.write_file import write_batches
@@ -307,7 +307,7 @@ def test_parts_agree_and_join(tmp_path):
         parquet.write_part(clique_arrays(part), path)
     schemas = [pq.read_schema(path) for path in paths]
     assert all(schema.equals(schemas[0], check_metadata=True) for schema in schemas)
-    assert typed(parquet.read_parts(paths).public()) == typed(cliques)
+    assert typed(as_cliques(parquet.read_parts(paths))) == typed(cliques)
     assert len(pd.read_parquet(tmp_path)) == len(cliques)
     parquet.write_part(clique_arrays(make()), paths[2])
     with pytest.raises(InputError, match=r"2\.parquet does not belong"):

@@ -14,7 +14,7 @@ from tunings import tuned
 
 import mlcliq
 from mlcliq import InputError, count_cliques, read_cliques, write_cliques
-from mlcliq.jobs import write_cliques as job
+from mlcliq.search import folders
 
 FRAME = pd.DataFrame(in_time(crowd(30, 1500, 60, 5)), columns=LINKS)
 SMALL = {"stretch_rows": 200, "batch_cliques": 60}
@@ -30,7 +30,7 @@ def write(data, folder, sizes=SMALL, **options):
 
 
 def break_off(folder, monkeypatch, after=12):
-    written, usual = [], job._write
+    written, usual = [], folders._write
 
     def failing(*arguments):
         if len(written) == after:
@@ -39,7 +39,7 @@ def break_off(folder, monkeypatch, after=12):
         return written[-1]
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(job, "_write", failing)
+        patch.setattr(folders, "_write", failing)
         write(FRAME, folder)
     return written
 

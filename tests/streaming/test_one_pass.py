@@ -28,8 +28,9 @@ from streams import crowd, link_lists, stream_of, triples
 from tunings import cuts, shapes, tuned
 
 from mlcliq import InputError, count_cliques, iter_cliques
-from mlcliq.engine import schedule
-from mlcliq.jobs.one_pass import OnePass
+from mlcliq.engine.finder import Finder
+from mlcliq.search import sinks
+from mlcliq.search.search import Search
 from mlcliq.streaming import open_links
 
 fewer = settings(max_examples=max(10, settings().max_examples // 3))
@@ -220,28 +221,28 @@ def test_a_link_that_is_renewed_for_ever_takes_no_memory():
 
 
 def test_counts_and_the_numbers_of_links_pass_32_bits():
-    job = OnePass(itertools.islice(endless(), 2), {})
-    job.search.links = 2**32 - 1000
-    job.search.tally.add(np.array([0, 0, 2**32]))
+    search = Search.of(itertools.islice(endless(), 2), None, {"streaming": True})
+    search.source._requested = 2**32 - 1000
+    search.tally.add(np.array([0, 0, 2**32]))
     with tuned(run_links=100):
-        found = naive.listed(itertools.chain(*(batch.public() for batch in job.batches())))
+        found = naive.listed(itertools.chain(*sinks.iterate(search)))
     assert found == whole(list(itertools.islice(endless(), 2)))
-    assert job.summary().cliques == 2**32 + len(found)
+    assert sinks.summary_of(search, search.tally).cliques == 2**32 + len(found)
 
 
 def test_other_threads_search_while_the_input_is_read(monkeypatch):
-    steps, perform = [], schedule.perform
+    steps, find = [], Finder.find
 
     def parts():
         for part in itertools.islice(endless(), 40):
             steps.append(("read", threading.current_thread()))
             yield part
 
-    def noting(task):
+    def noting(finder, task):
         steps.append(("search", threading.current_thread()))
-        return perform(task)
+        return find(finder, task)
 
-    monkeypatch.setattr(schedule, "perform", noting)
+    monkeypatch.setattr(Finder, "find", noting)
     with tuned(stretch_rows=4000):
         count_cliques(parts(), streaming=True, threads=2)
     assert all((what == "read") == (who is threading.current_thread()) for what, who in steps)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..cliques.members import sort_by_insertion
 from ..graph.blocks import NEVER, lasts
-from ..jit import shared_step, step
+from ..jit import rare_step, shared_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..search.bitsets import ONE, bit, holds, place, put
 from ..search.cursor import is_brief
@@ -188,7 +188,7 @@ def time_joiners(calls: Calls, search: Walk, size: int) -> None:
             calls.until[before + joiner] = until
             end = min(calls.ends[before + new], calls.ends[before + joiner])
             end = calls.ends[here + joiner] = end_with(calls, search, size, lacked, joiner, end)
-            is_kept = lasts(end, root.now, state.trim) and not is_brief(state, root.now, end)
+            is_kept = lasts(end, root.now, state.trim)
         if not is_kept:
             drop(calls, size, joiner)
         state.work += 30 + 6 * root.words
@@ -213,6 +213,42 @@ def was_plex(calls: Calls, which: int) -> bool:
 
 
 @step
+def copy_open(calls: Calls, size: int) -> int:
+    """Copy a level's OPEN set into the next level, which is free. Returns which set that is."""
+    words, copy = calls.near.root.words, SETS * (size + 1) + OPEN
+    for word in range(words):
+        calls.sets[copy * words + word] = calls.sets[(copy - SETS) * words + word]
+    return copy
+
+
+@rare_step
+def may_reach_floor(calls: Calls, search: Walk, size: int) -> bool:
+    """Whether a call may hold a plex of the walk's `min_size` and duration, which can be above the
+    root's. It thins out only a copy of the candidates, so that no floor changes the tree."""
+    root, state, new = calls.near.root, search.state, as_int(calls.member[size - 1])
+    if is_brief(state, root.now, calls.ends[(size - 1) * root.vertices + new]):
+        return False
+    left, is_changed = copy_open(calls, size), True
+    while is_changed:
+        is_changed, vertex = False, next_vertex(calls, left, -1)
+        while vertex >= 0:
+            is_member = holds(calls.sets, SETS * size + MEMBERS, vertex, root.words)
+            end = calls.ends[size * root.vertices + vertex]
+            if (
+                shared(calls, left, vertex, vertex) <= state.min_size - root.k
+                or shared(calls, left, vertex, new) < state.min_size - 2 * root.k + 2
+                or (not is_member and is_brief(state, root.now, end))
+            ):
+                if is_member:
+                    return False
+                remove(calls, left, vertex)
+                is_changed = True
+            state.work += 4 + 2 * root.words
+            vertex = next_vertex(calls, left, vertex)
+    return True
+
+
+@step
 def open_call(calls: Calls, search: Walk, size: int) -> bool:
     """Make the level of the first `size` members. Returns whether a plex may start in it."""
     add_member(calls, size)
@@ -220,4 +256,7 @@ def open_call(calls: Calls, search: Walk, size: int) -> bool:
     if not thin_out(calls, size) or was_plex(calls, SETS * size + OPEN):
         return False
     time_joiners(calls, search, size)
-    return thin_out(calls, size)
+    if not thin_out(calls, size):
+        return False
+    has_floor = search.state.min_size > calls.near.root.min_size or search.state.shortest != 0
+    return not has_floor or may_reach_floor(calls, search, size)

@@ -11,11 +11,12 @@ import numpy as np
 
 from ..bare import bare
 from ..graph.blocks import lasts
-from ..jit import kernel, shared_step, step
+from ..jit import kernel, rare_step, shared_step, step
 from ..machine import as_int, popcount
 from ..search.bitsets import holds, put
 from ..search.cursor import HALT, SKIP, VISIT, enter, is_brief, report
-from ..state import Walk
+from ..search.probes import draw, goes_below, next_probe
+from ..state import PROBING, SEARCH, Walk
 from .degrees import Degrees, falls_below
 from .plex_calls import (
     BRANCHES,
@@ -24,15 +25,18 @@ from .plex_calls import (
     OPEN,
     SETS,
     Calls,
+    copy_open,
     list_lacked,
     next_vertex,
     open_call,
     remove,
+    shared,
     was_plex,
 )
-from .surroundings import current_link, fill_matrix, forget, gather, peel
+from .surroundings import current_link, fill_matrix, forget, gather, neighbours, peel
 from .timeline import Timeline, last_started, rank
 
+GROWTH = 0.25  # what each candidate adds to the logarithm of a branch's odds in a probe
 PARTNERS = BRANCHES  # of level 0, which has none: the nodes of the owner's new links
 
 
@@ -131,6 +135,17 @@ def report_if_maximal(calls: Calls, search: Walk, size: int) -> None:
         report(search, size, end)
 
 
+@rare_step
+def draw_branch(calls: Calls, search: Walk, size: int) -> None:
+    """Let a probe draw one branch, by how many candidates each has among its neighbours."""
+    left, vertex = copy_open(calls, size), -1
+    for child in range(search.widths[size]):
+        vertex = next_vertex(calls, SETS * size + BRANCHES, vertex)
+        search.probing.odds[child] = GROWTH * shared(calls, left, vertex, vertex)
+        remove(calls, left, vertex)
+    draw(search, size, search.widths[size])
+
+
 @step
 def search_calls(calls: Calls, search: Walk, verdict: int) -> int:
     """Search from the owner alone, which the cursor has entered with `verdict`."""
@@ -144,6 +159,8 @@ def search_calls(calls: Calls, search: Walk, verdict: int) -> int:
                 report_if_maximal(calls, search, size)
             if size < search.state.max_size:
                 search.widths[size] = choose_branches(calls, search, size)
+            if search.state.mode == PROBING:
+                draw_branch(calls, search, size)
 
         verdict = SKIP
         while verdict == SKIP:  # move on to the next branch, of this call or of one above it
@@ -170,7 +187,7 @@ def open_root(calls: Calls, degrees: Degrees, search: Walk) -> bool:
     for vertex in range(root.vertices):
         node = as_int(near.node[vertex])
         end = calls.ends[vertex] = falls_below(degrees, node, root.min_size - root.k, root.now)
-        if not lasts(end, root.now, state.trim) or is_brief(state, root.now, end):
+        if not lasts(end, root.now, state.trim):
             continue
         put(calls.sets, OPEN, vertex, root.words)
         put(calls.sets, JOINERS, vertex, root.words)
@@ -178,6 +195,8 @@ def open_root(calls: Calls, degrees: Degrees, search: Walk) -> bool:
         start = current_link(calls.timeline, root, root.owner, node)[0]
         if is_busier and vertex <= root.close and start == root.now:
             put(calls.sets, PARTNERS, vertex, root.words)
+    if is_brief(state, root.now, calls.ends[0]):
+        return False
     return holds(calls.sets, OPEN, 0, root.words) and meet(calls, OPEN, PARTNERS) > 0
 
 
@@ -201,27 +220,47 @@ def has_room(root: Any) -> bool:
     return not root.cramped
 
 
+@rare_step
+def is_searched(calls: Calls, search: Walk) -> bool:
+    """For a survey, a probe or a raised floor: whether to search below the owner in hand."""
+    root, state = calls.near.root, search.state
+    degree = neighbours(calls.timeline, calls.near, root.owner, 0)
+    state.work += 50 + 10 * degree
+    if degree < state.min_size - root.k:
+        return False
+    return bool(state.mode == SEARCH) or goes_below(search, degree)
+
+
+@step
+def search_owner(calls: Calls, degrees: Degrees, search: Walk, verdict: int) -> int:
+    timeline, near, root, state = calls.timeline, calls.near, calls.near.root, search.state
+    if (state.mode != SEARCH or state.min_size > root.min_size) and not is_searched(calls, search):
+        return verdict
+    is_hopeful = gather(timeline, near, state) and peel(timeline, near, state)
+    if is_hopeful and has_room(root) and open_root(calls, degrees, search):
+        fill_matrix(timeline, near, state)
+        verdict = search_calls(calls, search, verdict)
+    forget(near)
+    return verdict
+
+
 @kernel
 def search_plexes(arrays: tuple[tuple[np.ndarray, ...], Calls, Degrees, Walk]) -> None:
     """Search from `begin` until `stop`, a full batch or the end of the budget, as `walk_links`
     does. The first argument is a run's own links."""
     (start, _, u, v), calls, degrees, search = bare(arrays)
-    timeline, near, root = calls.timeline, calls.near, calls.near.root
-    for own in range(search.begin[0], min(search.stop[0] + 1, len(arrays[0][0]))):
+    timeline, root, state, links = calls.timeline, calls.near.root, search.state, len(arrays[0][0])
+    own = search.probing.probes[0].link if state.mode == PROBING else search.begin[0]
+    while own <= search.stop[0] and own < links:
         owner, partner = as_int(u[own]), as_int(v[own])
         if rank(timeline, owner) > rank(timeline, partner):
             owner, partner = partner, owner
-        if not leads(timeline, owner, partner, start[own]):
-            continue
-        verdict = enter(search, 0, own)
-        if verdict == HALT:
-            return
-        root.now = search.state.now = start[own]
-        root.owner = owner
-        is_hopeful = gather(timeline, near, search.state) and peel(timeline, near, search.state)
-        if is_hopeful and has_room(root) and open_root(calls, degrees, search):
-            fill_matrix(timeline, near, search.state)
-            verdict = search_calls(calls, search, verdict)
-        forget(near)
-        if verdict == HALT or root.cramped:
-            return
+        if leads(timeline, owner, partner, start[own]):
+            verdict = enter(search, 0, own)
+            if verdict == HALT:
+                return
+            root.now = state.now = start[own]
+            root.owner = owner
+            if search_owner(calls, degrees, search, verdict) == HALT or root.cramped:
+                return
+        own = next_probe(search, links) if state.mode == PROBING else own + 1

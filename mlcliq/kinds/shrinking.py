@@ -1,12 +1,12 @@
 """Boekhout and Takes's last step: cliques shrink to their contacts, and those within others go."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..cliques import CliqueArrays, pieces
 from ..kernels.cliques.boekhout_convention import Around, Pairs, find_outlasting, shrink_cliques
 from ..links import Links, stable_order
+from ..results.arrays import CliqueArrays, pieces
 
 PIECE = 1 << 14  # members between two chances for Ctrl-C
 
@@ -21,15 +21,19 @@ class Shrinker:
         self._pairs = _pairs(contacts, links, nodes)
         self._around = _around(links, nodes)
 
-    def shrunk(self, batches: Iterable[CliqueArrays]) -> Iterator[tuple[CliqueArrays, int]]:
-        """What remains of the cliques, each time with a tick before which no later one starts."""
-        for piece in pieces(batches, PIECE):
-            first = self._instants[self._instants.searchsorted(piece.start - self._window)]
+    def first_contacts(self, start: np.ndarray) -> np.ndarray:
+        """The first time of any contact within the first window, for cliques with these starts."""
+        return self._instants[self._instants.searchsorted(start - self._window)]
+
+    def shrunk(self, cliques: CliqueArrays) -> Iterator[CliqueArrays]:
+        """What remains of the cliques, a piece at a time."""
+        for piece in pieces([cliques], PIECE):
+            first = self.first_contacts(piece.start)
             last = self._instants[self._instants.searchsorted(piece.end, "right") - 1]
-            floor, kept = int(first[-1]), np.empty(len(piece), bool)
+            kept = np.empty(len(piece), bool)
             nodes = (piece.offsets, piece.members)
             shrink_cliques(self._pairs, self._around, *nodes, self._window, first, last, kept)
-            yield piece.like(first, last, *nodes).where(kept), floor
+            yield piece.like(first, last, *nodes).where(kept)
 
 
 def _bounds(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:

@@ -7,14 +7,16 @@ lasted twice as long.
 
 import logging
 import time
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..engine.forecast import Forecast, Totals
+from ..engine.request import SearchRequest
 from ..engine.sampling import Amounts
+from ..engine.schedule import Schedule
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome
-from ..errors import in_bytes, in_time, roughly
+from ..engine.workers import Workers
+from ..errors import in_bytes, in_time, plural, roughly
 from ..system.space import MemoryGuard, SpaceGuard
 
 log = logging.getLogger("mlcliq")
@@ -34,26 +36,34 @@ _ADVICE = (
 
 
 def _volume(amounts: Amounts) -> float:
-    """What the bytes of cliques go by: their times and offset take as much as six members."""
+    """The memory of cliques, in members: a clique's times and offset take as much as six."""
     return amounts.members + 6 * amounts.cliques
 
 
-class Watch:
-    """Is shown each outcome as it comes in, and None at intervals when none does."""
+class Outlook(NamedTuple):
+    """What a source needs to show the progress of a search; see `Search.running`."""
 
-    def __init__(
-        self,
-        bar: Any,
-        tally: Tally,
-        links: tuple[int, int],
-        forecast: Callable[[], Forecast] | None,
-        limit: int | None,
-        guard: SpaceGuard | None,
-    ) -> None:
-        """`links` is how many are done already, and of how many. `forecast` begins one of all that
-        is not done; without it the bar keeps to the links."""
-        self._bar, self._tally, self._limit, self._guard = bar, tally, limit, guard
-        self._forecast, (self._links_done, self._links) = forecast, links
+    tally: Tally
+    schedule: Schedule
+    workers: Workers
+    foreseen: bool
+    done: int
+    limit: int | None
+    guard: SpaceGuard | None
+
+
+class Watch:
+    """The `Observer` of the search of a whole stream."""
+
+    def __init__(self, bar: Any, request: SearchRequest, outlook: Outlook) -> None:
+        self._bar, self._request, self._links = bar, request, request.last
+        tally, self._schedule, self._workers, foreseen, self._links_done, limit, guard = outlook
+        self._groups = plural(request.template.info.noun)
+        # A forecast counts maximal cliques. For groups that are made out of those it tells the
+        # time that they all take, but not their number or their bytes.
+        if request.finder.refines:
+            foreseen, guard = foreseen and limit is None, None
+        self._tally, self._foreseen, self._limit, self._guard = tally, foreseen, limit, guard
         self._shown = float(self._links_done)
         self._resumed, self._work = tally.size_counts.copy(), 0  # work includes the building
         self._seconds, self._last_seen = 0.0, time.monotonic()  # without forecasts and pauses
@@ -66,17 +76,16 @@ class Watch:
         self._seconds, self._last_seen = self._seconds + min(now - self._last_seen, _PAUSE), now
         if outcome:
             links = outcome.reached[0] - outcome.begin[0]
-            self._tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
             self._work += outcome.work + _LINK_WORK * links
             self._links_done += links
-        if self._forecast and self._links_done < self._links and self._is_due():
-            self._look_ahead(self._forecast())
+        if self._foreseen and self._links_done < self._links and self._is_due():
+            self._look_ahead()
         if not self._bar.disable:
             self._show()
 
     @property
     def _done(self) -> Amounts:
-        """By this search, without what it resumes."""
+        """What this search has done, without the earlier one that it resumes."""
         return Amounts.of(self._tally.size_counts, self._work).plus(
             Amounts.of(self._resumed, 0), -1
         )
@@ -91,17 +100,19 @@ class Watch:
         return early or self._seconds > self._due
 
     def _seconds_left(self) -> float:
-        """At the pace of late, which includes that of whoever takes the cliques."""
+        """The seconds left at the recent pace, which includes the time that the sink takes."""
         since, work = self._marks[0]
         pace = (self._seconds - since) / max(1, self._work - work)
         return max(0, self._expected - self._work) * pace
 
     def _bytes_left(self, left: Amounts) -> float:
-        """At the rate so far; 0 while there is none."""
+        """The bytes still to come, at the rate so far; 0 while there is no rate yet."""
         done = _volume(self._done)
         return self._guard.used * _volume(left) / done if self._guard and done else 0
 
-    def _look_ahead(self, forecast: Forecast) -> None:
+    def _look_ahead(self) -> None:
+        begin = self._schedule.frontier
+        forecast = Forecast(self._request, self._workers, begin, hash(begin) % 2**32, lambda: None)
         forecast.visit(_GLANCE)
         left = self._expect(forecast.totals())
         seconds = max(0.5, min(60, self._seconds / 50))
@@ -128,7 +139,7 @@ class Watch:
 
     def _judge(self, totals: Totals) -> None:
         left, guard, troubles = totals.amounts, self._guard, []
-        cliques = roughly(self._done.cliques + left.cliques)
+        groups = f"{roughly(self._done.cliques + left.cliques)} {self._groups}"
         if (seconds := self._seconds_left()) > TOO_LONG:
             troubles.append(f"take about {in_time(seconds)}")
         if guard and (needed := self._bytes_left(left)) > (free := max(0, guard.free())):
@@ -137,19 +148,19 @@ class Watch:
             hopeless = needed * totals.low / left.cliques > FAR_TOO_LARGE * free
             if hopeless and isinstance(guard, MemoryGuard):
                 raise MemoryError(
-                    f"there are about {cliques} cliques, which would {troubles[-1]}. "
-                    + guard.advice
+                    f"there are about {groups}, which would {troubles[-1]}. " + guard.advice
                 )
         if troubles and not self._warned:
             self._warned = True
             self._bar.clear()
             trouble = " and ".join(troubles)
-            log.warning("this search of about %s cliques would %s. %s", cliques, trouble, _ADVICE)
+            sought = f"for {self._groups}" if self._request.finder.refines else f"of about {groups}"
+            log.warning("this search %s would %s. %s", sought, trouble, _ADVICE)
 
     def _show(self) -> None:
         cliques = int(self._tally.size_counts.sum())
         rate = self._done.cliques / max(self._seconds, 1e-3)
-        notes = [f"{cliques:,} cliques", f"{rate:,.0f}/s"]
+        notes = [f"{cliques:,} {self._groups}", f"{rate:,.0f}/s"]
         if (ratio := self._tally.leaf_ratio) is not None:
             notes.append(f"r={ratio:.3f}")
         share, of = self._links_done / max(1, self._links), " of links"

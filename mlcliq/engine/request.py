@@ -1,0 +1,52 @@
+"""What the engine is given to search."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..links import Links
+from ..results.arrays import CliqueArrays
+from .finder import Finder
+from .query import Query
+from .runs import Run, cut_runs
+from .tasks import Store, TreePath
+
+
+@dataclass(frozen=True)
+class SearchRequest:
+    """A search of some links: those of a whole stream, or of one stretch in a pass over it."""
+
+    links: Links
+    instants: np.ndarray
+    nodes: int
+    query: Query
+    finder: Finder
+    template: CliqueArrays  # an empty result with the labels and the clock of these links
+    carried: int = 0  # so many links at the front are only context: no clique is found from them
+    first: int = 0  # the number that the stream gives to the first of the other links
+    backward: bool = False  # whether time is reversed, and cliques are to come in order of end
+    following: int = 0  # about how many links later requests will bring
+    ranges: Sequence[tuple[TreePath, TreePath]] | None = None  # the paths to search, if not all
+    store: Callable[[Run], Store] | None = None  # makes the `store` for the tasks of a run
+
+    @property
+    def last(self) -> int:
+        """The number of the first link of the next request."""
+        return self.first + len(self.links.start) - self.carried
+
+    @property
+    def shared_links(self) -> int:
+        """How many links the workers can expect to share, in this request and later ones."""
+        return self.last - self.first + self.following
+
+    def listing(self) -> "SearchRequest":
+        return replace(self, query=replace(self.query, listing=True))
+
+    def runs(self, run_links: int) -> Iterator[Run]:
+        """The links cut into runs, which come in the stream's order and have its numbers."""
+        runs = cut_runs(self.links, self.instants, self.nodes, self.query, run_links, self.carried)
+        first = self.first
+        for run in reversed([*runs]) if self.backward else runs:
+            yield (run := replace(run, shift=first - run.first, backward=self.backward))
+            first = run.last

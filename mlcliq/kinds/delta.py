@@ -1,0 +1,218 @@
+"""Delta-cliques: the contacts become links before the search, and each clique's times are turned
+into those of its contacts after it."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..engine.options import Searching
+from ..engine.query import Floor, Query, Tuning
+from ..errors import InputError
+from ..kernels.state import Batch
+from ..links import Links, drop_unused_nodes, simplify, stable_order
+from ..options import one_of
+from ..reading.inputs import read_rows
+from ..reading.intervals import intervals, warn_of_no_delta
+from ..reading.options import Reading
+from ..reading.rows import Rows
+from ..reading.shapes.visits import contacts_of_sightings
+from ..results.arrays import NO_LABELS, no_cliques
+from ..stream import LinkStream, StreamArrays
+from ..times import MAX_TICK, Clock, Duration, as_floats, encode
+from .kind import Job, Kind, Prepared
+from .refining import Refiner
+from .shrinking import Shrinker, pair_keys
+
+CONVENTIONS = ("viard", "himmel", "boekhout")
+
+
+@dataclass(frozen=True)
+class Delta(Kind):
+    """The (delta, gamma)-cliques, as `delta_cliques` lists them. The data must be contacts, and the
+    option `delta` is the length of the window.
+
+    Args:
+        gamma: How many contacts, or how much weight, a pair needs in every window.
+        convention: "viard", "himmel" or "boekhout".
+    """
+
+    noun = "delta-clique"
+
+    gamma: float | str = 1
+    convention: str = "viard"
+
+    def __post_init__(self) -> None:
+        one_of(*CONVENTIONS)(self.convention, "convention")
+        object.__setattr__(self, "gamma", _plain_gamma(self.gamma))
+
+    def refusals(self) -> Mapping[Job, str]:
+        return {
+            "streaming": "its contacts are first sorted by pair",
+            "estimate": "they are made out of maximal cliques after the search",
+        }
+
+    def prepare(self, data: Any, reading: Reading, options: Searching) -> Prepared:
+        rows = _contacts(data, reading)
+        weight, enough = _weights(rows, Fraction(str(self.gamma)))
+        windows = _windows(rows, reading.delta or Duration.parse(0, "delta"), self.convention)
+        clock, length, times = windows.clock, windows.length, windows.contacts.start
+        shortest = options.min_duration.on(clock, times, times, "min_duration")
+        contacts, weight, labels = _by_pair(windows.contacts, weight, rows.labels)
+        links, _ = simplify(_runs(contacts, weight, enough, len(labels)), windows.step)
+        shrinker = None
+        if self.convention == "boekhout":
+            shrinker = Shrinker(contacts, links, len(labels), int(length * 10**clock.digits))
+        finder = _DeltaFinder(Query.of(options, shortest, clock, False), clock, length, shrinker)
+        # A delta-clique is at most one window longer than its clique.
+        spare = shortest if clock.kind == "float" else max(shortest, length) - length
+        stream = StreamArrays.of(links, labels, clock, False, length + (shrinker is not None))
+        return Prepared(stream, shortest, Query.of(options, spare, clock, False), finder, contacts)
+
+
+@dataclass(frozen=True)
+class _DeltaFinder(Refiner):
+    window: Fraction  # in the unit of the clock
+    shrinker: Shrinker | None
+
+    def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
+        if self.shrinker:
+            shrunk = self.shrinker.shrunk(no_cliques(NO_LABELS, self.clock).like(*cliques))
+            yield from (piece.batch for piece in shrunk)
+        else:
+            yield cliques._replace(start=self._first_windows(cliques.start))
+
+    def floor_of_cliques(self, floor: Floor) -> Floor:
+        return replace(floor, duration=0 if floor.inexact else max(0, floor.duration - self._ticks))
+
+    def earliest(self, start: int) -> int:
+        first = self.shrinker.first_contacts if self.shrinker else self._first_windows
+        return int(first(np.array([start]))[0])
+
+    @property
+    def _ticks(self) -> int:
+        return int(self.window * 10**self.clock.digits)
+
+    def _first_windows(self, start: np.ndarray) -> np.ndarray:
+        """Where the first window starts, for cliques with these starts."""
+        if self.clock.kind == "float":
+            return as_floats(self.clock.decode(start) - float(self.window)).ticks
+        return start - self._ticks
+
+
+def _contacts(data: Any, reading: Reading) -> Rows:
+    if isinstance(data, LinkStream):
+        raise InputError("a LinkStream no longer has its contacts: pass the frame or the path")
+    if reading.half_open:
+        raise InputError("half_open (--half-open) does not apply to delta-cliques")
+    if reading.delta is None:
+        warn_of_no_delta()
+    rows = read_rows(data, reading)
+    if rows.end is not None:
+        raise InputError(
+            "delta-cliques are made of contacts, and these rows have an end or a duration: "
+            "give the columns t, u and v alone, or list the maximal cliques of the links"
+        )
+    return rows if rows.places is None else contacts_of_sightings(rows, rows.places)
+
+
+class _Windows(NamedTuple):
+    """The contacts as links that last for one window of `length`, in the unit of the times."""
+
+    contacts: Links
+    clock: Clock
+    length: Fraction
+    step: int  # the ticks by which a window moves; 0 if it slides
+
+
+def _windows(rows: Rows, delta: Duration, convention: str) -> _Windows:
+    start, end, clock, length = intervals(rows, delta)
+    unit, step = 10**clock.digits, 0
+    if convention != "viard":
+        whole = "whole numbers" if clock.numeric else "whole seconds"
+        cause = f"the {convention} convention needs {whole}"
+        if delta.unit == "share":
+            length = Fraction(math.floor(length))
+        if length.denominator != 1:
+            raise InputError(f"{cause}, and delta is {float(length)}")
+        odd = clock.decode(start) % 1 if clock.kind == "float" else start % unit
+        if odd.any() or clock.kind == "float":
+            row = int((odd != 0).argmax())
+            raise InputError(f"{rows.place(row)}: {cause}, and t is {clock.show(start[row])}")
+        if convention == "boekhout":
+            if length < 1:
+                raise InputError("delta is 0, but the boekhout convention needs 1 or more")
+            length -= 1
+        end, step = start + int(length * unit), unit
+    if clock.kind != "float" and len(start):
+        low, high = int(start.min()) - int(length * unit) - step, int(end.max()) + step
+        if max(high, 0) - min(low, 0) > MAX_TICK:
+            raise InputError("with delta before and after them, the times leave the 64-bit range")
+    return _Windows(Links(start, end, rows.u, rows.v), clock, length, step)
+
+
+def _plain_gamma(gamma: object) -> float | str:
+    """The number as it was typed: an integer, a float that prints so, or a text such as 1/3."""
+    text = str(gamma).strip()
+    if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?|\d+/[1-9]\d*", text):
+        text = "0"
+    if (exact := Fraction(text)) == 0:
+        raise InputError(f"gamma is {gamma!r}, but it must be a number above 0")
+    if exact.denominator == 1:
+        return int(exact)
+    return float(exact) if exact < 2**53 and Fraction(str(float(exact))) == exact else str(exact)
+
+
+def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
+    """The weights, or None to count contacts, and gamma, as integers on one scale.
+
+    Sums of floats would round: ten times 0.1 would fall short of 1.
+    """
+    if rows.weight is None:
+        return None, math.ceil(gamma)
+    weight, clock = encode(rows.weight, "weight", rows.place)
+    if (weight < 0).any():
+        raise InputError(f"{rows.place(int((weight < 0).argmax()))}: weight is negative")
+    scale = 10**clock.digits
+    if clock.kind == "float":
+        distinct, which = np.unique(rows.weight, return_inverse=True)
+        typed = [Decimal(repr(value)).as_integer_ratio() for value in distinct.tolist()]
+        scale = math.lcm(*{below for _, below in typed})
+        weight = np.array([above * (scale // below) for above, below in typed], object)[which]
+    enough = math.ceil(gamma * scale)
+    if enough * (len(weight) + 1) > MAX_TICK:
+        return weight.astype(object), enough
+    return np.minimum(weight, enough).astype(np.int64), enough
+
+
+def _by_pair(
+    contacts: Links, weight: np.ndarray | None, labels: np.ndarray
+) -> tuple[Links, np.ndarray | None, np.ndarray]:
+    """The contacts that count, with u < v and sorted by pair and time; their weights and nodes."""
+    start, end, u, v = contacts
+    contacts = Links(start, end, np.minimum(u, v), np.maximum(u, v))
+    order = np.flatnonzero(u != v if weight is None else (u != v) & (weight > 0))
+    if (start[1:] < start[:-1]).any():
+        order = order[stable_order(start[order])]
+    order = order[stable_order(pair_keys(contacts, len(labels))[order])]
+    contacts, labels = drop_unused_nodes(contacts.take(order), labels)
+    return contacts, None if weight is None else weight[order], labels
+
+
+def _runs(contacts: Links, weight: np.ndarray | None, enough: int, nodes: int) -> Links:
+    """A link for each run of a pair's contacts that just reaches gamma within one window."""
+    count = len(contacts.start)
+    if weight is None:
+        first = np.arange(count) - min(enough - 1, count)
+    else:
+        total = np.cumsum(weight)
+        first = (total - weight).searchsorted(total - enough, "right") - 1
+    last = np.flatnonzero(first >= 0)
+    first, pair = first[last], pair_keys(contacts, nodes)
+    whole = (pair[first] == pair[last]) & (contacts.start[last] <= contacts.end[first])
+    return contacts.take(last[whole])._replace(end=contacts.end[first[whole]])

@@ -1,0 +1,127 @@
+"""What a search needs to know of a kind of group, and the one place that refuses a job for it."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from .. import kinds
+from ..engine.compiling import compile_ahead
+from ..engine.finder import Finder
+from ..engine.options import Searching
+from ..engine.query import Query
+from ..errors import InputError, plural
+from ..links import Links
+from ..reading.options import Reading
+from ..results.info import Info
+from ..stream import StreamArrays, as_stream, stream_arrays
+from ..times import Clock
+
+log = logging.getLogger("mlcliq")
+
+Job = Literal["streaming", "estimate", "method"]
+
+_REFUSED: dict[Job, str] = {
+    "streaming": "{groups} need the whole stream, since {reason}: leave out streaming "
+    "(--streaming)",
+    "estimate": "{groups} cannot be estimated, since {reason}: count them, or estimate the maximal "
+    "cliques",
+    "method": "{groups} take no method (--method), since {reason}",
+}
+
+
+class Prepared(NamedTuple):
+    """A stream, and how the engine is to search it for one kind of group."""
+
+    stream: StreamArrays
+    shortest: Fraction  # `min_duration` in the unit of the stream's clock
+    query: Query
+    finder: Finder
+    contacts: Links | None = None  # if the groups depend on these too, beside the stream's links
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A small value whose fields are its parameters. Its methods are for use within the package."""
+
+    noun: ClassVar[str]  # for one group, in tables, pictures and messages
+
+    def refusals(self) -> Mapping[Job, str]:
+        """The jobs that cannot be done for this kind, each with the reason."""
+        return {}
+
+    def options(self, given: Mapping[str, Any], estimating: bool = False) -> Searching:
+        """The checked options of a search. This is called before the data is read."""
+        options = Searching.of(given)
+        asked = {
+            "streaming": options.streaming,
+            "estimate": estimating,
+            "method": options.method != "auto",
+        }
+        for job, reason in self.refusals().items():
+            if asked[job]:
+                raise InputError(_REFUSED[job].format(groups=plural(self.noun), reason=reason))
+        return options
+
+    def compile_ahead(self, options: Searching) -> None:
+        """Let the search be compiled while the data is read, on the guess that it has few nodes."""
+        compile_ahead(lists=options.method != "auto")
+
+    def prepare(self, data: Any, reading: Reading, options: Searching) -> Prepared:
+        """Read the data, and index it as the finder needs."""
+        stream = self.stream_of(data, reading)
+        links, clock = stream.links, stream.clock
+        shortest = options.min_duration.on(clock, links.start, links.end, "min_duration")
+        query = Query.of(options, shortest, clock, stream.half_open)
+        return Prepared(stream, shortest, *self.plan(stream, query))
+
+    def stream_of(self, data: Any, reading: Reading) -> StreamArrays:
+        return stream_arrays(as_stream(data, reading))
+
+    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+        """The query for the engine, and the finder, for the groups within the bounds of `query`."""
+        return query, Finder()
+
+    def info(
+        self,
+        options: Searching,
+        clock: Clock,
+        half_open: bool,
+        delta: Fraction | None,
+        shortest: Fraction,
+    ) -> Info:
+        """That of a batch of the search."""
+        sizes = max(2, options.min_size), options.max_size
+        added = None if delta is None else clock.length(delta)
+        return Info(self, added, half_open, *sizes, clock.length(shortest), complete=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": type(self).__name__, **vars(self)}
+
+
+def kind_from_json(fields: Mapping[str, Any]) -> Kind | None:
+    """None for a kind that only a later version knows."""
+    parameters = dict(fields)
+    name = parameters.pop("name")
+    return getattr(kinds, name)(**parameters) if name in kinds.__all__ else None
+
+
+def checked_kind(kind: object) -> Kind:
+    if kind is None:
+        return kinds.Maximal()
+    if not isinstance(kind, Kind):
+        shown = f"the class {kind.__name__}" if isinstance(kind, type) else repr(kind)
+        raise InputError(
+            f"kind is {shown}, but must be a value of mlcliq.kinds, such as Snapshot(), "
+            "Isolated(2) or Plex(2)"
+        )
+    return kind
+
+
+def warn_of_instants(stream: StreamArrays, noun: str) -> None:
+    """For the groups that ignore single instants."""
+    if len(stream) and np.array_equal(stream.links.start, stream.links.end):
+        log.warning("no link lasts beyond one instant, so there is no %s: give a delta", noun)

@@ -1,0 +1,153 @@
+"""Plexes. A plex can outlast all the links that it starts with, so each task reads the timeline of
+the whole stream. Its run only says which links to begin at."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.building import Builder
+from ..engine.finder import Finder
+from ..engine.options import Searching
+from ..engine.query import Query, Tuning
+from ..engine.runs import Run
+from ..engine.scratch import deepest, scratch
+from ..engine.tasks import Settings, Task, new_probing, new_walk
+from ..engine.timeline import degrees_of, timeline_of, with_answers, with_latest
+from ..errors import InputError, required_count, whole_number
+from ..kernels.relatives.degrees import Degrees
+from ..kernels.relatives.plex_calls import Calls
+from ..kernels.relatives.plexes import search_plexes
+from ..kernels.relatives.surroundings import ROOT, Surroundings
+from ..kernels.relatives.timeline import Timeline
+from ..kernels.state import Probing, Walk
+from ..links import Links
+from ..stream import StreamArrays
+from ..system.space import check_memory
+from .kind import Job, Kind
+
+_TOO_WIDE = "a matrix of the nodes around one node", "raise min_size"
+
+
+@dataclass(frozen=True)
+class Plex(Kind):
+    """The maximal k-plexes, as `maximal_plexes` lists them. `min_size` is `2 * k + 1` by default.
+
+    Args:
+        k: A whole number, 1 or more. Each member may lack `k - 1` of the others.
+    """
+
+    noun = "plex"
+
+    k: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", required_count(self.k, "k", 1))
+
+    def refusals(self) -> Mapping[Job, str]:
+        reasons: dict[Job, str] = {
+            "streaming": "one can outlast all the links that it starts with",
+            "method": "the published methods find only cliques",
+        }
+        return reasons if self.k > 1 else {}
+
+    def options(self, given: Mapping[str, Any], estimating: bool = False) -> Searching:
+        k, min_size = self.k, whole_number(given.get("min_size"), "min_size", 0)
+        if min_size is None:
+            min_size = 2 * k + 1
+            if (whole_number(given.get("max_size"), "max_size", 2) or min_size) < min_size:
+                raise InputError(f"max_size is below {min_size}, the default min_size with k = {k}")
+        if min_size < 2 * k - 1:
+            raise InputError(
+                f"min_size is {min_size}, but with k = {k} it must be {2 * k - 1} or more: smaller "
+                "plexes need not be connected"
+            )
+        return super().options({**given, "min_size": min_size}, estimating)
+
+    def compile_ahead(self, options: Searching) -> None:
+        if self.k == 1:
+            super().compile_ahead(options)
+
+    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+        if self.k == 1:  # these are the maximal cliques
+            return super().plan(stream, query)
+        nodes = len(stream.labels)  # with more than that, any k and min_size find nothing
+        k, min_size = min(self.k, nodes + 2), min(query.min_size, 2 * nodes + 3)
+        timeline = timeline_of(stream.links, nodes)
+        degrees = degrees_of(stream.links, timeline)
+        return query, _PlexFinder(timeline, degrees, k, min_size, stream.half_open)
+
+
+@dataclass(frozen=True)
+class _PlexFinder(Finder):
+    tree = "plexes 1"
+    keeps_to_run = False
+
+    timeline: Timeline
+    degrees: Degrees
+    k: int
+    min_size: int
+    half_open: bool
+
+    def load(self, query: Query, nodes: int) -> None:
+        links, none = Links(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32)), np.empty(0)
+        self.search(Task(Run(links, 0, np.zeros(1, np.int64), none, none), query, (0,), (0,), 0, 0))
+
+    def fingerprint(self, tuning: Tuning) -> str:
+        return self.tree
+
+    def build(self, builder: Builder) -> None:
+        """The timeline is all that a walk needs."""
+
+    def probing(self, builder: Builder) -> Probing:
+        return new_probing(0, self._depth, len(self.degrees.first))
+
+    def walk(self, task: Task, probing: Probing, settings: Settings) -> Walk:
+        """If an owner's surroundings do not fit, the arrays grow and the task starts over."""
+        links, probes = tuple(task.run.own_links.frozen()), probing.probes.copy()
+        words = cells = 0
+        while True:
+            search = new_walk(task, self._depth, probing, settings)
+            calls = self._calls(task.query, 2 * words, 2 * cells)
+            search_plexes((links, calls, with_latest(self.degrees), search))
+            if not (root := calls.near.root)["cramped"]:
+                return search
+            words, cells, probing.probes[:] = int(root["word_room"]), int(root["cell_room"]), probes
+            check_memory(16 * (words + cells), *_TOO_WIDE)
+
+    @property
+    def _depth(self) -> int:
+        """A bound on the size of a plex, and on the length of a path."""
+        return deepest(len(self.timeline.pairs)) + self.k
+
+    def _calls(self, query: Query, words: int, cells: int) -> Calls:
+        array, nodes, least = scratch.array, len(self.degrees.first), query.tuning.plex_cells
+        words, cells = max(words, least), max(cells, least)
+        record = array("root", 1, ROOT)
+        record[0] = 0
+        record[["k", "min_size", "closed"]] = (self.k, self.min_size, not self.half_open)
+        record[["word_room", "cell_room"]] = (words, cells)
+        near = Surroundings(
+            root=record[0],
+            vertex=array("zeros", nodes, np.uint32),
+            node=array("near node", nodes, np.int32, np.empty),
+            score=array("near score", nodes, np.int32, np.empty),
+            friends=array("near friends", nodes, np.int64, np.empty),
+            met=array("near met", nodes, np.int32, np.empty),
+            adjacent=array("near adjacent", words, np.uint64, np.empty),
+        )
+        levels = array("plex", 5 * self._depth, np.int64)
+        member, taken, lacked, doubtful, gaps = levels.reshape(5, -1)
+        return Calls(
+            timeline=with_answers(self.timeline, query.tuning),
+            near=near,
+            member=member,
+            taken=taken,
+            sets=array("plex sets", words, np.uint64, np.empty),
+            ends=array("plex ends", cells, np.int64, np.empty),
+            until=array("plex until", cells, np.int64, np.empty),
+            lacked=lacked,
+            doubtful=doubtful,
+            gaps=gaps,
+        )

@@ -1,0 +1,69 @@
+"""What a result says of itself: its kind of group, its bounds, and whether it is complete."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import pandas as pd
+
+CLIQUE = "clique"
+
+Length: TypeAlias = int | float | pd.Timedelta
+
+
+class Named(Protocol):
+    """A kind of group, as far as a result needs to know it."""
+
+    @property
+    def noun(self) -> str: ...
+
+
+@dataclass(eq=False)
+class Iteration:
+    """One call of `iter_cliques`. By this, `concat` knows when it has all the batches."""
+
+    batches: int | None = None  # how many there were, once all the groups have been yielded
+
+
+class BatchMark(NamedTuple):
+    iteration: Iteration
+    number: int
+
+
+@dataclass(frozen=True)
+class Info:
+    """None stands for what is not known. `max_size` is also None where there is no such bound."""
+
+    kind: Named | None = None
+    delta: Length | None = None
+    half_open: bool | None = None
+    min_size: int | None = None
+    max_size: int | None = None
+    min_duration: Length | None = None
+    complete: bool | None = None
+    mark: BatchMark | None = field(default=None, compare=False)
+
+    @property
+    def noun(self) -> str:
+        return self.kind.noun if self.kind else CLIQUE
+
+    def as_dict(self) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.compare}
+
+    def incomplete(self) -> "Info":
+        return replace(self, complete=False, mark=None)
+
+
+def merged(infos: Sequence[Info]) -> Info:
+    """The info of several results together: what they agree on."""
+    first, *others = (info.as_dict() for info in infos)
+    shared = {name: value for name, value in first.items() if all(o[name] == value for o in others)}
+    if any(info.complete is False for info in infos):
+        shared["complete"] = _are_all_batches([info.mark for info in infos])
+    return Info(**shared)
+
+
+def _are_all_batches(marks: list[BatchMark | None]) -> bool:
+    if marks[0] is None or marks[0].iteration.batches != len(marks):
+        return False
+    return set(marks) == {BatchMark(marks[0].iteration, number) for number in range(len(marks))}

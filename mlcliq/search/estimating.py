@@ -1,0 +1,97 @@
+"""The sink that estimates: it counts what it can in the time, and probes the rest."""
+
+import importlib.util
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+
+from ..cliques import Estimate, Summary
+from ..engine.forecast import Forecast
+from ..engine.pool import worker_pool
+from ..engine.sampling import Amounts
+from ..engine.schedule import Outcomes, Schedule
+from ..engine.tasks import Outcome
+from ..engine.workers import Workers
+from ..errors import positive_number, whole_number
+from ..results.arrays import CliqueArrays, pieces
+from ..system.cores import available_cores
+from ..system.progress import timer_bar
+from .search import Search
+from .sinks import summary_of
+from .source import Whole
+
+SECONDS = 2
+
+_FASTEST = 0.25e-9  # seconds for a unit of work, on any machine
+_OVERTIME = 1.2  # times the seconds, for a count that was about to finish
+_TYPICAL_TASKS, _TYPICAL_MEMBERS = 4, 1 << 18  # are listed, and written, to measure time and bytes
+
+
+def checked_effort(seconds: object, seed: object) -> tuple[float, int]:
+    return positive_number(seconds, "seconds"), whole_number(seed, "seed", 0) or 0
+
+
+def estimate(search: Search, seconds: float, seed: int) -> tuple[Summary, Estimate]:
+    """The summary is of what was counted, which is everything if the estimate is exact."""
+    assert isinstance(search.source, Whole)
+    request, options = search.source.request, search.options
+    search.source.load()
+    with (
+        worker_pool(options.threads, options.executor) as workers,
+        timer_bar(options.progress, "estimating", seconds) as tick,
+    ):
+        began = time.monotonic()
+        forecast = Forecast(request, workers, (0,), seed, tick)
+        forecast.visit(1.1 * seconds)
+        ranges, work = forecast.uncounted()
+        if ranges and work * _FASTEST < seconds * workers.size:
+            schedule = Schedule([replace(request, ranges=ranges)], workers)
+            with closing(schedule.outcomes(lambda _: tick())) as outcomes:
+                forecast.add_counted(list(_while_in_time(outcomes, work, began, seconds)))
+        forecast.probe(max(seconds / 5, began + 0.95 * seconds - time.monotonic()))
+        return summary_of(search, forecast.tally), _estimate_of(forecast, request.template, workers)
+
+
+def _while_in_time(
+    outcomes: Outcomes, work: float, began: float, seconds: float
+) -> Iterator[Outcome]:
+    """The outcomes of a count of about so much `work`, until its own pace shows that it will
+    take too long."""
+    since, done = time.monotonic(), 1
+    for _, outcome in outcomes:
+        yield outcome
+        now, done = time.monotonic(), done + outcome.work
+        end = since + (now - since) * work / done
+        hopeless = now - since > seconds / 8 and end - began > 1.5 * seconds
+        if hopeless or now - began > _OVERTIME * seconds:
+            return
+
+
+def _estimate_of(forecast: Forecast, template: CliqueArrays, workers: Workers) -> Estimate:
+    totals, typical = forecast.totals(), forecast.typical_tasks(_TYPICAL_TASKS)
+    work = sum(outcome.work for outcome, _ in typical)
+    pace = sum(seconds for _, seconds in typical) / max(1, work)
+    hands = workers.size if workers.remote else min(workers.size, available_cores())
+    return Estimate(
+        cliques=round(totals.amounts.cliques),
+        low=round(totals.low),
+        high=round(totals.high),
+        exact=forecast.is_exact,
+        seconds=(totals.build_seconds + pace * totals.amounts.work) / hands,
+        bytes=_parquet_bytes(totals.amounts, [outcome for outcome, _ in typical], template),
+        noun=template.info.noun,
+    )
+
+
+def _parquet_bytes(amounts: Amounts, typical: list[Outcome], template: CliqueArrays) -> int:
+    """Measured on typical cliques, or by a rule of thumb without them or without pyarrow."""
+    batches = (template.like(*outcome.batch) for outcome in typical)
+    some = [next(pieces([batch], _TYPICAL_MEMBERS)) for batch in batches if len(batch)]
+    if not some or not importlib.util.find_spec("pyarrow"):
+        return round(4 * amounts.cliques + amounts.members / 2)
+    from ..storage.parquet import parquet_size
+
+    empty = parquet_size(template)
+    each = [(parquet_size(cliques) - empty) / len(cliques.members) for cliques in some]
+    return round(empty + amounts.members * sum(each) / len(each))

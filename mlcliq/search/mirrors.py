@@ -1,0 +1,94 @@
+"""The sources that search stretches of links with time reversed, for groups in order of end."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ..engine.backward import Backward
+from ..engine.finder import Finder
+from ..engine.options import Searching
+from ..engine.query import Query
+from ..engine.request import SearchRequest
+from ..engine.workers import Workers
+from ..kinds.kind import Kind
+from ..reading.options import Reading
+from ..reading.parser_state import ParserState
+from ..results.arrays import NO_LABELS, NO_TICKS, CliqueArrays, no_cliques
+from ..streaming.intake import refuse_share
+from ..streaming.stretch import Mirror, Stretch
+from ..times import Clock, Duration
+from .source import Requests, Source
+
+_FOLLOWING = 64  # stretches that are expected after one that is full
+
+
+def refuse_shares(options: Searching, reading: Reading) -> None:
+    refuse_share(reading.delta, "delta")
+    refuse_share(options.min_duration, "min_duration")
+
+
+class Mirrors(Source):
+    """Makes a request of each mirrored stretch."""
+
+    def __init__(
+        self, kind: Kind, options: Searching, reading: Reading, parser_state: ParserState
+    ) -> None:
+        self._kind, self._options, self._parser_state = kind, options, parser_state
+        self._delta: Duration | None = reading.delta or Duration(Fraction(0), "number")
+        self._half_open = bool(reading.half_open)
+        self._requested = 0  # links
+
+    def _request(self, mirror: Mirror) -> SearchRequest:
+        """The request lists its groups if the mirror has labels, and otherwise counts them."""
+        stretch, options = mirror.stretch, self._options
+        clock, starts = stretch.clock, stretch.links.start
+        # Given times, `on` warns if a unit seems not to fit them. Once is enough.
+        times = starts if len(starts) and self._parser_state.is_new("min_duration") else NO_TICKS
+        shortest = options.min_duration.on(clock, times, times, "min_duration")
+        query = Query.of(options, shortest, clock, stretch.half_open)
+        finder, listing = Finder(), mirror.labels is not None
+        if options.executor is None and stretch.own:
+            finder.load(query, mirror.nodes)
+        rows = query.tuning.stretch_rows
+        self.template = self._template(mirror.labels, clock, shortest)
+        request = SearchRequest(
+            mirror.links,
+            mirror.instants,
+            mirror.nodes,
+            query,
+            Backward(finder) if listing else finder,
+            self.template,
+            carried=stretch.alive,
+            first=self._requested,
+            backward=listing,
+            following=_FOLLOWING * rows if 2 * stretch.own > rows else 0,
+        )
+        self._requested = request.last
+        return request.listing() if listing else request
+
+    def _template(
+        self, labels: np.ndarray | None, clock: Clock, shortest: Fraction
+    ) -> CliqueArrays:
+        delta = self._delta and self._delta.on(clock, NO_TICKS, NO_TICKS, "delta")
+        info = self._kind.info(self._options, clock, self._half_open, delta, shortest)
+        return no_cliques(NO_LABELS if labels is None else labels, clock, info, all_nodes=False)
+
+
+class OneStretch(Mirrors):
+    """The links that are over after one call of a `Tracker`."""
+
+    def __init__(
+        self,
+        stretch: Stretch,
+        kind: Kind,
+        options: Searching,
+        reading: Reading,
+        parser_state: ParserState,
+    ) -> None:
+        super().__init__(kind, options, reading, parser_state)
+        self._stretch = stretch
+
+    def requests(self, listing: bool, workers: Workers) -> Requests:
+        request = self._request(Mirror.of(self._stretch, listing))
+        if self._stretch.own:
+            yield request

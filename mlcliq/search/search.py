@@ -1,0 +1,126 @@
+"""`Search`: a source of links and a kind of group, joined to the engine."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import closing, contextmanager
+from typing import Any
+
+from ..engine.options import Searching
+from ..engine.pool import worker_pool
+from ..engine.query import Floor
+from ..engine.request import SearchRequest
+from ..engine.schedule import Outcomes, Schedule
+from ..engine.tally import Tally
+from ..engine.tasks import Outcome
+from ..kinds.kind import Kind, checked_kind
+from ..reading.options import Reading
+from ..results.arrays import CliqueArrays
+from ..stream import LinkStream
+from ..system.space import SpaceGuard
+from .ordering import Reorderer
+from .source import Output, Source, Whole
+from .watch import Outlook
+
+
+class Search:
+    """Runs once, when a sink asks for its outcomes or its batches."""
+
+    def __init__(self, source: Source, kind: Kind, options: Searching) -> None:
+        self.source, self.kind, self.options = source, kind, options
+        self.tally = Tally(published=options.method != "auto")  # of the tasks that have finished
+        self.floor: Floor | None = None  # a sink may raise it while the search runs
+        self.complete = False  # whether `batches` has yielded every group
+
+    @classmethod
+    def of(
+        cls,
+        data: Any,
+        kind: Kind | None,
+        given: Mapping[str, Any],
+        *,
+        estimating: bool = False,
+        output: Output = "any",
+    ) -> "Search":
+        """The search of whatever the user gave. All options are checked before the data is read."""
+        kind = checked_kind(kind)
+        options, reading = kind.options(given, estimating), Reading.of(given)
+        if options.executor is None and not isinstance(data, LinkStream):
+            kind.compile_ahead(options)
+        if options.streaming:
+            from .one_pass import OnePass
+
+            return cls(OnePass(data, kind, options, reading, output), kind, options)
+        return cls(Whole(kind.prepare(data, reading, options), kind, options), kind, options)
+
+    @contextmanager
+    def running(
+        self,
+        listing: bool,
+        *,
+        amend: Callable[[SearchRequest], SearchRequest] = lambda request: request,
+        room: int | None = None,
+        guard: SpaceGuard | None = None,
+        done: int = 0,
+        foreseen: bool = True,
+        read_on: bool = False,
+    ) -> Iterator[Outcomes]:
+        """The outcomes of the tasks. The workers stop when the `with` is left.
+
+        Args:
+            listing: Whether the groups are listed, or only counted.
+            amend: Changes each request before the engine gets it.
+            room: The most groups that one task lists.
+            guard: Watches the memory or the disk that the groups go to.
+            done: The links that an earlier search has done, for the bar.
+            foreseen: Whether a search that lasts has its remaining work estimated.
+            read_on: Whether the rest of the input is read if the outcomes are not all taken.
+        """
+        source, options = self.source, self.options
+        source.load()
+        with (
+            worker_pool(options.threads, options.executor) as workers,
+            closing(source.requests(listing, workers)) as requests,
+        ):
+            amended = (request and amend(request) for request in requests)
+            schedule = Schedule(amended, workers, room=room, floor=lambda: self.floor)
+            outlook = Outlook(self.tally, schedule, workers, foreseen, done, options.limit, guard)
+            with source.watching(outlook) as watch:
+
+                def observe(outcome: Outcome | None) -> None:
+                    if outcome:
+                        self.tally.add(outcome.size_counts, outcome.leaves, outcome.maximal_leaves)
+                    watch(outcome)
+
+                with closing(schedule.outcomes(observe)) as outcomes:
+                    yield outcomes
+                if read_on:
+                    deque(requests, maxlen=0)
+
+    def batches(
+        self, guard: SpaceGuard | None = None, *, room: int | None = None, read_on: bool = False
+    ) -> Generator[CliqueArrays, None, None]:
+        """The groups in order, up to the limit, in batches that are not empty. A sink that gives a
+        `room` raises the floor between tasks, so the work that is left cannot be estimated."""
+        limit, foreseen = self.options.limit, room is None
+        left, last, order = math.inf if limit is None else limit, [], Reorderer(limit)
+        # With room for one more, a task tells whether the limit has left any out.
+        if limit is not None and not self.source.refines:
+            room = limit + 1
+        with self.running(
+            True, room=room, guard=guard, foreseen=foreseen, read_on=read_on
+        ) as found:
+            for groups in order.batches(found) if left else ():
+                if len(groups) >= left:
+                    last = [groups.slice(0, int(left))]
+                    self.complete = len(groups) == left and order.is_at_end
+                    break
+                left -= len(groups)
+                yield groups
+            else:
+                self.complete = left > 0
+        yield from last  # the workers have stopped, whether or not more is asked for
+
+    def last_batch(self) -> CliqueArrays:
+        """An empty batch whose info says whether the earlier ones were all."""
+        return self.source.template.with_info(complete=self.complete)

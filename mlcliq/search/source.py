@@ -1,0 +1,70 @@
+"""Where a search gets its links: what every source has, and the source that is a whole stream."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Literal
+
+from ..engine.options import Searching
+from ..engine.request import SearchRequest
+from ..engine.schedule import Observer
+from ..engine.workers import Workers
+from ..kinds.kind import Kind, Prepared
+from ..results.arrays import CliqueArrays, no_cliques
+from ..system.progress import progress_bar
+from .watch import BAR_FORMAT, Outlook, Watch
+
+Requests = Generator[SearchRequest | None, None, None]
+"""None is a pause in the input."""
+
+Output = Literal["any", "prompt", "parquet"]
+"""What the output asks of one pass. "prompt": groups do not wait for input that is slow in coming.
+"parquet": the types of the times and the nodes must not change."""
+
+
+class Source(ABC):
+    """Gives the engine its requests. The attributes describe the input that has been read."""
+
+    links: int
+    nodes: int
+    max_degree: int
+    refines = False  # as the finder of its requests does
+    template: CliqueArrays  # an empty result with the labels and the clock of the latest request
+
+    @abstractmethod
+    def requests(self, listing: bool, workers: Workers) -> Requests:
+        """Those for groups that are listed, or else only counted."""
+
+    def load(self) -> None:  # noqa: B027
+        """Load the kernels, if it is known by now which ones are needed."""
+
+    def watching(self, outlook: Outlook) -> AbstractContextManager[Observer]:
+        """Show the progress of the search."""
+        return nullcontext(lambda _: None)
+
+
+class Whole(Source):
+    """A stream in memory, searched in one request."""
+
+    def __init__(self, prepared: Prepared, kind: Kind, options: Searching) -> None:
+        stream, self.shortest, query, finder, self.contacts = prepared
+        self.stream, self.refines, self._options = stream, finder.refines, options
+        self.links, self.nodes, self.max_degree = len(stream), len(stream.labels), stream.max_degree
+        info = kind.info(options, stream.clock, stream.half_open, stream.delta, self.shortest)
+        self.template = no_cliques(stream.labels, stream.clock, info)
+        self.request = SearchRequest(
+            stream.links, stream.instants, self.nodes, query, finder, self.template
+        )
+
+    def requests(self, listing: bool, workers: Workers) -> Requests:
+        yield self.request.listing() if listing else self.request
+
+    def load(self) -> None:
+        if self._options.executor is None:
+            self.request.finder.load(self.request.query, self.nodes)
+
+    @contextmanager
+    def watching(self, outlook: Outlook) -> Iterator[Observer]:
+        style = {"bar_format": BAR_FORMAT, "initial": outlook.done}
+        with progress_bar(self._options.progress, "searching", self.links, **style) as bar:
+            yield Watch(bar, self.request, outlook)
