@@ -164,7 +164,7 @@ class Cliques:
         >>> plexes = mlcliq.maximal_plexes(mlcliq.example(), 2)
         >>> [plexes.info[key] for key in ("kind", "min_size", "complete")]
         [Plex(k=2), 5, True]
-        >>> plexes.at("12:30").info["complete"]
+        >>> plexes.head(1).info["complete"]
         False
         """
         return self._arrays.info.as_dict()

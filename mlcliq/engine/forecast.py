@@ -99,6 +99,21 @@ class _Part:
         self.probes = np.concatenate([self.probes, taken.probes])
 
 
+def _most_doubtful(parts: list[_Part]) -> _Part:
+    """The run in which more probing would narrow the range most.
+
+    A few probes that happen to find little also show little variance, and would stay the only ones.
+    So each run is also taken to vary by as many cliques as its work yields in all the runs.
+    """
+    cliques, _, work = (rests := np.array([part.rest for part in parts], float)).sum(axis=0)
+    expected = (rests[:, 2] * cliques / max(1.0, work)).tolist()
+    doubts = [
+        (part.variance + part.unseen**2 + usual**2 / len(part.probes)) / part.allotted
+        for part, usual in zip(parts, expected, strict=True)
+    ]
+    return parts[int(np.argmax(doubts))]
+
+
 def _spread(count: int, random: np.random.Generator) -> np.ndarray:
     """A random order of `range(count)` whose consecutive items lie evenly over that range."""
     order = np.argsort(np.arange(count) * _GOLDEN % 1)
@@ -175,7 +190,7 @@ class Forecast:
 
         def requests() -> Iterator[tuple[_Part, int, float]]:
             while parts := [part for part in self._visited if part.is_open]:
-                part = max(parts, key=lambda one: (one.variance + one.unseen**2) / one.allotted)
+                part = _most_doubtful(parts)
                 longest = max(min(seconds / 6, _LONGEST), 3 * part.build_seconds)
                 if (left := deadline - time.monotonic() - part.build_seconds) < longest / 10:
                     return

@@ -1,14 +1,13 @@
 """The workers that run tasks. `worker_pool` chooses among these and a Dask cluster."""
 
 import functools
-import hashlib
 from collections.abc import Callable, Collection
 from concurrent.futures import Future
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..system import threads
+from ..system.sources import code_digest
 
 SAME_VERSION = "install the same version of mlcliq on every machine"
 
@@ -61,12 +60,3 @@ def _if_same_code(digest: str, function: Callable[[Any], Any], task: Any) -> Any
     if digest != code_digest():
         raise InputError(f"a worker has other code than this process: {SAME_VERSION}")
     return function(task)
-
-
-@functools.cache
-def code_digest() -> str:
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for path in sorted(package.rglob("*.py"), key=lambda path: path.parts):
-        if all(name.isidentifier() for name in path.relative_to(package).with_suffix("").parts):
-            digest.update(path.read_text("utf-8").encode())
-    return digest.hexdigest()

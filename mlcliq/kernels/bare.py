@@ -10,8 +10,8 @@ import operator
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 T = TypeVar("T")
@@ -61,7 +61,10 @@ def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     address = builder.gep(args[0], [args[1]], inbounds=True)
     if isinstance(kind := signature.args[0].dtype, types.Record):  # numba would go byte by byte
-        cgutils.raw_memmove(builder, address, args[2], cgutils.intp_t(1), kind.size)
+        byte, size = ir.IntType(8).as_pointer(), ir.IntType(64)
+        move = builder.module.declare_intrinsic("llvm.memmove", [byte, byte, size])
+        sides = [builder.bitcast(side, byte) for side in (address, args[2])]
+        builder.call(move, [*sides, size(kind.size), ir.IntType(1)(0)])
     else:
         context.pack_value(builder, kind, args[2], address)
 

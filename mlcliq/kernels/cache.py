@@ -3,105 +3,83 @@
 This takes the place of numba's cache, which notices a change to a kernel's own file only, ignores
 its settings, fails on a damaged file, and has an index that two processes can spoil. Here a file's
 name says all that its code depends on, so there is no index, and nothing to lock.
+
+The files are pickles, and loading one runs code. So none is loaded that anyone could have written.
 """
 
 import functools
 import hashlib
 import logging
 import os
-import pickle
 import re
 import shutil
-import sys
+import stat
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import llvmlite
 import numba
-from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+
+from ..system.sources import is_module, source_of
+
+log = logging.getLogger("mlcliq")
 
 UNUSED_DAYS = 60  # after which a folder is removed
 
-_HERE = Path(__file__).parent
 _IMPORT = r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)"
-_SETTINGS = (  # those of numba's that change the code
-    "BOUNDSCHECK",
-    "DEBUG_NRT",
-    "DEBUGINFO_DEFAULT",
-    "EXTEND_VARIABLE_LIFETIMES",
-    "LLVM_REFPRUNE_FLAGS",
-    "LLVM_REFPRUNE_PASS",
-    "LOOP_VECTORIZE",
-    "OPT",
-    "SLP_VECTORIZE",
-    "USING_SVML",
-)
+_FOLDER_MODE, _FILE_MODE = 0o775, 0o664  # at most, whatever the umask
 
 
-class KernelCache(NullCache):
+class KernelFiles:
     """A kernel's files, one for each signature: a checksum, and the pickled code.
 
-    They are in a folder for this state of the sources, kind of processor, and set of versions and
-    settings. Names are short, as a path on Windows may have only 260 characters.
+    They are in a folder for their `key`: the state of the sources, the kind of processor, and the
+    versions and settings. Names are short, as a path on Windows may have only 260 characters.
     """
 
-    def __init__(self, kernel: Any) -> None:
-        self._name, self._context = kernel.__name__, kernel.targetctx
-        self._sources = source_digest(module_of(kernel))
+    def __init__(self, name: str, key: str) -> None:
+        self._name, self._folder = name, _digest(key)
 
     @property
-    def cache_path(self) -> str | None:
-        if (root := cache_root()) is None:
+    def writable_folder(self) -> Path | None:
+        folder = (root := writable_root()) and root / self._folder
+        if folder and _is_open_to_all(folder):
+            _warn_of_open_folder(folder)
             return None
-        versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-        settings = [getattr(numba.config, name, None) for name in _SETTINGS]
-        processor = self._context.codegen().magic_tuple()
-        return str(root / _digest(repr((self._sources, processor, versions, settings))))
+        return folder
 
     def awaits_saving(self) -> bool:
-        """Whether there is a place for the kernel, and it is not there."""
-        folder = self.cache_path
-        return folder is not None and not any(Path(folder).glob(f"{self._name}-*"))
+        """Whether there is a place for the kernel, and it is in no cache yet."""
+        stored = (
+            file for root in _in_use() for file in root.glob(f"{self._folder}/{self._name}-*")
+        )
+        return not any(map(_is_trusted, stored)) and self.writable_folder is not None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """None, so that numba compiles it, unless its file is there and whole."""
-        context.refresh()
-        if (file := self._file(signature)) is None:
-            return None
-        try:
-            content = file.read_bytes()
-        except OSError:
-            return None
-        checksum, code = content[:32], content[32:]
-        if checksum != hashlib.sha256(code).digest():
-            return None
-        try:
-            parts = pickle.loads(code)
-        except (ImportError, AttributeError):  # the class of an argument has moved
-            return None
-        with suppress(OSError):
-            os.utime(file.parent)
-        return CompileResult._rebuild(context, *parts)  # noqa: SLF001
+    def load(self, signature: str) -> bytes | None:
+        """The code from the first cache that has it whole. That cache may be read-only."""
+        for root in _in_use():
+            file = root / self._folder / self._file_name(signature)
+            with suppress(OSError):
+                content = file.read_bytes() if _is_trusted(file) else b""
+                if content[:32] == hashlib.sha256(content[32:]).digest():
+                    with suppress(OSError):
+                        os.utime(file.parent)
+                    return content[32:]
+        return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        file = self._file(signature)
-        if file is None or compiled.library.has_dynamic_globals:  # those are this process's
+    def save(self, signature: str, code: bytes) -> None:
+        if (folder := self.writable_folder) is None:
             return
-        _remove_unused(file.parents[1])
-        code = serialize.dumps(compiled._reduce())  # noqa: SLF001
+        _remove_unused(folder.parent)
         try:
-            _write(file, hashlib.sha256(code).digest() + code)
+            _write(folder / self._file_name(signature), hashlib.sha256(code).digest() + code)
         except OSError as error:
-            _warn_of_no_room(file.parents[1], error.strerror)
+            _warn_of_no_room(folder.parent, error.strerror)
 
-    def _file(self, signature: Any) -> Path | None:
-        folder = self.cache_path
-        return Path(folder, f"{self._name}-{_digest(str(signature))}") if folder else None
+    def _file_name(self, signature: str) -> str:
+        return f"{self._name}-{_digest(signature)}"
 
 
 def module_of(kernel: Any) -> str:
@@ -111,19 +89,19 @@ def module_of(kernel: Any) -> str:
 
 @functools.cache
 def source_digest(module: str) -> str:
-    """A checksum of a module of kernels, and of all that it imports."""
-    path = _HERE.joinpath(*module.split(".")).with_suffix(".py")
-    source = path.read_text("utf-8")
-    return _digest(source + "".join(map(source_digest, _imported(source, path.parent))))
+    """A checksum of a module of kernels, and of all the others that it imports."""
+    source = source_of(f"kernels.{module}")
+    return _digest(source + "".join(map(source_digest, _imported(source, module.split(".")))))
 
 
-def _imported(source: str, folder: Path) -> Iterator[str]:
-    """The modules behind each `from ..graph.lists import x` and `from . import state`."""
-    for dots, module, names in re.findall(_IMPORT, source, re.MULTILINE):
-        base = (folder / "_").parents[len(dots) - 1].joinpath(*module.split("."))
-        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
-            if path.with_suffix(".py").is_file():
-                yield ".".join(path.relative_to(_HERE).parts)
+def _imported(source: str, module: list[str]) -> Iterator[str]:
+    """The kernel modules behind each `from ..graph.lists import x` and `from . import state`."""
+    for dots, path, names in re.findall(_IMPORT, source, re.MULTILINE):
+        if len(dots) <= len(module):
+            base = [*module[: -len(dots)], *filter(None, path.split("."))]
+            for parts in (base, *([*base, name] for name in re.findall(r"\w+", names))):
+                if is_module(".".join(["kernels", *parts])):
+                    yield ".".join(parts)
 
 
 def _digest(text: str) -> str:
@@ -131,18 +109,57 @@ def _digest(text: str) -> str:
 
 
 @functools.cache
-def cache_root() -> Path | None:
-    """The first writable folder of: numba's setting, the installation, the user's cache."""
+def _roots() -> list[Path]:
+    """The caches, in order: that of numba's setting, the installation's, and the user's."""
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for parent in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user)):
+    parents = numba.config.CACHE_DIR, Path(__file__).parent / "__pycache__", user
+    roots = [Path(parent, "mlcliq").absolute() for parent in parents if parent]
+    if numba.config.CACHE_DIR and _is_open_to_all(roots[0], roots[0].parent):
+        _warn_of_open_folder(roots[0].parent)
+    return [root for root in roots if not _is_open_to_all(root, root.parent)]
+
+
+@functools.cache
+def writable_root() -> Path | None:
+    """The first cache that can be written to. In a zip file, the installation's cannot."""
+    for root in _roots():
         # On Windows, `tempfile` would try name after name in a folder that is read-only.
-        probe = Path(parent, "mlcliq", _temporary_name()).absolute()
         with suppress(OSError):
-            probe.parent.mkdir(parents=True, exist_ok=True)
-            probe.touch()
+            root.parent.mkdir(_FOLDER_MODE, parents=True, exist_ok=True)
+            _write(probe := root / _temporary_name(), b"")
+            is_trusted = _is_trusted(probe)
             probe.unlink()
-            return probe.parent
+            if is_trusted:
+                return root
     return None
+
+
+def _in_use() -> list[Path]:
+    """The cache that is written to, after the read-only ones that come before it."""
+    roots, writable = _roots(), writable_root()
+    return roots[: roots.index(writable) + 1] if writable else roots
+
+
+def _is_open_to_all(path: Path, parent: Path | None = None) -> bool:
+    """Whether anyone can write to it, or replace it in its `parent`. In a sticky folder such as
+    /tmp nobody can replace what is another's. Windows has no such bits."""
+    is_replaceable = parent and _mode(parent) & (stat.S_IWOTH | stat.S_ISVTX) == stat.S_IWOTH
+    return bool(_mode(path) & stat.S_IWOTH or is_replaceable)
+
+
+def _mode(path: Path) -> int:
+    try:
+        return path.stat().st_mode if os.name == "posix" else 0
+    except OSError:
+        return 0
+
+
+def _is_trusted(file: Path) -> bool:
+    """Below a folder in which anyone can create files, only this user's and root's are."""
+    if _is_open_to_all(file) or _is_open_to_all(file.parent):
+        return False
+    is_ours = os.name != "posix" or file.stat().st_uid in (0, os.geteuid())
+    return is_ours or not any(map(_is_open_to_all, file.resolve().parents))
 
 
 def _temporary_name() -> str:
@@ -150,9 +167,10 @@ def _temporary_name() -> str:
 
 
 def _write(file: Path, content: bytes) -> None:
-    file.parent.mkdir(parents=True, exist_ok=True)
+    file.parent.mkdir(_FOLDER_MODE, parents=True, exist_ok=True)
     temporary = file.with_name(_temporary_name())
     try:
+        temporary.touch(_FILE_MODE, exist_ok=False)
         temporary.write_bytes(content)
         os.replace(temporary, file)
     finally:
@@ -160,8 +178,17 @@ def _write(file: Path, content: bytes) -> None:
 
 
 @functools.cache
+def _warn_of_open_folder(folder: Path) -> None:
+    log.warning(
+        "anyone can write in %s, so compiled code is neither loaded from there nor kept there: "
+        "run 'chmod -R o-w' on that folder",
+        folder,
+    )
+
+
+@functools.cache
 def _warn_of_no_room(root: Path, cause: str) -> None:
-    logging.getLogger("mlcliq").warning(
+    log.warning(
         "compiled code cannot be kept in %s (%s): set NUMBA_CACHE_DIR to another folder, or "
         "each run compiles again",
         root,

@@ -10,18 +10,26 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
-from numba.core.cpu import CPUTargetOptions
-from numba.core.types.misc import unliteral
 
-from .cache import KernelCache, cache_root, module_of
-from .step_compiler import RareStepCompiler, StepCompiler
+from .cache import module_of, writable_root
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-# `_nrt` is private to numba. Without it the kernels are slower, and just as right.
-_UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+log = logging.getLogger("mlcliq")
+
+_COMMON = {"nogil": True, "error_model": "numpy"}
+_is_plain = bool(numba.config.DISABLE_JIT)  # whether numba's internals are left alone
+if not _is_plain:
+    try:
+        from . import internals
+    except (ImportError, AttributeError) as error:
+        _is_plain = True
+        log.warning(
+            "numba %s lacks a part that mlcliq uses (%s). The results are the same, but each run "
+            "compiles anew, which may take minutes: upgrade mlcliq, or install an earlier numba",
+            numba.__version__,
+            error,
+        )
 
 _PARTS = {
     "text.parsing": "the reader",
@@ -45,12 +53,12 @@ _announced: set[str] = set()
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, release the GIL in it, and keep it on disk."""
-    return _cached(function, **_UNCOUNTED)
+    return _kernel(function, allocates=False)
 
 
 def allocating_kernel(function: F) -> F:
     """Like `kernel`, for a function that creates arrays."""
-    return _cached(function)
+    return _kernel(function, allocates=True)
 
 
 def step(function: F) -> F:
@@ -65,17 +73,24 @@ def shared_step(function: F) -> F:
 
 def rare_step(function: F) -> F:
     """Like `shared_step`, for one that most searches never call, and that must not slow them."""
-    return _step(function, forceinline=False, pipeline_class=RareStepCompiler)
+    return _step(function, forceinline=False, is_rare=True)
 
 
-def _step(function: F, **options: Any) -> F:
-    options = {"no_cpython_wrapper": True, "pipeline_class": StepCompiler, **options}
-    options |= _COMMON | _UNCOUNTED
-    compiled = numba.njit(**options)(function)
-    if template := getattr(compiled, "get_call_template", None):
-        # Left alone, numba compiles a step again for each constant that it is called with.
-        compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
-    return cast(F, compiled)
+def _kernel(function: F, allocates: bool) -> F:
+    if _is_plain:
+        return cast(F, numba.njit(**_COMMON)(function))
+    return cast(F, internals.kernel(function, _COMMON, allocates))
+
+
+def _step(function: F, forceinline: bool, is_rare: bool = False) -> F:
+    if _is_plain:
+        return cast(F, numba.njit(**_COMMON)(function))
+    return cast(F, internals.step(function, {**_COMMON, "forceinline": forceinline}, is_rare))
+
+
+def processor(context: Any) -> tuple[str, str]:
+    """The name and the features of the processor that is compiled for; empty if unknown."""
+    return ("", "") if _is_plain else internals.processor(context)
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
@@ -85,42 +100,25 @@ def frozen(array: np.ndarray) -> np.ndarray:
     return view
 
 
-def _cached(function: F, **options: Any) -> F:
-    compiled = numba.njit(**_COMMON, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        compiled._cache = KernelCache(compiled)  # noqa: SLF001
-    return cast(F, compiled)
-
-
 def awaits_caching(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled, and would then be kept on disk."""
-    if numba.config.DISABLE_JIT or kernel.signatures:
-        return False
-    return KernelCache(kernel).awaits_saving()
+    return not (_is_plain or kernel.signatures) and internals.awaits_saving(kernel)
 
 
 def announce(kernel: Callable[..., Any]) -> None:
     """Say why nothing seems to happen: once for each part of the work that is compiled."""
+    if not (kernel.__module__ or "").startswith(f"{__package__}."):
+        return
     module = module_of(kernel)
     part = _PARTS.get(module) or _PARTS.get(module.partition(".")[0])
     if part and part not in _announced:
         later = "later runs start at once"
-        if cache_root() is None:
+        if writable_root() is None:
             later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
         why = "" if _announced else f" for this machine; {later}"
         _announced.add(part)
-        logging.getLogger("mlcliq").warning("compiling %s%s", part, why)
+        log.warning("compiling %s%s", part, why)
 
 
-class _CompilingNotice(event.Listener):
-    def on_start(self, compiling: Any) -> None:
-        dispatcher = compiling.data["dispatcher"]
-        is_step = dispatcher.targetoptions.get("no_cpython_wrapper")
-        if (dispatcher.py_func.__module__ or "").startswith(f"{__package__}.") and not is_step:
-            announce(dispatcher.py_func)
-
-    def on_end(self, compiling: Any) -> None:
-        """Numba requires this method; there is nothing to say."""
-
-
-event.register("numba:compile", _CompilingNotice())
+if not _is_plain:
+    internals.on_compiling(announce)

@@ -6,8 +6,9 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from .jit import processor
 
 as_int: Any = np.int64
 """Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
@@ -17,6 +18,14 @@ uint: Any = np.uint64
 
 AHEAD = 16  # how many steps early a scattered read is announced
 _SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these have the instruction only as microcode
+
+
+def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
+    """Emit a call of one of LLVM's own functions."""
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, args)
+
 
 if numba.config.DISABLE_JIT:
 
@@ -57,7 +66,7 @@ else:
     @intrinsic
     def trailing_zeros(_: Any, word: Any) -> Any:  # type: ignore[misc]
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.cttz(args[0], cgutils.true_bit)
+            return builder.cttz(args[0], ir.IntType(1)(1))
 
         return types.int64(types.uint64), generate
 
@@ -76,12 +85,10 @@ else:
     @intrinsic
     def extract_bits(_: Any, word: Any, mask: Any) -> Any:  # type: ignore[misc]
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            _, processor, features = context.codegen().magic_tuple()
-            if "+bmi2" not in features or processor in _SLOW_EXTRACT:
+            name, features = processor(context)
+            if "+bmi2" not in features or name in _SLOW_EXTRACT:
                 return context.compile_internal(builder, _extract_by_loop, signature, args)
-            kind = ir.FunctionType(args[0].type, [args[0].type] * 2)
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.bmi.pext.64")
-            return builder.call(function, args)
+            return call_llvm(builder, "llvm.x86.bmi.pext.64", args[0].type, *args)
 
         return types.uint64(types.uint64, types.uint64), generate
 
@@ -104,11 +111,9 @@ else:
             data = args[0]
             if isinstance(array, types.Array):
                 data = context.make_array(array)(context, builder, data).data
-            address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
-            flag = cgutils.int32_t
-            kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            builder.call(function, [address, flag(0), flag(3), flag(1)])  # read, keep, data
+            address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
+            flags = map(ir.IntType(32), (0, 3, 1))  # read, keep, data
+            call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *flags)
             return context.get_dummy_value()
 
         return types.void(array, types.int64), generate

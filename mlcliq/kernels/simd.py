@@ -7,8 +7,9 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from .machine import call_llvm
 
 _VECTOR = ir.VectorType(ir.IntType(64), 4)
 
@@ -31,7 +32,7 @@ def _operation(twin: Callable[..., Any], result: Any, build: Callable[..., Any])
 
     def typed(_: Any, *kinds: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            value = build(builder, *cgutils.unpack_tuple(builder, args[0]))
+            value = build(builder, *(builder.extract_value(args[0], i) for i in range(len(kinds))))
             return context.get_dummy_value() if value is None else value
 
         return result(types.StarArgTuple.from_types(kinds)), generate
@@ -51,19 +52,14 @@ def _store(builder: Any, words: Any, at: Any, quad: Any) -> None:
     builder.store(quad, _address(builder, words, at), align=8)
 
 
-def _call(builder: Any, name: str, result: Any, quad: Any) -> Any:
-    kind = ir.FunctionType(result, [_VECTOR])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [quad])
-
-
 def _is_empty(builder: Any, quad: Any) -> Any:
-    word = _call(builder, "llvm.vector.reduce.or.v4i64", _VECTOR.element, quad)
+    word = call_llvm(builder, "llvm.vector.reduce.or.v4i64", _VECTOR.element, quad)
     return builder.icmp_unsigned("==", word, word.type(0))
 
 
 def _size_of(builder: Any, quad: Any) -> Any:
-    counts = _call(builder, "llvm.ctpop.v4i64", _VECTOR, quad)
-    return _call(builder, "llvm.vector.reduce.add.v4i64", _VECTOR.element, counts)
+    counts = call_llvm(builder, "llvm.ctpop.v4i64", _VECTOR, quad)
+    return call_llvm(builder, "llvm.vector.reduce.add.v4i64", _VECTOR.element, counts)
 
 
 load = _operation(lambda words, at: words[at + np.arange(4)], _QUAD, _load)

@@ -22,9 +22,8 @@ def joined(batches: Sequence[CliqueArrays]) -> CliqueArrays:
     filled = [batch for batch in batches if len(batch)] or [batches[-1]]
     if len({batch.half_open for batch in filled}) > 1:
         raise InputError("ends are exclusive in some of the batches only, so they cannot be joined")
-    info = merged([batch.info for batch in filled])
-    if len(filled) < len(batches):
-        info = replace(info, complete=merged([batch.info for batch in batches]).complete)
+    times = describe(filled[0].clock)
+    info = merged([batch.info for batch in batches if len(batch) or describe(batch.clock) == times])
     return replace(concatenate(_on_one_clock(_with_same_labels(filled))), info=info)
 
 

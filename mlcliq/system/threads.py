@@ -20,8 +20,8 @@ Submit = Callable[..., Future]
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends. Inside a pool's or a future's own code it could leave
-    a lock held, which a worker would wait for, and the pool for that worker."""
+    """Put off Ctrl-C until the block ends. Inside a pool's or a future's own code, for one, it
+    could leave a lock held, which a worker would wait for, and the pool for that worker."""
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield

@@ -230,7 +230,7 @@ def test_count_estimates(links, endless, capsys):
     ("words", "message"),
     [
         ("find --largest 2 --limit 1", "--largest cannot be used with --limit"),
-        ("find --longest 2 --gamma 1", "--longest cannot be used with --gamma"),
+        ("find --longest 2 --limit 1", "--longest cannot be used with --limit"),
         ("find --largest 2 -o folder/", "--largest cannot be used with a folder"),
         ("count --estimate --limit 1", "takes no limit"),
         ("count --seconds 0", "above 0"),

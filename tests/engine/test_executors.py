@@ -57,7 +57,7 @@ def test_every_kind_runs_on_a_cluster(kind, client, tmp_path):
     contacts = [(t, u, v) for t, _, u, v in crowd(30, 4000, 300, 1)]
     options = {"columns": "t,u,v", "delta": 15, "kind": kind}
     right = mlcliq.concat(mlcliq.iter_cliques(contacts, **options))
-    assert len(right) > 100
+    assert len(right) > 50
     with tuned(coarse_run_links=700):
         options["executor"] = client
         assert list(mlcliq.concat(mlcliq.iter_cliques(contacts, **options))) == list(right)

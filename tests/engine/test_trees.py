@@ -1,7 +1,7 @@
 """An unfinished folder holds paths, so they must name the same calls until `Finder.tree` changes.
 
-If a test here fails because the tree was meant to change, give that finder's `tree` a new value, and
-record the new fingerprint and the new digests together.
+If a test here fails because the tree was meant to change, give that finder's `tree` a new value,
+and record the new fingerprint and the new digests together.
 """
 
 import hashlib
@@ -41,7 +41,17 @@ def digest(rows, kind=None, **options):
 
 
 SPARSE, DENSE, WIDE = links(40, 700, 60, 9), links(14, 150, 4, 5), links(90, 1500, 2, 2)
-RECORDED = {}
+RECORDED = {
+    "default": "1cc794a9 a364dea8 967158c9 9f7422c8",
+    "pivot": "4b171549 28eb0dea d3278b81 55ad1807",
+    "no-pivot": "e5250205 377c595b b6fe8805 a941bc24",
+    "del": "a53e8f82 4e84075a 1239e252 fa6de27d",
+    "sweep": "a4634d0f d2dc6ecd 3e8eca54 d21780e3",
+    "alone": "1cc794a9 ab660a01 72c0f299 9f7422c8",
+    "owners": "404b9583 c734924f 64302546 14995864",
+    "whole": "f4df22cd dcd403da 967158c9 cfbf06ba",
+    "plexes": "plexes 1 f6fd81d7 e0df7554 01b1dc59",
+}
 
 
 def test_the_fingerprint_is_that_of_the_recorded_trees():

@@ -1,7 +1,9 @@
 """Where compiled code is kept, and when it is made anew."""
 
 import errno
+import hashlib
 import os
+import pickle
 import shutil
 import sys
 import time
@@ -36,10 +38,10 @@ def kernels(tmp_path):
 def answer(kernels, before="", **variables):
     """What the kernel gives in a new process, and what that says on stderr."""
     code = f"{before}\nfrom mlcliq.kernels.search.tiny import answer; print(answer())"
-    env = environment(PYTHONPATH=str(kernels.parents[1]), NUMBA_CACHE_DIR="", **variables)
-    status, out, err = run(
-        "-B", "-c", code, program=[sys.executable], env=env, cwd=kernels.parents[1]
-    )
+    site = kernels.parents[1]
+    usual = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(site / "user")}
+    env = environment(**usual | variables)
+    status, out, err = run("-B", "-c", code, program=[sys.executable], env=env, cwd=site.parent)
     assert status == 0, err
     return int(out), err
 
@@ -61,7 +63,11 @@ def test_editing_a_step_in_another_subpackage_gives_a_new_cache(kernels):
     ],
 )
 def test_every_form_of_import_is_followed(kernels, line, monkeypatch):
-    monkeypatch.setattr(cache, "_HERE", kernels)
+    def file(module):
+        return kernels.parent / f"{module.replace('.', '/')}.py"
+
+    monkeypatch.setattr(cache, "is_module", lambda module: file(module).exists())
+    monkeypatch.setattr(cache, "source_of", lambda module: file(module).read_text("utf-8"))
     monkeypatch.setattr(cache, "source_digest", cache.source_digest.__wrapped__)
     (kernels / "search/tiny.py").write_text(KERNEL.format(line))
     before = cache.source_digest("search.tiny"), cache.source_digest("text.parsing")
@@ -127,3 +133,82 @@ def test_our_folders_go_when_they_are_long_unused(kernels):
     assert answer(kernels) == (1, "")
     answer(kernels, NUMBA_BOUNDSCHECK="1")
     assert [folder for folder in (used, unused, recent, theirs) if not folder.exists()] == [unused]
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no such permissions")
+# Root ignores permissions, so the child refuses to write, as a read-only file system would.
+READ_ONLY = """
+import sys
+def refuse(event, args):
+    writes = event in ("os.mkdir", "os.utime") or (event == "open" and args[2] & 3)
+    if writes and "mlcliq" in str(args[0]):
+        raise OSError(30, "Read-only file system")
+sys.addaudithook(refuse)
+"""
+
+
+@pytest.mark.parametrize("setting", ["", "warm"])
+def test_a_warm_cache_that_is_read_only_is_loaded(kernels, setting):
+    answer(kernels, NUMBA_CACHE_DIR=setting)
+    assert answer(kernels, READ_ONLY, NUMBA_CACHE_DIR=setting) == (1, "")
+    assert "compiling" in answer(kernels, READ_ONLY, NUMBA_BOUNDSCHECK="1")[1]
+
+
+class Exits:
+    def __reduce__(self):
+        return os._exit, (9,)
+
+
+@posix_only
+@pytest.mark.parametrize("level", range(4), ids=["file", "folder", "root", "setting"])
+def test_nothing_is_unpickled_that_anyone_could_have_written(kernels, tmp_path, level):
+    answer(kernels, NUMBA_CACHE_DIR=str(tmp_path / "shared"))
+    (file,) = (tmp_path / "shared").glob("*/*/*")
+    planted = pickle.dumps(Exits())
+    file.write_bytes(hashlib.sha256(planted).digest() + planted)
+    [file, *file.parents][level].chmod(0o777)
+    value, err = answer(kernels, NUMBA_CACHE_DIR=str(tmp_path / "shared"))
+    assert value == 1
+    assert ("chmod -R o-w" in err) == (level > 0)
+
+
+@posix_only
+def test_a_sticky_folder_such_as_tmp_serves_for_ones_own_files(kernels, tmp_path):
+    (shared := tmp_path / "shared").mkdir()
+    shared.chmod(0o1777)
+    assert "compiling" in answer(kernels, "import os; os.umask(0)", NUMBA_CACHE_DIR=str(shared))[1]
+    assert answer(kernels, NUMBA_CACHE_DIR=str(shared)) == (1, "")
+    (file,) = shared.glob("*/*/*")
+    another_user = "import os; os.geteuid = lambda: 54321"
+    if file.stat().st_uid == 0:  # what is root's is trusted
+        os.chown(file, 12345, -1)
+    assert "compiling" in answer(kernels, another_user, NUMBA_CACHE_DIR=str(shared))[1]
+
+
+def test_an_import_from_a_zip_file(kernels, tmp_path):
+    archive = shutil.make_archive(tmp_path / "code", "zip", kernels.parents[1])
+    assert "compiling" in answer(kernels, PYTHONPATH=archive)[1]
+    assert answer(kernels, PYTHONPATH=archive) == (1, "")
+    assert stored(kernels) == []
+
+
+def test_ctrl_c_while_llvm_fetches_the_code_comes_afterwards(kernels):
+    interrupting = """
+import signal
+from numba.core.codegen import JITCodeLibrary
+usual = JITCodeLibrary._object_getbuffer_hook
+def hook(module):
+    signal.raise_signal(signal.SIGINT)
+    return usual(module)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+JITCodeLibrary._object_getbuffer_hook = staticmethod(hook)
+from mlcliq.kernels.search.tiny import answer
+answer.targetctx.refresh = lambda: None
+try:
+    answer()
+    raise SystemExit("no interrupt")
+except KeyboardInterrupt:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+"""
+    answer(kernels)
+    assert answer(kernels, interrupting) == (1, "")

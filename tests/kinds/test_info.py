@@ -118,7 +118,7 @@ def test_what_a_file_does_not_say_is_none(plexes, tmp_path):
 def test_tables_and_pictures_say_plexes_of_plexes(plexes):
     stream = mlcliq.example()
     summary = pickle.loads(pickle.dumps(mlcliq.count_cliques(stream, kind=Plex(2))))
-    assert repr(plexes).startswith(f"Cliques: {len(plexes)} plexes of 5 to ")
+    assert repr(plexes).startswith(f"Cliques: {len(plexes)} plexes of 6 nodes")
     assert "1 plex of" in plexes.head(1)._repr_html_()
     assert ">plexes<" in summary._repr_html_()
     assert "noun" not in dataclasses.asdict(summary)

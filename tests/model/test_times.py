@@ -26,7 +26,9 @@ def links(start, end=None, duration=None, delta=0):
         if c is not None
     }
     columns |= {"u": [1] * len(start), "v": [2] * len(start)}
-    start, end, clock = intervals(read_rows(columns, list(columns)), Duration.parse(delta, "delta"))
+    start, end, clock, _ = intervals(
+        read_rows(columns, list(columns)), Duration.parse(delta, "delta")
+    )
     return list(zip(clock.decode(start).tolist(), clock.decode(end).tolist(), strict=True))
 
 

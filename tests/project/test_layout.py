@@ -1,6 +1,7 @@
 """The layout that docs/contributing.md describes."""
 
 import ast
+import re
 from pathlib import Path
 
 import mlcliq
@@ -22,7 +23,8 @@ LAYERS = [
     ["reading", "queries"],
     ["options"],
     ["links", "times"],
-    ["kernels", "system"],
+    ["kernels"],
+    ["system"],
     ["errors"],
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
@@ -50,8 +52,10 @@ def test_imports_run_one_way():
     }  # Cliques.write, when it is called
 
 
-def test_kernels_import_nothing_else_of_the_package():
-    assert [theirs for ours, theirs in imports() if ours == "kernels"] == []
+def test_only_one_module_uses_the_internals_of_numba():
+    private = re.compile(r"numba\.core|llvmlite\.binding|numba\.(np|cpython|misc)\b")
+    users = [path.name for path in PACKAGE.rglob("*.py") if private.search(path.read_text("utf-8"))]
+    assert users == ["internals.py"]
 
 
 def test_few_modules_lie_loose():

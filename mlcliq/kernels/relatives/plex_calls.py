@@ -212,15 +212,6 @@ def was_plex(calls: Calls, which: int) -> bool:
     return True
 
 
-@step
-def copy_open(calls: Calls, size: int) -> int:
-    """Copy a level's OPEN set into the next level, which is free. Returns which set that is."""
-    words, copy = calls.near.root.words, SETS * (size + 1) + OPEN
-    for word in range(words):
-        calls.sets[copy * words + word] = calls.sets[(copy - SETS) * words + word]
-    return copy
-
-
 @rare_step
 def may_reach_floor(calls: Calls, search: Walk, size: int) -> bool:
     """Whether a call may hold a plex of the walk's `min_size` and duration, which can be above the
@@ -228,7 +219,9 @@ def may_reach_floor(calls: Calls, search: Walk, size: int) -> bool:
     root, state, new = calls.near.root, search.state, as_int(calls.member[size - 1])
     if is_brief(state, root.now, calls.ends[(size - 1) * root.vertices + new]):
         return False
-    left, is_changed = copy_open(calls, size), True
+    left, is_changed = SETS * (size + 1) + OPEN, True  # the next level is free
+    for word in range(root.words):
+        calls.sets[left * root.words + word] = calls.sets[(left - SETS) * root.words + word]
     while is_changed:
         is_changed, vertex = False, next_vertex(calls, left, -1)
         while vertex >= 0:
@@ -248,7 +241,7 @@ def may_reach_floor(calls: Calls, search: Walk, size: int) -> bool:
     return True
 
 
-@step
+@shared_step
 def open_call(calls: Calls, search: Walk, size: int) -> bool:
     """Make the level of the first `size` members. Returns whether a plex may start in it."""
     add_member(calls, size)

@@ -15,7 +15,7 @@ from ..jit import kernel, rare_step, shared_step, step
 from ..machine import as_int, popcount
 from ..search.bitsets import holds, put
 from ..search.cursor import HALT, SKIP, VISIT, enter, is_brief, report
-from ..search.probes import draw, goes_below, next_probe
+from ..search.probes import GROWTH, IMPOSSIBLE, draw, goes_below, next_probe
 from ..state import PROBING, SEARCH, Walk
 from .degrees import Degrees, falls_below
 from .plex_calls import (
@@ -25,18 +25,15 @@ from .plex_calls import (
     OPEN,
     SETS,
     Calls,
-    copy_open,
     list_lacked,
     next_vertex,
     open_call,
     remove,
-    shared,
     was_plex,
 )
 from .surroundings import current_link, fill_matrix, forget, gather, neighbours, peel
 from .timeline import Timeline, last_started, rank
 
-GROWTH = 0.25  # what each candidate adds to the logarithm of a branch's odds in a probe
 PARTNERS = BRANCHES  # of level 0, which has none: the nodes of the owner's new links
 
 
@@ -99,7 +96,7 @@ def longest_joiner(calls: Calls, size: int) -> int:
     return best
 
 
-@step
+@shared_step
 def choose_branches(calls: Calls, search: Walk, size: int) -> int:
     """Those outside the largest Del or, for a plex that has no partner yet, the partners if they
     are fewer. Returns their number."""
@@ -124,25 +121,40 @@ def choose_branches(calls: Calls, search: Walk, size: int) -> int:
 
 
 @step
-def report_if_maximal(calls: Calls, search: Walk, size: int) -> None:
+def end_of(calls: Calls, size: int) -> int:
+    """When the plex of the first `size` members ends."""
+    return calls.ends[(size - 1) * calls.near.root.vertices + as_int(calls.member[size - 1])]
+
+
+@shared_step
+def is_reported(calls: Calls, size: int) -> bool:
+    """Whether the plex of the first `size` members is maximal, and is found from this owner."""
     root, level = calls.near.root, SETS * size
     if size < root.min_size or not meet(calls, level + MEMBERS, PARTNERS):
-        return
-    end = calls.ends[(size - 1) * root.vertices + as_int(calls.member[size - 1])]
+        return False
     joiner = longest_joiner(calls, size)
-    is_held = joiner >= 0 and calls.ends[size * root.vertices + joiner] == end
-    if not is_held and not was_plex(calls, level + MEMBERS):
-        report(search, size, end)
+    is_held = joiner >= 0 and calls.ends[size * root.vertices + joiner] == end_of(calls, size)
+    return not is_held and not was_plex(calls, level + MEMBERS)
 
 
 @rare_step
 def draw_branch(calls: Calls, search: Walk, size: int) -> None:
-    """Let a probe draw one branch, by how many candidates each has among its neighbours."""
-    left, vertex = copy_open(calls, size), -1
+    """Let a probe draw one branch. Many are dead ends, so each is opened first: a dead end gets no
+    chance, and its work is counted here. The others get odds by their candidates."""
+    level, state, vertex = SETS * size, search.state, -1
     for child in range(search.widths[size]):
-        vertex = next_vertex(calls, SETS * size + BRANCHES, vertex)
-        search.probing.odds[child] = GROWTH * shared(calls, left, vertex, vertex)
-        remove(calls, left, vertex)
+        calls.member[size] = vertex = next_vertex(calls, level + BRANCHES, vertex)
+        remove(calls, level + OPEN, vertex)
+        search.probing.odds[child], work = IMPOSSIBLE, state.work
+        if open_call(calls, search, size + 1):
+            branches = choose_branches(calls, search, size + 1)
+            if branches or is_reported(calls, size + 1):
+                candidates = meet(calls, level + SETS + OPEN, level + SETS + JOINERS)
+                search.probing.odds[child] = GROWTH * candidates + math.log(max(1, branches))
+                state.work = work
+    words = calls.near.root.words
+    for word in range(words):
+        calls.sets[(level + OPEN) * words + word] |= calls.sets[(level + BRANCHES) * words + word]
     draw(search, size, search.widths[size])
 
 
@@ -155,8 +167,8 @@ def search_calls(calls: Calls, search: Walk, verdict: int) -> int:
         size += 1
         search.widths[size] = calls.taken[size] = 0
         if open_call(calls, search, size):
-            if verdict == VISIT:
-                report_if_maximal(calls, search, size)
+            if verdict == VISIT and is_reported(calls, size):
+                report(search, size, end_of(calls, size))
             if size < search.state.max_size:
                 search.widths[size] = choose_branches(calls, search, size)
             if search.state.mode == PROBING:

@@ -1,0 +1,217 @@
+"""All that the package uses of numba and llvmlite beyond their documented interfaces.
+
+It serves to compile steps quickly, to leave out reference counting, to keep compiled code in our
+own cache, and to say when something is being compiled. Importing this module fails with an
+`ImportError` or an `AttributeError` if a name is missing. `jit` then does without it.
+"""
+
+import operator
+import pickle
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core.caching import NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.event import Listener, register
+from numba.core.serialize import dumps
+from numba.core.types.misc import unliteral
+
+from ..system.threads import uninterrupted
+from .cache import KernelFiles, module_of, source_digest
+
+ATTRIBUTES = {
+    "numba.core.codegen": [
+        "JITCodeLibrary._finalize_final_module",
+        "JITCodeLibrary._get_module_for_linking",
+        "JITCodeLibrary._verify_declare_only_symbols",
+        "JITCodeLibrary.add_ir_module",
+        "JITCodeLibrary.has_dynamic_globals",
+        "JITCPUCodegen.magic_tuple",
+    ],
+    "numba.core.compiler": [
+        "CompileResult._rebuild",
+        "CompileResult._reduce",
+        "Compiler.compile_extra",
+    ],
+    "numba.core.cpu": [
+        "CPUContext.refresh",
+        "CPUTargetOptions._nrt",
+        "CPUTargetOptions.no_cfunc_wrapper",
+        "CPUTargetOptions.no_cpython_wrapper",
+    ],
+    "numba.core.dispatcher": ["Dispatcher.get_call_template"],
+    "llvmlite.binding": ["ModuleRef.clone", "ModuleRef.link_in", "ValueRef.is_declaration"],
+}
+"""Those of classes. They are checked at once, since they are only used later."""
+
+_SETTINGS = (  # those of numba's that change the code
+    "BOUNDSCHECK",
+    "DEBUG_NRT",
+    "DEBUGINFO_DEFAULT",
+    "EXTEND_VARIABLE_LIFETIMES",
+    "LLVM_REFPRUNE_FLAGS",
+    "LLVM_REFPRUNE_PASS",
+    "LOOP_VECTORIZE",
+    "OPT",
+    "SLP_VECTORIZE",
+    "USING_SVML",
+)
+
+
+def _check_attributes() -> None:
+    for module, names in ATTRIBUTES.items():
+        operator.attrgetter(*names)(import_module(module))
+    kernel = numba.njit(lambda: None)
+    operator.attrgetter("_cache", "targetoptions")(kernel)
+    library = kernel.targetctx.codegen().create_library("check")
+    operator.attrgetter("_final_module", "_linking_libraries")(library)
+
+
+_check_attributes()
+
+
+def processor(context: Any) -> tuple[str, str]:
+    """The name and the features of the processor that a context compiles for."""
+    return context.codegen().magic_tuple()[1:]
+
+
+# --- Kernels ---
+
+
+def kernel(function: Any, options: dict[str, Any], allocates: bool) -> Any:
+    """A function that Python calls. If it never `allocates`, it counts no references."""
+    compiled = numba.njit(**options, no_cfunc_wrapper=True, _nrt=allocates)(function)
+    compiled._cache = _Cache(compiled)
+    return compiled
+
+
+def awaits_saving(kernel: Any) -> bool:
+    return kernel._cache.files().awaits_saving()
+
+
+class _Cache(NullCache):
+    """Takes the place of numba's cache; see `cache`."""
+
+    def __init__(self, kernel: Any) -> None:
+        self._function, self._context = kernel.py_func, kernel.targetctx
+        self._sources = source_digest(module_of(kernel))  # now, as they have just been imported
+
+    def files(self) -> KernelFiles:
+        versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+        settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+        key = self._sources, self._context.codegen().magic_tuple(), versions, settings
+        return KernelFiles(self._function.__name__, repr(key))
+
+    @property
+    def cache_path(self) -> str | None:
+        folder = self.files().writable_folder
+        return str(folder) if folder else None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None makes numba compile the kernel."""
+        context.refresh()
+        if (code := self.files().load(str(signature))) is None:
+            return None
+        try:
+            parts = pickle.loads(code)
+        except (ImportError, AttributeError):  # the class of an argument has moved
+            return None
+        # LLVM fetches the code through a Python callback. Ctrl-C in there would leave it with none.
+        with uninterrupted():
+            return CompileResult._rebuild(context, *parts)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:  # those hold addresses of this process
+            self.files().save(str(signature), dumps(compiled._reduce()))
+
+
+def on_compiling(notify: Callable[[Any], None]) -> None:
+    """Have `notify` called with each function that Python calls, before numba compiles it."""
+
+    class Notice(Listener):
+        def on_start(self, compiling: Any) -> None:
+            dispatcher = compiling.data["dispatcher"]
+            if not dispatcher.targetoptions.get("no_cpython_wrapper"):
+                notify(dispatcher.py_func)
+
+        def on_end(self, compiling: Any) -> None:
+            """Numba requires this method; there is nothing to say."""
+
+    register("numba:compile", Notice())
+
+
+# --- Steps ---
+# Numba links every function with all that it calls, optimises it and makes machine code of it, and
+# does all that again in each caller. Python never calls a step, so for steps that work is left out.
+
+
+def step(function: Any, options: dict[str, Any], is_rare: bool) -> Any:
+    """A function that only kernels call."""
+    compiler = _RareStepCompiler if is_rare else _StepCompiler
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    compiled = numba.njit(**options, **unwrapped, pipeline_class=compiler)(function)
+    # Left alone, numba compiles a step again for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return compiled
+
+
+def _defined(module: Any) -> list[Any]:
+    return [function for function in module.functions if not function.is_declaration]
+
+
+class _StepLibrary(JITCodeLibrary):
+    def finalize(self) -> None:
+        """Set a copy aside for the kernels, and mark the functions as needing no machine code."""
+        self.code, self.callees = self._final_module.clone(), self._linking_libraries
+        for function in _defined(self._final_module):
+            function.linkage = "available_externally"
+        self._finalize_final_module()
+
+    def _verify_declare_only_symbols(self) -> None:
+        """What a step calls is linked only in a kernel."""
+
+    def _get_module_for_linking(self) -> Any:
+        """This step and all that it calls, each once. Only kernels ask for it."""
+        module, linked, waiting = self.code.clone(), set(), list(self.callees)
+        while waiting:
+            if (library := waiting.pop()) in linked:
+                continue
+            linked.add(library)
+            if isinstance(library, _StepLibrary):
+                module.link_in(library.code, preserve=True)
+                waiting += library.callees
+            else:
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in _defined(module):
+            if function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+        return module
+
+
+class _StepCompiler(Compiler):
+    library = _StepLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__name__)
+        return super().compile_extra(function)
+
+
+class _RareStepLibrary(_StepLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.name.startswith("_ZN") and not function.is_declaration:  # numba's mangling
+                function.attributes.add("cold")
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+
+class _RareStepCompiler(_StepCompiler):
+    """Also tells LLVM that the step is seldom called, so that callers spend no register on it."""
+
+    library = _RareStepLibrary
