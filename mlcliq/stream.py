@@ -197,6 +197,8 @@ class LinkStream:
     def to_frame(self) -> pd.DataFrame:
         """The simple links in order of start, as the columns `start, end, u, v`.
 
+        The frame's `attrs["half_open"]` says whether ends are exclusive, and `read` heeds it.
+
         >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
         >>> stream.to_frame()
            start  end  u  v
@@ -255,7 +257,9 @@ class LinkStream:
     def _frame(self, links: Links) -> pd.DataFrame:
         start, end = map(self._arrays.clock.decode, links[:2])
         u, v = (node_column(self._arrays.labels, codes) for codes in links[2:])
-        return pd.DataFrame({"start": start, "end": end, "u": u, "v": v})
+        frame = pd.DataFrame({"start": start, "end": end, "u": u, "v": v})
+        frame.attrs["half_open"] = self.half_open
+        return frame
 
     def _table(self) -> display.Table:
         heading = f"LinkStream: {counted(len(self), 'link')}"
@@ -316,6 +320,7 @@ def as_stream(data: Any, reading: Reading) -> LinkStream:
 
 def from_rows(rows: Rows, delta: Duration | None, half_open: bool | None) -> LinkStream:
     """Make a stream out of `rows`, whose arrays are overwritten. None is an option not given."""
+    half_open = rows.half_open if half_open is None else half_open
     warn_of_ends(rows, delta, half_open)
     try:
         arrays = _arrays_of(rows, delta or Duration.parse(0, "delta"), bool(half_open))

@@ -23,6 +23,7 @@ DurationLike = int | float | str | Decimal | Fraction | datetime.timedelta | np.
 
 MAX_TICK = 2**63 - 1  # the least tick is -MAX_TICK: pandas keeps -2**63 for a missing time
 _EXACT_IN_FLOAT = 2**53
+HUGE_FLOAT = 1e300  # a time beyond this is the limit of floats, and no measurement
 DAY = 86_400  # seconds
 UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 DIGITS = {unit: digits for digits, unit in UNITS.items()}
@@ -170,6 +171,19 @@ def unix_unit(values: np.ndarray) -> Fraction | None:
     return next((Fraction(1, k) for k in scales if low >= 3e8 * k and high <= 2.2e9 * k), None)
 
 
+def latest_real_end(start: np.ndarray, clock: Clock) -> int:
+    """The tick beyond which an end only stands for "still open", as 9999-12-31 does in databases:
+    a century after the last start, or else near the limit of the numbers."""
+    if clock.kind == "float":
+        return int(as_floats(np.array([HUGE_FLOAT])).ticks[0])
+    unit = Fraction(1) if clock.kind == "datetime" else None
+    if clock.numeric:
+        unit = unix_unit(clock.decode(start[:2000]))
+    if not unit or not len(start):
+        return max(MAX_TICK - 2, int(start.max(initial=0)))
+    return min(MAX_TICK, int(start.max()) + int(36_525 * DAY / unit) * 10**clock.digits)
+
+
 def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
     fine = {
         SECONDS["ms"]: "milliseconds",
@@ -287,13 +301,14 @@ def largest_tick(times: Times) -> int:
 def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
     """Put columns of times or durations on one grid, of at least `digits` decimals.
 
-    Numbers that no 64-bit grid holds become floats, unless that would round integers.
+    Numbers that no 64-bit grid holds become floats, unless that would round integers. Dates then
+    give up the decimals that they do not use.
     """
     clocks = [column.clock for column in columns]
     if clocks.count(clocks[0]) == len(clocks) and not digits and clocks[0].kind != "float":
         return columns
     numeric = all(clock.numeric for clock in clocks)
-    digits = max(digits, *(clock.digits for clock in clocks))
+    least, digits = digits, max(digits, *(clock.digits for clock in clocks))
     if not numeric:
         digits = 3 * math.ceil(digits / 3)
     fits = digits <= (18 if numeric else 9) and all(
@@ -313,6 +328,16 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
         return [
             as_floats(c.clock.decode(c.ticks).astype(np.float64), c.clock.unit) for c in columns
         ]
+    if not numeric and least < digits:
+        finest = [column.ticks for column in columns if column.clock.digits == digits]
+        if finest and not any((ticks % 1000).any() for ticks in finest):
+            coarser = [
+                Times(ticks // 1000, replace(clock, digits=digits - 3))
+                if clock.digits == digits
+                else Times(ticks, clock)
+                for ticks, clock in columns
+            ]
+            return align(coarser, what, least)
     raise InputError(f"{what}: at {digits} decimal places the times leave the 64-bit range")
 
 

@@ -10,12 +10,11 @@ import time
 import uuid
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import dask
-import distributed
 from distributed.protocol.pickle import dumps
 
 from ..errors import InputError
@@ -47,11 +46,11 @@ class DaskWorkers(RemoteWorkers):
         with self._failures():
             if time.monotonic() - self._counted_at > RECOUNT:
                 self._count()
-            with self._client.as_current(), suppress(TimeoutError):
-                distributed.wait([self._remote[f] for f in futures], PATIENCE, "FIRST_COMPLETED")
-            done = [future for future in futures if self._remote[future].done()]
+            done = self._wait(futures)
             results = self._client.gather([self._remote[f] for f in done]) if done else []
-        for future, result in zip(done, results, strict=True):
+        for future, (unloadable, result) in zip(done, results, strict=True):
+            if unloadable:
+                raise InputError(f"a worker cannot load its task ({unloadable}): {SAME_VERSION}")
             future.set_result(result)
         return set(done)
 
@@ -59,14 +58,32 @@ class DaskWorkers(RemoteWorkers):
         for future in list(self._remote):
             future.cancel()
 
+    def _wait(self, futures: Collection[Future]) -> list[Future]:
+        """By polling: `distributed.wait` leaves a coroutine behind each time that it times out."""
+        began = time.monotonic()
+        while not (done := [future for future in futures if self._remote[future].done()]):
+            if (waited := time.monotonic() - began) > PATIENCE:
+                break
+            time.sleep(max(0.0005, waited / 20))
+        return done
+
     def _send(self, function: Callable[[Any], Any], task: Any) -> Future:
-        """The task is unpickled as it runs, by a lambda, which travels by value. A worker with
-        another version would otherwise die on receiving it, and the scheduler would need mlcliq."""
+        """The task is unpickled as it runs, by a local function, which travels by value. A worker
+        with another version would otherwise die on receiving it, and the scheduler would need
+        mlcliq."""
+
+        def load_and_run(pickled: bytes) -> tuple[str | None, Any]:
+            try:
+                call = pickle.loads(pickled)
+            except (ImportError, AttributeError) as error:
+                return str(error), None
+            return None, call()
+
         future: Future = Future()
         pickled, key = dumps(partial(function, task)), f"mlcliq-{uuid.uuid4().hex}"
         with self._failures(), dask.config.set(_ANY_SIZE):
             self._remote[future] = self._client.submit(
-                lambda call: pickle.loads(call)(), pickled, key=key, **self._placing
+                load_and_run, pickled, key=key, **self._placing
             )
         future.add_done_callback(lambda _: self._remote.pop(future).release())
         return future
@@ -87,7 +104,4 @@ class DaskWorkers(RemoteWorkers):
                 raise ConnectionError("the connection to the Dask scheduler is closed") from error
             if isinstance(error, CancelledError):
                 raise ConnectionError("the Dask scheduler has cancelled the search") from error
-            if isinstance(error, ImportError | AttributeError):
-                message = f"a worker cannot load its task ({error}): {SAME_VERSION}"
-                raise InputError(message) from error
             raise

@@ -12,6 +12,7 @@ from ..kinds.kind import checked_kind
 from ..options import takes_options_except
 from ..reading.options import HalfOpenOption, TableOptions
 from ..results.info import CLIQUE
+from ..results.size_counts import SizeCounts
 from ..search.scanning import counts
 from ..times import Duration, DurationLike
 from .options import AnyKindSearchOptions
@@ -60,7 +61,9 @@ def scan_deltas(
     rows, kind = [], checked_kind(options.get("kind"))
     try:
         for count in counts(data, given, kind, options, seconds):
-            rows.append({"delta": count.delta, **count.fields})
+            rows.append(row := {"delta": count.delta, **count.fields})
+            if row["size_counts"] is not None:
+                row["size_counts"] = SizeCounts(row["size_counts"])
     except KeyboardInterrupt:
         if not rows:
             raise

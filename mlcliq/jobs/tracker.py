@@ -23,7 +23,7 @@ from ..streaming.intake import Arrived, Intake
 from ..streaming.live import Live
 from ..streaming.saving import restored, saved
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 _FEW_LINKS = 2048  # with fewer, starting threads would take longer than the search
 _KIND = Maximal()
 
@@ -56,7 +56,8 @@ class Tracker:
             {options}
         """
         self._options: dict[str, Any] = dict(options)
-        self._searching, reading = _KIND.options(options), Reading.of(options)
+        self._searching = _KIND.options(options)
+        self._reading = reading = Reading.of(options)
         refuse_shares(self._searching, reading)
         if reading.missing is not None:  # it may have been an iterator
             self._options["missing"] = reading.missing
@@ -79,7 +80,7 @@ class Tracker:
         self._refuse_if_closed()
         live, reader, self._reader = self._live.copy(), self._reader, None
         intake = live.intake
-        reader = reader or FrameReader(intake.options, intake.parser_state)
+        reader = reader or FrameReader(self._reading, intake.parser_state)
         reader.parser_state = intake.parser_state
         source, arrived = open_input(rows, reader), []
         with closing(read_batches(source, lambda: query.TUNING.stretch_rows)) as batches:

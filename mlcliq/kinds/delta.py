@@ -1,6 +1,7 @@
 """Delta-cliques: the contacts become links before the search, and each clique's times are turned
 into those of its contacts after it."""
 
+import logging
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -21,13 +22,15 @@ from ..reading.inputs import read_rows
 from ..reading.intervals import intervals, warn_of_no_delta
 from ..reading.options import Reading
 from ..reading.rows import Rows
-from ..reading.shapes.visits import contacts_of_sightings
+from ..reading.shapes.visits import contacts_of_sightings, links_of_visits
 from ..results.arrays import NO_LABELS, no_cliques
 from ..stream import LinkStream, StreamArrays
 from ..times import MAX_TICK, Clock, Duration, as_floats, encode
 from .kind import Job, Kind, Prepared
 from .refining import Refiner
 from .shrinking import Shrinker, pair_keys
+
+log = logging.getLogger("mlcliq")
 
 CONVENTIONS = ("viard", "himmel", "boekhout")
 
@@ -58,12 +61,21 @@ class Delta(Kind):
         }
 
     def prepare(self, data: Any, reading: Reading, options: Searching) -> Prepared:
-        rows = _contacts(data, reading)
-        weight, enough = _weights(rows, Fraction(str(self.gamma)))
+        rows, gamma = _contacts(data, reading), Fraction(str(self.gamma))
+        if rows.places is not None and (gamma > 1 or self.convention == "boekhout"):
+            log.warning(
+                "with a gamma above 1 or the boekhout convention, two nodes have a contact only "
+                "when they are seen at one place at the very same time"
+            )
+            rows = contacts_of_sightings(rows, rows.places)
+        weight, enough = _weights(rows, gamma)
         windows = _windows(rows, reading.delta or Duration.parse(0, "delta"), self.convention)
         clock, length, times = windows.clock, windows.length, windows.contacts.start
         shortest = options.min_duration.on(clock, times, times, "min_duration")
-        contacts, weight, labels = _by_pair(windows.contacts, weight, rows.labels)
+        contacts = windows.contacts
+        if rows.places is not None:  # a pair needs only to be seen at one place within a window
+            contacts = links_of_visits(contacts, rows.places, half_open=False)
+        contacts, weight, labels = _by_pair(contacts, weight, rows.labels)
         links, _ = simplify(_runs(contacts, weight, enough, len(labels)), windows.step)
         shrinker = None
         if self.convention == "boekhout":
@@ -118,7 +130,9 @@ def _contacts(data: Any, reading: Reading) -> Rows:
             "delta-cliques are made of contacts, and these rows have an end or a duration: "
             "give the columns t, u and v alone, or list the maximal cliques of the links"
         )
-    return rows if rows.places is None else contacts_of_sightings(rows, rows.places)
+    if rows.places is not None and rows.weight is not None:
+        raise InputError("the weight of a visit says nothing of a pair: leave it out of --columns")
+    return rows
 
 
 class _Windows(NamedTuple):

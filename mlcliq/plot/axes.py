@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,8 +11,8 @@ import pandas as pd
 
 from ..errors import require
 from ..queries import display
-from ..queries.times import Moment
-from ..times import DAY, Clock
+from ..queries.times import Moment, Timed
+from ..times import DAY, HUGE_FLOAT, MAX_TICK, Clock, latest_real_end
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,6 +24,7 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "d": DAY}
 _STEPS = {"s": (1, 2, 5, 10, 20, 30), "min": (1, 2, 5, 10, 20, 30), "h": (1, 2, 3, 6, 12)}
 # What the ticks of dates leave unsaid, if they are less than so many days apart.
 _CORNERS = {59 / DAY: "%Y-%m-%d %H:%M", 0.9: "%Y-%m-%d", 27: "%Y-%m", 360: "%Y"}
+_YEAR_1000, _YEAR_9000 = np.array(["1000", "9000"], "M8[s]").view(np.int64).tolist()
 _UNITS = {"days": DAY, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
@@ -93,22 +95,44 @@ def round_step(least: float, clock: Clock) -> tuple[float, str]:
                 if count * SECONDS[unit] >= least:
                     return count * SECONDS[unit], f"{count} {unit}"
         unit, least = "d", max(least / SECONDS["d"], 1)
-    power = 10 ** math.floor(math.log10(least))
+    power = 10.0 ** math.floor(math.log10(least))
     amount = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
     return amount * SECONDS.get(unit, 1), f"{amount:,.12g} {unit}".strip()
 
 
 class Ruler(NamedTuple):
-    """Times as floats that count from `origin`, so that large timestamps keep their detail."""
+    """Times as floats that count from `origin`, so that large timestamps keep their detail.
+
+    Times that only stand for "still open" or "ever since", such as 9999-12-31, would squeeze all
+    others into a pixel. They are moved to `low` and `high`, just beyond the others.
+    """
 
     clock: Clock
     origin: int
+    low: float = -math.inf
+    high: float = math.inf
 
     @classmethod
-    def starting(cls, clock: Clock, ticks: np.ndarray) -> "Ruler":
-        if clock.kind == "float" or len(ticks) == 0:
+    def of(cls, timed: Timed, window: Iterable[Moment] = ()) -> "Ruler":
+        """For these intervals, and the times of a window that is to be in view."""
+        start, end, clock, _ = timed
+        if len(start) == 0:
             return cls(clock, 0)
-        return cls(clock, int(Fraction(int(ticks.min()), 10**clock.digits)))
+        latest = latest_real_end(start, clock)
+        earliest = -latest if clock.kind == "float" else -MAX_TICK + 2
+        if clock.kind == "datetime":
+            earliest = max(earliest, _YEAR_1000 * 10**clock.digits)
+        real = [ticks[(earliest <= ticks) & (ticks <= latest)] for ticks in (start, end)]
+        if len(real[0]) == len(start) and len(real[1]) == len(end):
+            return cls(clock, _origin(clock, start))
+        ticks = np.concatenate(real)
+        if not len(ticks):
+            ticks = np.zeros(1, np.int64) if clock.kind == "float" else end[:1]
+        ruler = cls(clock, _origin(clock, ticks))
+        times = [*ruler.of_ticks(np.array([ticks.min(), ticks.max()]), clock).tolist()]
+        times += [t for t in map(ruler.of_moment, window) if abs(t) < HUGE_FLOAT]
+        low, high = with_width(min(times), max(times))
+        return cls(clock, ruler.origin, low - (high - low) / 20, high + (high - low) / 20)
 
     @property
     def dates_label(self) -> str:
@@ -116,20 +140,28 @@ class Ruler(NamedTuple):
 
     def of_ticks(self, ticks: np.ndarray, clock: Clock) -> np.ndarray:
         if clock.kind == "float":
-            return clock.decode(ticks) - self.origin
-        return (ticks - self.origin * 10**clock.digits) / 10**clock.digits
+            times = clock.decode(ticks) - self.origin
+        else:
+            times = (ticks - self.origin * 10**clock.digits) / 10**clock.digits
+        return times.clip(self.low, self.high, out=times)
+
+    def has_dates(self, first: float, last: float) -> bool:
+        """Whether these times are dates that matplotlib can show, with some room around them."""
+        within = self.origin + first > _YEAR_1000 and self.origin + last < _YEAR_9000
+        return self.clock.kind == "datetime" and within
 
     def of_moment(self, moment: Moment) -> float:
         if isinstance(moment, float) and np.isfinite(moment) and self.clock.kind == "decimal":
             moment = Fraction(str(moment))
-        return float(moment - self.origin)
+        time = float(moment - self.origin)
+        return time if math.isinf(time) else min(max(time, self.low), self.high)
 
     def dress(self, ax: "Axes", first: float, last: float) -> "Scale":
         """Make the x axis read in the user's times, and return the way to its coordinates."""
         from matplotlib import dates, ticker
 
         span, narrow = last - first, ax.bbox.width / ax.figure.dpi < 5.5  # inches
-        if self.clock.kind != "datetime" or span < 0.01:
+        if not self.has_dates(first, last) or span < 0.01:
             ax.xaxis.set_major_locator(ticker.MaxNLocator(4 if narrow else 7, steps=[1, 2, 5, 10]))
             return self.dress_in_numbers(ax, first, last)
         zone = self.clock.zone or datetime.UTC
@@ -163,6 +195,10 @@ class Ruler(NamedTuple):
         ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.12g}"))
         ax.set_xlabel("time")
         return Scale(self.origin, 1)
+
+
+def _origin(clock: Clock, ticks: np.ndarray) -> int:
+    return 0 if clock.kind == "float" else int(Fraction(int(ticks.min()), 10**clock.digits))
 
 
 def _date_formatter(locator: Any, zone: datetime.tzinfo, first: float, last: float) -> Any:

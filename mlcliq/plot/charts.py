@@ -72,7 +72,7 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
         return say_empty(ax, f"no {groups}")
     arrays = clique_arrays(cliques)
     clock = arrays.clock
-    ruler = Ruler.starting(clock, arrays.start)
+    ruler = Ruler.of(arrays.timed)
     start, end = (ruler.of_ticks(ticks, clock) for ticks in (arrays.start, arrays.end))
     step, length = round_step((end.max() - start.min()) / bins, clock)
     phase = ruler.origin % step  # steps begin at round times

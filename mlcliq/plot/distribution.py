@@ -8,6 +8,7 @@ import numpy as np
 from ..cliques import Cliques, clique_arrays
 from ..errors import counted, plural
 from ..queries.cliques import lengths
+from ..times import HUGE_FLOAT, latest_real_end
 from .axes import COLOURS, INK, new_axes, say_empty
 from .charts import checked, class_name, size_classes
 
@@ -25,7 +26,7 @@ def durations(cliques: Cliques, *, ax: "Axes | None" = None) -> "Axes":
 
     Bins grow geometrically, and hold whole steps of the times, such as the 20 seconds of a badge.
     More than five sizes are put in ranges. Cliques of a single instant have no place on such an
-    axis: the title counts them.
+    axis, nor have those that are still open: the title counts them.
 
     >>> import mlcliq
     >>> durations(mlcliq.maximal_cliques(mlcliq.example())).get_xlabel()
@@ -36,7 +37,11 @@ def durations(cliques: Cliques, *, ax: "Axes | None" = None) -> "Axes":
     ax = new_axes((5.5, 4)) if ax is None else ax
     unit = "" if clock.numeric and clock.unit != 1 else " (seconds)"
     ax.set(xlabel=f"duration{unit}", ylabel="probability density")
-    length, sizes = length[length > 0], arrays.sizes[length > 0]
+    instants = int(np.count_nonzero(length == 0))
+    drawn = (
+        (length > 0) & (length < HUGE_FLOAT) & (arrays.end <= latest_real_end(arrays.start, clock))
+    )
+    length, sizes = length[drawn], arrays.sizes[drawn]
     noun = arrays.info.noun
     if len(length) == 0:
         return say_empty(ax, f"no {plural(noun)} that last")
@@ -53,9 +58,9 @@ def durations(cliques: Cliques, *, ax: "Axes | None" = None) -> "Axes":
         ax.loglog(*points, marker=marker, color=colour, label=label, markersize=4.5, linewidth=1)
     ax.legend(title=f"nodes ({plural(noun)})", frameon=False, fontsize=9, title_fontsize=9)
     ax.spines[["top", "right"]].set_visible(False)
-    if instants := len(arrays) - len(length):
-        title = f"Without {counted(instants, noun)} of a single instant"
-        ax.set_title(title, loc="left", fontsize=9, color=INK)
+    left_out = {"of a single instant": instants, "still open": len(arrays) - len(length) - instants}
+    if parts := [f"{counted(count, noun)} {why}" for why, count in left_out.items() if count]:
+        ax.set_title(f"Without {' and '.join(parts)}", loc="left", fontsize=9, color=INK)
     return ax
 
 

@@ -63,7 +63,7 @@ class Folding(NamedTuple):
         for left, right in self.places[1:-1].reshape(-1, 2):
             ax.axvspan(left, right, color="#d9d9d9", linewidth=0, gid="fold")
         length = float(np.diff(self.shown).sum())
-        if ruler.clock.kind == "datetime" and length >= _TICKS:
+        if ruler.has_dates(self.knots[0], self.knots[-1]) and length >= _TICKS:
             times, labels = self._dated_ticks(ax, ruler, length)
         else:
             x = ruler.dress_in_numbers(ax, self.knots[0], self.knots[-1])

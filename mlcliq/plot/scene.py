@@ -64,7 +64,7 @@ def compose(
     if order is not None:
         asked &= among(arrays.links, order)
     met = arrays.links if asked.all() else arrays.links.take(asked)
-    ruler = Ruler.starting(arrays.clock, met.start)
+    ruler = Ruler.of(arrays.timed._replace(start=met.start, end=met.end), window)
     groups = Groups(Bands(*np.empty((4, 0), int)), "", 0)
     if cliques is not None:
         groups = of_cliques(cliques, arrays, ruler)

@@ -73,7 +73,7 @@ def overview(
     if len(arrays) == 0:
         return say_empty(ax, "no groups")
 
-    ruler = Ruler.starting(arrays.clock, arrays.start)
+    ruler = Ruler.of(arrays.timed)
     times = [ruler.of_ticks(ticks, arrays.clock) for ticks in (arrays.start, arrays.end)]
     folding = Folding.of(*times)
     left, right = (WIDTH * folding(side) for side in times)
@@ -102,9 +102,10 @@ def overview_size(nodes: int) -> tuple[float, float]:
 
 
 def _columns(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first and last pixel that each interval meets. An instant has one."""
-    first = np.minimum(left, WIDTH - 1).astype(np.int32)
-    return first, np.clip(np.ceil(right) - 1, first, WIDTH - 1).astype(np.int32)
+    """The first and last pixel that each interval meets. An instant has one. A kernel takes them
+    as indices, so they are in range whatever the floats are: `fmax` and `fmin` pass over NaN."""
+    first = np.fmin(np.fmax(left, 0), WIDTH - 1).astype(np.int32)
+    return first, np.fmin(np.fmax(np.ceil(right) - 1, first), WIDTH - 1).astype(np.int32)
 
 
 def _by_pixel(stays: _Strokes, left: np.ndarray, right: np.ndarray) -> _Strokes:

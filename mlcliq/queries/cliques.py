@@ -9,12 +9,13 @@ from ..errors import required_count
 from ..kernels.cliques import distinct
 from ..kernels.cliques.members import number_groups
 from ..kernels.jit import frozen
+from ..times import MAX_TICK
 from .nodes import find_nodes, node_codes
 from .participation import covered
 from .periods import periods_met
 from .times import Timed
 
-_AT_A_TIME = 1 << 14  # cliques, between two chances for Ctrl-C
+_WORK_AT_ONCE = 1 << 22  # steps, between two chances for Ctrl-C
 
 
 def holding(
@@ -55,25 +56,29 @@ def top_distinct(
     """As `top`, passing over a clique that is one gathering with one above it."""
     n = min(required_count(n, "n", 0), len(values))
     nodes = int(members.max(initial=0)) + 1
-    room = min(len(members), n * int(np.diff(offsets).max(initial=0)))
-    ranked = distinct.Ranked(timed.start, timed.end, offsets, members, bool(timed.half_open))
+    largest = int(np.diff(offsets).max(initial=0))
+    starts = int(timed.start.min(initial=MAX_TICK)), int(timed.start.max(initial=-MAX_TICK))
+    arrays = timed.start, timed.end, offsets, members
+    ranked = distinct.Ranked(*arrays, bool(timed.half_open), *starts)
+    counts = np.array([(0, 0, largest, 0)], distinct.COUNTS)[0]
     kept = distinct.Kept(
-        counts=np.zeros(2, np.int64),
+        counts=counts,
         cliques=np.empty(n, np.int64),
-        head=np.full(nodes, -1),
-        holder=np.empty(room, np.int64),
-        following=np.empty(room, np.int64),
+        roots=np.full(nodes, -1),
+        held=np.zeros(nodes, np.int64),
+        items=np.full((min(len(members), n * largest), 3), -1).view(distinct.ITEM)[:, 0],
         rivals=np.full(len(values) // distinct.ALIKE + 1, -1),
         latest=np.full(nodes, -1),
-        counted=np.full(n, -1),
-        shared=np.zeros(n, np.int64),
+        tried=np.zeros(len(values), np.int64),
+        nodes=np.empty(largest, np.int64),
+        stack=np.empty((distinct.DEPTH, 3), np.int64),
     )
-    order = np.empty(0, np.int64)
-    while kept.counts[0] < n and (done := len(order)) < len(values):
-        order = top(values, 64 * max(n, done))
-        for first in range(done, len(order), _AT_A_TIME):
-            distinct.keep_distinct(ranked, order[first : first + _AT_A_TIME], kept)
-    return kept.cliques[: kept.counts[0]]
+    order, done = np.empty(0, np.int64), 0
+    while counts["cliques"] < n and done < len(values):
+        if done == len(order):
+            order = top(values, 64 * max(n, done))
+        done += distinct.keep_distinct(ranked, order[done:], kept, _WORK_AT_ONCE)
+    return kept.cliques[: counts["cliques"]]
 
 
 def lengths(timed: Timed) -> np.ndarray:

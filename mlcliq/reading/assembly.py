@@ -3,10 +3,12 @@
 import datetime
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..links import stable_order
 from ..times import Clock, Times
 from .bad_rows import BadRows, LeftOut
 from .intervals import as_timedeltas, on_one_clock, plus, snap_to_starts
@@ -20,7 +22,7 @@ from .rows import Rows
 from .shapes.attributes import node_attributes
 from .shapes.events import links_of_events, opening_rows, warn_of_open_ends, warn_of_open_starts
 from .values.calendar import CLOCK_FORMS, clock_digits
-from .values.doubts import warn_of_names, warn_of_times
+from .values.doubts import warn_of_far_ends, warn_of_names, warn_of_times
 from .values.node_ids import NodeIds
 from .values.nodes import Coded, Nodes, Unnumbered, marked, nobodies, renumbered, sort_labels
 from .values.time_column import TimeColumn
@@ -43,6 +45,7 @@ class Gathered:
     absent: dict[str, np.ndarray] = field(default_factory=dict)  # rows with no value, by key
     epsilon: float | None = None
     textual: bool = False  # whether some nodes have shown that all are text
+    zone: datetime.tzinfo | None = None  # of the dates that have none
     nobodies: tuple[np.ndarray, np.ndarray] | None = None  # of the labels, where those are ids
 
 
@@ -63,9 +66,13 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
 
     rows = Rows(u, v, labels, bad.place, start, end, weight and weight.clock.decode(weight.ticks))
     rows.static, rows.epsilon, rows.summed = not plan.time, gathered.epsilon, "duration" in times
-    rows.exclusive = any(c.says.key == "terminus" for c in plan.roles.get("end", ()))
+    if any(column.says.key == "terminus" for column in plan.roles.get("end", ())):
+        rows.exclusive = "a terminus is usually exclusive"
     coded = gathered.coded
-    if (kept := bad.kept(len(u))) is not None:
+    kept = bad.kept(len(u))
+    if parser_state.in_batches and plan.table.graph:  # it is whole, and its edges have no order
+        kept = stable_order(start.ticks) if kept is None else kept[stable_order(start.ticks[kept])]
+    if kept is not None:
         rows = _taken(rows, kept)
         coded = {key: Coded(codes[kept], values) for key, (codes, values) in coded.items()}
         open_ends, opens = (None if mask is None else mask[kept] for mask in (open_ends, opens))
@@ -88,6 +95,8 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
         warn_of_times(rows.start, str(plan.time[0].name))
     if rows.end and open_ends is not None and open_ends.any():
         rows.unended, rows.end.ticks[open_ends] = open_ends, rows.start.ticks[open_ends]
+    if rows.end and "far ends" not in parser_state.said and warn_of_far_ends(rows):
+        parser_state.said.add("far ends")
     rows.opens = opens
     return rows
 
@@ -186,7 +195,21 @@ def _times(
     for role, of in parts.items():
         ignored = unended if role == "end" and unended is not None else np.zeros(1, bool)
         times[role] = of.get("") or joined(role, of, bad, ignored)
+        if gathered.zone and times[role].clock.kind == "datetime":
+            unused = ignored | gathered.absent.get(role, False)
+            times[role] = _in_zone(times[role], gathered.zone, role, bad, unused)
     return times, unended
+
+
+def _in_zone(times: Times, zone: datetime.tzinfo, role: str, bad: BadRows, unused: Any) -> Times:
+    """Dates that have no zone are those on the clocks of `zone`."""
+    ticks, clock = times
+    if clock.zone is None:
+        placed = clock.decode(ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        unclear = placed.isna()
+        bad.reject(unclear & ~unused, f"{role} is skipped or repeated by the clocks of {zone}")
+        ticks = np.where(unclear, ticks, placed.asi8)
+    return Times(ticks, replace(clock, zone=zone))
 
 
 def _start_at_first(

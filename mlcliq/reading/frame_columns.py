@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import Locator, Times, encode
+from ..times import MAX_TICK, Locator, Times, encode
+from .arrow import plain_column
 from .assembly import Gathered, holds_times
 from .bad_rows import BadRows
 from .objects import Cells, array, series
@@ -30,6 +31,7 @@ def kind_of_column(column: pd.Series, time_format: str | None) -> str:
         return "number" if np.isfinite(column.to_numpy()).any() else "empty"
     top = _plain(column.dropna().iloc[:100])
     if len(top) and top.dtype.kind == "M":
+        top = top[np.abs(pd.DatetimeIndex(top).asi8) < MAX_TICK]
         return "day" if (top == top.dt.normalize()).all() else "date"
     if len(top) and top.dtype.kind == "m":
         return "timedelta"
@@ -49,10 +51,11 @@ def sample_values(column: pd.Series, kind: str) -> np.ndarray:
             cells = np.array([next(iter(cell), None) if np.ndim(cell) else cell for cell in cells])
         floats = pd.Series(pd.to_numeric(cells, errors="coerce"), dtype=float)
         return floats.where(floats.abs() < 1e100).ffill().bfill().fillna(0).to_numpy()
-    if isinstance(column.dtype, pd.DatetimeTZDtype):
-        return column.dt.tz_localize(None).to_numpy()
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "Mm":
-        return column.to_numpy()
+    if column.dtype.kind == "M":
+        dates = pd.DatetimeIndex(_plain(column))
+        return dates.where(np.abs(dates.asi8) < MAX_TICK).tz_localize(None).to_numpy()
+    if kind == "timedelta" and (lengths := _plain(column)).dtype.kind == "m":
+        return lengths.to_numpy()
     cells = (
         column.dt.to_timestamp() if column.dtype.name.startswith("period") else column
     ).tolist()
@@ -90,10 +93,18 @@ def gather(
 def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
     """The column with another of its values in the rows that have none, and a mask of those."""
     absent = gaps = np.asarray(pd.isna(column), bool)
+    infinite = None
     if column.dtype.kind == "f":
         values = column if _is_numeric(column) else column.to_numpy(float, na_value=np.nan)
-        gaps = absent | np.isinf(values)
-        absent = absent | (values == np.inf) if key == "end" else absent
+        absent = absent | np.isnan(values)  # to Arrow, NaN is a value
+        infinite = values == np.inf, values == -np.inf
+    elif column.dtype.kind == "M":
+        column = array(_plain(column))
+        ticks = pd.DatetimeIndex(column).asi8
+        infinite = ticks == MAX_TICK, ticks == -MAX_TICK  # as DuckDB stores 'infinity'
+    if infinite:
+        gaps = absent | infinite[0] | infinite[1]
+        absent = absent | infinite[0] if key.partition(".")[0] == "end" else absent
         bad.reject(gaps & ~absent, f"{key} is infinite")
     if not gaps.any():
         return array(_plain(column)), None
@@ -113,8 +124,8 @@ def _plain(column: Cells) -> Cells:
         return series(column).sparse.to_dense()
     if isinstance(dtype, pd.PeriodDtype):
         return series(column).dt.to_timestamp()
-    if isinstance(dtype, pd.ArrowDtype) and dtype.kind not in "UO":
-        return array(column).__arrow_array__().to_pandas(date_as_object=False)
+    if isinstance(dtype, pd.ArrowDtype) and (dtype.kind not in "UO" or "interval" in dtype.name):
+        return plain_column(array(column).__arrow_array__()).to_pandas(date_as_object=False)
     if not isinstance(dtype, np.dtype) and dtype.kind in "iuf":
         return pd.Series(column.to_numpy(dtype.numpy_dtype))
     return column

@@ -1,8 +1,9 @@
 """Frames to rows. Nothing that the user holds is changed or kept."""
 
+import datetime
 import functools
 from collections.abc import Generator, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..system.threads import Submit
-from ..times import Locator
+from ..times import DIGITS, Locator
 from .assembly import assemble
 from .bad_rows import BadRows, LeftOut
 from .frame_columns import gather, kind_of_column, sample_values
@@ -22,7 +23,7 @@ from .roles.planner import Planner
 from .roles.rules import make_plan
 from .roles.table import Table
 from .roles.wanted import Wanted
-from .rows import Rows, place_among
+from .rows import MIXED_ENDS, Rows, place_among
 
 SAMPLE = 50_000  # rows from which a plan is made
 _TELLING = 1000  # rows that an iterator may be waited for, where their values must tell the plan
@@ -81,6 +82,9 @@ class FrameReader:
         self.options, self.parser_state = options, parser_state
         self.planner, self.left_out = Planner(options.columns), LeftOut(options.skip_bad)
         self.typed = False  # whether the nodes were text in a file
+        self.zone: datetime.tzinfo | None = None  # of dates without one, if their file gives it
+        self.open_bounds: str | None = None  # why links may not hold their start or end
+        self._half_open: bool | None = None
         self._name, self._graph = "", False
         self._header: list[Any] | None = None
         self._fields: dict[str, tuple[int, ...]] | None = None
@@ -111,6 +115,8 @@ class FrameReader:
 
     def add(self, part: Part, place: Locator, positions: list[int] | None = None) -> None:
         """More rows under the latest header: all its columns, or those at `positions`."""
+        if isinstance(part, pd.DataFrame) and self.options.half_open is None:
+            self._note_ends(part.attrs.get("half_open"), place)
         self._firsts.append(self.count)
         self._places.append(place)
         self.count += _length(part)
@@ -118,6 +124,13 @@ class FrameReader:
         self._waiting.append(dict(zip(positions or range(len(columns)), columns, strict=True)))
         if self._fields or self.count - self._firsts[-len(self._waiting)] >= SAMPLE:
             self._take_waiting()
+
+    def _note_ends(self, half_open: object, place: Locator) -> None:
+        """`LinkStream.to_frame` says in a frame's `attrs` whether its ends are exclusive."""
+        if isinstance(half_open, bool):
+            if self._half_open not in (None, half_open):
+                raise InputError(f"{place(0)}: {MIXED_ENDS}")
+            self._half_open = half_open
 
     def can_plan(self) -> bool:
         """Whether the rows so far are enough for a plan: few are, if it need not go by them."""
@@ -151,9 +164,12 @@ class FrameReader:
         gathered = gather(
             columns, self.bad, self.options.time_format, self.typed, self.parser_state
         )
-        gathered.textual = turned
+        gathered.textual, gathered.zone = turned, self.zone
         self._begin_batch()
-        return assemble(gathered, plan, self.options, self.parser_state)
+        rows = assemble(gathered, plan, self.options, self.parser_state)
+        rows.half_open = self._half_open if rows.end else None
+        rows.exclusive = self.open_bounds or rows.exclusive
+        return rows
 
     def _turns_to_text(self) -> bool:
         """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""
@@ -222,8 +238,20 @@ def _concatenated(parts: list[Cells]) -> Cells:
         return parts[0]
     parts = list(map(series, parts))
     if len({part.dtype for part in parts}) > 1 and {part.dtype.kind for part in parts} != {"i"}:
-        parts = [part.astype(object) for part in parts]  # or pandas would make floats
+        parts = _in_one_unit(parts) or [
+            part.astype(object) for part in parts
+        ]  # pandas makes floats
     return pd.concat(parts, ignore_index=True)
+
+
+def _in_one_unit(parts: list[pd.Series]) -> list[pd.Series] | None:
+    """Datetimes of one zone, in the finest of their units that holds them all without rounding."""
+    if {part.dtype.kind for part in parts} != {"M"} or len({part.dt.tz for part in parts}) > 1:
+        return None
+    for unit in sorted({part.dt.unit for part in parts}, key=DIGITS.__getitem__, reverse=True):
+        with suppress(ValueError):
+            return [pd.Series(part.array.as_unit(unit, round_ok=False)) for part in parts]
+    return None
 
 
 def index_place(index: pd.Index | None, before: int, first: int) -> Locator:

@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from ..system.threads import Submit
+from .arrow import library_of
 from .assembly import assemble, completed
 from .bad_rows import BadRows, LeftOut
 from .file_input import FileInput
 from .frame_columns import gather
 from .frames import FrameInput, FrameReader
-from .objects import as_parts, framed, is_frame, library_of, of_one_length, of_rows
+from .objects import as_parts, framed, is_frame, of_one_length, of_rows
 from .options import Reading
 from .parser_state import ParserState
 from .roles.plan import Plan

@@ -93,8 +93,7 @@ def warn_of_ends(rows: Rows, delta: Duration | None, half_open: bool | None) -> 
         warn_of_no_delta()
     elif half_open is None and rows.exclusive:
         log.warning(
-            "a terminus is usually exclusive, but links that only touch make cliques here: give %s",
-            settle,
+            "%s, but links that only touch make cliques here: give %s", rows.exclusive, settle
         )
     elif half_open is None and contacts and delta and _is_sampling_step(rows.start, delta):
         log.warning(

@@ -1,6 +1,7 @@
 """Whatever holds rows or columns in memory, as pandas."""
 
 import itertools
+import logging
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -8,11 +9,16 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, require
+from ..errors import InputError
 from ..times import encode
+from .arrow import is_arrow_stream, library_of, record_batches, to_pandas
 from .roles.wanted import Wanted
 
+log = logging.getLogger("mlcliq")
+
 _PANDAS_ARRAYS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
+_WIDEST_ROW = 50  # items; a longer tuple is more likely a column
+_HOW = "give rows as tuples in a list, and columns in a dictionary such as {'t': t, 'u': u, 'v': v}"
 
 Cells = Any
 """A column: a Series, or an array of numpy or pandas. With few rows, arrays are far quicker."""
@@ -67,22 +73,6 @@ def _from_numpy(values: np.ndarray, name: str) -> pd.Series:
     return pd.Series(values, copy=False)
 
 
-def to_pandas(data: Any, **options: Any) -> Any:
-    """Integers stay exact beside nulls, where Arrow would make floats of them."""
-    if library_of(data) not in ("polars", "pyarrow"):
-        return data.to_pandas()
-    arrow = require("pyarrow", "parquet", "reading a Polars frame")
-    if library_of(data) == "polars":
-        data = data.to_arrow()
-    exact = {arrow.int32(): pd.Int32Dtype(), arrow.int64(): pd.Int64Dtype()}
-    exact[arrow.uint64()] = pd.UInt64Dtype()
-    return data.to_pandas(types_mapper=exact.get, **options)
-
-
-def library_of(data: Any) -> str:
-    return type(data).__module__.partition(".")[0]
-
-
 def of_one_length(columns: Mapping[Any, Any]) -> dict[Any, Cells]:
     cells = {name: as_cells(values, str(name)) for name, values in columns.items()}
     if len(set(map(len, cells.values()))) > 1:
@@ -99,14 +89,16 @@ def framed(part: Part) -> pd.DataFrame:
 
 def is_frame(data: Any) -> bool:
     return isinstance(data, pd.DataFrame) or (
-        hasattr(data, "to_pandas") and hasattr(data, "columns")
+        (hasattr(data, "to_pandas") or is_arrow_stream(data)) and hasattr(data, "columns")
     )
 
 
 def as_parts(data: Any, wanted: Wanted) -> Iterator[Part]:
     """The parts of one table, which are loaded one at a time if that is how it is held."""
-    if library_of(data) == "dask" and hasattr(data, "partitions"):
+    if library_of(data) in ("dask", "dask_expr") and hasattr(data, "partitions"):
         data = (part.compute() for part in data.partitions)
+    elif is_arrow_stream(data):
+        data = record_batches(data)
     elif type(data).__name__ == "ParquetDataset":  # its public side only reads all at once
         inside = [vars(data).get(name, data) for name in ("_dataset", "_filter_expression")]
         data = data.read() if any(part is data for part in inside) else _scanned(*inside)
@@ -136,7 +128,7 @@ def as_part(data: Any, wanted: Wanted) -> Part:
         return data
     if type(data).__name__ == "LazyFrame":
         data = data.collect()
-    if hasattr(data, "to_pandas"):
+    if hasattr(data, "to_pandas") or is_arrow_stream(data):
         return as_part(to_pandas(data), wanted)
     if isinstance(data, Mapping) and library_of(data) != "networkx":
         return of_one_length(data)
@@ -157,29 +149,39 @@ def as_part(data: Any, wanted: Wanted) -> Part:
 
 
 def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
-    """Whether these are such as (t, u, v), and not a few rows."""
+    """Whether these are columns such as (t, u, v), and not a few rows."""
     if not 2 <= len(items) <= 6 or isinstance(items[0], Mapping) or hasattr(items[0], "_fields"):
         return False
     if any(isinstance(item, str | bytes) or not hasattr(item, "__len__") for item in items):
         return False
     if not all(isinstance(item, Sequence | np.ndarray) for item in items):
         return True
-    length, roles = len(items[0]), len(wanted.positions)
-    if length != len(items) and roles in (length, len(items)) and "_" not in wanted.positions:
-        return roles == len(items)
-    kinds = [[_rough_type(value) for value in item[:50]] for item in items]
+    count, length, roles = len(items), len(items[0]), wanted.positions
+    needed = len(roles) - (roles[-1:] == ("_",))
+    if count < needed or length < max(2, needed):
+        return count >= needed
+    kinds = [[_rough_type(value) for value in item[:_WIDEST_ROW]] for item in items]
     as_columns = all(len(set(column)) <= 1 for column in kinds)
     as_rows = all(row == kinds[0] for row in kinds)
+    one_role_each = len(roles) == count != length and "_" not in roles
+    if isinstance(items, list) and isinstance(items[0], tuple):
+        if as_rows != as_columns or not as_rows:
+            return not as_rows and (as_columns or (one_role_each and length > _WIDEST_ROW))
+        if length > _WIDEST_ROW and (one_role_each or not wanted):
+            return True
+        if length > _WIDEST_ROW or one_role_each:
+            log.warning("a list of tuples is rows, here %d of %d items: %s", count, length, _HOW)
+        return False
+    if one_role_each or (len(roles) == length != count and "_" not in roles):
+        return one_role_each
     if as_columns != as_rows or not as_columns:
         return as_columns
-    if length > 6 or length < 2:
+    is_nested = type(items[0]) is type(items)  # lists in a list, or tuples in a tuple
+    if length > _WIDEST_ROW or (length > 6 and not (is_nested and wanted)):
         return True
-    if isinstance(items, list) or isinstance(items[0], tuple):
+    if length <= 6 and (isinstance(items, list) or is_nested):
         return False
-    raise InputError(
-        f"these may be {len(items)} rows or {len(items)} columns: give rows in a list, and columns "
-        "in a dictionary such as {'t': t, 'u': u, 'v': v}"
-    )
+    raise InputError(f"these may be {count} rows or {count} columns: {_HOW}")
 
 
 def _rough_type(value: Any) -> type:

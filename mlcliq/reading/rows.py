@@ -10,6 +10,9 @@ import pandas as pd
 from ..times import Locator, Times
 
 SLICE = 1 << 18
+MIXED_ENDS = (
+    "ends are exclusive in some of the frames only, by their attrs: give half_open=True or False"
+)
 
 
 @dataclass
@@ -22,7 +25,7 @@ class Rows:
     since a stream is made in place.
 
     A batch of a longer input is not `completed`. Its `u` and `v` are the int64 ids of
-    `Settled.nodes`, and its `labels` and `places` are empty.
+    `ParserState.nodes`, and its `labels` and `places` are empty.
     """
 
     u: np.ndarray
@@ -35,7 +38,8 @@ class Rows:
     places: np.ndarray | None = None
     attributes: pd.DataFrame | None = None  # a row for each label
     static: bool = False  # whether the input had no time, and `start` is 0
-    exclusive: bool = False  # whether its names come from a tool whose ends are exclusive
+    half_open: bool | None = None  # if the input itself says whether its ends are exclusive
+    exclusive: str | None = None  # a sign that they are, for a warning
     epsilon: float | None = None  # the precision of the times, if they were narrow floats
     summed: bool = False  # whether each end is a start plus a duration
 

@@ -35,7 +35,6 @@ class Mirrors(Source):
     ) -> None:
         self._kind, self._options, self._parser_state = kind, options, parser_state
         self._delta: Duration | None = reading.delta or Duration(Fraction(0), "number")
-        self._half_open = bool(reading.half_open)
         self._requested = 0  # links
 
     def _request(self, mirror: Mirror) -> SearchRequest:
@@ -50,7 +49,7 @@ class Mirrors(Source):
         if options.executor is None and stretch.own:
             finder.load(query, mirror.nodes)
         rows = query.tuning.stretch_rows
-        self.template = self._template(mirror.labels, clock, shortest)
+        self.template = self._template(mirror.labels, clock, stretch.half_open, shortest)
         request = SearchRequest(
             mirror.links,
             mirror.instants,
@@ -67,10 +66,10 @@ class Mirrors(Source):
         return request.listing() if listing else request
 
     def _template(
-        self, labels: np.ndarray | None, clock: Clock, shortest: Fraction
+        self, labels: np.ndarray | None, clock: Clock, half_open: bool, shortest: Fraction
     ) -> CliqueArrays:
         delta = self._delta and self._delta.on(clock, NO_TICKS, NO_TICKS, "delta")
-        info = self._kind.info(self._options, clock, self._half_open, delta, shortest)
+        info = self._kind.info(self._options, clock, half_open, delta, shortest)
         return no_cliques(NO_LABELS if labels is None else labels, clock, info, all_nodes=False)
 
 

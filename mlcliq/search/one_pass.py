@@ -44,12 +44,12 @@ class OnePass(Mirrors):
         self._whole: StreamArrays | None = None
         if isinstance(data, LinkStream):
             self._whole = whole = kind.stream_of(data, reading)
-            self._half_open = whole.half_open
             self._delta = None if whole.delta is None else Duration.of(whole.delta, whole.clock)
         else:
             self._input = open_input(data, FrameReader(reading, parser_state), output == "prompt")
             self._intake = Intake(reading, parser_state)
-        self.template = self._template(None, Clock(), options.min_duration.amount)
+        half_open = bool(reading.half_open) if self._whole is None else self._whole.half_open
+        self.template = self._template(None, Clock(), half_open, options.min_duration.amount)
 
     def requests(self, listing: bool, workers: Workers) -> Requests:
         """Input is parsed and mirrored on the search's pool: more threads would slow the reader."""

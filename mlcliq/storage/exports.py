@@ -9,6 +9,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -21,7 +22,7 @@ from ..kernels.text import records
 from ..kernels.text.formatting import Words
 from ..results.arrays import CliqueArrays, pieces
 from .node_spelling import as_json, node_list
-from .output_files import Sink
+from .output_files import Sink, naming
 from .spelling import BUFFER, PIECE, Buffer, times_of, words_of
 
 VERSION = 1
@@ -122,7 +123,12 @@ def write_export(
     """The members wait in `folder`, or else where the system keeps temporary files."""
     batches = iter(batches)
     first = next(batches)
-    with tempfile.TemporaryFile(dir=folder) as waiting:
+    with (
+        nullcontext()
+        if folder
+        else naming(f"the output or its temporary part in {tempfile.gettempdir()}"),
+        tempfile.TemporaryFile(dir=folder) as waiting,
+    ):
         write = _write_hif if format == "hif" else _write_gexf
         closing = write(first, chain([first], batches), file, waiting)
         waiting.seek(0)

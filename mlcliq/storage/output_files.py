@@ -1,5 +1,6 @@
 """Where output goes: checking its name, and making a file appear whole or not at all."""
 
+import errno
 import io
 import itertools
 import logging
@@ -39,6 +40,7 @@ _OTHER_KINDS = re.compile(
     r"|xls[mb]|docx?|htm|jpe?g|gif|tiff?|eps|zip|tar|tgz|bz2|xz|zstd?|lz4|rar|7z)"
 )
 _GZIP_LEVEL = 3
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PAUSES = (0.01, 0.1, 0.5)  # seconds
 
 
@@ -104,14 +106,14 @@ def whole_file(path: FileName) -> Iterator[BinaryIO]:
     if _written_directly(name):
         # Opened anew, a redirected /dev/stdout would not share its place with the shell's.
         descriptor = _descriptor(name)
-        with open(name if descriptor is None else os.dup(descriptor), "wb") as file:
+        with naming(name), open(name if descriptor is None else os.dup(descriptor), "wb") as file:
             yield file
         return
     target = os.path.realpath(name)
     folder, base = os.path.split(target)
     temporary = os.path.join(folder, f".{base[:50]}.{os.urandom(6).hex()}.tmp")
     try:
-        with open(temporary, "xb") as file:
+        with naming(name), open(temporary, "xb") as file:
             with suppress(OSError):  # there is no earlier file, or the disk keeps no permissions
                 os.chmod(temporary, os.stat(target).st_mode & 0o777)
             yield file
@@ -137,6 +139,17 @@ def whole_file(path: FileName) -> Iterator[BinaryIO]:
             f"{name} cannot be replaced ({error.strerror}), and may be open in another program: "
             f"the result is kept as {kept}",
         ) from None
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """The system's error for a write that finds no room names no file. Make it name this one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _NO_ROOM and error.strerror == os.strerror(error.errno):
+            error.filename = error.filename or name
+        raise
 
 
 def move(source: FileName, target: FileName) -> None:
@@ -195,7 +208,10 @@ def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink
         if not hasattr(sys.stdout, "buffer"):  # as in a notebook
             yield Sink(lambda data: sys.stdout.write(str(data, "utf-8")))
             return
-    with nullcontext(sys.stdout.buffer) if name is None else whole_file(name) as file:
+    with (
+        naming(name or "standard output"),
+        nullcontext(sys.stdout.buffer) if name is None else whole_file(name) as file,
+    ):
 
         def send(data: Any) -> None:
             rest = memoryview(data)

@@ -14,7 +14,7 @@ from ..queries.times import Timed
 from ..reading.intervals import describe, intervals, warn_of_ends
 from ..reading.options import Reading
 from ..reading.parser_state import ParserState
-from ..reading.rows import Rows
+from ..reading.rows import MIXED_ENDS, Rows
 from ..reading.values.doubts import warn_of_names
 from ..reading.values.node_ids import are_names
 from ..times import MAX_TICK, Clock, Duration, Locator, Times, align, decimal_places, encode
@@ -76,6 +76,8 @@ class Intake:
             self.begin(rows)
         if (rows.places is not None) != self.visits:
             raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
+        if "half_open" not in self.options.given and rows.half_open == (not self.options.half_open):
+            raise InputError(f"{rows.place(0)}: {MIXED_ENDS}")
         self._move_on(rows.start, rows.place)
         start, end, clock = self._intervals(rows)
         does = None
@@ -117,6 +119,8 @@ class Intake:
 
     def begin(self, rows: Rows) -> None:
         """Learn from the first batch what kind of input this is."""
+        if self.options.half_open is None:
+            self.options = replace(self.options, half_open=rows.half_open)
         options, (ticks, clock) = self.options, rows.start
         warn_of_ends(
             rows if rows.opens is None else replace(rows, end=rows.start),

@@ -1,5 +1,6 @@
 """The state of a pass as plain values, arrays and clocks, which is what a pickle holds."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ def saved(live: Live) -> dict[str, Any]:
         "settled": parser_state,
         "nodes": (nodes.textual, list(nodes.others), nodes.samples),
         "visits": intake.visits,
+        "half_open": intake.options.half_open,
         "latest": intake.latest and tuple(intake.latest),
         "delta": tuple(intake.delta),
         "rounding": (intake.epsilon, intake.longest),
@@ -38,6 +40,7 @@ def saved(live: Live) -> dict[str, Any]:
 
 def restored(state: dict[str, Any], options: Reading) -> Live:
     parser_state = ParserState(**state["settled"], nodes=NodeIds.of(*state["nodes"]))
+    options = replace(options, half_open=state.get("half_open", options.half_open))
     intake = Intake(options, parser_state, state["visits"])
     intake.latest = state["latest"] and Times(*state["latest"])
     intake.delta = Duration(*state["delta"])

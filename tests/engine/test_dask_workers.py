@@ -1,5 +1,6 @@
 """Dask clusters that are empty, grow, close, or run something else."""
 
+import asyncio
 import logging
 import threading
 import warnings
@@ -100,3 +101,24 @@ def test_a_client_that_is_closed_meanwhile_ends_the_search():
         threading.Timer(0.5, client.close).start()
         with pytest.raises(ConnectionError, match="closed"):
             mlcliq.count_cliques(triples(3), executor=client)
+
+
+def test_waiting_for_a_worker_leaves_nothing_behind():
+    with cluster_of(0) as client, worker_pool(None, client) as workers:
+        future = workers.submit(abs, -3)
+        workers.finished([future])
+        before = len(asyncio.all_tasks(client.loop.asyncio_loop))
+        for _ in range(12):
+            workers.finished([future])
+        assert len(asyncio.all_tasks(client.loop.asyncio_loop)) < before + 6
+
+
+@pytest.mark.parametrize("error", [AttributeError, ImportError])
+def test_an_error_within_a_task_is_no_difference_of_versions(error):
+    def fail(_):
+        raise error("of our own")
+
+    with cluster_of(1) as client, worker_pool(None, client) as workers:
+        future = workers.submit(fail, None)
+        with pytest.raises(error, match=r"^of our own$"):
+            wait_until(lambda: workers.finished([future]))

@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 
+import naive
 import numpy as np
 import pandas as pd
 import pytest
@@ -177,3 +178,20 @@ def test_the_command(tmp_path, capsys):
 def test_the_counts_of_the_older_tools(data, convention, delta, gamma, count):
     path = data / "ht2009_contact_list.dat.gz"
     assert len(delta_cliques(path, delta, gamma, convention, columns="t,u,v")) == count
+
+
+@given(contact_lists(), st.integers(0, 6), st.sampled_from(["viard", "himmel"]))
+def test_two_nodes_at_one_place_within_a_window_are_a_pair(rows, delta, convention):
+    sightings = [(node, place % 3, t) for t, node, place, _ in rows]
+    found = delta_cliques(sightings, delta, 1, convention, columns="node,place,t")
+    links = naive.links_of_visits([(n, place, t, t + delta) for n, place, t in sightings], False)
+    if convention == "himmel":  # links also merge across one step
+        longer = naive.simple_links([(b, e + 1, u, v) for b, e, u, v in links])
+        links = [(b, e - 1, u, v) for b, e, u, v in longer]
+    assert listed(found) == [(b - delta, e, nodes) for b, e, nodes in naive.maximal_cliques(links)]
+
+
+def test_counted_contacts_of_sightings_are_those_at_one_time(caplog):
+    sightings = [("a", "X", 0), ("b", "X", 0), ("a", "X", 1), ("b", "X", 1), ("c", "X", 2)]
+    assert listed(delta_cliques(sightings, 5, 2, columns="node,place,t")) == [(-4, 5, ("a", "b"))]
+    assert "at the very same time" in caplog.text

@@ -1,3 +1,5 @@
+import json
+import pickle
 from dataclasses import asdict
 
 import numpy as np
@@ -125,3 +127,18 @@ def test_an_interrupt_keeps_the_finished_rows(monkeypatch, caplog):
     assert "only 2 of its 4 deltas" in caplog.text
     with pytest.raises(KeyboardInterrupt):
         mlcliq.scan_deltas(growing_room(3), [99])
+
+
+@pytest.mark.parametrize("min_size", [2, 9])
+def test_a_scan_can_be_stored_as_parquet(min_size, tmp_path):
+    scan = mlcliq.scan_deltas(CONTACTS, [0, 4], min_size=min_size)
+    right = [{2: 3}, {2: 3, 3: 1}] if min_size == 2 else [{}, {}]
+    for counts, plain in zip(scan["size_counts"], right, strict=True):
+        assert isinstance(counts, dict)
+        assert counts == plain == dict(counts) == {**counts} == pickle.loads(pickle.dumps(counts))
+        assert (counts != plain, repr(counts), bool(counts)) == (False, repr(plain), bool(plain))
+        assert (counts.get(3), counts | {7: 1}) == (plain.get(3), plain | {7: 1})
+        assert json.dumps(counts) == json.dumps(plain)
+    scan.assign(study="x").to_parquet(tmp_path / "scan.parquet")
+    stored = pd.read_parquet(tmp_path / "scan.parquet")["size_counts"]
+    assert [{int(size): n for size, n in row.items() if n} for row in stored] == right

@@ -1,7 +1,10 @@
 """Making links simple, against the definition."""
 
+import pickle
+
 import naive
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -59,3 +62,40 @@ def test_a_stream_cannot_be_changed_through_what_it_took_or_gave():
 def test_contacts_without_a_duration_cannot_have_exclusive_ends():
     with pytest.raises(mlcliq.InputError, match="delta"):
         stream_of([(1, 1, 0, 1)], half_open=True)
+
+
+TOUCHING = [(0, 5, "a", "b"), (5, 9, "a", "c"), (5, 9, "b", "c")]
+
+
+@pytest.mark.parametrize("half_open", [False, True])
+def test_a_frame_of_links_remembers_whether_its_ends_are_exclusive(half_open, tmp_path):
+    frame = stream_of(TOUCHING, half_open=half_open).to_frame()
+    assert frame.attrs == {"half_open": half_open}
+    frame.to_parquet(tmp_path / "links.parquet")
+    for data in (frame, [frame[:1], frame[1:]], tmp_path / "links.parquet"):
+        assert mlcliq.read(data).half_open is half_open
+        assert mlcliq.read(data, half_open=not half_open).half_open is not half_open
+        assert mlcliq.count_cliques(data, streaming=True).max_size == 3 - half_open
+        assert mlcliq.scan_deltas(data, [0])["max_size"][0] == 3 - half_open
+    tracker = mlcliq.Tracker()
+    tracker.add(frame[:1])
+    tracker = pickle.loads(pickle.dumps(tracker))
+    cliques = mlcliq.concat([tracker.add(frame[1:]), tracker.close()])
+    assert cliques.equals(mlcliq.maximal_cliques(frame))
+    assert cliques.info["half_open"] is half_open
+
+
+def test_contacts_that_are_cut_from_such_a_frame_have_no_ends_to_be_exclusive():
+    contacts = stream_of(TOUCHING, half_open=True).to_frame().drop(columns="end")
+    assert len(mlcliq.read(contacts, delta=0)) == 3
+
+
+def test_frames_that_differ_in_their_ends_need_the_option():
+    closed, exclusive = (stream_of(TOUCHING, half_open=ends).to_frame() for ends in (False, True))
+    with pytest.raises(mlcliq.InputError, match="row 1: ends are exclusive in some"):
+        mlcliq.read([closed[:1], exclusive[1:]])
+    assert mlcliq.read([closed[:1], exclusive[1:]], half_open=True).half_open
+    tracker = mlcliq.Tracker()
+    tracker.add(pd.DataFrame(TOUCHING[:1], columns=closed.columns))
+    with pytest.raises(mlcliq.InputError, match="ends are exclusive in some"):
+        tracker.add(exclusive[1:])

@@ -1,5 +1,6 @@
 """Participation, composition, distinct gatherings and periods, against plain twins."""
 
+import itertools
 import math
 from collections import Counter, defaultdict
 from itertools import pairwise
@@ -14,6 +15,7 @@ from streams import crowd, link_lists, stream_of
 
 import mlcliq
 from mlcliq import InputError
+from mlcliq.kernels.cliques import distinct
 
 
 @st.composite
@@ -117,6 +119,35 @@ def plain_distinct(ranked, half_open):
 def test_distinct(result, n, which):
     best, half_open = getattr(result[0], which), result[1]
     assert list(best(n, distinct=True)) == plain_distinct(best(len(result[0])), half_open)[:n]
+
+
+@pytest.mark.small
+@pytest.mark.parametrize("shift", [0, 1 - 2**63, 2**63 - 200])
+@pytest.mark.parametrize(("nodes", "period"), [(5, 150), (14, 40), (14, 1)])
+def test_distinct_among_many_that_are_kept(nodes, period, shift):
+    links = crowd(nodes, 150, period, 9)
+    stream = stream_of([(start + shift, end + shift, u, v) for start, end, u, v in links])
+    cliques = mlcliq.maximal_cliques(stream)
+    for best in (cliques.largest, cliques.longest, cliques[cliques.sizes > 2].longest):
+        assert list(best(999, distinct=True)) == plain_distinct(best(999), False)
+
+
+@pytest.mark.parametrize("shape", ["one pair", "a star", "two hubs"])
+def test_the_work_of_distinct_is_not_quadratic(shape, monkeypatch):
+    count, calls, keep = 20_000, [], distinct.keep_distinct
+    links = {
+        "one pair": [(9 * i, 9 * i + i % 7, 0, 1) for i in range(count)],
+        "a star": [(0, i, 0, i) for i in range(1, count + 1)],
+        "two hubs": [
+            (0, 1, *pair)
+            for i in range(2, 2 * count + 2, 2)
+            for pair in itertools.combinations((0, 1, i, i + 1), 2)
+        ],
+    }[shape]
+    monkeypatch.setattr("mlcliq.queries.cliques._WORK_AT_ONCE", count)
+    monkeypatch.setattr(distinct, "keep_distinct", lambda *args: calls.append(1) or keep(*args))
+    assert len(mlcliq.maximal_cliques(stream_of(links)).longest(count, distinct=True)) == count
+    assert 1 < len(calls) < 200  # each call is a chance for Ctrl-C
 
 
 def test_distinct_looks_as_far_down_as_it_must():

@@ -19,7 +19,7 @@ CASES = [
 
 
 def comparable(start, end, nodes):
-    times = [pd.Timestamp(t) if isinstance(t, str) else t for t in (start, end)]
+    times = [pd.Timestamp(t) if isinstance(t, str) and t[0] != "P" else t for t in (start, end)]
     return (*times, sorted(map(str, nodes)))
 
 
@@ -41,7 +41,7 @@ def test_small_case(case, tmp_path, capfd):
     if "counts" in case:
         counts = map(json.loads(out).get, ["links", "max_degree", "cliques", "max_size"])
         assert list(counts) == case["counts"]
-    elif "cliques" in case:
+    else:
         found = sorted(comparable(**json.loads(line)) for line in out.splitlines())
         assert found == sorted(comparable(start, end, n) for start, end, *n in case["cliques"])
 

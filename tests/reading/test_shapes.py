@@ -69,7 +69,10 @@ def test_visits_go_into_every_job():
     seen = pd.DataFrame({"t": [0, 0, 1, 9], "node": list("abcd"), "place": "hall"})
     assert mlcliq.scan_deltas(seen, [0, 1, 9])["max_size"].tolist() == [2, 3, 4]
     assert set(mlcliq.communities(seen, 3, delta=2)["node"]) == set("abc")
-    assert naive.listed(mlcliq.delta_cliques(seen, 2)) == [(-2, 2, ("a", "b"))]
+    assert naive.listed(mlcliq.delta_cliques(seen, 2)) == [
+        (-2, 2, ("a", "b")),
+        (-1, 2, ("a", "b", "c")),
+    ]
 
 
 def test_a_place_in_two_spellings_is_named(caplog):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import commands
 import pytest
 from results import FILES, make
 
@@ -150,3 +151,18 @@ def test_a_closed_pipe_ends_quietly(tmp_path, format):
         process.stdout.close()
         notes = [line for line in process.stderr if b"compiling" not in line]
     assert (process.returncode, notes) == (0, [])
+
+
+@pytest.mark.parametrize("name", ["c.hif.json", "c.gexf", "c.csv", "c.txt.gz", "c.parquet"])
+def test_a_write_that_finds_no_room_names_its_file(name, tmp_path):
+    pytest.importorskip("resource")
+    code = f"""
+import mlcliq, resource
+cliques = mlcliq.maximal_cliques(mlcliq.example())
+cliques.write("whole-{name}")
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+cliques.write("{name}")
+"""
+    status, _, err = commands.run("-B", "-c", code, program=[sys.executable], cwd=tmp_path)
+    assert (status, err.splitlines()[-1].endswith(f"too large: '{name}'")) == (1, True), err
+    assert [path.name for path in tmp_path.iterdir()] == [f"whole-{name}"]

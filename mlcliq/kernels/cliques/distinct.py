@@ -1,11 +1,19 @@
-"""Choosing cliques of which no two are one gathering."""
+"""Choosing cliques of which no two are one gathering.
 
-from typing import NamedTuple
+The kept cliques of each node form a priority search tree: a heap on their ends, in which each level
+halves the range of their starts. It gives those that meet an interval in time for just those.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..jit import kernel, step
+from ..machine import as_int, distance
+from ..state import record
+from .members import sort_by_insertion
 
+DEPTH = 130  # of a tree at most: the bits of a start, and then those of a clique's number
 ALIKE = 64  # cliques that the search gives in a row most often have one rival
 
 
@@ -15,20 +23,29 @@ class Ranked(NamedTuple):
     offsets: np.ndarray
     members: np.ndarray
     half_open: bool
+    first: int  # the least start,
+    last: int  # and the greatest
+
+
+ITEM = record(clique="i8", earlier="i8", later="i8")
+"""A kept clique in the tree of one of its nodes, and the two items below it, or -1."""
+
+COUNTS = record(cliques="i8", items="i8", smallest="i8", work="i8")
 
 
 class Kept(NamedTuple):
-    """The cliques chosen so far, and a chain for each node through those that hold it."""
+    """The cliques chosen so far, and for each node the tree of those that hold it."""
 
-    counts: np.ndarray  # how many cliques there are, and how many items in all chains
+    counts: Any  # COUNTS
     cliques: np.ndarray
-    head: np.ndarray  # of each node's chain, or -1
-    holder: np.ndarray  # of each item: a place in `cliques`,
-    following: np.ndarray  # and the next item
+    roots: np.ndarray  # of each node's tree, or -1
+    held: np.ndarray  # how many items each node's tree has
+    items: np.ndarray  # ITEM
     rivals: np.ndarray  # for each ALIKE cliques in a row, the latest rival of one of them, or -1
     latest: np.ndarray  # for each node, the latest clique in hand that held it, or -1
-    counted: np.ndarray  # for each kept clique, the latest one in hand that met it, or -1,
-    shared: np.ndarray  # and the nodes that they share
+    tried: np.ndarray  # for each clique, 1 + the latest one in hand that was compared with it
+    nodes: np.ndarray  # scratch: those of the clique in hand, each behind the size of its tree
+    stack: np.ndarray  # scratch: items, each with the least and the greatest start below it
 
 
 @step
@@ -37,49 +54,110 @@ def size_of(ranked: Ranked, clique: int) -> int:
 
 
 @step
-def are_one(ranked: Ranked, a: int, b: int, shared: int) -> bool:
-    """Whether two cliques that share so many nodes are one gathering."""
-    since, until = max(ranked.start[a], ranked.start[b]), min(ranked.end[a], ranked.end[b])
+def middle(low: int, high: int) -> int:
+    return low + as_int(distance(low, high) >> np.uint64(1))
+
+
+@step
+def are_one(ranked: Ranked, kept: Kept, clique: int, other: int) -> bool:
+    """Whether the clique in hand and another are one gathering."""
+    since = max(ranked.start[clique], ranked.start[other])
+    until = min(ranked.end[clique], ranked.end[other])
     if since >= until if ranked.half_open else since > until:
         return False
-    return 2 * shared > min(size_of(ranked, a), size_of(ranked, b))
+    shared = 0
+    for node in ranked.members[ranked.offsets[other] : ranked.offsets[other + 1]]:
+        shared += 1 if kept.latest[node] == clique else 0
+    kept.counts.work += size_of(ranked, other)
+    return 2 * shared > min(size_of(ranked, clique), size_of(ranked, other))
+
+
+@step
+def rival_at(ranked: Ranked, kept: Kept, clique: int, node: int) -> int:
+    """A kept clique that holds `node` and is one gathering with the clique in hand, or -1."""
+    stack, depth = kept.stack, 1
+    stack[0, 0], stack[0, 1], stack[0, 2] = kept.roots[node], ranked.first, ranked.last
+    while depth:
+        depth -= 1
+        item, low, high = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+        while item >= 0 and ranked.end[kept.items[item].clique] >= ranked.start[clique]:
+            other, cut = kept.items[item].clique, middle(low, high)
+            if kept.tried[other] != clique + 1 and are_one(ranked, kept, clique, other):
+                return other
+            kept.tried[other] = clique + 1
+            kept.counts.work += 1
+            later = min(cut, high - 1) + 1
+            if later <= ranked.end[clique]:
+                stack[depth, 0], stack[depth, 1] = kept.items[item].later, later
+                stack[depth, 2], depth = high, depth + 1
+            item, high = kept.items[item].earlier, cut
+    return -1
 
 
 @step
 def find_rival(ranked: Ranked, kept: Kept, clique: int) -> int:
-    """A kept clique that is one gathering with this one, or -1."""
-    members, offsets = ranked.members, ranked.offsets
-    rival, shared = kept.rivals[clique // ALIKE], 0
-    if rival >= 0:
-        for node in members[offsets[clique] : offsets[clique + 1]]:
-            kept.latest[node] = clique
-        for node in members[offsets[rival] : offsets[rival + 1]]:
-            shared += 1 if kept.latest[node] == clique else 0
-        if are_one(ranked, clique, rival, shared):
+    """A kept clique that is one gathering with this one, or -1.
+
+    A rival shares over half of the smaller one's nodes. So that many of this clique's nodes need no
+    look, and the busiest are left out: a hub's cliques are not all compared with each other.
+    """
+    size, rival = size_of(ranked, clique), kept.rivals[clique // ALIKE]
+    for i in range(size):
+        node = ranked.members[ranked.offsets[clique] + i]
+        kept.latest[node], kept.nodes[i] = clique, kept.held[node] << 32 | node
+    if rival >= 0 and are_one(ranked, kept, clique, rival):
+        return rival
+    sort_by_insertion(kept.nodes, 0, size)
+    for i in range(size - min(size, kept.counts.smallest) // 2):
+        rival = rival_at(ranked, kept, clique, kept.nodes[i] & 0xFFFFFFFF)
+        if rival >= 0:
             return rival
-    for node in members[offsets[clique] : offsets[clique + 1]]:
-        item = kept.head[node]
-        while item >= 0:
-            place = kept.holder[item]
-            kept.shared[place] = kept.shared[place] + 1 if kept.counted[place] == clique else 1
-            kept.counted[place], item = clique, kept.following[item]
-            if are_one(ranked, clique, kept.cliques[place], kept.shared[place]):
-                return kept.cliques[place]
     return -1
 
 
+@step
+def add_item(ranked: Ranked, kept: Kept, clique: int, node: int) -> None:
+    """Put a clique into a node's tree. At each item, the one that ends earlier goes on down.
+    Among cliques with one start, the bits of their numbers say which way."""
+    items, new, item = kept.items, kept.counts.items, kept.roots[node]
+    low, high, bit = ranked.first, ranked.last, 0
+    if item < 0:
+        kept.roots[node] = new
+    while item >= 0:
+        if ranked.end[clique] > ranked.end[items[item].clique]:
+            clique, items[item].clique = items[item].clique, clique
+        parent, cut = items[item], middle(low, high)
+        is_earlier = ranked.start[clique] <= cut
+        if low == high:
+            is_earlier, bit = not clique >> bit & 1, bit + 1
+        if is_earlier:
+            item, high = parent.earlier, cut
+            parent.earlier = new if item < 0 else item
+        else:
+            item, low = parent.later, min(cut, high - 1) + 1
+            parent.later = new if item < 0 else item
+        kept.counts.work += 1
+    items[new].clique = clique
+    kept.counts.items += 1
+    kept.held[node] += 1
+
+
 @kernel
-def keep_distinct(ranked: Ranked, order: np.ndarray, kept: Kept) -> None:
-    """Keep those cliques of `order` that have no rival, while there is room."""
-    counts, members, offsets = kept.counts, ranked.members, ranked.offsets
-    for clique in order:
-        if counts[0] == len(kept.cliques):
-            return
+def keep_distinct(ranked: Ranked, order: np.ndarray, kept: Kept, budget: int) -> int:
+    """Keep those cliques of `order` that have no rival, while there is room. Returns how many it
+    has been through when that much work is done."""
+    counts = kept.counts
+    counts.work = 0
+    for done in range(len(order)):
+        if counts.cliques == len(kept.cliques) or counts.work > budget:
+            return done
+        clique = order[done]
         rival = kept.rivals[clique // ALIKE] = find_rival(ranked, kept, clique)
+        counts.work += size_of(ranked, clique)
         if rival < 0:
-            for node in members[offsets[clique] : offsets[clique + 1]]:
-                kept.holder[counts[1]], kept.following[counts[1]] = counts[0], kept.head[node]
-                kept.head[node] = counts[1]
-                counts[1] += 1
-            kept.cliques[counts[0]] = clique
-            counts[0] += 1
+            for node in ranked.members[ranked.offsets[clique] : ranked.offsets[clique + 1]]:
+                add_item(ranked, kept, clique, node)
+            kept.cliques[counts.cliques] = clique
+            counts.cliques += 1
+            counts.smallest = min(counts.smallest, size_of(ranked, clique))
+    return len(order)

@@ -50,7 +50,22 @@ def _marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def _reads(stream: Stream, encoding: str | None) -> Iterator[bytes]:
+def wide_encoding(stream: Stream) -> str | None:
+    """UTF-16 or UTF-32, if the stream is in one of those."""
+    encoding = None if stream.decoded else _marked_encoding(stream.peek(1024))
+    return None if encoding == "utf-8" else encoding
+
+
+def decoded_top(stream: Stream, size: int) -> bytes:
+    """The first bytes, in UTF-8 if they are in a wider encoding, and without a byte order mark."""
+    top = stream.peek(size)
+    if encoding := wide_encoding(stream):
+        top = top.decode(encoding, "ignore").encode()
+    return top.removeprefix(codecs.BOM_UTF8)
+
+
+def decoded_reads(stream: Stream, encoding: str | None) -> Iterator[bytes]:
+    """Pieces of the stream, in UTF-8 if its encoding is known."""
     head = stream.peek(SAMPLE)[:1024]
     encoding = None if stream.decoded else _marked_encoding(head) or encoding
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
@@ -81,7 +96,7 @@ class Chunks:
     """Iterates over chunks of whole lines, each followed by `SPARE` zeros."""
 
     def __init__(self, stream: Stream, encoding: str | None) -> None:
-        self._reads = _reads(stream, encoding)
+        self._reads = decoded_reads(stream, encoding)
         self._stream = stream
         self.unterminated = False  # whether the last line had no line end
 

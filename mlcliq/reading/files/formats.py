@@ -5,6 +5,7 @@ import re
 from typing import Literal
 
 from ...errors import InputError
+from .decoding import decoded_top
 from .streams import Stream
 from .unpacking import ZIP
 
@@ -52,19 +53,20 @@ _RESULTS = rb'start,end,size,nodes\r?\n|community,node,start,end\r?\n|\{"start":
 
 
 def format_of(stream: Stream) -> Format:
-    head = stream.peek(4096).removeprefix(b"\xef\xbb\xbf")
+    head = stream.peek(4096)
     if head.startswith((b"PAR1\x15", b"PAR1\0")):
         return "parquet"
     if head.startswith(ZIP):  # any other zip file has been unpacked
         return "workbook"
+    raw, head = head, decoded_top(stream, 4096)
     if re.match(rb"\s*<", head) and re.search(rb"<(\w+:)?gexf\b", head):
         return "gexf"
     for magic, kind in _FOREIGN.items():
-        if re.match(magic, head):
+        if re.match(magic, raw) or re.match(magic, head):
             raise InputError(f"{stream.name} is {kind}")
     if not re.match(rb'\s*(\{\s*"|\[\s*([{["]|-?[\d.]+ *,[^\]]*\]\s*(,|\n|$)))', head):
         return "text"
-    if not _is_json_lines(stream.peek(1 << 20)):
+    if not _is_json_lines(decoded_top(stream, 1 << 20)):
         raise InputError(
             f"{stream.name} is a JSON document, and not JSON Lines with a row on each line: in "
             "Python, pass the list of rows, or a graph from networkx.node_link_graph"

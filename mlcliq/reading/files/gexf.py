@@ -1,13 +1,17 @@
 """Gephi's GEXF to a frame, with a row for each spell of each edge."""
 
+import datetime
 import logging
 import re
 from collections.abc import Callable
 from xml.parsers import expat
 
+import pandas as pd
+
 from ...errors import InputError
 from ..frames import FrameReader
 from ..objects import of_one_length
+from .decoding import decoded_reads, wide_encoding
 from .streams import Stream, damage_refused
 
 log = logging.getLogger("mlcliq")
@@ -16,9 +20,10 @@ Spell = tuple[str | None, str | None]
 
 
 def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None]) -> None:
-    edges = _Edges(stream.name)
+    encoding = wide_encoding(stream)
+    edges = _Edges(stream.name, "utf-8" if encoding or stream.decoded else None)
     with damage_refused(stream.name, expat.ExpatError, LookupError, ValueError):
-        while chunk := stream.read(1 << 20):
+        for chunk in decoded_reads(stream, encoding):
             edges.parser.Parse(chunk, False)
             advance(len(chunk))
         edges.parser.Parse(b"", True)
@@ -27,28 +32,34 @@ def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None
     lines, u, v, start, end = zip(*edges.rows, strict=True) if edges.rows else [()] * 5
     columns = {"u": u, "v": v}
     if any(start) or any(end):
-        columns |= (
-            {"t": start}
-            if edges.instants
-            else {"start": start, "terminus" if edges.exclusive else "end": end}
+        columns |= {"t": start} if edges.instants else {"start": start, "end": end}
+    if reader.begun and edges.zone != reader.zone:
+        raise InputError(f"{stream.name} has another timezone than the files before it")
+    reader.typed, reader.zone = True, edges.zone
+    if edges.open_sides:
+        reader.open_bounds = (
+            f"{stream.name} has intervals without their {' or '.join(edges.open_sides)}"
         )
-    reader.typed = True
     reader.begin(stream.name, list(columns), graph=True)
     reader.add(of_one_length(columns), lambda row: f"{stream.name}, line {lines[row]}")
 
 
 class _Edges:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, encoding: str | None) -> None:
+        """An `encoding` overrides the one that the file declares."""
         self.name = name
         self.rows: list[tuple[int, str | None, str | None, str | None, str | None]] = []
-        self.timed_nodes = self.exclusive = False
-        self.parser = expat.ParserCreate(namespace_separator=" ")
+        self.timed_nodes = False
+        self.open_sides: dict[str, None] = {}  # "start" and "end", if some interval lacks them
+        self.zone: datetime.tzinfo | None = None
+        self.parser = expat.ParserCreate(encoding, namespace_separator=" ")
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._open, self._close
         self.parser.StartDoctypeDeclHandler = self._refuse_doctype
         self._path: list[str] = []
         self._edge: dict[str, str] = {}
-        self._whole: list[Spell] = []  # the times of the graph, if it is one slice of a series
+        self._whole: list[Spell] = []  # the times of the graph
         self._spells: list[Spell] = []
+        self._valued: list[Spell] = []  # the times of the edge's attributes
 
     @property
     def instants(self) -> bool:
@@ -59,35 +70,55 @@ class _Edges:
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(" ")[2]
-        owner = self._path[-2] if tag in ("spell", "slice") and len(self._path) > 1 else tag
+        is_part = tag in ("spell", "slice", "attvalue") and len(self._path) > 1
+        owner = self._path[-2] if is_part else tag
         self._path.append(tag)
         if tag == "edge":
-            self._edge, self._spells = attributes, []
+            self._edge, self._spells, self._valued = attributes, [], []
+        elif tag == "attvalue":
+            self._valued += self._times(attributes) if owner == "edge" else []
         elif owner == "edge":
             self._spells += self._times(attributes) or [(None, None)]
         elif owner == "node":
             self.timed_nodes |= bool(self._times(attributes))
-        elif tag == "graph" and attributes.get("mode") == "slice":
+        elif tag == "graph":
             self._whole = self._times(attributes)
+            self.zone = self._zone(attributes.get("timezone"))
 
     def _close(self, _: str) -> None:
+        """An edge with no times of its own has those of its attributes, or else of the graph."""
         if self._path.pop() == "edge":
             edge, line = self._edge, self.parser.CurrentLineNumber
-            spells = self._spells or self._times(edge) or self._whole or [(None, None)]
-            self.rows += [(line, edge.get("source"), edge.get("target"), *s) for s in spells]
+            spells = self._spells or self._times(edge) or self._valued or self._whole
+            first, last = self._whole[0] if len(self._whole) == 1 else (None, None)
+            self.rows += [
+                (line, edge.get("source"), edge.get("target"), start or first, end or last)
+                for start, end in spells or [(None, None)]
+            ]
 
     def _times(self, attributes: dict[str, str]) -> list[Spell]:
-        self.exclusive |= "endopen" in attributes
+        intervals = attributes.get("intervals", "")
+        for side, bracket in (("start", "("), ("end", ")")):
+            if attributes.get(f"{side}open", "false") != "false" or bracket in intervals:
+                self.open_sides[side] = None
         start, end = (
             attributes.get(key) or attributes.get(f"{key}open") for key in ("start", "end")
         )
         listed = attributes.get("timestamps", "") + "," + attributes.get("timestamp", "")
         spells = [(time, time) for time in re.findall(r"[^][<>,;\s][^][<>,;]*", listed)]
-        spells += re.findall(
-            r"[\[(]\s*([^,]+?)\s*,\s*([^])]+?)\s*[])]", attributes.get("intervals", "")
-        )
+        spells += re.findall(r"[\[(]\s*([^,]+?)\s*,\s*([^])]+?)\s*[])]", intervals)
         spells += [(start, end)] if start or end else []
         return [(_finite(start), _finite(end)) for start, end in spells]
+
+    def _zone(self, name: str | None) -> datetime.tzinfo | None:
+        if not name:
+            return None
+        if offset := re.fullmatch(r"(?:GMT|UTC)?([-+])(\d\d?):?(\d\d)?", name):
+            name = f"{offset[1]}{offset[2]:0>2}:{offset[3] or '00'}"
+        try:
+            return pd.Timestamp(0, tz="UTC" if name == "Z" else name).tz
+        except (LookupError, ValueError, OSError):
+            raise InputError(f"{self.name}: its timezone {name!r} is not known") from None
 
 
 def _finite(time: str | None) -> str | None:

@@ -19,6 +19,7 @@ MAX_DEPTH = 6  # layers of compression and archives
 # What archives hold beside their links: documents, tables of nodes, and what a system left there.
 _ASIDE = re.compile(
     r"""(^|/)(\.[^/]|~\$|__macosx/|_mlcliq\.)
+    | (^|/)(_temporary/|_spark_metadata/|_(started|committed)_\d)
     | (^|/)(meta|ent|rel)\.[^/]*$
     | (^|[/_.\ -])(read_?me|metadata)([_.\ -][^/]*)?$
     | (^|/)(nodes?|vertices|gprops|licen[cs]e|copying|citation|changelog)(\.\w+)*$

@@ -1,15 +1,21 @@
 """Parquet files to frames. Once the plan is made, only the columns that it uses are loaded."""
 
+import json
 import re
 from collections.abc import Callable, Generator
 from typing import Any
 
+import numpy as np
+
 from ...errors import require
+from ...times import MAX_TICK
+from ..arrow import durations_of, to_pandas
 from ..frames import SAMPLE, FrameReader
-from ..objects import to_pandas
 from .formats import RESULT_COLUMNS
 from .opening import Source
 from .streams import damage_refused
+
+_INTERVAL = np.dtype([("months", "<u4"), ("days", "<u4"), ("rest", "<u4")])  # milliseconds
 
 
 def read_parquet(
@@ -19,11 +25,14 @@ def read_parquet(
     arrow = require("pyarrow", "parquet", "reading Parquet")
     parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
     name = source.stream.name
-    with source.stream.seekable_file() as whole, damage_refused(name, arrow.ArrowException):
-        file = parquet.ParquetFile(
-            whole, pre_buffer=False, buffer_size=1 << 20, page_checksum_verification=True
-        )
+    with (
+        source.stream.seekable_file() as whole,
+        damage_refused(name, arrow.ArrowException, json.JSONDecodeError),
+    ):
+        file = _opened(parquet, whole)
         stored = file.schema_arrow.names
+        intervals = {column.path for column in file.schema if column.converted_type == "INTERVAL"}
+        attrs = json.loads((file.schema_arrow.metadata or {}).get(b"PANDAS_ATTRS", b"{}"))
         if source.member and stored == RESULT_COLUMNS:
             return False
         partition = {key: text for key, text in source.partition.items() if key not in stored}
@@ -32,7 +41,11 @@ def read_parquet(
         reader.begin(name, list(range(len(names))) if unnamed else names)
 
         def add(batch: Any, first: int, positions: list[int]) -> None:
+            for c, key in enumerate(batch.schema.names):
+                if key in intervals and len(batch):
+                    batch = batch.set_column(c, key, durations_of(batch[c], _INTERVAL, 10**6))
             frame = to_pandas(batch, ignore_metadata=True)
+            frame.attrs = attrs
             for key in (names[c] for c in positions if c >= len(stored)):
                 text = partition[key]
                 frame[key] = int(text) if re.fullmatch(r"0|[1-9]\d{0,17}", text) else text or None
@@ -55,3 +68,19 @@ def read_parquet(
             first += len(batch)
             yield False
     return True
+
+
+def _opened(parquet: Any, whole: Any) -> Any:
+    """The INT96 times of Spark and Hive are read as nanoseconds if they fit, and else as
+    microseconds. Left to itself, Arrow lets 9999-12-31 wrap round."""
+    options = {"pre_buffer": False, "buffer_size": 1 << 20, "page_checksum_verification": True}
+    file = parquet.ParquetFile(whole, **options)
+    names = file.schema_arrow.names
+    if wide := [c.path for c in file.schema if c.physical_type == "INT96" and c.path in names]:
+        coarse = parquet.ParquetFile(whole, coerce_int96_timestamp_unit="us", **options)
+        for batch in coarse.iter_batches(1 << 20, columns=wide, use_threads=False):
+            for column in batch.columns:
+                ticks = np.abs(column.drop_null().cast("int64").to_numpy())
+                if ticks.max(initial=0) > MAX_TICK // 1000:
+                    return coarse
+    return file

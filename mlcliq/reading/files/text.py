@@ -5,6 +5,7 @@ import io
 import itertools
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ...errors import InputError, counted
@@ -28,7 +29,7 @@ from .splitting import Fields, compile_kernels
 from .streams import Stream
 from .text_columns import Collector
 from .text_rows import RowReader, TextFile, unpadded
-from .workbooks import sheets_as_text
+from .workbooks import read_sheets, refuse_false_blanks
 
 log = logging.getLogger("mlcliq")
 
@@ -72,33 +73,44 @@ class TextReader:
             yield from self._read(opened)
 
     def read_workbook(self, source: Source) -> Iterator[bool]:
-        sheets = {}
-        for title, text in sheets_as_text(source.stream, self.advance).items():
-            stream = Stream(io.BytesIO(text), f"{source.stream.name}:{title}")
+        sheets, opened = read_sheets(source.stream, self.advance), {}
+        for title, sheet in sheets.items():
+            stream = Stream(io.BytesIO(sheet.text), f"{source.stream.name}:{title}")
             stream.decoded = True
-            if opened := self._open(source._replace(stream=stream), b"\t"):
-                sheets[title] = opened
-        possible = {t: s for t, s in sheets.items() if not self._holds_no_links(s.layout)}
-        # A sheet with a header that names no nodes gives way to one that does.
-        wanted = self.options.columns
-        likely = [
-            t
-            for t, s in possible.items()
-            if not s.layout.header or is_header(s.layout.header, wanted)
-        ]
-        titles = (
-            likely or [*possible] or ([*sheets] if len(sheets) == 1 and not source.member else [])
-        )
+            if table := self._open(source._replace(stream=stream), b"\t"):
+                opened[title] = table
+        visible = {title: table for title, table in opened.items() if not sheets[title].is_hidden}
+        titles = self._sheets_of_links(visible) or self._sheets_of_links(opened)
+        if not titles and not source.member:
+            titles = [*(visible or opened)] if len(visible or opened) == 1 else []
         if len(titles) > 1:
             raise InputError(
                 f"{source.stream.name} has several sheets of links, {repr(titles)[1:-1]}: "
                 "save one on its own, or in Python pass pandas.read_excel(path, sheet)"
             )
-        for title, sheet in sheets.items():
+        for title, table in opened.items():
             if title in titles:
-                yield from self._read(sheet)
+                if title not in visible:
+                    log.warning(
+                        "%s is a hidden sheet, and the only table of links", table.file.name
+                    )
+                top = table.layout.top
+                yield from self._read(
+                    table, partial(refuse_false_blanks, sheets[title], table.file.name, top)
+                )
+            elif title in visible:
+                self._leave_out(table)
             else:
-                self._leave_out(sheet)
+                log.info("left out the hidden sheet %s", table.file.name)
+
+    def _sheets_of_links(self, sheets: dict[str, _Opened]) -> list[str]:
+        """A sheet with a header that names no nodes gives way to one that does."""
+        layouts = {t: s.layout for t, s in sheets.items() if not self._holds_no_links(s.layout)}
+        wanted = self.options.columns
+        likely = [
+            t for t, one in layouts.items() if not one.header or is_header(one.header, wanted)
+        ]
+        return likely or [*layouts]
 
     def take(self) -> Rows | None:
         if self.collector is None or self.planner.first is None:
@@ -162,9 +174,13 @@ class TextReader:
         log.warning("left out %s, which is no table of links", opened.file.name)
         self.left_out = True
 
-    def _read(self, opened: _Opened) -> Iterator[bool]:
+    def _read(
+        self, opened: _Opened, check: Callable[[set[int]], None] = lambda _: None
+    ) -> Iterator[bool]:
+        """`check` is shown the fields that will be read."""
         file, layout, first, chunks = opened
         reader = self._row_reader(file, layout)
+        check(set().union(*reader.keys.values()))
         reader.add_fields(layout.fields, first, top=layout.top)
         self.advance(len(first))
         yield False

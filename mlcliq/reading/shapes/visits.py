@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError, TooLargeError
+from ...errors import TooLargeError
 from ...kernels.graph import visits as kernels
 from ...links import MAX_LINKS, Links, simplify, stable_order
 from ...system.memory import SPARE_BYTES, available_memory
@@ -55,8 +55,6 @@ def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
 
 def contacts_of_sightings(rows: Rows, places: np.ndarray) -> Rows:
     """A contact for each two nodes that are seen at one place at one time."""
-    if rows.weight is not None:
-        raise InputError("the weight of a visit says nothing of a pair: leave it out of --columns")
     ticks, clock = rows.start
     links = links_of_visits(Links(ticks.copy(), ticks.copy(), rows.u, rows.v), places, False)
 

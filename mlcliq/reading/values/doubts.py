@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...times import DAY, Times
+from ...times import DAY, Times, latest_real_end
+from ..rows import Rows
 from .calendar import compact_days
 
 log = logging.getLogger("mlcliq")
@@ -73,6 +74,21 @@ def _twins(array: np.ndarray, noun: str) -> Iterator[str]:
         if re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", name):
             yield f"the node {name!r} looks like an id that a spreadsheet has rounded"
             break
+
+
+def warn_of_far_ends(rows: Rows) -> bool:
+    """Say so of ends such as 9999-12-31, if there are any."""
+    (end, clock), start = rows.end or rows.start, rows.start.ticks
+    if not len(end) or end.max() <= (latest := latest_real_end(start, clock)):
+        return False
+    row = int((end > latest).argmax())
+    log.warning(
+        '%s: the end %s looks like a way to say "still open", and is taken as it stands: to let '
+        "such links last to the last time in the data, leave their ends empty",
+        rows.place(row),
+        clock.show(end[row]),
+    )
+    return True
 
 
 def warn_of_times(start: Times, name: str) -> None:
