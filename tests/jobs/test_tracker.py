@@ -98,7 +98,7 @@ def test_a_pickle_keeps_the_roles_and_the_spelling(caplog):
 
 def test_a_pickle_of_a_later_version_is_refused():
     with pytest.raises(InputError, match="upgrade"):
-        Tracker.__new__(Tracker).__setstate__({**Tracker().__getstate__(), "version": 2})
+        Tracker.__new__(Tracker).__setstate__({**Tracker().__getstate__(), "version": 3})
 
 
 def test_its_size_does_not_grow_with_its_age():
