@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .jobs.iter_cliques import iter_cliques
     from .jobs.maximal_cliques import maximal_cliques
     from .jobs.maximal_plexes import maximal_plexes
+    from .jobs.preview import preview
     from .jobs.scan_deltas import scan_deltas
     from .jobs.snapshot_cliques import snapshot_cliques
     from .jobs.top_cliques import top_cliques
@@ -44,6 +45,7 @@ __all__ = [
     "iter_cliques",
     "maximal_cliques",
     "maximal_plexes",
+    "preview",
     "read",
     "read_cliques",
     "scan_deltas",

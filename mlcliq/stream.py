@@ -24,6 +24,7 @@ from .reading.options import ArrayOptions, Reading, ReadingOptions
 from .reading.rows import Rows
 from .reading.shapes.attributes import node_index
 from .reading.shapes.visits import links_of_visits
+from .system.notices import doubt, option
 from .times import Clock, Duration
 
 log = logging.getLogger("mlcliq")
@@ -121,9 +122,8 @@ class LinkStream:
         1
         """
         reading = Reading.of(options)
-        return from_rows(
-            rows_from_arrays(start, end, u, v, reading), reading.delta, reading.half_open
-        )
+        with reading.doubting():
+            return as_stream(rows_from_arrays(start, end, u, v, reading), reading)
 
     @classmethod
     @takes_options
@@ -296,16 +296,21 @@ def read(data: Any, **options: Unpack[ReadingOptions]) -> LinkStream:
        start  end  u  v
     0      0    9  a  b
     """
-    reading = Reading.of(options)
-    return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
+    return _stream_of(data, Reading.of(options))
+
+
+def _stream_of(data: Any, reading: Reading) -> LinkStream:
+    with reading.doubting():
+        return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
 
 
 def as_stream(data: Any, reading: Reading) -> LinkStream:
     """`data` itself if it is a stream, or else what `read` makes of it."""
     if not isinstance(data, LinkStream):
-        return from_rows(read_rows(data, reading), reading.delta, reading.half_open)
+        return _stream_of(data, reading)
     harmless = {
         "progress": True,
+        "strict": True,
         "delta": not (reading.delta and reading.delta.amount),
         "half_open": reading.half_open == data._arrays.half_open,
     }
@@ -329,7 +334,7 @@ def from_rows(rows: Rows, delta: Duration | None, half_open: bool | None) -> Lin
             raise
         raise TooLargeError(
             f"{rows.place(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
-            "a stream: search them with streaming=True (--streaming), or cut them into periods"
+            f"a stream: search them with {option('streaming', True)}, or cut them into periods"
         ) from None
     return LinkStream(arrays, attributes=rows.attributes)
 
@@ -341,7 +346,7 @@ def _arrays_of(rows: Rows, delta: Duration, half_open: bool) -> StreamArrays:
     if empty:
         if empty == len(start):
             raise InputError("with exclusive ends every link is empty: give a delta above 0")
-        log.warning("dropped %s that exclusive ends leave empty", counted(empty, "link"))
+        doubt(f"dropped {counted(empty, 'link')} that exclusive ends leave empty")
         links = links.take(start < end)
     if rows.places is not None:
         links, _ = simplify(links_of_visits(links, rows.places, half_open))

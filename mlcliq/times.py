@@ -1,7 +1,6 @@
 """The user's times to and from ticks, the 64-bit integers that the engine compares."""
 
 import datetime
-import logging
 import math
 import numbers
 import re
@@ -15,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError
+from .system.notices import doubt, option
 
 Locator = Callable[[int], str]
 """Names a row by its position, for messages: "row 7", or "contacts.csv, line 9"."""
@@ -194,7 +194,7 @@ def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
     if (unit := unix_unit(times)) in fine:
         look, advice = (
             f"{fine[unit]} since 1970",
-            f", or --time-format unix-{UNITS[len(str(unit)) - 3]}",
+            f", or {option('time_format', 'unix-' + UNITS[len(str(unit)) - 3])}",
         )
     elif times.min() > 30_000 and times.max() < 55_000 and not sampled:
         look, advice = "a spreadsheet's days", ""
@@ -202,10 +202,9 @@ def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
         look, advice = "years", ""
     else:
         return
-    logging.getLogger("mlcliq").warning(
-        "on numeric times a unit means seconds, but times such as %s look like %s: "
-        "if they are, give %s as a bare number of those%s",
-        *(times[0], look, name, advice),
+    doubt(
+        f"on numeric times a unit means seconds, but times such as {times[0]} look like {look}: "
+        f"if they are, give {name} as a bare number of those{advice}"
     )
 
 

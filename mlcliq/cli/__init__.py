@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..errors import InputError, MissingExtraError
+from ..system.notices import as_flags
 from .arguments import make_parser
 
 
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.WARNING if args.quiet else logging.INFO)
     try:
-        import_module(f".{args.command}", __name__).run(args)
+        with as_flags():
+            import_module(f".{args.command}", __name__).run(args)
         sys.stdout.flush()
     except InputError as error:
         return _fail(2, f"error: {error}")

@@ -35,6 +35,8 @@ def make_parser() -> argparse.ArgumentParser:
 
     command("demo", "find the groups in a simulated school day")
 
+    _add_input(command("preview", "show how a table would be read, from its first rows"))
+
     find = command("find", "list the maximal cliques")
     _add_input(find)
     _add_output(find)

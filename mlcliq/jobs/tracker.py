@@ -1,8 +1,9 @@
 """`Tracker`: the search in one pass, driven by the caller."""
 
+import functools
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from ..engine import query
 from ..engine.options import BoundOptions, EngineOptions
 from ..errors import InputError, counted
 from ..kinds import Maximal
-from ..options import takes_options_except
+from ..options import F, takes_options_except
 from ..reading.frames import FrameReader
 from ..reading.inputs import open_input, read_batches
 from ..reading.options import Reading, ReadingOptions
@@ -30,6 +31,17 @@ _KIND = Maximal()
 
 class TrackerOptions(ReadingOptions, BoundOptions, EngineOptions):
     """All that `Tracker` takes. It ignores `progress`."""
+
+
+def _doubting(method: F) -> F:
+    """Let `strict` apply within a method."""
+
+    @functools.wraps(method)
+    def doubting(tracker: "Tracker", *args: Any, **given: Any) -> Cliques:
+        with tracker._reading.doubting():  # noqa: SLF001
+            return method(tracker, *args, **given)
+
+    return cast(F, doubting)
 
 
 class Tracker:
@@ -59,13 +71,14 @@ class Tracker:
         self._searching = _KIND.options(options)
         self._reading = reading = Reading.of(options)
         refuse_shares(self._searching, reading)
-        if reading.missing is not None:  # it may have been an iterator
-            self._options["missing"] = reading.missing
+        for name in {"missing", "opens", "closes"} & {*reading.given}:  # it may be an iterator
+            self._options[name] = getattr(reading, name)
         self._live = Live(Intake(reading, ParserState(in_batches=True)))
         self._reader: FrameReader | None = None  # which has the plan of the latest rows
         self._idle_until: Any = None  # before the first row, which tells how to read it
         self._closed = False
 
+    @_doubting
     def add(self, rows: Any) -> Cliques:
         """Take in rows, and give the cliques that end before the latest time among them.
 
@@ -89,11 +102,12 @@ class Tracker:
                     intake.begin(batch)
                     arrived += intake.idle_until(self._idle_until)
                 arrived.append(intake.admit(batch))
-        cliques = self._step(live, arrived)
         source.frames.left_out.report()
+        cliques = self._step(live, arrived)
         self._reader = reader
         return cliques
 
+    @_doubting
     def advance(self, t: Any) -> Cliques:
         """Say that no row will start before `t`, and give the cliques that end before it.
 
@@ -114,6 +128,7 @@ class Tracker:
         self._idle_until = t
         return self._step(live, [])
 
+    @_doubting
     def ongoing(self) -> Cliques:
         """The cliques that are not over yet, as they would be if the input stopped now.
 
@@ -126,6 +141,7 @@ class Tracker:
         """
         return self._cliques(self._live.copy(), [], last=True)
 
+    @_doubting
     def close(self) -> Cliques:
         """End the input, and give the cliques that were ongoing.
 
@@ -133,9 +149,10 @@ class Tracker:
         >>> len(tracker.add([(0, "a", "b")])), len(tracker.close()), len(tracker.close())
         (0, 1, 0)
         """
-        cliques = self._step(self._live.copy(), [], last=True)
+        live = self._live.copy()
         if not self._closed:
-            self._live.warn_of_open_ends()
+            live.warn_of_open_ends()
+        cliques = self._step(live, [], last=True)
         self._closed = True
         return cliques
 

@@ -1,7 +1,6 @@
 """Delta-cliques: the contacts become links before the search, and each clique's times are turned
 into those of its contacts after it."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -25,12 +24,11 @@ from ..reading.rows import Rows
 from ..reading.shapes.visits import contacts_of_sightings, links_of_visits
 from ..results.arrays import NO_LABELS, no_cliques
 from ..stream import LinkStream, StreamArrays
+from ..system.notices import doubt, option
 from ..times import MAX_TICK, Clock, Duration, as_floats, encode
 from .kind import Job, Kind, Prepared
 from .refining import Refiner
 from .shrinking import Shrinker, pair_keys
-
-log = logging.getLogger("mlcliq")
 
 CONVENTIONS = ("viard", "himmel", "boekhout")
 
@@ -63,7 +61,7 @@ class Delta(Kind):
     def prepare(self, data: Any, reading: Reading, options: Searching) -> Prepared:
         rows, gamma = _contacts(data, reading), Fraction(str(self.gamma))
         if rows.places is not None and (gamma > 1 or self.convention == "boekhout"):
-            log.warning(
+            doubt(
                 "with a gamma above 1 or the boekhout convention, two nodes have a contact only "
                 "when they are seen at one place at the very same time"
             )
@@ -121,7 +119,7 @@ def _contacts(data: Any, reading: Reading) -> Rows:
     if isinstance(data, LinkStream):
         raise InputError("a LinkStream no longer has its contacts: pass the frame or the path")
     if reading.half_open:
-        raise InputError("half_open (--half-open) does not apply to delta-cliques")
+        raise InputError(f"{option('half_open', True)} does not apply to delta-cliques")
     if reading.delta is None:
         warn_of_no_delta()
     rows = read_rows(data, reading)
@@ -131,7 +129,9 @@ def _contacts(data: Any, reading: Reading) -> Rows:
             "give the columns t, u and v alone, or list the maximal cliques of the links"
         )
     if rows.places is not None and rows.weight is not None:
-        raise InputError("the weight of a visit says nothing of a pair: leave it out of --columns")
+        raise InputError(
+            f"the weight of a visit says nothing of a pair: leave it out of {option('columns')}"
+        )
     return rows
 
 

@@ -1,6 +1,5 @@
 """What a search needs to know of a kind of group, and the one place that refuses a job for it."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,18 +17,16 @@ from ..links import Links
 from ..reading.options import Reading
 from ..results.info import Info
 from ..stream import StreamArrays, as_stream, stream_arrays
+from ..system.notices import doubt, option
 from ..times import Clock
-
-log = logging.getLogger("mlcliq")
 
 Job = Literal["streaming", "estimate", "method"]
 
 _REFUSED: dict[Job, str] = {
-    "streaming": "{groups} need the whole stream, since {reason}: leave out streaming "
-    "(--streaming)",
+    "streaming": "{groups} need the whole stream, since {reason}: leave out {streaming}",
     "estimate": "{groups} cannot be estimated, since {reason}: count them, or estimate the maximal "
     "cliques",
-    "method": "{groups} take no method (--method), since {reason}",
+    "method": "{groups} take no {method}, since {reason}",
 }
 
 
@@ -63,7 +60,10 @@ class Kind:
         }
         for job, reason in self.refusals().items():
             if asked[job]:
-                raise InputError(_REFUSED[job].format(groups=plural(self.noun), reason=reason))
+                names = {"streaming": option("streaming", True), "method": option("method")}
+                raise InputError(
+                    _REFUSED[job].format(groups=plural(self.noun), reason=reason, **names)
+                )
         return options
 
     def compile_ahead(self, options: Searching) -> None:
@@ -124,4 +124,4 @@ def checked_kind(kind: object) -> Kind:
 def warn_of_instants(stream: StreamArrays, noun: str) -> None:
     """For the groups that ignore single instants."""
     if len(stream) and np.array_equal(stream.links.start, stream.links.end):
-        log.warning("no link lasts beyond one instant, so there is no %s: give a delta", noun)
+        doubt(f"no link lasts beyond one instant, so there is no {noun}: give a delta")

@@ -31,20 +31,27 @@ class Table(NamedTuple):
 
     def html(self) -> str:
         def line(tag: str, cells: Sequence[str]) -> str:
-            # The classes keep a notebook from typesetting what stands between two dollar signs.
-            opening = f'<{tag} class="tex2jax_ignore mathjax_ignore" style="text-align: left">'
-            spelled = (escape(cell).replace("$", "<span>$</span>") for cell in cells)
-            return f"<tr>{''.join(f'{opening}{cell}</{tag}>' for cell in spelled)}</tr>"
+            return f"<tr>{''.join(_element(tag, cell, 'text-align: left') for cell in cells)}</tr>"
 
         body = "".join(line("td", row) for row in self._with_gap("…"))
         table = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
-        return f"<div><p>{escape(self.heading)}</p>{table if self.rows else ''}</div>"
+        return f"<div>{paragraph(self.heading)}{table if self.rows else ''}</div>"
 
     def _with_gap(self, dots: str) -> list[list[str]]:
         if self.total == len(self.rows):
             return self.rows
         gap = [dots, *[""] * (len(self.columns) - 1)]
         return [*self.rows[:_FEW], gap, *self.rows[_FEW:]]
+
+
+def paragraph(text: str) -> str:
+    return _element("p", text, "white-space: pre-wrap")
+
+
+def _element(tag: str, text: str, style: str) -> str:
+    """The classes keep a notebook from typesetting what stands between two dollar signs."""
+    spelled = escape(text).replace("$", "<span>$</span>")
+    return f'<{tag} class="tex2jax_ignore mathjax_ignore" style="{style}">{spelled}</{tag}>'
 
 
 def shown_rows(total: int) -> np.ndarray:

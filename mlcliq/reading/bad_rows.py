@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, counted
+from ..system.notices import doubt, option
 from ..times import Locator
 
 log = logging.getLogger("mlcliq")
@@ -39,7 +40,7 @@ class LeftOut:
         if self.causes:
             causes = ", ".join(f"{count:,} where {cause}" for cause, count in self.causes.items())
             total = counted(self.causes.total(), "bad row")
-            log.warning("left out %s (%s); the first is %s", total, causes, self.first_bad[1])
+            doubt(f"left out {total} ({causes}); the first is {self.first_bad[1]}")
         self.nobodies, self.causes = 0, Counter()
 
 
@@ -71,7 +72,7 @@ class BadRows:
         """Bad lines that never became rows. The first stood at `position` among those that did."""
         total = self.total
         if not total.skip_bad:
-            raise InputError(f"{message}; skip_bad (--skip-bad) leaves such rows out")
+            raise InputError(f"{message}; {option('skip_bad', True)} leaves such rows out")
         if not total.causes or position < total.first_bad[0]:
             total.first_bad = position, message
         total.causes[cause] += count

@@ -2,12 +2,14 @@
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
 from ..errors import InputError, TooLargeError
 from ..system.memory import available_memory
+from ..system.notices import doubt, option
 from ..system.progress import progress_bar
 from ..system.threads import Submit
 from .files.formats import format_of
@@ -17,6 +19,7 @@ from .files.opening import Opener, Source
 from .files.parquet import read_parquet
 from .files.text import TextReader
 from .frames import FrameReader
+from .roles.planner import Planner
 from .rows import Rows
 
 log = logging.getLogger("mlcliq")
@@ -31,6 +34,7 @@ class FileInput:
         self._opener = Opener(inputs, frames.parser_state.in_batches, prompt)
         self._text = TextReader(frames, self._opener, self._advance)
         self._name = ""  # of the latest table
+        self._names: Counter[str] = Counter()
         self._bar: Any = None
         self._done = self._unwatched = 0
 
@@ -42,6 +46,14 @@ class FileInput:
     def share(self) -> float | None:
         """Of the files' bytes that are read."""
         return self._done / total if (total := self._opener.total) else None
+
+    @property
+    def planner(self) -> Planner:
+        return self._text.planner if self._text.planner.table else self.frames.planner
+
+    @property
+    def sheet(self) -> str | None:
+        return self._text.sheet
 
     @contextmanager
     def whole(self) -> Iterator[None]:
@@ -56,7 +68,7 @@ class FileInput:
             del self._text, self.frames  # a notebook keeps the traceback, and with it this object
             raise TooLargeError(
                 f"{self._name} does not fit in memory, which is full after {count:,} rows: search "
-                "it with streaming=True (--streaming), or cut it into periods"
+                f"it with {option('streaming', True)}, or cut it into periods"
             ) from None
 
     def steps(self, submit: Submit | None = None) -> Generator[bool, None, None]:
@@ -64,11 +76,14 @@ class FileInput:
         with closing(self._opener.sources()) as sources:
             for source in sources:
                 self._name = source.stream.name
+                self._note_file()
                 for pause in self._read(source):
                     self._refuse_mixture()
                     yield pause
                 self._refuse_mixture()
         self._advance(0)
+        if self.frames.options.sheet is not None and self._text.sheet is None:
+            raise InputError(f"{option('sheet')} is for a workbook, and {self._name} is none")
         skipped = self._opener.skipped
         left_out = ", ".join(skipped if len(skipped) <= 5 else [*skipped[:5], "..."])
         tables = self.frames.begun or self._text.collector
@@ -78,7 +93,7 @@ class FileInput:
         if left_out:
             log.info("left out %s", left_out)
         if not tables:
-            log.warning("there are no rows in the input")
+            doubt("there are no rows in the input")
 
     def take(self) -> Rows | None:
         return self.frames.take() or self._text.take()
@@ -96,6 +111,12 @@ class FileInput:
             case "parquet":
                 if not (yield from read_parquet(source, self.frames, self._advance)):
                     self._opener.skipped.append(os.path.basename(self._name))
+
+    def _note_file(self) -> None:
+        """File objects may have one name, and are different places all the same."""
+        self._names[self._name] += 1
+        again = f" ({count})" if (count := self._names[self._name]) > 1 else ""
+        self.frames.files.append((self.count, self._name + again))
 
     def _refuse_mixture(self) -> None:
         if self.frames.begun and self._text.collector:

@@ -9,8 +9,8 @@ import pandas as pd
 from ..errors import InputError
 from ..times import MAX_TICK, Locator, Times, encode
 from .arrow import plain_column
-from .assembly import Gathered, holds_times
 from .bad_rows import BadRows
+from .gathered import Gathered, holds_times
 from .objects import Cells, array, series
 from .parser_state import ParserState
 from .rows import slices
@@ -20,6 +20,14 @@ from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
 
 _FEW = 200  # rows; with fewer, a call to Arrow takes longer than the work
+
+
+class HoldsListsError(InputError):
+    """The side u or v has lists, and its role does not say so."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
 
 
 def _is_numeric(column: Cells) -> bool:
@@ -199,7 +207,11 @@ def _factorize(
         codes, distinct = pd.factorize(part)
     except (TypeError, NotImplementedError):
         row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
-        cause = "is no time" if holds_times(role) else "cannot be a node or a value; a tuple can"
+        if role in ("u", "v") and isinstance(column[row], list | set | np.ndarray):
+            raise HoldsListsError(
+                role, f"{column[row]!r:.60} is a list, and no node ({place(row)})"
+            ) from None
+        cause = "is no time" if holds_times(role) else "cannot be a node or a value"
         raise InputError(f"{place(row)}: {role} is {column[row]!r:.60}, which {cause}") from None
     if part.dtype == object or getattr(part.dtype, "storage", None) == "python":
         values = np.asarray(part, object)  # pandas compares Python strings only up to a NUL

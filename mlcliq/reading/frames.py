@@ -14,7 +14,8 @@ from ..system.threads import Submit
 from ..times import DIGITS, Locator
 from .assembly import assemble
 from .bad_rows import BadRows, LeftOut
-from .frame_columns import gather, kind_of_column, sample_values
+from .checks.names import list_option
+from .frame_columns import HoldsListsError, gather, kind_of_column, sample_values
 from .objects import Cells, Part, array, framed, series
 from .options import Reading
 from .parser_state import ParserState
@@ -22,8 +23,9 @@ from .roles.names import read_name
 from .roles.planner import Planner
 from .roles.rules import make_plan
 from .roles.table import Table
-from .roles.wanted import Wanted
+from .roles.wanted import LIST, Wanted
 from .rows import MIXED_ENDS, Rows, place_among
+from .shapes.lists import Listed
 
 SAMPLE = 50_000  # rows from which a plan is made
 _TELLING = 1000  # rows that an iterator may be waited for, where their values must tell the plan
@@ -35,6 +37,7 @@ class FrameInput:
     """One reading of frames that are in memory, or that an iterator makes."""
 
     share = None  # of the input that is read
+    sheet = None
 
     def __init__(
         self,
@@ -49,6 +52,10 @@ class FrameInput:
     def count(self) -> int:
         return self.frames.count
 
+    @property
+    def planner(self) -> Planner:
+        return self.frames.planner
+
     def whole(self) -> AbstractContextManager[None]:
         return nullcontext()
 
@@ -58,6 +65,8 @@ class FrameInput:
             index, table, rows = None, part, _length(part)
             if isinstance(part, pd.DataFrame):
                 index, table = part.index, with_index(part, reader.options.columns)
+            if (top := reader.parser_state.top) and rows > top:
+                table, reader.parser_state.is_cut = framed(table).iloc[:top], True
             header = list(table)
             if rows or header != list(range(len(header))):
                 reader.begin("the graph" if self._graph else "the frame", header, self._graph)
@@ -84,10 +93,12 @@ class FrameReader:
         self.typed = False  # whether the nodes were text in a file
         self.zone: datetime.tzinfo | None = None  # of dates without one, if their file gives it
         self.open_bounds: str | None = None  # why links may not hold their start or end
+        self.files: list[tuple[int, str]] = []  # for text too
         self._half_open: bool | None = None
         self._name, self._graph = "", False
         self._header: list[Any] | None = None
         self._fields: dict[str, tuple[int, ...]] | None = None
+        self._lists: list[str] = []  # the keys of those that hold lists
         self._waiting: list[dict[int, Cells]] = []
         self._columns: dict[str, list[Cells]] = {}
         self._begin_batch()
@@ -161,15 +172,26 @@ class FrameReader:
             origins = times.index.to_numpy()
             columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
             self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
-        gathered = gather(
-            columns, self.bad, self.options.time_format, self.typed, self.parser_state
-        )
+        try:
+            gathered = gather(
+                columns, self.bad, self.options.time_format, self.typed, self.parser_state
+            )
+        except HoldsListsError as error:
+            raise plan.unclear(
+                str(error), f"{list_option(plan, error.key)} to take each node"
+            ) from None
+        gathered.files = self.take_files()
         gathered.textual, gathered.zone = turned, self.zone
         self._begin_batch()
         rows = assemble(gathered, plan, self.options, self.parser_state)
         rows.half_open = self._half_open if rows.end else None
         rows.exclusive = self.open_bounds or rows.exclusive
         return rows
+
+    def take_files(self) -> list[tuple[int, str]]:
+        """The files of this batch, each with its first row. The next batch begins in the last."""
+        files, self.files = self.files, [(0, name) for _, name in self.files[-1:]]
+        return files
 
     def _turns_to_text(self) -> bool:
         """Whether some parts hold numbers and others text, as chunks do if few nodes are words."""
@@ -189,9 +211,11 @@ class FrameReader:
         if waiting and self._fields is None:
             keys = self.planner.keys(self._table(waiting), self.parser_state)
             self._fields = {key: column.fields for key, column in keys.items()}
+            self._lists = [key for key, column in keys.items() if column.given_unit == LIST]
         for part in waiting:
             for key, fields in (self._fields or {}).items():
-                self._columns.setdefault(key, []).append(_joined([part[c] for c in fields]))
+                join = _listed if key in self._lists else _joined
+                self._columns.setdefault(key, []).append(join([part[c] for c in fields]))
 
     def _table(self, parts: list[dict[int, Cells]]) -> Table:
         header, time_format = self._header or [], self.options.time_format
@@ -205,7 +229,7 @@ class FrameReader:
             lambda fields, kind: sample_values(columns[fields[0]], kind),
             time_format,
         )
-        table.graph = self._graph
+        table.graph, table.in_memory = self._graph, not self.files
         for column in table.columns:
             if column.name in (INDEX, SNAPSHOT):
                 column.says = read_name("index time")
@@ -222,6 +246,11 @@ def _length(part: Part) -> int:
 
 def _as_text(part: Cells) -> pd.Series:
     return series(part).reset_index(drop=True).convert_dtypes().astype("string")
+
+
+def _listed(parts: list[Cells]) -> Cells:
+    rows = map(Listed.of, *(series(part).tolist() for part in parts))
+    return np.fromiter(rows, object, len(parts[0]))
 
 
 def _joined(parts: list[Cells]) -> Cells:

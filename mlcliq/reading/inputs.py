@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..system.notices import option
 from ..system.threads import Submit
 from .arrow import library_of
 from .assembly import assemble, completed
@@ -80,9 +82,11 @@ def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
     """Only if `prompt` does the input pause: in a pipe that has run dry, and between the frames of
     an iterator. `frames` has the options, and the parser state of earlier input."""
     wanted = frames.options.columns
-    data = [data] if _is_file(data) else _listed(data, wanted, frames.parser_state.in_batches)
+    data = [data] if _is_file(data) else _listed(data, wanted, frames.parser_state)
     if isinstance(data, list | tuple) and data and all(map(_is_file, data)):
         return FileInput(list(data), frames, prompt)
+    if frames.options.sheet is not None:
+        raise InputError(f"{option('sheet')} is for a workbook, and this input is no file")
     if is_graph(data):
         return FrameInput([edges_of(data, wanted)], frames, graph=True)
     if are_snapshots(data):
@@ -101,13 +105,14 @@ def _is_file(item: Any) -> bool:
     return callable(getattr(item, "read", None)) and not gives_tables
 
 
-def _listed(data: Any, wanted: Wanted, in_batches: bool) -> Any:
+def _listed(data: Any, wanted: Wanted, parser_state: ParserState) -> Any:
     """An iterator as a list, unless it gives frames, or rows that are to be read in batches."""
     if not isinstance(data, Iterator) or hasattr(data, "to_pandas"):
         return data
     first = list(itertools.islice(data, 1))
     if first and is_frame(first[0]):
         return itertools.chain(first, data)
+    in_batches = parser_state.in_batches or parser_state.top
     first += itertools.islice(data, _ROWS_AT_ONCE - 1 if in_batches else None)
     if len(first) < _ROWS_AT_ONCE or _is_file(first[0]) or are_snapshots(first) or not in_batches:
         return [*first, *data]

@@ -1,6 +1,5 @@
 """Sums of times: a start and its duration, the parts of one time, an end and delta."""
 
-import logging
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -8,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..errors import InputError
+from ..system.notices import doubt, option
 from ..times import (
     MAX_TICK,
     Clock,
@@ -23,8 +23,6 @@ from ..times import (
     unix_unit,
 )
 from .rows import Rows
-
-log = logging.getLogger("mlcliq")
 
 
 def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Clock, Fraction]:
@@ -88,25 +86,22 @@ def snap_to_starts(
 def warn_of_ends(rows: Rows, delta: Duration | None, half_open: bool | None) -> None:
     """Say so where an option that was not given is likely to matter. None is not given."""
     contacts = rows.end is None and not rows.static and len(rows.u) > 0
-    settle = "half_open=True (--half-open), or half_open=False (--no-half-open) to keep them"
+    settle = f"give {option('half_open', True)}, or {option('half_open', False)} to keep them"
     if contacts and delta is None:
         warn_of_no_delta()
     elif half_open is None and rows.exclusive:
-        log.warning(
-            "%s, but links that only touch make cliques here: give %s", rows.exclusive, settle
-        )
+        doubt(f"{rows.exclusive}, but links that only touch make cliques here: {settle}")
     elif half_open is None and contacts and delta and _is_sampling_step(rows.start, delta):
-        log.warning(
+        doubt(
             "delta equals the step between the times, so contacts of two successive samples touch "
-            "and make cliques that never met: give %s",
-            settle,
+            f"and make cliques that never met: {settle}"
         )
 
 
 def warn_of_no_delta() -> None:
-    log.warning(
+    doubt(
         "with no delta a contact lasts no time, and a clique needs all its contacts at one "
-        "instant: give delta (--delta), which may be 0"
+        f"instant: give {option('delta')}, which may be 0"
     )
 
 
@@ -186,7 +181,7 @@ def as_timedeltas(times: Times, name: str, place: Locator, digits: int = 9) -> T
     if not times.clock.unit:
         raise InputError(
             f"{name} holds bare numbers, but the times are not numbers: give its unit in "
-            f"--columns, as in {name}=NAME:s"
+            f"{option('columns')}, as in {name}=NAME:s"
         )
     ticks, clock = scaled(times, times.clock.unit, name, place)
     if clock.kind == "float" or clock.digits > 9:
@@ -215,7 +210,10 @@ def _add(ticks: np.ndarray, amount: int | np.ndarray, name: str, place: Locator)
     if isinstance(amount, int) and amount > MAX_TICK:
         raise InputError(f"{name} is outside the 64-bit range")
     room = MAX_TICK - np.maximum(amount, 0)
-    refuse_rows(ticks > room, place, f"adding {name} leaves the 64-bit range")
+    is_outside = ticks > room
+    if not isinstance(amount, int):  # a row that is logged at its end goes back by its duration
+        is_outside |= ticks < -MAX_TICK - np.minimum(amount, 0)
+    refuse_rows(is_outside, place, f"adding {name} leaves the 64-bit range")
     ticks += amount
 
 

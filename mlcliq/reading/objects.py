@@ -1,7 +1,6 @@
 """Whatever holds rows or columns in memory, as pandas."""
 
 import itertools
-import logging
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -10,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..system.notices import doubt
 from ..times import encode
 from .arrow import is_arrow_stream, library_of, record_batches, to_pandas
 from .roles.wanted import Wanted
-
-log = logging.getLogger("mlcliq")
 
 _PANDAS_ARRAYS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
 _WIDEST_ROW = 50  # items; a longer tuple is more likely a column
@@ -170,7 +168,7 @@ def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
         if length > _WIDEST_ROW and (one_role_each or not wanted):
             return True
         if length > _WIDEST_ROW or one_role_each:
-            log.warning("a list of tuples is rows, here %d of %d items: %s", count, length, _HOW)
+            doubt(f"a list of tuples is rows, here {count} of {length} items: {_HOW}")
         return False
     if one_role_each or (len(roles) == length != count and "_" not in roles):
         return one_role_each

@@ -1,12 +1,15 @@
 """The options of reading, each declared once; see `mlcliq.options`."""
 
+import datetime
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 from ..errors import InputError
 from ..options import Option, checked, declared, duration, switch
+from ..system.notices import doubts_to, refuse_doubt
 from .roles.wanted import Columns, Wanted
 
 if TYPE_CHECKING:
@@ -48,6 +51,26 @@ def _markers(markers: Any, name: str) -> list[Any]:
     return [markers] if one else list(markers)
 
 
+def zone_of(zone: Any, name: str) -> datetime.tzinfo:
+    """From a name such as Europe/Paris, an offset such as +05:30 or GMT+2, or a tzinfo."""
+    import pandas as pd
+
+    if offset := re.fullmatch(r"(?:GMT|UTC)?([-+])(\d\d?):?(\d\d)?", str(zone)):
+        zone = f"{offset[1]}{offset[2]:0>2}:{offset[3] or '00'}"
+    try:
+        if not isinstance(zone, str | datetime.tzinfo) or zone == "":
+            raise TypeError
+        return pd.Timestamp(0, tz="UTC" if zone == "Z" else zone).tz
+    except (LookupError, TypeError, ValueError, OSError):
+        raise InputError(
+            f"{name} is {zone!r}, which is no zone such as Europe/Paris or +02:00"
+        ) from None
+
+
+def _from_commas(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
 class DeltaOption(TypedDict, total=False):
     delta: Annotated[
         "DurationLike | None",
@@ -83,15 +106,20 @@ class DirtOptions(TypedDict, total=False):
     missing: Annotated[
         Any,
         Option(
-            "The values that mean no node, such as NA or -1. Their rows are left out.",
+            "The values that mean none, such as NA or -1. A row with such a node is left out, and "
+            "such an end is open.",
             _markers,
             metavar="A,B",
-            from_flag=lambda text: [marker.strip() for marker in text.split(",")],
+            from_flag=_from_commas,
         ),
     ]
     skip_bad: Annotated[
         bool | None,
         Option("Leave out the rows that cannot be used, and say how many.", switch, False),
+    ]
+    strict: Annotated[
+        bool | None,
+        Option("Refuse whatever about the input would be guessed or warned of.", switch, False),
     ]
 
 
@@ -103,8 +131,9 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
         Option(
             "The role of each column, in order as u,v,_,t or by name as t=when,u=a,v=b. The roles "
             "are u, v, t, start, end, duration; node and place for visits; event; weight; u.NAME, "
-            "v.NAME and node.NAME for attributes; and _ to skip. With no time, the table is one "
-            "instant. By default the header or the values tell.",
+            "v.NAME and node.NAME for attributes; and _ to skip. v=to:list and node=who:list split "
+            "a field into nodes, and place=(file) makes each file a place. With no time, the table "
+            "is one instant. By default the header or the values tell.",
             Wanted.parse,
             {},
             "ROLES",
@@ -113,9 +142,9 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
     time_format: Annotated[
         str | None,
         Option(
-            "How times are spelled, where that is unclear: as for strptime, such as %d/%m/%Y, or "
-            f"for numbers {POINT} or {COMMA}. With one of {', '.join(UNIX)}, numbers that count "
-            "from 1970 become datetimes in UTC.",
+            "How times are spelled, where that is unclear: as for strptime, such as %d/%m/%Y or "
+            f"%M:%S, or for numbers {POINT} or {COMMA}. With one of {', '.join(UNIX)}, "
+            "numbers that count from 1970 become datetimes in UTC.",
             _time_format,
             metavar="F",
         ),
@@ -127,6 +156,27 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
             _encoding,
             metavar="E",
         ),
+    ]
+    tz: Annotated[
+        Any,
+        Option(
+            "The time zone, such as Europe/Paris: that of dates which have none, and the one in "
+            "which Unix times and other dates are shown.",
+            zone_of,
+            metavar="ZONE",
+        ),
+    ]
+    sheet: Annotated[
+        str | None,
+        Option(
+            "The name of a workbook's sheet to read.", lambda name, _: str(name), metavar="NAME"
+        ),
+    ]
+    opens: Annotated[
+        Any, Option("The events that open a link.", _markers, metavar="A,B", from_flag=_from_commas)
+    ]
+    closes: Annotated[
+        Any, Option("The events that close one.", _markers, metavar="A,B", from_flag=_from_commas)
     ]
 
 
@@ -150,9 +200,20 @@ class Reading:
     columns: Wanted
     time_format: str | None
     encoding: str | None
+    tz: datetime.tzinfo | None
+    sheet: str | None
+    opens: list[Any] | None
+    closes: list[Any] | None
+    strict: bool
     given: tuple[str, ...]  # the names of those that the user gave
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Reading":
         given = tuple(name for name in declared(ReadingOptions) if options.get(name) is not None)
-        return cls(**checked(ReadingOptions, options), given=given)
+        values = checked(ReadingOptions, options)
+        values["columns"] = values["columns"].with_events(values["opens"], values["closes"])
+        return cls(**values, given=given)
+
+    def doubting(self) -> AbstractContextManager[None]:
+        """Within this, a doubt about the input is an error if `strict` says so."""
+        return doubts_to(refuse_doubt if self.strict else None)

@@ -24,6 +24,9 @@ class ParserState:
     events: dict[str, bool] = field(default_factory=dict)  # whether each word so far opens a link
     node_kinds: set[str] = field(default_factory=set)  # in the columns of frames
     spellings: dict[str, str] = field(default_factory=dict)  # of names with accents, by their NFC
+    rows: int = 0  # so far
+    top: int | None = None  # for a preview: about how many rows are wanted,
+    is_cut: bool = False  # and whether there were more
     said: set[str] = field(default_factory=set)
 
     def is_new(self, topic: str) -> bool:

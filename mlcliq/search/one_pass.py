@@ -3,12 +3,13 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..engine import query
 from ..engine.options import Searching
+from ..engine.request import SearchRequest
 from ..engine.schedule import Observer
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers
@@ -23,6 +24,7 @@ from ..streaming.intake import Intake
 from ..streaming.live import Live
 from ..streaming.numbering import KeySet
 from ..streaming.stretch import Mirror, Stretch
+from ..system.notices import option
 from ..system.progress import progress_bar
 from ..system.threads import Submit, in_order
 from ..times import Clock, Duration
@@ -39,7 +41,7 @@ class OnePass(Mirrors):
     ) -> None:
         refuse_shares(options, reading)
         super().__init__(kind, options, reading, parser_state := ParserState(in_batches=True))
-        self.stretch_rows, self._output = query.TUNING.stretch_rows, output
+        self.stretch_rows, self._output, self._reading = query.TUNING.stretch_rows, output, reading
         self.links = self.nodes = self.max_degree = 0
         self._whole: StreamArrays | None = None
         if isinstance(data, LinkStream):
@@ -52,6 +54,16 @@ class OnePass(Mirrors):
         self.template = self._template(None, Clock(), half_open, options.min_duration.amount)
 
     def requests(self, listing: bool, workers: Workers) -> Requests:
+        """The caller's code runs between two requests, and its doubts are not this input's."""
+        with closing(self._requests(listing, workers)) as requests:
+            while True:
+                with self._reading.doubting():
+                    request = next(requests, False)
+                if request is False:
+                    return
+                yield cast(SearchRequest | None, request)
+
+    def _requests(self, listing: bool, workers: Workers) -> Requests:
         """Input is parsed and mirrored on the search's pool: more threads would slow the reader."""
         submit = None if workers.remote or workers.inline else workers.submit
         mirrored, nodes, columns = partial(Mirror.of, labelled=listing), KeySet(), None
@@ -124,6 +136,6 @@ def _same_columns(mirror: Mirror, earlier: tuple[Any, ...] | None) -> tuple[Any,
         change = "times get finer" if columns[0] != earlier[0] else "nodes are of a new kind"
         raise InputError(
             f"{mirror.stretch.rows()}: the {change}, and Parquet keeps the types of its first "
-            "rows: write another format, such as --format csv, or leave out streaming (--streaming)"
+            f"rows: write another format, such as CSV, or leave out {option('streaming', True)}"
         )
     return columns

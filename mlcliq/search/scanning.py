@@ -88,7 +88,8 @@ def _on_rows(data: Any, deltas: Deltas, kind: Kind, given: Mapping[str, Any]) ->
         rows = [_rows_of(stream_arrays(as_stream(data, reading)))]
         given = {**given, "half_open": data.half_open}
     else:
-        rows = [read_rows(data, reading)]
+        with reading.doubting():
+            rows = [read_rows(data, reading)]
     # A missing unit shows now, and not after hours of searching.
     for length in filter(None, durations):
         length.on(rows[0].start.clock, NO_TICKS, NO_TICKS, "delta")

@@ -47,11 +47,12 @@ class Search:
         options, reading = kind.options(given, estimating), Reading.of(given)
         if options.executor is None and not isinstance(data, LinkStream):
             kind.compile_ahead(options)
-        if options.streaming:
-            from .one_pass import OnePass
+        with reading.doubting():
+            if options.streaming:
+                from .one_pass import OnePass
 
-            return cls(OnePass(data, kind, options, reading, output), kind, options)
-        return cls(Whole(kind.prepare(data, reading, options), kind, options), kind, options)
+                return cls(OnePass(data, kind, options, reading, output), kind, options)
+            return cls(Whole(kind.prepare(data, reading, options), kind, options), kind, options)
 
     @contextmanager
     def running(

@@ -17,6 +17,7 @@ from ..engine.tally import Tally
 from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..errors import in_bytes, in_time, plural, roughly
+from ..system.notices import spelled
 from ..system.space import MemoryGuard, SpaceGuard
 
 log = logging.getLogger("mlcliq")
@@ -30,8 +31,10 @@ _GLANCE = 0.08  # seconds of sampling; more is spent only if much is at stake
 _PAUSE = 10.0  # seconds; a longer wait is that of a user who has let an iterator lie
 _LINK_WORK = 40  # about what building takes for each link, which is not counted as work
 _ADVICE = (
-    "Try a smaller delta, or keep fewer with min_size or min_duration; top_cliques "
-    "(find --largest) gives the largest, and estimate_cliques (count --estimate) their number"
+    "Try a smaller delta, or keep fewer with min_size or min_duration; top_cliques gives the "
+    "largest, and estimate_cliques their number",
+    "Try a smaller --delta, or keep fewer with --min-size or --min-duration; 'find --largest' "
+    "gives the largest, and 'count --estimate' their number",
 )
 
 
@@ -155,7 +158,7 @@ class Watch:
             self._bar.clear()
             trouble = " and ".join(troubles)
             sought = f"for {self._groups}" if self._request.finder.refines else f"of about {groups}"
-            log.warning("this search %s would %s. %s", sought, trouble, _ADVICE)
+            log.warning("this search %s would %s. %s", sought, trouble, spelled(*_ADVICE))
 
     def _show(self) -> None:
         cliques = int(self._tally.size_counts.sum())

@@ -22,6 +22,7 @@ import filelock
 from ..engine.tasks import TreePath
 from ..errors import InputError
 from ..kinds.kind import kind_from_json
+from ..system.notices import option
 from .manifest import (
     JOURNAL,
     MANIFEST,
@@ -67,7 +68,7 @@ def check_folder(path: Path, resume: bool) -> None:
         read_manifest(path)
         if not resume:
             raise InputError(
-                f"{path} holds a search already: go on with resume=True or --resume, "
+                f"{path} holds a search already: go on with {option('resume', True)}, "
                 "or give another folder"
             )
         return
@@ -214,7 +215,7 @@ def _journal_of(path: Path) -> Iterator[BinaryIO]:
 def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
     if (found.stretch_rows is None) != (wanted.stretch_rows is None):
         how = "without" if found.stretch_rows is None else "with"
-        raise InputError(f"{path} was begun {how} streaming (--streaming), and must go on so")
+        raise InputError(f"{path} was begun {how} {option('streaming', True)}, and must go on so")
     if (kind := found.options.get("kind")) != wanted.options.get("kind"):
         begun = kind_from_json(kind or {"name": "Maximal"}) or kind
         raise InputError(f"{path} was begun for another kind of group, {begun}")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..system.notices import option
 from .output_files import whole_file
 
 MANIFEST = "_mlcliq.json"
@@ -106,6 +107,6 @@ def finished_manifest(folder: str) -> Manifest:
     manifest = read_manifest(Path(folder))
     if not manifest.finished:
         raise InputError(
-            f"{folder} is unfinished: run the search again with resume=True or --resume"
+            f"{folder} is unfinished: run the search again with {option('resume', True)}"
         )
     return manifest

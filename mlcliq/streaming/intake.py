@@ -1,6 +1,5 @@
 """Batches of rows as they come in: checked for their order, with delta added and ids for nodes."""
 
-import logging
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -17,16 +16,15 @@ from ..reading.parser_state import ParserState
 from ..reading.rows import MIXED_ENDS, Rows
 from ..reading.values.doubts import warn_of_names
 from ..reading.values.node_ids import are_names
+from ..system.notices import doubt, option
 from ..times import MAX_TICK, Clock, Duration, Locator, Times, align, decimal_places, encode
-
-log = logging.getLogger("mlcliq")
 
 LINK, OPENS, CLOSES, NOTHING = range(4)  # what a row does
 _NO_TIME = Duration(Fraction(0), "number")
 _HOW_TO_SORT = (
     "one pass needs the rows in order of time. Sort them, in any memory, with "
     "'sort -s -t, -k1,1n' (for a number in the first of comma-separated columns, and no header), "
-    "DuckDB's ORDER BY or Dask's sort_values; or leave out streaming (--streaming)"
+    "DuckDB's ORDER BY or Dask's sort_values"
 )
 
 
@@ -152,7 +150,8 @@ class Intake:
             row = 0 if first else int(back.argmax()) + 1
             time, reached = map(clock.show, (ticks[row], before[0] if first else ticks[row - 1]))
             raise InputError(
-                f"{place(row)}: the time {time} is before {reached}, and {_HOW_TO_SORT}"
+                f"{place(row)}: the time {time} is before {reached}, and {_HOW_TO_SORT}; "
+                f"or leave out {option('streaming', True)}"
             )
         self.latest = Times(ticks[-1:].copy(), clock)
 
@@ -171,7 +170,7 @@ class Intake:
     def _doubt_empty_links(self, empty: np.ndarray, place: Locator) -> None:
         if empty.any() and self.parser_state.is_new("empty links"):
             where = place(int(empty.argmax()))
-            log.warning("dropped the links that exclusive ends leave empty, from %s on", where)
+            doubt(f"dropped the links that exclusive ends leave empty, from {where} on")
 
     def _note_nodes(self, rows: Rows) -> None:
         nodes, sides = self.parser_state.nodes, (rows.u,) if self.visits else (rows.u, rows.v)

@@ -101,7 +101,7 @@ class Live:
         return Stretch(links, len(alive.u), numbering.keys, *about)
 
     def warn_of_open_ends(self) -> None:
-        warn_of_open_ends(len(self.open.u), None)
+        warn_of_open_ends(len(self.open.u), None, self.intake.options.missing is not None)
 
     def batch_rows(self, size: int) -> int:
         """How many rows are best read at a time, for stretches of this `size`."""

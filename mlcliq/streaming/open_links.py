@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..links import Links
 from ..reading.shapes.events import turns
+from ..system.notices import option
 from .intake import CLOSES, LINK, OPENS
 from .numbering import Numbering
 
@@ -56,7 +57,7 @@ class OpenLinks:
             raise InputError(
                 f"{place(int(events[unknown[0] - len(since)]))}: this link closes, and was not "
                 "seen to open. It would start with the input, which one pass has left behind: "
-                "add an opening for it at the top, or leave out streaming (--streaming)"
+                f"add an opening for it at the top, or leave out {option('streaming', True)}"
             )
         self._remember(pairs[order[~opening]])
         self.u, self.v = u[order[opening & last]], v[order[opening & last]]

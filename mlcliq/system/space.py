@@ -8,10 +8,15 @@ from contextlib import suppress
 
 from ..errors import in_bytes
 from .memory import SPARE_BYTES, available_memory
-
-KEEP_FEWER = "Keep fewer with min_size, min_duration or limit"
+from .notices import spelled
 
 _UNWATCHED_BYTES = 1 << 25  # a result grows by this much at most between two looks
+
+
+def keep_fewer() -> str:
+    return "Keep fewer with " + spelled(
+        "min_size, min_duration or limit", "--min-size, --min-duration or --limit"
+    )
 
 
 def check_memory(size: int, what: str, advice: str) -> None:
@@ -51,9 +56,9 @@ class MemoryGuard(SpaceGuard):
 
     name = "memory"
 
-    def __init__(self, advice: str = KEEP_FEWER) -> None:
+    def __init__(self, advice: str = "") -> None:
         super().__init__()
-        self.advice = advice
+        self.advice = advice or keep_fewer()
 
     def free(self) -> int:
         return (available_memory() - SPARE_BYTES - self.used) // 2

@@ -125,7 +125,7 @@ def test_bad_input_is_one_line_and_status_2(links, arguments, words, capsys):
         ("communities x -k3 --zzz", "mlcliq communities", "no flag --zzz: --help lists them"),
         ("demo x", "mlcliq demo", "unrecognized arguments: x"),
         ("cuont x", "mlcliq", "did you mean count?"),
-        ("contacts.csv", "mlcliq", "choose from demo, find"),
+        ("contacts.csv", "mlcliq", "choose from demo, preview, find"),
     ],
 )
 def test_a_mistyped_word_gets_a_hint_and_its_own_usage(words, usage, hint, capsys):

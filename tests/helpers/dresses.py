@@ -1,10 +1,10 @@
 """One known stream as a table, in the many ways that people keep one."""
 
+import ast
 import io
 import logging
 import random
 import re
-import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,10 @@ class Dress(NamedTuple):
     columns: str  # the option that says it all
     links: pd.DataFrame  # the known stream, in seconds
     container: str
+    options: dict | None = None  # what it takes beside `columns`
+    hint: str | None = None  # the `columns` that a user tries first
+    above: str = ""  # lines of a file that are no part of its table
+    below: str = ""
 
 
 def _time_columns(rng, form, seconds, role):
@@ -142,7 +146,7 @@ def _data(dressed):
     if dressed.container == "chunks":
         return pd.read_csv(io.StringIO(frame.to_csv(index=False)), chunksize=half)
     parts = [frame] if dressed.container == "file" else [frame[:half], frame[half:]]
-    return [io.StringIO(part.to_csv(index=False)) for part in parts]
+    return [io.StringIO(dressed.above + p.to_csv(index=False) + dressed.below) for p in parts]
 
 
 def _in_seconds(stream):
@@ -150,7 +154,8 @@ def _in_seconds(stream):
     frame, clock = stream.to_frame(), stream._arrays.clock
     times = frame[["start", "end"]] - frame["start"].min()
     seconds = times * float(clock.unit or 1) if clock.numeric else times / pd.Timedelta(1, "s")
-    return sorted(zip(*seconds.round(6).T.to_numpy().tolist(), frame["u"], frame["v"], strict=True))
+    pairs = map(sorted, zip(frame["u"].map(repr), frame["v"].map(repr), strict=True))
+    return sorted(zip(*seconds.round(6).T.to_numpy().tolist(), pairs, strict=True))
 
 
 class _Warnings(logging.Handler):
@@ -162,12 +167,12 @@ class _Warnings(logging.Handler):
         self.said.append(record.getMessage())
 
 
-def _attempt(dressed, columns=None):
+def _attempt(dressed, options):
     """Whether it was read right, or None if it was refused; and what the user was told."""
-    right = _in_seconds(mlcliq.read(dressed.links, delta=DELTA))
+    right = _in_seconds(mlcliq.read(dressed.links.assign(end=dressed.links["end"] + DELTA)))
     logging.getLogger("mlcliq").addHandler(warnings := _Warnings())
     try:
-        stream = mlcliq.read(_data(dressed), columns=columns, delta=f"{DELTA}s")
+        stream = mlcliq.read(_data(dressed), delta=f"{DELTA}s", **options)
     except mlcliq.InputError as error:
         return None, str(error)
     finally:
@@ -175,20 +180,39 @@ def _attempt(dressed, columns=None):
     return _in_seconds(stream) == right, "\n".join(warnings.said)
 
 
-def _advice_works(dressed, said, steps=2):
-    """Whether one of the options on offer gives the stream, perhaps after a further question."""
-    offers = [
-        shlex.split(o)[0].rstrip(",") for o in re.findall(r"--columns ('[^']*'|\S*[=,]\S+)", said)
-    ]
-    if "roles with --columns" in said:
-        offers.append(dressed.columns)
-    attempts = (_attempt(dressed, offer) for offer in offers)
-    return any(right or (steps > 1 and _advice_works(dressed, more, 1)) for right, more in attempts)
+def said_in_full(dressed):
+    """Whether the options that say it all give the stream, and what the user is then told."""
+    return _attempt(dressed, {"columns": dressed.columns, **(dressed.options or {})})
+
+
+def _offers(dressed, said):
+    """Each set of options that a message advises. Where it names one with no value, the user
+    fills in the right one."""
+    value = r'(?:"[^"]*"|\[[^]]*]|True)'
+    for offer in re.findall(rf"\w+={value}(?: (?:with|and) \w+={value})*", said):
+        yield {name: ast.literal_eval(v) for name, v in re.findall(rf"(\w+)=({value})", offer)}
+    known = {"columns": dressed.columns, **(dressed.options or {})}
+    if named := {name: v for name, v in known.items() if re.search(rf"\b{name}=( |;|$)", said)}:
+        yield named
+
+
+def _advice_works(dressed, options, said, steps=3):
+    """Whether one of the options on offer gives the stream, perhaps after further questions."""
+    tries = [options | offer for offer in _offers(dressed, said) if options | offer != options]
+    attempts = [(tried, *_attempt(dressed, tried)) for tried in tries]
+    return any(right for _, right, _ in attempts) or any(
+        steps > 1 and _advice_works(dressed, tried, more, steps - 1) for tried, _, more in attempts
+    )
 
 
 def outcome(dressed):
-    """ "read"; "refused", with advice that gives the stream; or else "wrong". And what was said."""
-    right, said = _attempt(dressed)
-    if right is not None:
-        return "read" if right else "wrong", said
-    return "refused" if _advice_works(dressed, said) else "wrong", said
+    """One of four words, and what was said. It is "read" if that gave the stream. It is "refused",
+    or "warned" of with another stream, if the advice then gives the stream; or else "wrong"."""
+    options = {"columns": dressed.hint}
+    right, said = _attempt(dressed, options)
+    if right:
+        return "read", said
+    doubts = "\n".join(line for line in said.splitlines() if "to confirm it" not in line)
+    if not _advice_works(dressed, options, doubts):
+        return "wrong", said
+    return "refused" if right is None else "warned", said

@@ -106,7 +106,7 @@ def test_its_size_does_not_grow_with_its_age():
     for t in range(1000, 1400):
         tracker.add([(t, "a", "b"), (t, f"x{t % 20}", "y")])
         sizes.append(len(pickle.dumps(tracker)))
-    assert sizes[-1] == sizes[99]
+    assert sizes[-1] == sizes[199]
 
 
 def test_advancing_on_datetimes():

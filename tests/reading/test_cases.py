@@ -27,7 +27,8 @@ def comparable(start, end, nodes):
 def test_small_case(case, tmp_path, capfd):
     texts = case.get("folder") or {case.get("name", "links.txt"): case["text"]}
     for name, text in texts.items():
-        (path := tmp_path / name).write_bytes(text.encode(case.get("encoding", "utf-8")))
+        (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode(case.get("encoding", "utf-8")))
     command = ["count", "--json"] if "counts" in case else ["find", "--format", "jsonl"]
     source = tmp_path if "folder" in case else path
     status = main([*command, "-q", str(source), *shlex.split(case.get("args", ""))])
@@ -38,6 +39,7 @@ def test_small_case(case, tmp_path, capfd):
         return
     assert status == 0, err
     assert all(word in err for word in case.get("warns", [])), err
+    assert not any(word in err for word in case.get("silent", [])), err
     if "counts" in case:
         counts = map(json.loads(out).get, ["links", "max_degree", "cliques", "max_size"])
         assert list(counts) == case["counts"]
@@ -80,10 +82,10 @@ def test_samples_every_20_seconds_need_exclusive_ends(data, caplog):
     path, options = data / "primaryschool.csv.gz", {"delta": 20, "min_size": 3}
     closed = mlcliq.maximal_cliques(path, **options).to_frame()
     assert (len(closed), (closed["start"] == closed["end"]).sum()) == (14_988, 6_802)
-    assert "--half-open" in caplog.text
+    assert "half_open=True" in caplog.text
     caplog.clear()
     assert mlcliq.count_cliques(path, half_open=True, **options).cliques == 14_988 - 6_802
-    assert "--half-open" not in caplog.text
+    assert "half_open=True" not in caplog.text
 
 
 def test_classes_of_a_school_become_attributes(data):

@@ -54,7 +54,7 @@ def test_a_guess_is_right_or_refused(layout, rows):
         except InputError as error:
             found = str(error)
         if isinstance(found, str):
-            assert "--columns" in found
+            assert "columns=" in found
             assert rows < 500 or clock == "steps", (nodes, clock, order, found)
         else:
             assert found == list(zip(*map(columns.get, roles), strict=True)), (nodes, clock, order)

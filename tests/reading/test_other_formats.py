@@ -206,7 +206,7 @@ def test_a_gexf_time_that_its_zone_does_not_settle_is_refused():
     assert "line 2: start is skipped or repeated" in refusal(
         gexf(edge, graph='timezone="Europe/Paris"')
     )
-    assert "timezone 'Mars' is not known" in refusal(gexf(edge, graph='timezone="Mars"'))
+    assert "timezone is 'Mars', which is no zone" in refusal(gexf(edge, graph='timezone="Mars"'))
 
 
 def test_graphs_need_no_order_in_one_pass():

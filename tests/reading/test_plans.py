@@ -76,7 +76,7 @@ def test_seconds_that_begin_anew_after_the_sample_are_refused():
     days = [(1, range(0, 4000, 20)), (2, range(0, 400, 20))]
     text = "day,t,u,v\n" + "".join(f"{day},{t},1,2\n" for day, times in days for t in times)
     with small_chunks(100, 300):
-        assert "--columns t=day+t:s,u=u,v=v if it is a part of it" in refusal(text)
+        assert 'columns="t=day+t:s,u=u,v=v" if it is a part of it' in refusal(text)
         assert read(text, "t=day+t:s")[-1][0] == pd.Timedelta(days=2, seconds=380)
 
 
@@ -148,7 +148,7 @@ def test_columns_settle_every_question_and_say_nothing(caplog):
 
 def test_a_number_that_may_be_a_duration_is_named(caplog):
     assert read("t,u,v,muda\n500,a,b,3\n900,a,c,7\n")[0] == (500, "a", "b")
-    assert "--columns start=t,duration=muda,u=u,v=v if it is the duration" in caplog.text
+    assert 'columns="start=t,duration=muda,u=u,v=v" if it is the duration' in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -196,7 +196,7 @@ def test_an_amount_is_not_taken_for_a_start():
 
 def test_an_id_of_each_row_is_no_time():
     rows = "".join(f"{i + 1},{i % 5},{(i + 2) % 5},{i * 7 % 12 * 20}\n" for i in range(40))
-    assert "t=kapan,u=u,v=v if that is the time" in refusal(f"msg_id,u,v,kapan\n{rows}")
+    assert '"t=kapan,u=u,v=v" if that is the time' in refusal(f"msg_id,u,v,kapan\n{rows}")
 
 
 def test_a_node_may_be_named_by_two_columns():
@@ -251,7 +251,7 @@ def test_floats_on_a_grid_make_one_link(times, delta, half_open):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({}, "no delta"), ({"delta": 20}, "--half-open"), ({"delta": "20s"}, "--half-open"),
+    [({}, "no delta"), ({"delta": 20}, "half_open="), ({"delta": "20s"}, "half_open="),
      ({"delta": 0}, None), ({"delta": 30}, None), ({"delta": 20, "half_open": False}, None)],
 )  # fmt: skip
 def test_samples_ask_about_their_ends(options, words, caplog):

@@ -88,7 +88,7 @@ def test_several_files_are_one_table():
     ]
     assert read(files("u v t\n1 2 3\n", "2 3 1\n")) == [(3, 1, 2), (1, 2, 3)]
     assert "same roles" in refusal(files("t u v\n1 a b\n", "start end u v\n1 2 a b\n"))
-    assert "--columns t,u,v or --columns u,v,t" in refusal(files("1 a b\n", "a b 1\n"))
+    assert 'columns="t,u,v" or columns="u,v,t"' in refusal(files("1 a b\n", "a b 1\n"))
 
 
 def test_paths_that_cannot_be_read(tmp_path):

@@ -90,15 +90,15 @@ def test_values_stay_as_typed(text, rows):
         ("t u v\n1 a b\n9223372036854775808 a b\n", "line 3: t is '9223372036854775808'"),
         ("t u v\n1 a b\nnan a b\n", "line 3: t is 'nan'"),
         ("t u v\n1 a b\n1e999 a b\n", "line 3: t is '1e999'"),
-        ("hello world again\n", "--columns"),
+        ("hello world again\n", "columns="),
         ("1 2 {'time': 3}\n2 3 {'time': 4}\n", "dictionaries"),
         ("t,u,v\n1,a b,c\n2 a c\n", "line 3"),
         ("u,v,t\n1,5,6,7\n2,5,7,8\n", "line 2"),
-        ("1 2\n2 3\n", "--columns u,v for a graph with no times"),
+        ("1 2\n2 3\n", 'columns="u,v" for a graph with no times'),
         ("source,target,weight\na,b,1\n", "no column is named or looks like the time"),
-        ("t,t,u,v\n1,2,a,b\n", "--columns t=1,u=u,v=v if it is the time"),
+        ("t,t,u,v\n1,2,a,b\n", 'columns="t=1,u=u,v=v" if it is the time'),
         ("t,i,j,src,dst\n1,1,2,a,b\n", "both i/j and src/dst"),
-        ("start,mwisho,u,v\n1,2,a,b\n", "start=start,end=mwisho,u=u,v=v if it is the end"),
+        ("start,mwisho,u,v\n1,2,a,b\n", '"start=start,end=mwisho,u=u,v=v" if it is the end'),
         ("% bip unweighted\n1 1 1 1082008561\n1 2 1 1082008562\n2 3 1 1082008563\n", "bipartite"),
         ("% sym weighted\n" + "".join(f"a{k} a{k + 1} {k}\n" for k in range(9)), "a weight"),
         ("<!DOCTYPE html>\n<html>", "web page"),
@@ -160,7 +160,7 @@ def test_encodings_that_the_bytes_show(encoding):
 def test_other_code_pages_need_their_name(name, encoding):
     data = f"t,u,v\n1,a,b\n2,a,{name}\n".encode(encoding)
     assert "line 3" in refusal(data)
-    assert "--encoding" in refusal(data)
+    assert "encoding=" in refusal(data)
     assert read(data, encoding=encoding)[1] == (2, "a", name)
 
 
@@ -178,7 +178,7 @@ def test_a_wrong_encoding_is_refused():
         ("t u v\n1 1.23457E+11 a\n", "rounded"),
         ("u v t\na b 1\n#a c 2\n", "line 3: '#a c 2' is a comment"),
         ("t,u,v,class\n1,a,b\n2,a,b,X\n", "line 2: the row stops before"),
-        ("t u v\n20240131 a b\n20240201 a b\n", "--time-format %Y%m%d"),
+        ("t u v\n20240131 a b\n20240201 a b\n", 'time_format="%Y%m%d"'),
         ("date,u,v\n45360,a,b\n", "spreadsheet's days"),
         ("", "no rows"),
     ],

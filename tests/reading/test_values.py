@@ -52,7 +52,7 @@ def test_decimals_keep_digits_that_floats_lose():
     [(["1,234", "5"], "\t"), (["1.234", "5"], ";"), (["980", "1.020"], ",")],
 )
 def test_a_mark_that_may_group_thousands_needs_a_format(values, separator):
-    assert "--time-format 1,234.5" in refusal(table(values, separator))
+    assert 'time_format="1,234.5"' in refusal(table(values, separator))
     readings = {
         times(values, style, separator)[len(values[0]) < 4] for style in ("1,234.5", "1.234,5")
     }
@@ -115,7 +115,7 @@ def test_the_last_date_of_a_long_file_settles_the_first():
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        (["1/2/24 2:56 PM"], "such as '%d/%m/%y %I:%M %p'"),
+        (["1/2/24 2:56 PM"], 'time_format="%d/%m/%y %I:%M %p"'),
         (["24-01-15"], "day first or year first"),
         (["13/01/2024", "01/13/2024"], "line 3: t is '01/13/2024', which is not in the calendar"),
         (["2023-02-28", "2023-02-29"], "line 3: t is '2023-02-29', which is not in the calendar"),
@@ -128,7 +128,7 @@ def test_the_last_date_of_a_long_file_settles_the_first():
             "line 3: t is '2024-01-01 10:00', which has no zone",
         ),
         (["2024-01-01", "2024-01-02", "5"], "line 4: t is '5', which is no date"),
-        (["2024-01-01 10:00 IST"], "--time-format"),
+        (["2024-01-01 10:00 IST"], "time_format="),
         (["1500-01-01 00:00:00.000000001"], "outside the range"),
         (["1.5", "2,5"], "line 3: t is '2,5', which is no number with a decimal point"),
         (
@@ -181,7 +181,7 @@ def test_times_of_day_and_durations():
         assert read(f"t,{name},u,v\n2024-01-01,{value},a,b\n")[0][1] == pd.Timestamp(
             "2024-01-01 00:01:30"
         )
-    assert "h:mm:ss" in refusal("t,duration,u,v\n2024-01-01,1:30,a,b\n")
+    assert 'time_format="%M:%S"' in refusal("t,duration,u,v\n2024-01-01,1:30,a,b\n")
 
 
 def test_weights_are_read_only_when_named():

@@ -118,7 +118,7 @@ def test_what_early_rows_have_settled_holds_for_later_ones(text):
 
 def test_dates_that_only_later_rows_would_settle_ask_for_their_format():
     text = padded(*(f"{day:02}/02/2024,a,b" for day in range(1, 20)))
-    with pytest.raises(InputError, match="--time-format, such as '%d/%m/%Y'"):
+    with pytest.raises(InputError, match='time_format="%d/%m/%Y"'):
         in_lines(text, delta="1h")
     assert in_lines(text, delta="1h", time_format="%d/%m/%Y") == whole(
         io.StringIO(text), delta="1h"
@@ -134,7 +134,7 @@ def test_a_date_against_the_order_of_earlier_ones_is_no_bad_row():
 @pytest.mark.parametrize("name", ["bob", "007"])
 def test_a_name_after_integers_asks_for_text_nodes(name):
     text = padded(*(f"{t},1,2" for t in range(0, 90, 3)), f"99,1,{name}", "99,1,2", f"99,2,{name}")
-    with pytest.raises(InputError, match=r"line 32: .* give --columns t=t,u=u:text,v=v:text$"):
+    with pytest.raises(InputError, match=r'line 32: .* give columns="t=t,u=u:text,v=v:text"$'):
         in_lines(text, delta=1)
     right = whole(io.StringIO(text), delta=1)
     assert in_lines(text, delta=1, columns="t=t,u=u:text,v=v:text") == right

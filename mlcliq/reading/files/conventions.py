@@ -4,6 +4,7 @@ import logging
 import re
 
 from ...errors import InputError
+from ...system.notices import doubt, option
 from ..roles.table import Table
 from ..roles.wanted import Wanted
 
@@ -23,7 +24,8 @@ def without_size_line(chunk: bytes, name: str, wanted: Wanted) -> bytes:
     if sizes and sizes[1] != sizes[2] and not wanted:
         raise InputError(
             f"{name} is a MatrixMarket matrix that is not square, so its rows and columns are no "
-            "one set of nodes: give --columns node,place,_ to link the rows that share a column"
+            f"one set of nodes: give {option('columns', 'node,place,_')} to link the rows that "
+            "share a column"
         )
     return chunk[: banner.end()] + b"%" + chunk[banner.end() :] if sizes else chunk
 
@@ -35,21 +37,21 @@ def declared_roles(table: Table, remarks: list[str], wanted: Wanted) -> Wanted |
         cause = f"{table.name} is bipartite, so one number may stand for a node on each side"
         if not wanted:
             raise InputError(
-                f"{cause}: give --columns, with node,place for the two sides to link the nodes "
-                "that share a place, or with u,v to take them as one set"
+                f"{cause}: give {option('columns')}, with node,place for the two sides to link the "
+                "nodes that share a place, or with u,v to take them as one set"
             )
-        log.warning("%s; they are taken as one node", cause)
+        doubt(f"{cause}; they are taken as one node")
     if wanted or table.header or not width or table.columns[-1].kind != "number":
         return None
     timed = width > 2 and table.columns[-1].values[0] >= 3e8  # as Unix times are
     if re.match("(?i)%%?MatrixMarket", first) and width <= 3 and not timed:
-        log.warning("%s is a MatrixMarket graph, read as if with --columns u,v,_", table.name)
+        doubt(f"{table.name} is a MatrixMarket graph, read as if with {option('columns', 'u,v,_')}")
         return Wanted(("u", "v", "_"))
     if konect and width == 3 and not timed:
         raise InputError(
             f"{table.name} has KONECT's layout, where the third column is a weight, and no time "
-            "after it: give --columns u,v,t if that column is the time, or --columns u,v,_ for a "
-            "graph with no times"
+            f"after it: give {option('columns', 'u,v,t')} if that column is the time, or "
+            f"{option('columns', 'u,v,_')} for a graph with no times"
         )
     if not konect or width != 4:
         return None
@@ -67,4 +69,4 @@ def warn_if_short(name: str, remarks: list[str], rows: int) -> None:
         declared = re.fullmatch(r"%\s*\d+\s+\d+\s+(\d{1,18})", remarks[-1])
     if declared and rows < int(declared[1]):
         counts = f"{int(declared[1]):,} rows, and has {rows:,}"
-        log.warning("%s declares %s: it may be cut off", name, counts)
+        doubt(f"{name} declares {counts}: it may be cut off")

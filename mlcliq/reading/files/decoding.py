@@ -5,17 +5,15 @@ ASCII. Only the names of nodes have to be decoded, and that waits until all of t
 """
 
 import codecs
-import logging
 import re
 from collections.abc import Iterator
 
 from ...errors import InputError
+from ...system.notices import doubt, option
 from ...times import Locator
 from ..parser_state import ParserState
 from ..values.packed_text import SPARE, show
 from .streams import Stream
-
-log = logging.getLogger("mlcliq")
 
 SAMPLE = 1 << 20  # bytes in the first chunk, from which the layout is found
 CHUNK = 1 << 21
@@ -151,14 +149,13 @@ def decode_names(packed: bytes, place: Locator, parser_state: ParserState) -> li
             if _NOT_WESTERN.search(names[-1]):
                 raise InputError(
                     f"{place(code)}: the name {show(raw)} is neither UTF-8 nor Western European "
-                    "text: name its code page with --encoding, such as cp1250, cp1251, "
+                    f"text: name its code page with {option('encoding')}, such as cp1250, cp1251, "
                     "shift_jis or mac_roman, or save the file as UTF-8"
                 ) from None
     assert example is not None
     if parser_state.is_new("encoding"):
-        log.warning(
-            "%s is not UTF-8: read it as Windows-1252, which gives %s (--encoding names another)",
-            place(example),
-            show(names[example]),
+        doubt(
+            f"{place(example)} is not UTF-8: read it as Windows-1252, which gives "
+            f"{show(names[example])}; give {option('encoding', 'cp1252')} to confirm it, or another"
         )
     return names

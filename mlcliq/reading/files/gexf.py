@@ -1,20 +1,18 @@
 """Gephi's GEXF to a frame, with a row for each spell of each edge."""
 
 import datetime
-import logging
+import math
 import re
 from collections.abc import Callable
 from xml.parsers import expat
 
-import pandas as pd
-
 from ...errors import InputError
+from ...system.notices import doubt
 from ..frames import FrameReader
 from ..objects import of_one_length
+from ..options import zone_of
 from .decoding import decoded_reads, wide_encoding
 from .streams import Stream, damage_refused
-
-log = logging.getLogger("mlcliq")
 
 Spell = tuple[str | None, str | None]
 
@@ -26,9 +24,13 @@ def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None
         for chunk in decoded_reads(stream, encoding):
             edges.parser.Parse(chunk, False)
             advance(len(chunk))
-        edges.parser.Parse(b"", True)
+            if len(edges.rows) > (reader.parser_state.top or math.inf):
+                reader.parser_state.is_cut = True
+                break
+        else:
+            edges.parser.Parse(b"", True)
     if edges.timed_nodes:
-        log.warning("%s: the times of its nodes are not used, only those of its edges", stream.name)
+        doubt(f"{stream.name}: the times of its nodes are not used, only those of its edges")
     lines, u, v, start, end = zip(*edges.rows, strict=True) if edges.rows else [()] * 5
     columns = {"u": u, "v": v}
     if any(start) or any(end):
@@ -83,7 +85,8 @@ class _Edges:
             self.timed_nodes |= bool(self._times(attributes))
         elif tag == "graph":
             self._whole = self._times(attributes)
-            self.zone = self._zone(attributes.get("timezone"))
+            if zone := attributes.get("timezone"):
+                self.zone = zone_of(zone, f"{self.name}: its timezone")
 
     def _close(self, _: str) -> None:
         """An edge with no times of its own has those of its attributes, or else of the graph."""
@@ -109,16 +112,6 @@ class _Edges:
         spells += re.findall(r"[\[(]\s*([^,]+?)\s*,\s*([^])]+?)\s*[])]", intervals)
         spells += [(start, end)] if start or end else []
         return [(_finite(start), _finite(end)) for start, end in spells]
-
-    def _zone(self, name: str | None) -> datetime.tzinfo | None:
-        if not name:
-            return None
-        if offset := re.fullmatch(r"(?:GMT|UTC)?([-+])(\d\d?):?(\d\d)?", name):
-            name = f"{offset[1]}{offset[2]:0>2}:{offset[3] or '00'}"
-        try:
-            return pd.Timestamp(0, tz="UTC" if name == "Z" else name).tz
-        except (LookupError, ValueError, OSError):
-            raise InputError(f"{self.name}: its timezone {name!r} is not known") from None
 
 
 def _finite(time: str | None) -> str | None:

@@ -9,7 +9,10 @@ import pandas as pd
 
 from ..frames import FrameReader
 from ..objects import framed, of_rows
+from ..roles.names import read_names
+from ..roles.table import is_header
 from ..values.packed_text import SPARE, show
+from ..values.times import kind_of
 from .decoding import Chunks
 from .streams import Stream
 
@@ -23,6 +26,7 @@ def read_json_lines(
     frames: list[pd.DataFrame] = []
     line = 0
     first: Any = None
+    header = None
     for chunk in Chunks(stream, reader.options.encoding):
         rows, numbers = [], []
         for text in chunk[:-SPARE].splitlines():
@@ -30,7 +34,11 @@ def read_json_lines(
             if not text.strip():
                 continue
             row = _parse(text)
-            first = row if first is None else first
+            if first is None:
+                first = row
+                if _is_header(row, reader):
+                    header = row
+                    continue
             if type(row) is type(first) and (isinstance(row, dict) or len(row) == len(first)):
                 rows.append(row)
                 numbers.append(line)
@@ -40,10 +48,11 @@ def read_json_lines(
                 )
                 before = reader.count + sum(map(len, lines)) + len(rows)
                 reader.bad.reject_lines(1, "the line is no row", message, before - 0.5)
-        frames.append(framed(of_rows(rows, reader.options.columns)))
+        frame = framed(of_rows(rows, reader.options.columns))
+        frames.append(frame.set_axis(header, axis=1) if header and rows else frame)
         lines.append(np.array(numbers, np.int64))
         advance(4 * len(chunk))
-        if reader.parser_state.in_batches and any(map(len, lines)):
+        if (reader.parser_state.in_batches or reader.parser_state.top) and any(map(len, lines)):
             frames, lines = [_add(frames, lines, stream.name, reader).iloc[:0]], []
             yield stream.dry
     if lines:
@@ -57,6 +66,17 @@ def _add(
     reader.begin(name, list(frame.columns))
     reader.add(frame, lambda row: f"{name}, line {line_of[row]}")
     return frame
+
+
+def _is_header(row: Any, reader: FrameReader) -> bool:
+    """Whether a first list names the nodes or a time, and holds nothing but names."""
+    if not isinstance(row, list) or not all(
+        isinstance(name, str) and kind_of(name) == "name" for name in row
+    ):
+        return False
+    wanted = reader.options.columns
+    is_timed = not wanted.static and any(name.timely for name in read_names(row))
+    return is_timed or (is_header(row, wanted) and not wanted.positions)
 
 
 def _parse(text: bytes) -> Any:

@@ -4,6 +4,7 @@ import copy
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Layout:
 
     separator: int
     fields: Fields
-    sample: Fields  # the same, but left as they are
+    sample: Fields  # the same without a footer, and left as they are
     header: list[str] | None  # a name for each of `kinds`
     kinds: list[str]  # as `Table.of` takes them
     width: int
@@ -48,11 +49,11 @@ class Layout:
     def table(self, name: str, time_format: str | None) -> Table:
         return Table.of(name, self.header, self.kinds, self._values, time_format)
 
-    def texts(self, fields: Fields, columns: tuple[int, ...]) -> Texts:
-        """One column, or several as one with a space between them."""
+    def texts(self, fields: Fields, columns: tuple[int, ...], joiner: str = " ") -> Texts:
+        """One column, or several as one with `joiner` between them."""
         if len(columns) > 1:
             pieces = zip(*(self.texts(fields, (c,)).raw() for c in columns), strict=True)
-            return Texts.unpack(pack(b" ".join(row).strip() for row in pieces))
+            return Texts.unpack(pack(joiner.encode().join(row).strip() for row in pieces))
         if columns[0] < self.width:
             return fields.column(columns[0])
         constant = self.constants[columns[0] - self.width].encode(errors="replace")
@@ -69,9 +70,10 @@ class _Reading:
     """The top of a chunk, split by one separator. `support` is the share of plausible rows."""
 
     def __init__(
-        self, chunk: memoryview, separator: int, least: int, time_format: str | None
+        self, chunk: memoryview, separator: int, wanted: Wanted, time_format: str | None
     ) -> None:
-        self.separator, self.least = separator, least  # the fields in a row
+        self.separator = separator
+        self.least = least = wanted.fields
         self.fields = fields = Fields(chunk, separator)
         if fields.widths.max(initial=0) > MAX_COLUMNS:  # a spreadsheet may pad its rows
             fields.widths = np.minimum(fields.widths, min(fields.filled.max(), MAX_COLUMNS + 1))
@@ -87,9 +89,16 @@ class _Reading:
         widths = Counter(len(self.rows[r]) for r in reversed(self.body or range(len(self.rows))))
         self.width = max(widths, key=lambda width: (widths[width], -width), default=0)
         fitting = widths[self.width] if separator == BLANKS and self.body else len(self.body)
-        if least == 2:  # rows need no time, so they show by their number alone
-            fitting = sum(len(row) > 1 for row in self.rows)
+        if wanted.static:  # rows need no time, so they show by their number alone
+            fitting = sum(len(row) >= least for row in self.rows)
         self.support = fitting / max(1, len(self.rows) + (fields.stop == STRAY_QUOTE))
+
+    @cached_property
+    def usual(self) -> set[int]:
+        """The columns in which most rows have a number or a time. The top ones have no say."""
+        body = self.body[len(self.body) // 3 :]
+        counts = Counter(column for r in body for column in self.timely[r])
+        return {column for column, count in counts.items() if 2 * count > len(body)}
 
     def texts(self) -> list[str]:
         return [text for r in self.body for text in self.rows[r]]
@@ -99,9 +108,9 @@ def find_layout(
     chunk: memoryview, name: str, wanted: Wanted, time_format: str | None, separators: bytes
 ) -> Layout:
     """The layout of a chunk that has at least one row, and one of these `separators`."""
-    whole, least = chunk.tobytes(), 2 if wanted.static else 3
+    whole = chunk.tobytes()
     present = [s for s in separators if s in whole or s == separators[-1]]
-    readings = [_Reading(chunk, separator, least, time_format) for separator in present]
+    readings = [_Reading(chunk, separator, wanted, time_format) for separator in present]
     reading = _choose_separator(readings, wanted)
     if not reading.support and any(each.too_wide for each in readings):
         raise _too_wide(name)
@@ -117,7 +126,9 @@ def find_layout(
     above = int(fields.lines[first - 1]) + 1 if first else 0
     fields.keep(slice(first, None))
 
-    body = rows[first:]
+    (sample := copy.copy(fields)).keep(slice(len(fields) - _footer(reading, time_format)))
+
+    body = rows[first:][: len(sample)]
     widths = Counter(map(len, body))
     width = max(widths, key=lambda w: (widths[w], w == len(header or ()), w), default=0)
     if max(width, len(header or ())) > MAX_COLUMNS:
@@ -135,7 +146,7 @@ def find_layout(
     return Layout(
         reading.separator,
         fields,
-        copy.copy(fields),
+        sample,
         names,
         kinds,
         width,
@@ -143,6 +154,20 @@ def find_layout(
         remarks,
         titles,
         above,
+    )
+
+
+def has_double_colons(chunk: memoryview, layout: Layout, wanted: Wanted) -> bool:
+    """Whether `::` separates the fields. It is also in IPv6 addresses, so it is the last resort."""
+    is_timed = wanted.static or not {*layout.kinds} <= {"name", "empty"}
+    if layout.width >= wanted.fields and is_timed:
+        return False
+    lines = [
+        line for line in chunk[: 1 << 16].tobytes().splitlines()[:TOP] if line[:1] not in b"#%"
+    ]
+    counts = {line.count(b"::") for line in lines[:-1] or lines}
+    return min(counts, default=0) >= max(1, wanted.fields - 1) and not any(
+        b"\t" in line for line in lines
     )
 
 
@@ -200,10 +225,10 @@ def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
 
 def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | None]:
     """The first row of data, and the header if there is one. Other rows above it are a title."""
-    rows, timely = reading.rows, reading.timely
+    rows, timely, usual = reading.rows, reading.timely, reading.usual
     body = reading.body[len(reading.body) // 3 :]
-    counts = Counter(column for r in body for column in timely[r])
-    usual = {column for column, count in counts.items() if 2 * count > len(body)}
+    if r := _header_below_summary(reading):
+        return r + 1, rows[r]
     for r, row in enumerate(rows):
         if len(row) > 1 and is_header(row, wanted):
             named = _time_names(row)
@@ -224,6 +249,32 @@ def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | No
     last = rows[first - 1] if first and not timely[first - 1] else []
     fits = len(last) == reading.width or reading.separator != BLANKS or wanted.names
     return first, last if fits and sum(map(bool, last)) >= reading.least else None
+
+
+def _header_below_summary(reading: _Reading) -> int | None:
+    """The row of the table's header, if a summary of one row with its own header stands above."""
+    rows, timely, usual = reading.rows, reading.timely, reading.usual
+    top = next(iter(reading.body), 0)
+    below = next((r for r in reading.body[1:2]), 0) - 1
+    if not 0 < top < below or timely[below] or timely[top - 1] or rows[below] == rows[top - 1]:
+        return None
+    names = read_names(rows[below])
+    is_timed = any(c < len(names) and names[c].timely for c in usual)
+    holds_links = is_header(rows[top - 1], Wanted())
+    return below if is_timed and not holds_links and not _recurs(reading, below) else None
+
+
+def _footer(reading: _Reading, time_format: str | None) -> int:
+    """How many rows at the end do not fit the table, as totals do not."""
+    fields, count = reading.fields, 0
+    while reading.usual and count < min(10, len(fields) // 2):
+        row = fields.row(len(fields) - 1 - count)
+        cells = [row[c] for c in reading.usual if c < len(row)]
+        timed = any(kind_of(cell, time_format) != "name" for cell in cells)
+        if timed and sum(map(bool, row)) >= reading.least:
+            break
+        count += 1
+    return count
 
 
 def _is_title(reading: _Reading, r: int, usual: set[int], body: int) -> bool:

@@ -1,5 +1,6 @@
 """Parquet files to frames. Once the plan is made, only the columns that it uses are loaded."""
 
+import itertools
 import json
 import re
 from collections.abc import Callable, Generator
@@ -29,7 +30,7 @@ def read_parquet(
         source.stream.seekable_file() as whole,
         damage_refused(name, arrow.ArrowException, json.JSONDecodeError),
     ):
-        file = _opened(parquet, whole)
+        file = _opened(parquet, whole, bool(reader.parser_state.top))
         stored = file.schema_arrow.names
         intervals = {column.path for column in file.schema if column.converted_type == "INTERVAL"}
         attrs = json.loads((file.schema_arrow.metadata or {}).get(b"PANDAS_ATTRS", b"{}"))
@@ -70,7 +71,7 @@ def read_parquet(
     return True
 
 
-def _opened(parquet: Any, whole: Any) -> Any:
+def _opened(parquet: Any, whole: Any, only_top: bool) -> Any:
     """The INT96 times of Spark and Hive are read as nanoseconds if they fit, and else as
     microseconds. Left to itself, Arrow lets 9999-12-31 wrap round."""
     options = {"pre_buffer": False, "buffer_size": 1 << 20, "page_checksum_verification": True}
@@ -78,7 +79,8 @@ def _opened(parquet: Any, whole: Any) -> Any:
     names = file.schema_arrow.names
     if wide := [c.path for c in file.schema if c.physical_type == "INT96" and c.path in names]:
         coarse = parquet.ParquetFile(whole, coerce_int96_timestamp_unit="us", **options)
-        for batch in coarse.iter_batches(1 << 20, columns=wide, use_threads=False):
+        batches = coarse.iter_batches(1 << 20, columns=wide, use_threads=False)
+        for batch in itertools.islice(batches, 1 if only_top else None):
             for column in batch.columns:
                 ticks = np.abs(column.drop_null().cast("int64").to_numpy())
                 if ticks.max(initial=0) > MAX_TICK // 1000:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...errors import InputError, counted
 from ...kernels.text import parsing as kernels
 from ...system.memory import available_memory
+from ...system.notices import doubt, option
 from ...system.threads import Submit, in_order
 from ..assembly import assemble
 from ..frames import FrameReader
@@ -23,7 +24,7 @@ from . import decoding
 from .conventions import declared_roles, warn_if_short, without_size_line
 from .decoding import MAX_LINE, Chunks, LongLineError
 from .hidden_rows import without_marks
-from .layout import SEPARATORS, Layout, find_layout
+from .layout import SEPARATORS, Layout, find_layout, has_double_colons
 from .opening import Opener, Source
 from .splitting import Fields, compile_kernels
 from .streams import Stream
@@ -53,7 +54,8 @@ class TextReader:
             frames.parser_state,
             frames.left_out,
         )
-        self.opener, self.advance = opener, advance
+        self.opener, self.advance, self._frames = opener, advance, frames
+        self.sheet: str | None = None  # the latest one that was read
         self.planner = Planner(self.options.columns)
         self.collector: Collector | None = None
         self.left_out = False
@@ -73,28 +75,32 @@ class TextReader:
             yield from self._read(opened)
 
     def read_workbook(self, source: Source) -> Iterator[bool]:
-        sheets, opened = read_sheets(source.stream, self.advance), {}
+        named, opened = self.options.sheet, {}
+        sheets = read_sheets(source.stream, self.advance, named, self.parser_state)
+        self.sheet = named
         for title, sheet in sheets.items():
             stream = Stream(io.BytesIO(sheet.text), f"{source.stream.name}:{title}")
             stream.decoded = True
             if table := self._open(source._replace(stream=stream), b"\t"):
                 opened[title] = table
-        visible = {title: table for title, table in opened.items() if not sheets[title].is_hidden}
-        titles = self._sheets_of_links(visible) or self._sheets_of_links(opened)
+        visible = {
+            title: table for title, table in opened.items() if named or not sheets[title].is_hidden
+        }
+        titles = (
+            [*opened] if named else self._sheets_of_links(visible) or self._sheets_of_links(opened)
+        )
         if not titles and not source.member:
             titles = [*(visible or opened)] if len(visible or opened) == 1 else []
         if len(titles) > 1:
             raise InputError(
                 f"{source.stream.name} has several sheets of links, {repr(titles)[1:-1]}: "
-                "save one on its own, or in Python pass pandas.read_excel(path, sheet)"
+                f"choose one, as with {option('sheet', titles[0])}"
             )
         for title, table in opened.items():
             if title in titles:
                 if title not in visible:
-                    log.warning(
-                        "%s is a hidden sheet, and the only table of links", table.file.name
-                    )
-                top = table.layout.top
+                    doubt(f"{table.file.name} is a hidden sheet, and the only table of links")
+                top, self.sheet = table.layout.top, title
                 yield from self._read(
                     table, partial(refuse_false_blanks, sheets[title], table.file.name, top)
                 )
@@ -115,7 +121,9 @@ class TextReader:
     def take(self) -> Rows | None:
         if self.collector is None or self.planner.first is None:
             return None
-        return assemble(self.collector.take(), self.planner.first, self.options, self.parser_state)
+        gathered = self.collector.take()
+        gathered.files = self._frames.take_files()
+        return assemble(gathered, self.planner.first, self.options, self.parser_state)
 
     def _open(self, source: Source, separators: bytes) -> _Opened | None:
         """None if there are no rows."""
@@ -133,6 +141,9 @@ class TextReader:
             else:
                 return None
             layout = self._layout(chunk, file.name, separators)
+            if has_double_colons(unpadded(chunk), layout, wanted):
+                chunks = (each.replace(b"::", b"\t") for each in itertools.chain([chunk], chunks))
+                layout = self._layout(chunk := next(chunks), file.name, separators := b"\t")
             while layout.fields.stop == kernels.DONE and not len(layout.sample):
                 if (following := next(chunks, None)) is None:
                     known = is_header(layout.header or (), wanted) and not wanted.names
@@ -147,7 +158,7 @@ class TextReader:
         for name, text in source.partition.items():
             layout.add_constant(name, text, time_format)
         if source.partition and layout.header is None:
-            log.warning("%s has no header, so the names of its folders are not used", file.name)
+            doubt(f"{file.name} has no header, so the names of its folders are not used")
         return _Opened(file, layout, chunk, chunks)
 
     def _layout(self, chunk: bytes, name: str, separators: bytes) -> Layout:
@@ -166,12 +177,11 @@ class TextReader:
             return False
         if names and names[0].key in ("id", "node", "nodeid") and "node" not in wanted.roles:
             return True
-        if wanted.static:
-            return layout.width < 2
-        return layout.width < 3 or all(kind in ("name", "empty") for kind in layout.kinds)
+        is_timed = wanted.static or not {*layout.kinds} <= {"name", "empty"}
+        return layout.width < wanted.fields or not is_timed
 
     def _leave_out(self, opened: _Opened) -> None:
-        log.warning("left out %s, which is no table of links", opened.file.name)
+        doubt(f"left out {opened.file.name}, which is no table of links")
         self.left_out = True
 
     def _read(
@@ -196,7 +206,7 @@ class TextReader:
 
     def _row_reader(self, file: TextFile, layout: Layout) -> RowReader:
         wanted, table = self.options.columns, layout.table(file.name, self.options.time_format)
-        if layout.header is None and layout.width < 2:
+        if layout.header is None and layout.width < min(2, wanted.fields):
             raise InputError(
                 f"{file.name} has {counted(layout.width, 'column')}: a row needs two nodes and a "
                 "time, set apart by spaces, tabs, commas or semicolons"
@@ -208,11 +218,13 @@ class TextReader:
         }
         if layout.title_lines:
             log.info("%s: left out a title of %s", file.name, counted(layout.title_lines, "line"))
-        if wanted.static and layout.header is None:
+        if wanted.static and layout.header is None and "u" in wanted.roles:
             _doubt_first_row(table, keys)
         if self.collector is None:
-            visits = self.planner.first is not None and "place" in self.planner.first.roles
-            self.collector = Collector(keys, self.options, visits, self.parser_state, self.bad_rows)
+            assert self.planner.first
+            self.collector = Collector(
+                self.planner.first, self.options, self.parser_state, self.bad_rows
+            )
             whole = not self.parser_state.in_batches
             if whole and self.opener.total and (done := self.opener.position()):
                 expected = int(1.25 * len(layout.sample) * self.opener.total / done)
@@ -236,8 +248,8 @@ def _doubt_first_row(table: Table, keys: dict[str, tuple[int, ...]]) -> None:
     if u.kind == "name" == v.kind and len(u.values) > 1:
         first = u.values[0], v.values[0]
         if {*first}.isdisjoint([*u.values[1:], *v.values[1:]]):
-            log.warning(
-                "%s: the first row is read as a link between %r and %r, which have no other: "
-                "if it is a header, give --columns with names, as in u=NAME,v=NAME",
-                *(table.name, *first),
+            doubt(
+                f"{table.name}: the first row is read as a link between {first[0]!r} and "
+                f"{first[1]!r}, which have no other: if it is a header, give its names, as in "
+                f"{option('columns', 'u=NAME,v=NAME')}"
             )

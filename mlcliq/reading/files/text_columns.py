@@ -2,7 +2,6 @@
 
 import bisect
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,11 @@ import pandas as pd
 from ...errors import InputError
 from ...kernels.text.parsing import CANONICAL, DECIMAL
 from ...times import MAX_TICK, Clock, Times, largest_tick
-from ..assembly import Gathered, holds_times
 from ..bad_rows import BadRows, LeftOut
+from ..gathered import Gathered, holds_times
 from ..options import COMMA, Reading
 from ..parser_state import ParserState
+from ..roles.plan import Plan
 from ..values.nodes import Coded, Nodes, Unnumbered, number_integers
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
@@ -94,13 +94,13 @@ class Collector:
 
     def __init__(
         self,
-        keys: Iterable[str],
+        plan: Plan,
         options: Reading,
-        visits: bool,
         parser_state: ParserState,
         left_out: LeftOut,
     ) -> None:
-        self.keys, self.time_format, self.visits = list(keys), options.time_format, visits
+        self.keys, self.time_format = list(plan.to_read()), options.time_format
+        self.visits, self.lists = "node" in plan.roles, plan.lists
         self.parser_state, self.left_out = parser_state, left_out
         self.names: Names | None = None
         self.known = KnownNames(parser_state, options.missing)
@@ -214,7 +214,7 @@ class Collector:
             return (
                 Unnumbered.of(u, v) if self.parser_state.in_batches else number_integers(u, v, True)
             )
-        if self.parser_state.in_batches:
+        if self.parser_state.in_batches and not self.lists:  # a list is no name to remember
             self.known.learn(u, v, self.names, self.place)
             return Nodes(u, v, self.known.ids)
         packed, self.names = self.names.packed(), None

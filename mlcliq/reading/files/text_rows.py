@@ -1,6 +1,5 @@
 """The rows of one text file, chunk by chunk. Chunks of plain integers take a fast path."""
 
-import logging
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,14 +8,14 @@ import numpy as np
 
 from ...errors import InputError, counted
 from ...kernels.text import parsing as kernels
+from ...system.notices import doubt, option
+from ..shapes.lists import JOINER
 from ..values.packed_text import SPARE, Texts, show
 from . import hidden_rows
 from .decoding import MAX_LINE, Chunks
 from .layout import Layout
 from .splitting import Fields
 from .text_columns import Collector, is_wide
-
-log = logging.getLogger("mlcliq")
 
 _NO_QUOTES = "if quotes are only text here, pass pandas.read_csv(path, sep=..., quoting=3)"
 
@@ -120,7 +119,10 @@ class RowReader:
         self.count += len(fields)
         self._check_widths(fields)
         if len(fields):
-            columns = {key: layout.texts(fields, at) for key, at in self.keys.items()}
+            columns = {
+                key: layout.texts(fields, at, JOINER if key in self.collector.lists else " ")
+                for key, at in self.keys.items()
+            }
             self._check_last_end(columns)
             semicolons = layout.separator == ord(";")
             self.collector.add(columns, file.name, fields.lines + file.line, semicolons)
@@ -166,7 +168,7 @@ class RowReader:
             if count > width:
                 cause += "; put names that hold a separator in double quotes"
             if count >= self.needed:
-                cause += "; to ignore all further fields, end --columns with _"
+                cause += f"; to ignore all further fields, end {option('columns')} with _"
             text = show(chr(self.layout.separator).join(fields.row(row)))
             self.collector.bad.reject_lines(
                 int(np.count_nonzero(bad)),
@@ -237,4 +239,4 @@ class RowReader:
     def _warn_once(self, topic: str, lines_on: int, cause: str) -> None:
         if topic not in self.warned:
             self.warned.add(topic)
-            log.warning("%s", self.file.cite(lines_on, cause))
+            doubt(self.file.cite(lines_on, cause))

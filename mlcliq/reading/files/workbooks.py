@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from ...errors import InputError, require
+from ..parser_state import ParserState
 from .formats import AS_CSV
 from .streams import Stream, damage_refused
 
@@ -30,8 +31,10 @@ class Sheet(NamedTuple):
     false_blanks: dict[Cell, str]  # cells that are blank in `text` only, each with the cause
 
 
-def read_sheets(stream: Stream, advance: Callable[[int], None]) -> dict[str, Sheet]:
-    """Each sheet that is not empty, by name."""
+def read_sheets(
+    stream: Stream, advance: Callable[[int], None], named: str | None, parser_state: ParserState
+) -> dict[str, Sheet]:
+    """Each sheet that is not empty, by name; or only the one that is `named`."""
     # openpyxl has no error of its own for a part that is missing or malformed.
     refusal = damage_refused(stream.name, LookupError, SyntaxError, TypeError, ValueError)
     with stream.seekable_file() as whole, refusal, warnings.catch_warnings():
@@ -42,11 +45,20 @@ def read_sheets(stream: Stream, advance: Callable[[int], None]) -> dict[str, She
         book = openpyxl.load_workbook(usual, read_only=True, data_only=True, keep_links=False)
         if not book.worksheets:
             raise InputError(f"{stream.name} has no sheet that can be read: {AS_CSV}")
+        chosen = [sheet for sheet in book.worksheets if named in (None, sheet.title)]
+        chosen = chosen or [
+            s for s in book.worksheets if s.title.casefold() == str(named).casefold()
+        ]
+        if not chosen:
+            titles = ", ".join(repr(sheet.title) for sheet in book.worksheets)
+            raise InputError(f"{stream.name} has no sheet {named!r}: its sheets are {titles}")
         with zipfile.ZipFile(usual) as archive:
             parts = _sheet_parts(archive)
             sheets = {
-                sheet.title: _sheet(sheet, archive.read(parts[sheet.title]), book.epoch, advance)
-                for sheet in book.worksheets
+                sheet.title: _sheet(
+                    sheet, archive.read(parts[sheet.title]), book.epoch, advance, parser_state
+                )
+                for sheet in chosen
             }
     return {title: sheet for title, sheet in sheets.items() if sheet.text}
 
@@ -83,13 +95,18 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _sheet(sheet: Any, xml: bytes, epoch: Any, advance: Callable[[int], None]) -> Sheet:
+def _sheet(
+    sheet: Any, xml: bytes, epoch: Any, advance: Callable[[int], None], parser_state: ParserState
+) -> Sheet:
     """A value that is merged over several rows stands in each of them."""
     from openpyxl.utils import range_boundaries
 
     sheet.reset_dimensions()  # some programs declare fewer rows than they write
-    rows = []
+    rows: list[str] = []
     for cells in sheet.iter_rows():
+        if parser_state.top and len(rows) > parser_state.top // 10:  # cells are slow to read
+            parser_state.is_cut, xml = True, b""
+            break
         rows.append("\t".join(_text(cell, epoch) for cell in cells).rstrip("\t"))
         advance(len(rows[-1]))
     false_blanks = _formulas_without_value(xml)

@@ -4,14 +4,14 @@ Each possible pair of node columns gets points for how alike the two are, and fo
 other columns then pass as times. The best layout must lead all others by a margin.
 """
 
-import enum
 import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..checks.profiles import Determined, determined, joint_codes
 from ..shapes.events import known_opens
 from .names import twins
 from .table import DATED, Column, Table
@@ -40,7 +40,7 @@ class Evidence:
         top = list(enumerate(self.all[:MAX_COLUMNS]))
         self.columns = [c for c, column in top if column.kind != "empty" and not _events(column)]
         # A name such as "weight" rules a column out, and so does an index's lack of one.
-        self.open = [c for c, column in top if column in among and not _decoration(column)]
+        self.open = [c for c, column in top if column in among and not is_decoration(column)]
 
     def values(self, column: int) -> np.ndarray:
         return self.all[column].values
@@ -78,7 +78,9 @@ class Evidence:
         """Whether two columns hold labels that the nodes do not determine."""
         if any(c.kind not in ("number", "name") or _fractional(c.values) for c in columns):
             return False
-        return not any(map(_decoration, columns)) and not determined(columns, nodes)
+        return not any(map(is_decoration, columns)) and not determined(
+            *([c.values for c in cs] for cs in (columns, nodes))
+        )
 
     def _pairs(self) -> list[tuple[int, int]]:
         free = [c for c in self.columns if self.kinds[c] in ("number", "name") and c in self.open]
@@ -107,7 +109,7 @@ class Evidence:
             points -= 1.5 * (lows[1] - highs[0] > 10 * (max(np.ptp(a / 1), np.ptp(b / 1)) + 1))
             if highs[0] > lows[1] and (a < b).all():  # each pair in one direction
                 points += min(2, len(a) / 8)
-        codes, distinct = _codes(a, b)
+        codes, distinct = joint_codes(a, b)
         in_a, in_b = (np.bincount(side, minlength=distinct) for side in codes.reshape(2, -1))
         points += 4 * np.count_nonzero(in_a * in_b) / distinct
         loops, by_chance = np.count_nonzero(a == b), float(in_a @ in_b) / len(a)
@@ -130,7 +132,7 @@ class Evidence:
         """Whether `columns` give each of the `nodes` a class, as SocioPatterns files do."""
         if not {self.all[c].kind for c in (*columns, *nodes)} <= {"number", "name"}:
             return False
-        found = determined([self.all[c] for c in columns], [self.all[c] for c in nodes])
+        found = determined([*map(self.values, columns)], [*map(self.values, nodes)])
         return found is Determined.TELLINGLY
 
     def as_time(self, column: int) -> float:
@@ -221,11 +223,6 @@ def _best(guesses: list[Guess], margin: float = MARGIN) -> Guess | None:
     return best
 
 
-def _codes(*sides: np.ndarray) -> tuple[np.ndarray, int]:
-    codes, distinct = pd.factorize(np.concatenate(sides), use_na_sentinel=False)
-    return codes, len(distinct)
-
-
 def _constant(values: np.ndarray) -> bool:
     return bool((values == values[0]).all())
 
@@ -234,30 +231,12 @@ def _fractional(values: np.ndarray) -> bool:
     return values.dtype.kind == "f" and bool((values != np.rint(values)).any())
 
 
-class Determined(enum.IntEnum):
-    NO = 0
-    PERHAPS_BY_CHANCE = 1
-    TELLINGLY = 2
-
-
-def determined(columns: Sequence[Column], nodes: Sequence[Column]) -> Determined:
-    """Whether each node has one value in the columns that stand beside it."""
-    node, count = _codes(*(column.values[:2000] for column in nodes))
-    group, groups = _codes(*(column.values[:2000] for column in columns))
-    class_of = np.zeros(count, np.int64)
-    class_of[node] = group
-    if (class_of[node] != group).any():
-        return Determined.NO
-    telling = groups < count <= len(node) - 2
-    return Determined.TELLINGLY if telling else Determined.PERHAPS_BY_CHANCE
-
-
-def _decoration(column: Column) -> bool:
+def is_decoration(column: Column) -> bool:
     says = column.says
     if column.kind != "number" or column.name is None or says.key in ("x", "y", "z"):
         return False
     if says.key == "id":  # that of a row, or that of a node
-        return len(pd.unique(column.values)) == len(column.values)
+        return len(column.distinct) == len(column.values)
     return says.meanings <= {"other", "number"} or str(column.name).startswith(("Unnamed", "__"))
 
 

@@ -1,6 +1,7 @@
 """The columns that the `columns` option points at."""
 
 import numbers
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from ...times import SECONDS
 from ..values.calendar import CLOCK_FORMS
 from .names import PARTS, read_name
 from .table import Column, Table
-from .wanted import NODES, SPELLED, TEXT, TIMES, Wanted
+from .wanted import FILE, LIST, NODES, TEXT, TIMES, Wanted, takers
 
 Roles = dict[str, tuple[Column, ...]]
 
@@ -17,11 +18,21 @@ Roles = dict[str, tuple[Column, ...]]
 def given_roles(table: Table, wanted: Wanted) -> Roles:
     if wanted.positions:
         return _by_position(table, wanted.positions)
-    roles = {role: _find(table, role, name) for role, name in wanted.names.items()}
+    names = {role: name for role, name in wanted.names.items() if (role, name) != ("place", FILE)}
+    roles = {role: _find(table, role, name) for role, name in names.items()}
     sides = [role for role in roles if role in NODES]
     if len(sides) == 2 and roles[sides[0]] == roles[sides[1]]:
         raise InputError(f"columns gives one column for both {' and '.join(sides)}")
     return roles
+
+
+def skipped_columns(table: Table, wanted: Wanted) -> list[Column]:
+    """Those that are named after `_=`. A name that the table lacks does no harm."""
+    found: list[Column] = []
+    for name in wanted.skipped:
+        with suppress(InputError):
+            found += _find(table, "_", name)
+    return found
 
 
 def _by_position(table: Table, positions: tuple[str, ...]) -> Roles:
@@ -55,10 +66,10 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
     numbered = isinstance(name, numbers.Integral) or (folded.isdecimal() and len(folded) < 9)
     if numbered and 0 <= int(name) < len(table.by_field):
         return (table.by_field[int(name)],)
-    if isinstance(name, str) and "+" in name and role in (*TIMES, *NODES):
+    if isinstance(name, str) and "+" in name and role in (*TIMES, *NODES, "_"):
         return tuple(column for part in name.split("+") for column in _find(table, role, part))
     suffix = name.rpartition(":")[2].strip() if isinstance(name, str) and ":" in name else None
-    if suffix is not None and role in (SPELLED if suffix == TEXT else TIMES):
+    if suffix is not None and role in takers(suffix):
         return (in_unit(_find(table, role, name.rpartition(":")[0])[0], suffix),)
     has = f"its columns are {table.listed()}"
     if table.header is None:
@@ -67,7 +78,7 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
 
 
 def in_unit(column: Column, unit: str) -> Column:
-    if unit == TEXT:
+    if unit in (TEXT, LIST):
         return replace(column, given_unit=unit)
     if unit not in (*SECONDS, "year", "month", *CLOCK_FORMS):
         raise InputError(f"columns: {unit!r} is no unit such as ms, s, min, h, day, year or hhmm")

@@ -1,8 +1,10 @@
 """One plan for all the tables that are read together, and what the user is told of it."""
 
 import logging
+from dataclasses import replace
 
 from ...errors import InputError
+from ...system.notices import doubt, see_preview
 from ..parser_state import ParserState
 from .plan import Plan, shown
 from .rules import make_plan
@@ -16,6 +18,7 @@ class Planner:
     def __init__(self, wanted: Wanted) -> None:
         self.wanted = wanted
         self.first: Plan | None = None
+        self.table: Table | None = None  # the first, whether or not it has a plan
 
     def keys(
         self, table: Table, parser_state: ParserState, convention: Wanted | None = None
@@ -24,12 +27,14 @@ class Planner:
         that a file's own first line declares."""
         wanted, first = convention or self.wanted, self.first
         if first is None:
-            header = repr(table.header or len(table.by_field))
+            self.table, header = table, repr(table.header or len(table.by_field))
             if known := parser_state.columns.get(header):
-                self.first = make_plan(table, Wanted.parse(known, "columns"))
+                self.first = make_plan(
+                    table, replace(Wanted.parse(known, "columns"), events=wanted.events)
+                )
             else:
                 self.first = make_plan(table, wanted)
-                _tell(self.first, chosen=not wanted)
+                _tell(self.first)
             if parser_state.in_batches:
                 parser_state.columns[header] = self.first.columns
             return self.first.to_read()
@@ -62,7 +67,7 @@ class Planner:
                 f"{names} are read with {first.option()} and with {plan.option()}: "
                 "files that are read together must have the same roles and units"
             )
-        _tell(plan, chosen=not wanted)
+        _tell(plan)
         return {key: ours[key] for key in theirs}
 
 
@@ -77,13 +82,15 @@ def _fields(keys: dict[str, Column]) -> dict[str, tuple[int, ...]]:
     return {key: column.fields for key, column in keys.items() if not key.startswith("check.")}
 
 
-def _tell(plan: Plan, chosen: bool) -> None:
+def _tell(plan: Plan) -> None:
     name = plan.table.name
+    unused = ", ".join([shown(column) for column in plan.free if column.kind != "empty"][:20])
     if plan.guessed:
         how = "has no header, and is" if plan.table.header is None else "is"
-        log.warning("%s %s read as if with %s: give that to confirm it", name, how, plan.option())
-    for doubt in plan.doubts:
-        log.warning("%s: %s", name, doubt)
-    unused = [shown(column) for column in plan.free if column.kind != "empty"]
-    if unused and chosen and not plan.guessed:
-        log.info("%s: left out %s", name, ", ".join(unused[:20]))
+        without = f". That leaves out {unused}" if unused else ""
+        confirm = f"give that to confirm it{without} ({see_preview()})"
+        doubt(f"{name} {how} read as if with {plan.option()}: {confirm}")
+    for message in plan.doubts:
+        doubt(f"{name}: {message}")
+    if unused and not plan.guessed and not {*plan.roles} <= plan.given:
+        log.info("%s: left out %s (%s)", name, unused, see_preview())

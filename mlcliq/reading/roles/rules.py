@@ -3,45 +3,45 @@
 A rule fills in roles that are still open, notes a doubt, or refuses with options that settle it.
 """
 
-import pandas as pd
-
 from ...errors import InputError
-from ..shapes.events import alternation, known_opens
+from ..checks.events import find_events, find_given_events
+from ..checks.sample import check_plan, may_label, visit_offers
+from ..checks.units import check_units
 from .evidence import MARGIN, Evidence, Guess
-from .given import given_roles
+from .given import given_roles, skipped_columns
 from .names import node_pairs, twins
 from .plan import Plan, shown
 from .table import CLOCKED, DATED, Column, Table
 from .time_rules import (
-    check_units,
     choose_time,
     complete_given_time,
     question_numbers,
     question_words,
 )
-from .wanted import NODES, TIMES, Wanted
+from .wanted import FILE, NODES, TIMES, Wanted
 from .words import WEAK_PARTS
 
 
 def make_plan(table: Table, wanted: Wanted) -> Plan:
-    plan = Plan(table, given_roles(table, wanted))
-    timed, noded = bool(plan.time), set(plan.sides) <= plan.roles.keys()
+    roles, per_file = given_roles(table, wanted), wanted.names.get("place") == FILE
+    plan = Plan(table, roles, frozenset(roles), skipped_columns(table, wanted), per_file)
+    timed, noded = bool(plan.time), "node" in roles or {"u", "v"} <= roles.keys()
+    if wanted.events and "event" not in roles:
+        find_given_events(plan, wanted)
     if wanted.positions:
         _hold_against_header(plan)
-    elif not noded:
+    elif not set(plan.sides) <= roles.keys():
         _nodes_by_name(plan)
         _nodes_by_values(plan)
     if timed:
         complete_given_time(plan, open_roles=not wanted.positions)
     elif not wanted.positions and not plan.time and not choose_time(plan):
         _time_by_values(plan, may_be_static=noded)
-    if plan.time and not (timed and noded):
-        _events(plan)
+    find_events(plan)
     if plan.time and not timed:
         question_numbers(plan)
         question_words(plan)
-    if not noded:
-        _places(plan)
+    check_plan(plan)
     check_units(plan, given=timed)
     return plan
 
@@ -76,8 +76,10 @@ def _nodes_by_name(plan: Plan) -> None:
             raise plan.unclear(f"{len(found) or 'no'} columns are named {key}")
         return (found[0],)
 
-    if len(roles) == 1:
-        plan.roles[roles[0]] = named(roles[0])
+    if plan.per_file or not any(column.says.key == "place" for column in free):
+        roles = [role for role in roles if role != "place"]  # a visit needs no column for it
+    if len(roles) < 2:
+        plan.roles |= {role: named(role) for role in roles}
     elif len(pairs) > 1:
         offers = (plan.partial(u=named(u), v=named(v)) for u, v in pairs)
         raise plan.unclear(f"both {' and '.join(map('/'.join, pairs))} may be the nodes", *offers)
@@ -88,7 +90,7 @@ def _nodes_by_name(plan: Plan) -> None:
 
 def _nodes_by_values(plan: Plan) -> None:
     """Without a time that is named or dated, the values must show the whole layout."""
-    if set(plan.sides) <= plan.roles.keys():
+    if plan.nodes:
         return
     table = plan.table
     if any(str(c.values[0]).startswith(("{'", '{"')) for c in plan.free if c.kind == "name"):
@@ -107,11 +109,11 @@ def _nodes_by_values(plan: Plan) -> None:
         guess = evidence.layout()
         if guess is None or (table.header and not evidence.has_clear_time(guess)):
             cause = "its values show no time beside two columns of nodes"
-            raise (
-                _timeless(plan, cause, table.columns[:2])
-                if len(plan.free) == 2
-                else plan.unclear(cause)
-            )
+            if len(plan.free) == 2 and not any(
+                c.kind in DATED + CLOCKED or c.unix for c in plan.free
+            ):
+                raise _timeless(plan, cause, table.columns[:2])
+            raise _nodeless(plan, cause, among)
     _take(plan, guess)
     # Of h1,m1,h2,m2, one pair names the nodes only if the other follows from it.
     u, v = plan.roles["u"], plan.roles["v"]
@@ -139,8 +141,20 @@ def _nodes_beside_time(plan: Plan, among: list[Column]) -> Guess:
     if (guess is None or guess.rival or guess.points < MARGIN / 2) and not plan.time:
         guess = _nodes_of_layout(plan, among) or guess
     if guess is None or guess.points < MARGIN / 2:
-        raise plan.unclear("no two columns are named or look like the nodes")
+        raise _nodeless(plan, "no two columns are named or look like the nodes", among)
     return guess
+
+
+def _nodeless(plan: Plan, cause: str, among: list[Column]) -> InputError:
+    """The rows may be visits. Their node is then the column with most values that come again."""
+    times = [c for c in among if c.kind in DATED + CLOCKED or c.unix]
+    nodes = [c for c in among if c not in times and may_label(c)]
+    if not nodes or (plan.table.header is None and len(times) != 1):
+        return plan.unclear(cause)
+    plan.guessed = True
+    plan.roles |= {} if plan.table.header or plan.time else {"t": (times[0],)}
+    node = max(nodes, key=lambda c: len(c.distinct) * (len(c.distinct) < len(c.values)))
+    return plan.unclear(cause, *visit_offers(plan, node))
 
 
 def _nodes_of_layout(plan: Plan, among: list[Column]) -> Guess | None:
@@ -163,9 +177,9 @@ def _spells_times(column: Column) -> bool:
 
 
 def _time_by_values(plan: Plan, may_be_static: bool) -> None:
-    nodes = [plan.roles[side][0] for side in plan.sides]
+    nodes = plan.nodes
     evidence = Evidence(plan.table, [*plan.free, *nodes])
-    guess = evidence.times_beside(*nodes)
+    guess = evidence.times_beside(nodes[0], nodes[-1])
     if guess and "duration" in plan.roles and "t" in guess.roles:
         guess = Guess(guess.points, {"start": guess.roles["t"]}, guess.rival)
     if guess and evidence.has_clear_time(guess) and not {*guess.roles} & {*plan.roles}:
@@ -182,7 +196,7 @@ def _time_by_values(plan: Plan, may_be_static: bool) -> None:
 def _timeless(
     plan: Plan, cause: str, nodes: list[Column], guess: Guess | None = None
 ) -> InputError:
-    static = plan.option(**{side: (c,) for side, c in zip(plan.sides, nodes, strict=True)})
+    static = plan.option(**{side: (c,) for side, c in zip(plan.sides, nodes, strict=False)})
     timed = [f"{_as(plan, guess)} if that is the time"] if guess else []
     return plan.unclear(cause, *timed, f"{static} for a graph with no times")
 
@@ -198,59 +212,3 @@ def _take(plan: Plan, guess: Guess) -> None:
         offers = _as(plan, guess), _as(plan, guess, rival=True)
         raise plan.unclear("the values do not tell what the columns are", *offers)
     plan.roles |= {role: (plan.table.columns[c],) for role, c in guess.roles.items()}
-
-
-def _events(plan: Plan) -> None:
-    """A column of two values that alternate for each pair is a log, and never decoration."""
-    if {"event", "end", "duration"} & plan.roles.keys():
-        return
-    for column in plan.free:
-        if column.kind not in ("name", "number"):
-            continue
-        words = pd.unique(column.values)
-        opens = known_opens(words)
-        if opens is None and len(words) != 2:
-            continue
-        u, v = (plan.roles[side][0].values for side in plan.sides)
-        seen = alternation(u, v, column.values, "place" in plan.roles)
-        named = opens is not None and "event" in column.says.meanings
-        # Signs may be those of a signed network, and "up" and "down" may be votes.
-        spoken = opens is not None and opens.any() and not seen.repeats > seen.turns > 2
-        worded = spoken and str(words[0]).isalpha()
-        spoken = worded or (spoken and "other" not in column.says.meanings)
-        logged = seen.one_opener and (seen.steady if column.kind == "name" else seen.beyond_chance)
-        if named or (spoken and logged) or (worded and seen.beyond_chance):
-            plan.roles["event"], plan.guessed = (column,), plan.guessed or not named
-            return
-        if worded or seen.beyond_chance:
-            raise plan.unclear(
-                f"{shown(column)} may tell when links open and close",
-                f"{plan.option(event=(column,))} if it does",
-                f"{plan.option()} if each row is a contact",
-            )
-        if opens is not None and seen.steady and seen.one_opener:
-            option = plan.option(event=(column,))
-            plan.doubts.append(f"if {shown(column)} opens and closes links, give {option}")
-
-
-def _places(plan: Plan) -> None:
-    """Two columns that share no value may be people and places."""
-    if "u" not in plan.roles:
-        return
-    (u, *_), (v, *_) = plan.roles["u"], plan.roles["v"]
-    a, b = (set(map(str, pd.unique(column.values).tolist())) for column in (u, v))
-    named = [column for column in (u, v) if "place" in column.says.meanings]
-    rows = len(u.values)
-    apart = a.isdisjoint(b) and min(len(a), len(b)) < rows and (len(a) > 1 or plan.guessed)
-    if len(named) == 1 or (apart and rows > 2):
-        place = named[0] if len(named) == 1 else (u if len(a) < len(b) else v)
-        visits = plan.option(u=(), v=(), node=(v if place is u else u,), place=(place,))
-        if len(named) == 1:
-            cause = f"{shown(place)} is named like a place"
-            raise plan.unclear(
-                cause, f"{visits} if it is one", f"{plan.option()} if it holds nodes"
-            )
-        plan.doubts.append(
-            f"{shown(u)} and {shown(v)} share no value, so no group is larger than two: "
-            f"if they are people and places, give {visits}, and if not, {plan.option()}"
-        )

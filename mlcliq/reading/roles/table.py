@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...times import DAY, SECONDS, UNEVEN, unix_unit
 from ..values.calendar import CLOCK_FORMS, clock_digits, compact_days
 from ..values.times import rough_seconds
 from .names import PARTS, Name, node_pairs, read_name, read_names
-from .wanted import Wanted
+from .wanted import FILE, Wanted
 
 DATED = ("date", "day")
 CLOCKED = ("elapsed", "timedelta")
@@ -36,6 +37,10 @@ class Column:
     @cached_property
     def spread(self) -> np.ndarray:
         return self.values[:: len(self.values) // _COMPARED + 1]
+
+    @cached_property
+    def distinct(self) -> np.ndarray:
+        return pd.unique(self.values)
 
     @cached_property
     def unix(self) -> Fraction | None:
@@ -65,7 +70,7 @@ class Column:
     @property
     def identifies_rows(self) -> bool:
         """Whether it is named as an id, and each row has its own, in sequence or in no order."""
-        if "number" not in self.says.meanings or len(np.unique(self.values)) < len(self.values):
+        if "number" not in self.says.meanings or len(self.distinct) < len(self.values):
             return False
         return not self.rises or bool((np.diff(self.values) == 1).all())
 
@@ -109,6 +114,7 @@ class Table:
     columns: list[Column]
     header: list[Any] | None
     graph: bool = False  # whether these are the edges of a graph, which need no time
+    in_memory: bool = False  # whether it comes from no file
 
     @classmethod
     def of(
@@ -151,5 +157,5 @@ def is_header(row: Sequence[Any], wanted: Wanted) -> bool:
         parts = (part.partition(":")[0] for part in asked.split("+"))
         return read_name(asked).key in keys or all(read_name(part).key in keys for part in parts)
 
-    asked = [name for name in wanted.names.values() if isinstance(name, str)]
+    asked = [name for name in wanted.names.values() if isinstance(name, str) and name != FILE]
     return bool(node_pairs(names)) or (bool(asked) and all(map(present, asked)))

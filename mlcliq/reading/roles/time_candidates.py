@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...times import DAY
+from ..checks.profiles import follows
 from ..values.calendar import clock_digits, days_since_1970
 from .names import BOUNDS, PARTS
 from .table import CLOCKED, DATED, Column
@@ -292,16 +293,6 @@ def in_proportion(time: Candidate, coarse: Candidate) -> bool:
 
 def goes_round(column: Column) -> bool:
     return column.part in ("cycle", "hour", "minute", "second")
-
-
-def follows(times: np.ndarray, codes: np.ndarray, round: bool) -> bool:
-    """Whether each time has one code, and each code one interval, or a few if they go
-    `round` as hours do."""
-    order = np.argsort(times, kind="stable")
-    later, changes = np.diff(times[order]) != 0, np.diff(codes[order]) != 0
-    intervals = 1 + np.count_nonzero(changes)
-    few = intervals <= len(pd.unique(codes)) or (round and 3 * intervals <= np.count_nonzero(later))
-    return bool(few) and not (changes & ~later).any()
 
 
 def _says_the_same(time: Candidate, other: Candidate) -> bool:

@@ -1,14 +1,11 @@
 """The rules for the time. Every column that speaks of time is a part of it, follows from it, or is
 its end or duration; if none of these is certain, the table is refused."""
 
-import itertools
-
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...times import DAY, SECONDS, UNEVEN
-from .evidence import Determined, determined
+from ...times import DAY, SECONDS
+from ..checks.profiles import Determined, describes, follows
 from .given import in_unit
 from .plan import Plan, shown
 from .table import CLOCKED, DATED, Column
@@ -16,12 +13,10 @@ from .time_candidates import (
     Candidate,
     Verdict,
     candidates,
-    follows,
     in_proportion,
     may_end,
     verdict,
 )
-from .wanted import TIMES
 from .words import WEAK_PARTS
 
 _QUESTIONED = 100  # columns; those of a table that is wider still are measurements
@@ -72,7 +67,14 @@ def _timely(plan: Plan) -> list[Column]:
         spelled = any(character.isdigit() for character in str(column.values[0]))
         return says.plain or (says.timely and spelled)
 
-    sure = [c for c in plan.free if speaks(c) and (c.says.plain or not _of_one_side(plan, c))]
+    def of_a_node(column: Column) -> bool:
+        """A date that is named as a bound stays: it is for the checks to refuse."""
+        may_go = column.kind == "number" or not column.says.among(("start", "end"))
+        return may_go and Determined.TELLINGLY in (
+            describes(column.spread, n.spread) for n in plan.nodes
+        )
+
+    sure = [c for c in plan.free if speaks(c) and (c.says.plain or not of_a_node(c))]
     # A number named call_end may be a time, and one named end_floor is not: the values tell.
     free = (c for c in plan.free if c.kind == "number" and c not in sure)
     vague = [
@@ -90,15 +92,6 @@ def _timely(plan: Plan) -> list[Column]:
             c for c in finer if any(in_proportion(Candidate((c,)), start) for start in starts)
         ]
     return timely or [column for column in plan.free if column.kind in DATED + CLOCKED]
-
-
-def _of_one_side(plan: Plan, column: Column) -> bool:
-    """Whether it tells of one of the two nodes, as a year of study does, and so not of the row."""
-    nodes = [plan.roles[side][0] for side in plan.sides]
-    if column.kind != "number" or any(3 * len(set(n.values)) > len(n.values) for n in nodes):
-        return False  # with so few rows for each node, it could be chance
-    sides = sorted(determined([column], [node]) for node in nodes)
-    return sides == [Determined.NO, Determined.TELLINGLY]
 
 
 def _spans_years(column: Column) -> bool:
@@ -184,8 +177,7 @@ def _refusal(plan: Plan, time: Candidate, other: Candidate) -> Exception:
 def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) -> str | None:
     """The option that joins `other` to the time, as a coarser or as a finer part. The finer of
     the two counts hours or seconds, unless it is a time of day of this `form`."""
-    role = "t" if "t" in plan.roles else "start"
-    first, column = time.parts[0], other.parts[-1]
+    role, first, column = plan.time_role, time.parts[0], other.parts[-1]
     coarse = other.step >= SECONDS["h"] and other.usable and (other.calendar or other.dated)
     if coarse and not time.absolute and first.part not in ("year", "month", "day"):
         ends = plan.roles.get("end", ())
@@ -206,7 +198,7 @@ def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) ->
 
 def _offers(plan: Plan, time: Candidate, other: Candidate) -> dict[str, str]:
     """Each thing that `other` could be, with the option that says so, the likeliest first."""
-    role, column = "t" if "t" in plan.roles else "start", other.parts[-1]
+    role, column = plan.time_role, other.parts[-1]
     offers = {}
     form = column.clock_form or time.parts[0].clock_form
     in_digits, counted = (_as_part(plan, time, other, each) for each in (form, None))
@@ -315,48 +307,3 @@ def _refines(column: Column, time: Candidate) -> bool:
     codes = np.unique(time.seconds, return_inverse=True)[1]
     many = len(np.unique(column.spread)) >= 8 + 2 * codes.max(initial=0)
     return bool(many and codes.any()) and follows(column.spread, codes, round=False)
-
-
-def check_units(plan: Plan, given: bool) -> None:
-    """Numbers can be added to a time only if their unit is known, or if both go without."""
-    for role, columns in plan.roles.items():
-        for column in columns if len(columns) > 1 and role in TIMES else ():
-            known = column.unit is not None or column.unix or column.compact
-            if column.kind == "number" and not known:
-                offer = f"it after a colon, as in {plan.option({column: 's'})}"
-                raise plan.unclear(f"the unit of {shown(column)} is unknown", offer)
-    _check_uneven_units(plan)
-    if len(plan.roles.get("duration", ())) != 1 or plan.time[0].kind in ("name", "empty"):
-        return
-    (duration,), time = plan.roles["duration"], plan.time[0]
-    numeric = time.kind == "number" and len(plan.time) == 1
-    if duration.kind == "number" and not duration.unit and not numeric:
-        raise plan.unclear(
-            f"{shown(duration)} holds bare numbers, which need a unit such as ms, s, min or h",
-            f"{plan.option({duration: 's'})} for seconds",
-            f"{plan.option(t=plan.time, start=(), duration=())} to leave it out",
-        )
-    if numeric and not (time.unit or time.unix) and duration.unit not in (None, UNEVEN, 1):
-        same = next(name for name, seconds in SECONDS.items() if seconds == duration.unit)
-        cause = f"{shown(duration)} has a unit, and {shown(time)} has none"
-        offers = (
-            f"{plan.option({time: 's'})} if it is in seconds",
-            f"{plan.option({time: same})} if both have that unit",
-        )
-        if not given:
-            raise plan.unclear(cause, *offers)
-        plan.doubts.append(f"{cause}, and both are taken to have it: give {', or '.join(offers)}")
-        plan.roles["start" if "start" in plan.roles else "t"] = (in_unit(time, same),)
-
-
-def _check_uneven_units(plan: Plan) -> None:
-    """A count of months or years goes only with another of the same, or with bare numbers."""
-    times = [columns for role, columns in plan.roles.items() if role in TIMES]
-    counts = [c for c, *more in filter(None, times) if not more and c.kind == "number"]
-    for column, other in itertools.permutations(counts, 2):
-        differs = other.unit or other.unix or (other.unit == UNEVEN and other.part != column.part)
-        if column.unit == UNEVEN and differs:
-            raise InputError(
-                f"{plan.table.name}: {shown(column)} counts {column.part}s, which differ in "
-                f"length, and {shown(other)} has another unit: convert them to one"
-            )

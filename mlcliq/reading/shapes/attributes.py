@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...system.notices import option
 from ...times import Locator
 from ..values.nodes import Coded
 
@@ -56,7 +57,7 @@ def _attribute(
             )
             raise InputError(
                 f"{place(row)}: the node {node!r} has two values of {name}, {both[0]!r} and "
-                f"{both[1]!r}: leave that column out of --columns"
+                f"{both[1]!r}: leave that column out of {option('columns')}"
             )
     return pd.Series(values).reindex(value_of).reset_index(drop=True)
 

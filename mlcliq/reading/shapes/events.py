@@ -2,16 +2,19 @@
 
 import logging
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...errors import counted
 from ...links import stable_order
+from ...system.notices import doubt, option
 from ...times import Times
 from ..bad_rows import BadRows
+from ..checks.profiles import by_pair
 from ..parser_state import ParserState
+from ..roles.wanted import event_word
 from ..rows import Rows
 from ..values.nodes import Coded, Nodes
 
@@ -23,78 +26,36 @@ _PAIRS = """add/remove up/down on/off open/close start/end +/- 1/-1 +1/-1 1.0/-1
 _OPENS = {word: k == 0 for pair in _PAIRS.split() for k, word in enumerate(pair.split("/"))}
 
 
-def _word(value: Any) -> str:
-    return str(value).strip().casefold().replace("\u2212", "-")
-
-
 def known_opens(values: Any) -> np.ndarray | None:
     """Whether each value opens a link, if all are words for that."""
-    words = list(map(_word, values[:20]))
+    words = list(map(event_word, values[:20]))
     known = 0 < len(values) <= 20 and all(word in _OPENS for word in words)
     return np.array([_OPENS[word] for word in words]) if known else None
 
 
-def _by_pair(
-    u: np.ndarray, v: np.ndarray, order: np.ndarray, directed: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """`order` with each pair's rows together, and a mask of each pair's first."""
-    low, high = (u, v) if directed else (np.minimum(u, v), np.maximum(u, v))
-    pair = (low * (np.int64(high.max(initial=0)) + 1) + high)[order]
-    within = stable_order(pair)
-    return order[within], np.diff(pair[within], prepend=-1) != 0
-
-
-class Alternation(NamedTuple):
-    """How a column goes on within each pair, in a sample in its own order."""
-
-    turns: int  # to another value
-    repeats: int
-    one_opener: bool  # whether nearly all pairs begin with the same value
-
-    @property
-    def steady(self) -> bool:
-        return 10 * self.repeats < self.turns
-
-    @property
-    def beyond_chance(self) -> bool:
-        return self.steady and self.turns >= (3 if self.one_opener else 12)
-
-
-def alternation(u: np.ndarray, v: np.ndarray, values: np.ndarray, visits: bool) -> Alternation:
-    rows = min(len(u), 5000)
-    nodes = pd.factorize(np.concatenate([u[:rows], v[:rows]]).astype(str))[0].reshape(2, -1)
-    codes = np.unique(list(map(_word, values[:rows])), return_inverse=True)[1]
-    order, first = _by_pair(nodes[0], nodes[1], np.arange(rows), visits)
-    changed, turned = np.diff(codes[order]) != 0, np.diff(nodes[0][order]) != 0
-    later, openers = ~first[1:], np.bincount(codes[order][first])
-    if (changed == turned)[later].all() and known_opens(pd.unique(values[:rows])) is None:
-        # It tells which node comes first, as the sender's class does.
-        return Alternation(0, 0, False)
-    repeats = later & ~changed & ~turned  # both nodes may log the same event
-    one_opener = 10 * openers.max() >= 9 * openers.sum()
-    return Alternation(int((later & changed).sum()), int(repeats.sum()), bool(one_opener))
-
-
 def opening_rows(
-    events: Coded, nodes: Nodes, bad: BadRows, parser_state: ParserState
+    events: Coded, nodes: Nodes, bad: BadRows, parser_state: ParserState, given: dict[str, bool]
 ) -> np.ndarray:
     """Whether each row opens its link. Of two unknown words, the one that pairs begin with does."""
-    words = [_word(value) for value in events.values]
+    words = [event_word(value) for value in events.values]
     seen = [*dict.fromkeys([*parser_state.events, *words])]
-    opens = {word: _OPENS[word] for word in seen if word in _OPENS} | parser_state.events
+    opens = {word: _OPENS[word] for word in seen if word in _OPENS} | parser_state.events | given
+    if len(sides := {*given.values()}) == 1 and len(others := {*seen} - {*given}) == 1:
+        opens[others.pop()] = not sides.pop()
     # One pass refuses a link that closes before it opens, so there the first word tells.
     enough = len(seen) <= 2 if parser_state.in_batches else len(seen) == 2
-    if enough and len(opens) < len(seen):
+    if enough and not given and len(opens) < len(seen):
         firsts = seen
         if not parser_state.in_batches:
-            order, first = _by_pair(*nodes[:2], np.flatnonzero(events.codes >= 0), directed=False)
+            order, first = by_pair(*nodes[:2], np.flatnonzero(events.codes >= 0), directed=False)
             firsts = [*pd.Series(np.array(words)[events.codes[order[first]]]).value_counts().index]
         opener = next((w for w in seen if opens.get(w)), None) or next(
             w for w in [*firsts, *seen] if w not in opens
         )
         opens = {word: word == opener for word in seen}
         closer = "".join(f", and {word!r} to close it" for word in seen if word != opener)
-        log.warning("the event %r is taken to open a link%s", opener, closer)
+        confirm = option("opens", [opener])
+        doubt(f"the event {opener!r} is taken to open a link{closer}: {confirm} confirms it")
     parser_state.events = opens
     bad.reject(events.codes < 0, "event is missing")
     unknown = np.array([*(word not in opens for word in words), False])[events.codes]
@@ -102,29 +63,31 @@ def opening_rows(
         unknown,
         "event is unknown",
         lambda row: (
-            f"event is {events.values.tolist()[events.codes[row]]!r:.60}, which is none of "
-            + ", ".join(_PAIRS.split()[:7])
+            f"event is {events.values.tolist()[events.codes[row]]!r:.60}, which is not known to "
+            f"open or close a link: list the events with {option('opens')} and {option('closes')}"
         ),
     )
     return np.array([*(opens.get(word, False) for word in words), False])[events.codes]
 
 
-def warn_of_open_ends(count: int, last: str | None) -> None:
+def warn_of_open_ends(count: int, last: str | None, expected: bool) -> None:
+    """They are `expected` once `missing` says which values mean none, even if it names no value."""
     if count:
-        log.warning(
-            "%s still open at the last time in the data, %sand taken to end there",
-            counted(count, "link"),
-            f"{last}, " if last else "",
-        )
+        when = f"at the last time in the data, {f'{last}, ' if last else ''}"
+        _tell(f"{counted(count, 'link')} still open {when}and taken to end there", expected)
 
 
-def warn_of_open_starts(count: int, first: str) -> None:
+def warn_of_open_starts(count: int, first: str, expected: bool) -> None:
     if count:
-        log.warning(
-            "%s open before the first time in the data, %s, and taken to start there",
-            counted(count, "link"),
-            first,
-        )
+        when = f"before the first time in the data, {first}, "
+        _tell(f"{counted(count, 'link')} open {when}and taken to start there", expected)
+
+
+def _tell(message: str, expected: bool) -> None:
+    if expected:
+        log.info("%s", message)
+    else:
+        doubt(f"{message}; {option('missing', [])} confirms it")
 
 
 def turns(
@@ -132,12 +95,12 @@ def turns(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of the events in `order`, those that change anything: pair by pair, with a mask of each
     pair's first. Opening an open link changes nothing, and nor does closing a closed one."""
-    order, first = _by_pair(u, v, order, directed)
+    order, first = by_pair(u, v, order, directed)
     changes = first | (opens[order] != np.roll(opens[order], 1))
     return order[changes], first[changes]
 
 
-def links_of_events(rows: Rows, opens: np.ndarray) -> Rows:
+def links_of_events(rows: Rows, opens: np.ndarray, expected: bool) -> Rows:
     """A row for each time that a link is open. Events at one time count in the rows' order."""
     ticks, clock = rows.start
     if not len(ticks):
@@ -151,8 +114,8 @@ def links_of_events(rows: Rows, opens: np.ndarray) -> Rows:
         unopened, ticks[order], np.where(unclosed, ticks.max(), np.roll(ticks[order], -1))
     )
     real = visits | (rows.u != rows.v)[order]  # self-loops are dropped later
-    warn_of_open_ends(int(np.count_nonzero(unclosed & real)), clock.show(ticks.max()))
-    warn_of_open_starts(int(np.count_nonzero(unopened & real)), clock.show(ticks.min()))
+    warn_of_open_ends(int(np.count_nonzero(unclosed & real)), clock.show(ticks.max()), expected)
+    warn_of_open_starts(int(np.count_nonzero(unopened & real)), clock.show(ticks.min()), expected)
     made = opening | unopened
     kept = order[made]
     return replace(

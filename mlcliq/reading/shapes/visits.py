@@ -8,6 +8,7 @@ from ...errors import TooLargeError
 from ...kernels.graph import visits as kernels
 from ...links import MAX_LINKS, Links, simplify, stable_order
 from ...system.memory import SPARE_BYTES, available_memory
+from ...system.notices import option
 from ...times import Times
 from ..rows import Rows
 
@@ -39,7 +40,7 @@ def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
         busiest = places[[made.argmax()]].tolist()[0]
         raise TooLargeError(
             f"these visits make {total:,} links, more than fit in memory, and the place "
-            f"{busiest!r} makes most, {made.max():,}: leave it out with missing (--missing), "
+            f"{busiest!r} makes most, {made.max():,}: leave it out with {option('missing')}, "
             "divide it, or give a smaller delta"
         )
     links = Links(*np.empty((2, total), np.int64), *np.empty((2, total), np.int32))

@@ -1,7 +1,6 @@
 """Values that are read as they stand, and likely mean something else."""
 
 import bisect
-import logging
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -9,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...system.notices import doubt, option
 from ...times import DAY, Times, latest_real_end
 from ..rows import Rows
 from .calendar import compact_days
-
-log = logging.getLogger("mlcliq")
 
 MAX_COMPARED = 100_000  # more names than this were not typed by hand
 _NOBODY_WORDS = r"na n/a nan null none nil unknown missing undefined - -- ? . \n #n/a <na>"
@@ -24,8 +22,8 @@ _DATES_IN_DIGITS = ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"]
 def warn_of_names(labels: np.ndarray, noun: str, markers: bool) -> bool:
     """Say what is odd about sorted labels, if anything: also of `markers` for nobody."""
     doubts = [*_twins(labels, noun), *(_markers(labels, noun) if markers else ())]
-    for doubt in doubts:
-        log.warning("%s", doubt)
+    for message in doubts:
+        doubt(message)
     return bool(doubts)
 
 
@@ -50,8 +48,7 @@ def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
     if found:
         yield (
             f"the {noun} include {' and '.join(map(repr, found))}: if that means none, give "
-            f"missing={found!r} (--missing={','.join(map(str, found))}), "
-            "and if not, missing=[] (--missing=)"
+            f"{option('missing', found)}, and if not, {option('missing', [])}"
         )
 
 
@@ -82,11 +79,11 @@ def warn_of_far_ends(rows: Rows) -> bool:
     if not len(end) or end.max() <= (latest := latest_real_end(start, clock)):
         return False
     row = int((end > latest).argmax())
-    log.warning(
-        '%s: the end %s looks like a way to say "still open", and is taken as it stands: to let '
-        "such links last to the last time in the data, leave their ends empty",
-        rows.place(row),
-        clock.show(end[row]),
+    far = clock.show(end[row])
+    doubt(
+        f'{rows.place(row)}: the end {far} looks like a way to say "still open", and is taken as '
+        "it stands: to end such links at the last time in the data, give "
+        + option("missing", [far])
     )
     return True
 
@@ -97,7 +94,7 @@ def warn_of_times(start: Times, name: str) -> None:
     if clock.kind == "timedelta" and 0 <= ticks.min() <= ticks.max() < DAY * 10**clock.digits:
         steps = np.diff(ticks) / 10**clock.digits
         if steps.min(initial=0) < -6 * 3600 and 3 * np.count_nonzero(steps < 0) <= len(ticks):
-            log.warning(
+            doubt(
                 "the times of day go back by hours and have no date: if they pass midnight, "
                 "different days are mixed here, so add the date"
             )
@@ -109,18 +106,16 @@ def warn_of_times(start: Times, name: str) -> None:
         day, rest = np.divmod(sample, 100**places)
         hours = (rest < 24 * 100 ** max(0, places - 1)) & (rest % 100 < 60)
         if (compact_days(day)[1] & hours).all():
-            log.warning(
-                "times such as %d are read as numbers; if they are dates, give --time-format %s",
-                sample[0],
-                spelled,
+            settle = option("time_format", spelled)
+            doubt(
+                f"times such as {sample[0]} are read as numbers; if they are dates, give {settle}"
             )
     if sample.min() > 20_000 and sample.max() < 70_000 and not clock.unit:
         seconds = sample * 86400
         clocked = clock.kind == "float" or clock.digits > 5
         clocked &= len(sample) > 2 and bool((np.abs(seconds - np.rint(seconds)) < 0.01).all())
         if clocked or re.search("(?i)(?<!up)date", name):
-            log.warning(
-                "times such as %s look like a spreadsheet's days: if they are, give delta in days "
-                "and with no unit, since on numbers a unit means seconds",
-                sample[0],
+            doubt(
+                f"times such as {sample[0]} look like a spreadsheet's days: if they are, give "
+                "delta in days and with no unit, since on numbers a unit means seconds"
             )

@@ -18,6 +18,9 @@ CLOCK = (
     r"(?:(?:\s|\xc2\xa0|\xe2\x80\xaf|\u202f)?(?P<noon>[ap])m)?"
 )
 _CLOCK = re.compile(rf"\s*{CLOCK}\s*".replace("|\\u202f", "").encode(), re.IGNORECASE)
+TWO_PART_TIME = r"\s*(\d+):(\d\d?)(?:[.,](\d+))?\s*"
+TWO_PARTS: dict[str | None, str] = {"%H:%M": "h", "%M:%S": "min", "%M:%S.%f": "min"}
+"""The formats that only say what the first part of a time such as 1:30 counts."""
 _TERM = re.compile(rb"\s*(?=\.?0)(0*)(?:\.(0*))? *([a-z\xc2\xb5]+)\s*", re.IGNORECASE)
 
 
@@ -30,7 +33,11 @@ class _Term(NamedTuple):
     noon: bytes | None = None
 
 
-def _terms(shape: bytes, duration: bool) -> list[_Term] | None:
+def _terms(shape: bytes, duration: bool, first: str | None) -> list[_Term] | None:
+    if first and (parts := re.fullmatch(TWO_PART_TIME.encode(), shape)):
+        unit, digits = SECONDS[first], len(parts[3] or "")
+        terms = [_Term(parts.span(1), unit), _Term(parts.span(2), unit / 60, 60)]
+        return [*terms, _Term(parts.span(3), unit / 60 / 10**digits)]
     if clock := _CLOCK.fullmatch(shape):
         if duration and not clock["s"]:
             return None
@@ -45,8 +52,8 @@ def _terms(shape: bytes, duration: bool) -> list[_Term] | None:
         ]
     terms, at = [], 0
     while term := _TERM.match(shape, at):
-        unit = term[3].decode(errors="replace")
-        if unit == "M" or (seconds := SECONDS.get(unit.lower())) is None:  # M may be months
+        word = term[3].decode(errors="replace")
+        if word == "M" or (seconds := SECONDS.get(word.lower())) is None:  # M may be months
             return None
         terms += [
             _Term(term.span(1), seconds),
@@ -56,13 +63,16 @@ def _terms(shape: bytes, duration: bool) -> list[_Term] | None:
     return terms if terms and at == len(shape) else None
 
 
-def parse_elapsed(batch: bytes, duration: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Each item's nanoseconds, and whether it has any. For a `duration`, 1:30 is unclear."""
+def parse_elapsed(
+    batch: bytes, duration: bool, first: str | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each item's nanoseconds, and whether it has any. The 1 of 1:30 counts the unit `first`. With
+    none it counts hours, but for a `duration` it is unclear."""
     texts = Texts.unpack(batch)
     ticks, valid = np.zeros(len(texts.items), np.int64), np.zeros(len(texts.items), bool)
     for shape, items in shapes_of(batch):
-        terms = _terms(shape, duration) if len(shape) < 80 else None
-        if terms is None or any(last - first > 18 for (first, last), *_ in terms):
+        terms = _terms(shape, duration, first) if len(shape) < 80 else None
+        if terms is None or any(last - begin > 18 for (begin, last), *_ in terms):
             continue
         starts = texts.offsets[items]
         total, rough, good = np.zeros(len(items), np.int64), 0.0, np.ones(len(items), bool)

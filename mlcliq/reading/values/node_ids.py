@@ -26,17 +26,28 @@ class NodeIds:
     textual: bool = False  # whether all nodes are text
     others: list[Any] = field(default_factory=list)  # the nodes that are not their own ids
     samples: dict[str, int] = field(default_factory=dict)  # an id for each kind of node so far
+    checked: int = 0  # how many of `others` have been looked at for lists
     _ids: dict[Any, int] = field(default_factory=dict)
     _kinds: set[str] = field(default_factory=set)  # of the others
 
     @classmethod
     def of(cls, textual: bool, others: list[Any], samples: dict[str, int]) -> "NodeIds":
         ids = {node: _BOTTOM + k for k, node in enumerate(others)}
-        return cls(textual, others, samples, ids, {type(node).__name__ for node in others})
+        return cls(
+            textual, others, samples, len(others), ids, {type(node).__name__ for node in others}
+        )
 
     def __copy__(self) -> "NodeIds":
         """The two share their tables, which only grow."""
         return replace(self, samples=dict(self.samples))
+
+    def __contains__(self, node: Any) -> bool:
+        """Integers are not listed, so every integer counts as known."""
+        is_integer = isinstance(node, str) and PLAIN.fullmatch(node)
+        return node in self._ids or bool(is_integer or type(node) is int)
+
+    def id_of(self, node: Any) -> int:
+        return self._ids[node]
 
     def ids(self, labels: np.ndarray, as_text: bool) -> np.ndarray:
         """If `as_text`, each label stands for its spelling."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...kernels.text.parsing import DECIMAL, LONG, OTHER
+from ...system.notices import option
 from ...times import MAX_TICK, Clock, Times, align, as_floats, encode
 from ..options import COMMA, POINT
 from ..parser_state import ParserState
@@ -59,8 +60,8 @@ def number_style(columns: list[TimeColumn], time_format: str | None) -> str | No
         if marked.any():
             raise InputError(
                 f"{column.cite(int(marked.argmax()))}, where the mark may set off decimals or "
-                f"thousands: give --time-format {POINT} for a decimal point, or {COMMA} for a "
-                "decimal comma"
+                f"thousands: give {option('time_format', POINT)} for a decimal point, or "
+                f"{option('time_format', COMMA)} for a decimal comma"
             )
     return None
 

@@ -1,5 +1,6 @@
 """A column of times that is still text: codes into batches of distinct values."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -35,7 +36,17 @@ class TimeColumn:
     head: int = 0
     clock: Clock = field(default_factory=Clock)
     points_in_doubt: bool = False  # whether 1.234 may be a thousand and more
-    open: np.ndarray | None = None  # of an end: the rows that have none
+    open: np.ndarray | None = None  # of an end: the rows that have none,
+    nothing: bytes = NOTHING  # and how those are spelled
+    late_clock: str | None = None  # a time such as 25:10, if no format says what it counts
+
+    def take_as_open(self, markers: list[Any]) -> None:
+        """Let these values be open ends. A number among them counts here only if it is no time."""
+        texts = [str(marker).encode(errors="replace") for marker in markers]
+        self.nothing = b"(?:%s)" % b"|".join([NOTHING, *map(re.escape, texts)])
+        if words := [re.escape(text) for text in texts if not re.fullmatch(rb"[-+]?[\d.]+", text)]:
+            items = [matching(b"(?:%s)" % b"|".join(words), batch) for batch in self.batches]
+            self.open = self.rows_of(np.concatenate(items)) if items else None
 
     def each(self, parse: Callable[[bytes], Any]) -> Iterator[Any]:
         before = 0
@@ -66,7 +77,7 @@ class TimeColumn:
 
         rows = self.rows_of(items)
         if self.role.partition(".")[0] == "end":
-            self.open = among(NOTHING) if self.open is None else self.open | among(NOTHING)
+            self.open = among(self.nothing) | (False if self.open is None else self.open)
             rows &= ~self.open
         empty = rows & among(b" *")
         masks = [

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...times import Clock, Times, align, encode
+from ...system.notices import option
+from ...times import DAY, Clock, Times, align, encode
 from ..options import POINT
 from ..parser_state import ParserState
 from . import dates
-from .elapsed import CLOCK, parse_elapsed
+from .elapsed import CLOCK, TWO_PART_TIME, TWO_PARTS, parse_elapsed
 from .numbers import is_number, number_style, parse_numbers
-from .packed_text import pack, pack_strings, readable, show
+from .packed_text import matching, pack, pack_strings, readable, show
 from .time_column import NOTHING, BadValueError, TimeColumn
 
 log = logging.getLogger("mlcliq")
@@ -26,12 +27,15 @@ _MIDNIGHT = r"(?i)[^:]*((?<!\d)0?0:00(:00(\.0+)?)?(z|[-+ ][^ap]*)?|12:00(:00)? ?
 
 def takes_format(role: str, time_format: str | None) -> bool:
     """Whether `time_format` spells the values that have this role."""
-    return "%" in (time_format or "") and bool(re.fullmatch(r"(t|start|end)(\.date)?", role))
+    is_dated = "%" in (time_format or "") and time_format not in TWO_PARTS
+    return is_dated and bool(re.fullmatch(r"(t|start|end)(\.date)?", role))
 
 
 @functools.lru_cache(1024)
 def kind_of(text: str, time_format: str | None = None) -> str:
     """What one value looks like: a "number", a "date", an "elapsed" time, or a "name"."""
+    if time_format in TWO_PARTS and re.fullmatch(TWO_PART_TIME, text):
+        return "date"
     if time_format and "%" in time_format:
         try:
             datetime.datetime.strptime(text, time_format)
@@ -94,7 +98,7 @@ def parse_columns(
         elif kind == "format":
             times[column.role] = column.filled(_formatted(column, str(time_format)))
         else:
-            times[column.role] = column.filled(_elapsed(column))
+            times[column.role] = column.filled(_elapsed(column, TWO_PARTS.get(time_format)))
     style = parser_state.number_style or number_style(kinds["number"], time_format)
     numbers = {c.role: parse_numbers(c, style or POINT, parser_state) for c in kinds["number"]}
     fractions = any(each.clock.kind != "integer" for each in numbers.values())
@@ -113,12 +117,12 @@ def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) 
     if column.role in known:
         return known[column.role]
     top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
-    said = [item for item, raw in enumerate(top) if not re.fullmatch(NOTHING, raw)]
+    said = [item for item, raw in enumerate(top) if not re.fullmatch(column.nothing, raw)]
     kinds = [kind_of(readable(top[item]).strip()) for item in said]
-    with_unit = parse_elapsed(pack(top), duration=False)[1]
+    with_unit = parse_elapsed(pack(top), False, TWO_PARTS.get(time_format))[1]
     kinds = ["elapsed" if with_unit[item] else kind for item, kind in zip(said, kinds, strict=True)]
     if kinds and set(kinds) == {"name"}:
-        advice = "; if it is a date, say how it is spelled with --time-format"
+        advice = f"; if it is a date, say how it is spelled with {option('time_format')}"
         column.refuse(said[0], "is no time" if column.role == "duration" else f"is no time{advice}")
     if kinds:
         known[column.role] = max((kind for kind in kinds if kind != "name"), key=kinds.count)
@@ -149,7 +153,9 @@ def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Ti
     parser_state.wrong_orders.update(misfits)
     if len(parser_state.wrong_orders) == len(parsed):
         _, item, column = max(misfits.values(), key=lambda misfit: misfit[0])
-        column.refuse(item, "is not in the calendar; --time-format says how dates are spelled")
+        column.refuse(
+            item, f"is not in the calendar; {option('time_format')} says how dates are spelled"
+        )
 
     def on_clock(column: TimeColumn, batches: list[dates.Moments]) -> Times:
         try:
@@ -164,13 +170,15 @@ def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Ti
         for column, ours, theirs in zip(columns, reading, rival, strict=True):
             if (differ := ours.ticks != theirs.ticks).any():
                 item = int(differ.argmax())
+                advice = option("time_format", _format_like(column.text(item)))
                 raise InputError(
                     f"{column.cite(item)}, and no date tells whether that is {order} or {other}: "
-                    f"give --time-format, such as {_format_like(column.text(item))!r}"
+                    f"give a format such as {advice}"
                 )
     if orders and not others and parser_state.is_new("dates"):
-        first = reading[0].clock.show(reading[0].ticks[0])
-        log.info("read the dates %s: %s is %s", order, show(columns[0].text(0)), first)
+        item = int(np.concatenate([batch.valid for batch in parsed[order][0]]).argmax())
+        first = reading[0].clock.show(reading[0].ticks[item])
+        log.info("read the dates %s: %s is %s", order, show(columns[0].text(item)), first)
     return {c.role: c.filled(times) for c, times in zip(columns, reading, strict=True)}
 
 
@@ -202,12 +210,24 @@ def _formatted(column: TimeColumn, time_format: str) -> Times:
     return Times(np.concatenate([part.ticks for part in aligned]), aligned[0].clock)
 
 
-def _elapsed(column: TimeColumn) -> Times:
-    def cause(text: bytes) -> str:
-        unclear = re.fullmatch(rb" *\d+:[0-5]\d *", text)
-        return "may be hours or minutes: write it as h:mm:ss" if unclear else "is no time"
+def _elapsed(column: TimeColumn, first: str | None) -> Times:
+    """`first` is the unit of the a in a:b, if a format says it. Times of such a format are on the
+    first day of 1900, as `strptime` has them."""
 
-    parse = functools.partial(parse_elapsed, duration=column.role == "duration")
+    def cause(text: bytes) -> str:
+        if not re.fullmatch(rb" *\d+:[0-5]\d *", text):
+            return "is no time"
+        formats = " or ".join(option("time_format", form) for form in ("%M:%S", "%H:%M"))
+        return f"may be minutes or hours: give {formats}"
+
+    parse = functools.partial(parse_elapsed, duration=column.role == "duration", first=first)
     ticks, valid = map(np.concatenate, zip(*column.each(parse), strict=True))
     column.reject(~valid, cause)
+    if column.role in ("t", "start", "end") and first:
+        origin = pd.to_datetime(["0"], format="%M")
+        unit = origin.unit if not (ticks % 1000).any() else "ns"
+        return encode((origin[0] + pd.to_timedelta(ticks)).as_unit(unit), column.role, str)
+    if column.role in ("t", "start", "end") and (late := valid & (ticks >= DAY * 10**9)).any():
+        late &= np.concatenate([matching(rb" *\d+:\d\d *", batch) for batch in column.batches])
+        column.late_clock = show(column.text(int(late.argmax()))) if late.any() else None
     return Times(ticks, Clock("timedelta", 9))

@@ -1,0 +1,227 @@
+"""Each row's start and end, from the columns of times that a reader has brought."""
+
+import datetime
+import re
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..system.notices import option
+from ..times import Clock, Times, unix_unit
+from .bad_rows import BadRows
+from .checks.units import check_clock, check_durations
+from .gathered import Gathered, holds_times
+from .intervals import as_timedeltas, on_one_clock, plus, snap_to_starts
+from .joining import joined
+from .options import UNIX, Reading
+from .parser_state import ParserState
+from .roles.plan import Plan
+from .shapes.events import warn_of_open_starts
+from .values.calendar import CLOCK_FORMS, clock_digits
+from .values.nodes import PLAIN, marked
+from .values.time_column import TimeColumn
+from .values.times import PARSERS, parse_columns
+
+
+class RowTimes(NamedTuple):
+    start: Times
+    end: Times | None  # on the same clock; None for contacts
+    open_ends: np.ndarray | None  # a mask of the rows whose `end` means nothing
+    weight: np.ndarray | None
+
+
+def read_times(
+    gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState
+) -> RowTimes:
+    bad = gathered.bad
+    # An edge of a graph that has no start has always been there.
+    open_starts = gathered.absent.pop("start", None) if plan.table.graph else None
+    times, open_ends = _times(gathered, plan, options, parser_state)
+    if open_starts is not None:
+        _start_at_first(times, open_starts, open_ends, bad, options.missing is not None)
+    if (
+        "end" in times
+        and options.missing
+        and (ends := _marked_ends(times, gathered, options.missing)).any()
+    ):
+        open_ends = ends if open_ends is None else open_ends | ends
+    if (weight := times.pop("weight", None)) and not weight.clock.numeric:
+        raise InputError(f"weight holds {weight.clock.kind}s, not numbers")
+    if "duration" in times and not (parser_state.in_batches or parser_state.is_cut):
+        check_durations(plan, times[plan.time_role], times["duration"])
+    if not plan.time:
+        times["t"] = Times(np.zeros(len(gathered.nodes.u), np.int64), Clock())
+    else:
+        times = _as_dates(times, times[plan.time_role], options, bad)
+    start, end = _with_end(times, open_ends, gathered)
+    return RowTimes(start, end, open_ends, weight and weight.clock.decode(weight.ticks))
+
+
+def _times(
+    gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState
+) -> tuple[dict[str, Times], np.ndarray | None]:
+    """The times of each role, each with its unit and whole; and a mask of the open ends."""
+    bad, columns, open_ends = gathered.bad, plan.to_read(), []
+    for key, rows in gathered.absent.items():
+        if key.partition(".")[0] == "end":
+            open_ends.append(rows)
+        elif holds_times(key):
+            bad.reject(rows, f"{key} is missing")
+    texts = [column for column in gathered.times.values() if isinstance(column, TimeColumn)]
+    parsed = {k: t for k, t in gathered.times.items() if isinstance(t, Times)}
+    for key, (ticks, clock) in parsed.items():
+        if len(ticks) and not np.all(gathered.absent.get(key, False)):
+            parser_state.parsers.setdefault(key, PARSERS.get(clock.kind, "number"))
+    for text in texts:
+        if options.missing and text.role.partition(".")[0] == "end":
+            text.take_as_open(options.missing)
+    parsed |= parse_columns(texts, options.time_format, parser_state)
+    for example in filter(None, (text.late_clock for text in texts)):
+        if parser_state.is_new("late clock"):
+            check_clock(plan, example)
+    open_ends += [column.open for column in texts if column.open is not None]
+    unended = np.any(open_ends, axis=0) if open_ends else None
+
+    parts: dict[str, dict[str, Times]] = {}
+    for key, column in columns.items():
+        if holds_times(key):
+            (ticks, clock), (role, _, part) = parsed[key], key.partition(".")
+            if clock.numeric and column.given_unit in CLOCK_FORMS:
+                ticks, valid = clock_digits(clock.decode(ticks), column.given_unit)
+                unused = role == "end" and unended is not None and unended
+                bad.reject(~(valid | unused), f"{key} is no time of day as {column.given_unit}")
+                ticks, clock = ticks * 10**6, Clock("timedelta", 6)
+            if clock.numeric and role != "weight":
+                clock = replace(clock, unit=column.unit)
+            parts.setdefault(role, {})[part] = Times(ticks, clock)
+    times = {}
+    for role, of in parts.items():
+        ignored = unended if role == "end" and unended is not None else np.zeros(1, bool)
+        times[role] = of.get("") or joined(role, of, bad, ignored)
+        if (zone := gathered.zone or options.tz) and times[role].clock.kind == "datetime":
+            unused = ignored | gathered.absent.get(role, False)
+            times[role] = _in_zone(times[role], zone, role, bad, unused)
+    return times, unended
+
+
+def _in_zone(times: Times, zone: datetime.tzinfo, role: str, bad: BadRows, unused: Any) -> Times:
+    """Dates that have no zone are those on the clocks of `zone`."""
+    ticks, clock = times
+    if clock.zone is None:
+        placed = clock.decode(ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        unclear = placed.isna()
+        bad.reject(unclear & ~unused, f"{role} is skipped or repeated by the clocks of {zone}")
+        ticks = np.where(unclear, ticks, placed.asi8)
+    return Times(ticks, replace(clock, zone=zone))
+
+
+def _start_at_first(
+    times: dict[str, Times],
+    open_starts: np.ndarray,
+    open_ends: np.ndarray | None,
+    bad: BadRows,
+    expected: bool,
+) -> None:
+    if "end" not in times or (open_starts.all() and open_ends is not None and open_ends.all()):
+        return bad.reject(open_starts, "start is missing")
+    start, end = times["start"], times["end"]
+    if open_starts.all():
+        start = Times(end.ticks.copy(), end.clock)
+    elif open_ends is not None and open_ends.all():
+        end = Times(start.ticks.copy(), start.clock)
+    times["start"], times["end"] = start, end = on_one_clock(start, end, bad.place)
+    ends = end.ticks if open_ends is None else end.ticks[~open_ends]
+    first = np.concatenate([start.ticks[~open_starts], ends]).min()
+    start.ticks[open_starts] = first
+    warn_of_open_starts(int(np.count_nonzero(open_starts)), start.clock.show(first), expected)
+
+
+def _marked_ends(times: dict[str, Times], gathered: Gathered, markers: list[Any]) -> np.ndarray:
+    """A mask of the ends that `missing` names. A number may be meant for the nodes alone, and be a
+    real time too. So it counts only if it is before its start, or after all other times."""
+    (ticks, clock), start = times["end"], times.get("start") or times.get("t") or times["end"]
+    found = np.zeros(len(ticks), bool)
+    for marker in markers if len(ticks) else ():
+        with suppress(ValueError, TypeError, OverflowError):  # it is no time of this kind
+            if clock.numeric and start.clock.numeric:
+                ends, starts = clock.decode(ticks), start.clock.decode(start.ticks)
+                value = int(marker) if PLAIN.fullmatch(str(marker)) else float(marker)
+                is_last = value == ends.max() > starts.max()
+                is_last = is_last and not marked(gathered.nodes.labels, [marker]).any()
+                found |= (ends == value) & ((ends < starts) | is_last)
+            elif clock.kind == "datetime" and re.match(r"\d{4}-", str(marker)):
+                date = pd.Timestamp(marker)
+                shown = clock.decode(ticks)
+                found |= (shown if date.tz else shown.tz_localize(None)) == date
+    return found
+
+
+def _as_dates(
+    times: dict[str, Times], time: Times, options: Reading, bad: BadRows
+) -> dict[str, Times]:
+    """Unix times become datetimes if `time_format` or `tz` says that they are such."""
+    unit = Fraction(1, 10 ** UNIX[form]) if (form := options.time_format or "") in UNIX else None
+    if options.tz and not unit and time.clock.kind != "datetime" and len(time.ticks):
+        unit = (time.clock.numeric and unix_unit(time.clock.decode(time.ticks[:2000]))) or None
+        if not unit:
+            raise InputError(
+                f"{option('tz')} is for dates, and the times are none: if they count seconds from "
+                f"1970, give {option('time_format', 'unix')} too"
+            )
+    dated = {}
+    for role, (ticks, clock) in times.items():
+        if role == "duration":
+            bare = unit and clock.numeric and not clock.unit
+            dated[role] = Times(ticks, replace(clock, unit=unit) if bare else clock)
+        else:
+            ticks, clock = _from_unix(Times(ticks, clock), unit, bad) if unit else (ticks, clock)
+            dated[role] = Times(
+                ticks, replace(clock, zone=options.tz) if options.tz and clock.zone else clock
+            )
+    return dated
+
+
+def _with_end(
+    times: dict[str, Times], open_ends: np.ndarray | None, gathered: Gathered
+) -> tuple[Times, Times | None]:
+    """The start and the end on one clock, unless these are contacts."""
+    bad, end, duration = gathered.bad, times.get("end"), times.get("duration")
+    start = times.get("t") or times.get("start") or times["end"]
+    if duration:
+        bad.reject(duration.ticks < 0, "duration is negative")
+    if duration and end:
+        if open_ends is not None:
+            bad.reject(open_ends, "end is missing")
+        end, start = plus(end, Times(-duration.ticks, duration.clock), "duration", bad.place)
+    elif duration:
+        start, end = plus(start, duration, "duration", bad.place)
+        snap_to_starts(start, end, gathered.epsilon)
+    elif end and open_ends is not None and open_ends.all():
+        end = Times(start.ticks.copy(), start.clock)
+    elif end:
+        start, last = on_one_clock(start, end, bad.place)
+        early, show = last.ticks < start.ticks, start.clock.show
+        bad.reject(
+            early if open_ends is None else early & ~open_ends,
+            "end is before start",
+            lambda row: f"end {show(last.ticks[row])} is before start {show(start.ticks[row])}",
+        )
+        end = last
+    return start, end
+
+
+def _from_unix(times: Times, unit: Fraction, bad: BadRows) -> Times:
+    if not times.clock.numeric:
+        raise InputError(f"time_format says Unix times, but the times are {times.clock.kind}s")
+    numbers = Times(times.ticks, replace(times.clock, unit=unit))
+    ticks, clock = as_timedeltas(numbers, "a Unix time", bad.place, digits=6)
+    far = np.abs(ticks) // 10**clock.digits > 10**11
+    bad.reject(
+        far, f"the time is thousands of years away: {option('time_format')} has the wrong unit"
+    )
+    return Times(ticks, Clock("datetime", clock.digits, datetime.UTC))

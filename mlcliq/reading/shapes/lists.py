@@ -1,0 +1,131 @@
+"""Fields that hold several nodes, as text or as real lists."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ..values.nodes import PLAIN, Nodes, marked
+
+JOINER = "\n"  # between the fields of several columns of lists
+SEPARATORS = re.compile("[,;|]")
+
+_QUOTED = r""""[^"]*"|(?<![^\s,;|\[({])'[^']*'(?![^\s,;|\])}])|<[^>]*>"""
+_BRACKETS = re.compile(r"\[(.*)]|\{(.*)}|c?\((.*,.*)\)", re.DOTALL)
+
+
+class Listed(tuple):  # type: ignore[type-arg]
+    """The cells of one row of a frame, each a text to split, a single node, or a tuple of nodes."""
+
+    @classmethod
+    def of(cls, *cells: Any) -> "Listed":
+        return cls(
+            tuple(c.tolist() if isinstance(c, np.ndarray) else c)
+            if isinstance(c, list | set | frozenset | np.ndarray)
+            else c
+            for c in cells
+        )
+
+
+def pieces(text: str, separators: str) -> list[str]:
+    """Split at these characters, but not within quotes or <>. Outer brackets are dropped."""
+    text = text.strip()
+    if (inner := _BRACKETS.fullmatch(text)) and not re.search(r"[][{}]", text[1:-1]):
+        text = inner[inner.lastindex or 0]
+    found = (piece.strip() for piece in re.findall(f"(?:{_QUOTED}|[^{separators}])+", text))
+    return [piece for piece in found if piece]
+
+
+def _unquoted(piece: str) -> str:
+    return piece[1:-1] if re.fullmatch(r"\"[^\"]*\"|'[^']*'", piece) else piece
+
+
+class _Splitter:
+    """A comma may be part of a name, as in "Lee, Ann; Wu, Bo". The other nodes tell which it is."""
+
+    def __init__(self, texts: Iterable[str], singles: set[Any], commas_in_names: bool) -> None:
+        self._parts = {text: self._coarse(text) for text in texts}
+        whole = {part for parts in self._parts.values() for part in parts}
+        self._singles, self._known = singles, singles | {p for p in whole if "," not in p}
+        shown = (
+            p for t, parts in self._parts.items() if re.search("[;|]", t) for p in parts if "," in p
+        )
+        self.commas_in_names = commas_in_names or any(
+            isinstance(name, str) and len(pieces(name, ",")) > 1 and not self._has_known(name)
+            for name in (*singles, *shown)
+        )
+
+    @staticmethod
+    def _coarse(text: str) -> list[str]:
+        return [part for field in text.split(JOINER) for part in pieces(field, ";|")]
+
+    def _has_known(self, part: str) -> bool:
+        items = pieces(part, ",")
+        return all(
+            "@" in item or PLAIN.fullmatch(item) for item in items
+        ) or not self._known.isdisjoint(items)
+
+    def members(self, text: str) -> Iterator[str]:
+        for part in self._parts[text]:
+            is_name = part in self._singles or (self.commas_in_names and not self._has_known(part))
+            yield from map(_unquoted, [part] if is_name else pieces(part, ","))
+
+
+def expanded(
+    nodes: Nodes, keys: list[str], visits: bool, markers: list[Any] | None, said: set[str]
+) -> tuple[np.ndarray, Nodes]:
+    """A row for each node that the sides `keys` list. Gives the row that each one comes from, and
+    its nodes, whose labels are in no order. `said` keeps what earlier batches have shown."""
+    sides, labels = {"u": nodes.u, "v": nodes.v}, nodes.labels
+    used = {key: np.unique(codes) for key, codes in sides.items()}
+    cells = {
+        key: [c if isinstance(c, Listed) else (c,) for c in labels[used[key]].tolist()]
+        for key in keys
+    }
+    other = "u" if "u" not in keys else "v" if "v" not in keys and not visits else None
+    singles = set(labels[used[other]].tolist()) if other else set()
+    texts = {
+        cell for rows in cells.values() for row in rows for cell in row if isinstance(cell, str)
+    }
+    splitter = _Splitter(texts, singles, "commas in names" in said)
+    said |= {"commas in names"} if splitter.commas_in_names else set()
+    split = {text: list(splitter.members(text)) for text in texts}
+    are_numbers = not any(isinstance(node, str) for node in singles)
+    if are_numbers and all(PLAIN.fullmatch(name) for names in split.values() for name in names):
+        split = {text: [*map(int, names)] for text, names in split.items()}  # type: ignore[list-item]
+
+    known: dict[Any, int] = {}
+    origins = np.arange(len(nodes.u))
+    for key in "uv":
+        if key in keys:
+            lists = [
+                dict.fromkeys(n for cell in row for n in _members(cell, split))
+                for row in cells[key]
+            ]
+        else:
+            lists = [{label: None} for label in labels[used[key]].tolist()]
+        flat = np.array(
+            [known.setdefault(n, len(known)) for names in lists for n in names], np.int32
+        )
+        sizes = np.array([*map(len, lists)], np.int64)
+        which = used[key].searchsorted(sides[key])
+        rows = np.repeat(np.arange(len(which)), counts := sizes[which])
+        within = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+        sides = {name: codes[rows] for name, codes in sides.items()}
+        sides[key], origins = flat[(np.cumsum(sizes) - sizes)[which][rows] + within], origins[rows]
+    names = np.fromiter(known, object, len(known))
+    nobody = marked(names, markers) if markers else np.zeros(len(names), bool)
+    kept = ~(nobody[sides["u"]] | nobody[sides["v"]])
+    return origins[kept], Nodes(sides["u"][kept], sides["v"][kept], names)
+
+
+def _members(cell: Any, split: dict[str, list[Any]]) -> Iterator[Any]:
+    items = split[cell] if isinstance(cell, str) else cell if isinstance(cell, tuple) else [cell]
+    for item in items:
+        if not pd.api.types.is_hashable(item):
+            raise InputError(f"a list of nodes holds {item!r:.60}, which cannot be a node")
+        if not (pd.isna(item) is True or item == ""):
+            yield item.item() if isinstance(item, np.generic) else item
