@@ -208,9 +208,9 @@ def _factorize(
     except (TypeError, NotImplementedError):
         row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
         if role in ("u", "v") and isinstance(column[row], list | set | np.ndarray):
-            raise HoldsListsError(
-                role, f"{column[row]!r:.60} is a list, and no node ({place(row)})"
-            ) from None
+            items = pd.Series(list(column[row])).tolist()
+            message = f"{items!r:.60} is a list, and no node ({place(row)})"
+            raise HoldsListsError(role, message) from None
         cause = "is no time" if holds_times(role) else "cannot be a node or a value"
         raise InputError(f"{place(row)}: {role} is {column[row]!r:.60}, which {cause}") from None
     if part.dtype == object or getattr(part.dtype, "storage", None) == "python":

@@ -182,7 +182,7 @@ def _frame_of(rows: Rows) -> pd.DataFrame:
 
 def _times_of(rows: Rows, is_cut: bool) -> str:
     """How many rows and nodes there are, and the span and the step of the times."""
-    size = f"{'The first' if is_cut else 'All'} {counted(len(rows.u), 'row')}"
+    size = f"{'The first' if is_cut else 'In all,'} {counted(len(rows.u), 'row')}"
     size += f", with {counted(len(rows.labels), 'node')}"
     if rows.places is not None:
         size += f" at {counted(len(rows.places), 'place')}"
@@ -215,7 +215,8 @@ def _holds(column: Column) -> str:
     kind = _KINDS.get(column.kind, "times of day or durations")
     if column.kind == "empty":
         return kind
-    examples = (display.name(value, 20) for value in pd.Series(column.distinct[:_EXAMPLES]))
+    values = pd.Series(column.distinct[:_EXAMPLES]).convert_dtypes()  # 7.0 is shown as 7
+    examples = (display.name(value, 20) for value in values)
     return f"{kind}, {len(column.distinct):,} distinct: {', '.join(examples)}"
 
 

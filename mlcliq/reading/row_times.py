@@ -206,11 +206,16 @@ def _with_end(
     elif end:
         start, last = on_one_clock(start, end, bad.place)
         early, show = last.ticks < start.ticks, start.clock.show
-        bad.reject(
-            early if open_ends is None else early & ~open_ends,
-            "end is before start",
-            lambda row: f"end {show(last.ticks[row])} is before start {show(start.ticks[row])}",
-        )
+
+        def describe(row: int) -> str:
+            ended = show(last.ticks[row])
+            cause = f"end {ended} is before start {show(start.ticks[row])}"
+            is_marker = last.ticks[row] <= 0  # as -1, 0 and 1900-01-01 are
+            advice = f'; if that means "still open", give {option("missing", [ended])}'
+            return cause + advice * bool(is_marker)
+
+        early = early if open_ends is None else early & ~open_ends
+        bad.reject(early, "end is before start", describe)
         end = last
     return start, end
 

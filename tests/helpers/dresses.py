@@ -139,7 +139,7 @@ def dress(seed):
     return Dress(pd.DataFrame(table)[order], columns, links, container)
 
 
-def _data(dressed):
+def data_of(dressed):
     frame, half = dressed.frame, len(dressed.frame) // 2
     if dressed.container == "frame":
         return frame
@@ -172,7 +172,7 @@ def _attempt(dressed, options):
     right = _in_seconds(mlcliq.read(dressed.links.assign(end=dressed.links["end"] + DELTA)))
     logging.getLogger("mlcliq").addHandler(warnings := _Warnings())
     try:
-        stream = mlcliq.read(_data(dressed), delta=f"{DELTA}s", **options)
+        stream = mlcliq.read(data_of(dressed), delta=f"{DELTA}s", **options)
     except mlcliq.InputError as error:
         return None, str(error)
     finally:

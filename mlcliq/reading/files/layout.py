@@ -111,6 +111,8 @@ def find_layout(
     whole = chunk.tobytes()
     present = [s for s in separators if s in whole or s == separators[-1]]
     readings = [_Reading(chunk, separator, wanted, time_format) for separator in present]
+    if not wanted and not any(each.support for each in readings):  # perhaps a node and a time
+        readings = [_Reading(chunk, s, Wanted(("node", "t")), time_format) for s in present]
     reading = _choose_separator(readings, wanted)
     if not reading.support and any(each.too_wide for each in readings):
         raise _too_wide(name)

@@ -67,7 +67,7 @@ class Evidence:
 
     def times_beside(self, u: Column, v: Column) -> Guess | None:
         """The likeliest times, if these are the nodes."""
-        nodes = self.all.index(u), self.all.index(v)
+        nodes = [[column.fields for column in self.all].index(side.fields) for side in (u, v)]
         return self.times([c for c in self.columns if c in self.open and c not in nodes], *nodes)
 
     def has_clear_time(self, guess: Guess) -> bool:

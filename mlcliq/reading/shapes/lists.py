@@ -11,9 +11,11 @@ from ...errors import InputError
 from ..values.nodes import PLAIN, Nodes, marked
 
 JOINER = "\n"  # between the fields of several columns of lists
-SEPARATORS = re.compile("[,;|]")
+SEPARATORS = re.compile("[,;|[]")  # a name with none of these is no list
 
 _QUOTED = r""""[^"]*"|(?<![^\s,;|\[({])'[^']*'(?![^\s,;|\])}])|<[^>]*>"""
+_ITEM = r"""'[^']*'|"[^"]*"|-?\d+"""
+_ARRAY = re.compile(rf"\[\s*(?:{_ITEM})(?:\s+(?:{_ITEM}))+\s*]")  # as numpy prints it: no commas
 _BRACKETS = re.compile(r"\[(.*)]|\{(.*)}|c?\((.*,.*)\)", re.DOTALL)
 
 
@@ -30,9 +32,13 @@ class Listed(tuple):  # type: ignore[type-arg]
         )
 
 
+def _with_commas(text: str) -> str:
+    return _ARRAY.sub(lambda array: f"[{', '.join(re.findall(_ITEM, array[0]))}]", text)
+
+
 def pieces(text: str, separators: str) -> list[str]:
     """Split at these characters, but not within quotes or <>. Outer brackets are dropped."""
-    text = text.strip()
+    text = _with_commas(text.strip())
     if (inner := _BRACKETS.fullmatch(text)) and not re.search(r"[][{}]", text[1:-1]):
         text = inner[inner.lastindex or 0]
     found = (piece.strip() for piece in re.findall(f"(?:{_QUOTED}|[^{separators}])+", text))
@@ -60,7 +66,8 @@ class _Splitter:
 
     @staticmethod
     def _coarse(text: str) -> list[str]:
-        return [part for field in text.split(JOINER) for part in pieces(field, ";|")]
+        fields = _with_commas(text).split(JOINER)
+        return [part for field in fields for part in pieces(field, ";|")]
 
     def _has_known(self, part: str) -> bool:
         items = pieces(part, ",")
