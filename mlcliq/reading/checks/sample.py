@@ -56,11 +56,13 @@ def visit_offers(plan: Plan, node: Column) -> Iterator[str]:
 
 
 def _tells_of(plan: Plan, column: Column, node: Column) -> bool:
-    """In a few rows it may be chance, and so counts only under names that do not say the roles."""
+    """In a few rows it may be chance. It then counts only under names that do not say the roles,
+    and if it holds both ways or for more than one row that comes again."""
     found = describes(column.spread, node.spread)
     names = [column.says, node.says]
     unnamed = not (node_pairs(names) or twins(names) or twins(names[::-1]))
-    return found is Determined.TELLINGLY or bool(found and plan.table.header and unnamed)
+    again = len(node.values) - len(node.distinct) > 1 or len(node.distinct) == len(column.distinct)
+    return found is Determined.TELLINGLY or bool(found and plan.table.header and unnamed and again)
 
 
 def _check_times(plan: Plan) -> None:
@@ -93,8 +95,8 @@ def _check_partner(plan: Plan) -> None:
         once = plan.guessed and plan.table.header and len(node.distinct) == len(node.values) >= 10
         if (once or _tells_of(plan, column, node)) and not node_pairs([u.says, v.says]):
             cause = f"each {shown(node)} has one {shown(column)}, which is then no partner"
-            nodes = plan.option({column: TEXT}) + " if it holds nodes all the same"
-            return plan.fail("uv", cause, *visit_offers(plan, node), *[nodes] * is_given)
+            nodes = f"{plan.option({column: TEXT} if is_given else None)} if it holds nodes"
+            return plan.fail("uv", cause, *visit_offers(plan, node), nodes)
     if not is_given and len(named) == 1:
         visits = plan.option(u=(), v=(), node=(v if named[0] is u else u,), place=(*named,))
         cause = f"{shown(*named)} is named like a place"
