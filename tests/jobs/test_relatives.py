@@ -320,7 +320,7 @@ def test_the_command(flags, job, tmp_path, capsys):
     [
         ("--snapshots --plex 2", "--snapshots cannot be used with --plex"),
         ("--plex 2 --gamma 2", "--plex cannot be used with --gamma"),
-        ("--plex 2 --method pivot", "plexes take no method (--method), since"),
+        ("--plex 2 --method pivot", "plexes take no --method, since"),
         ("--isolation avg", "--isolation needs --isolated"),
         ("--isolated 0", "c is 0"),
         ("--plex 0", "k is 0"),
