@@ -66,6 +66,8 @@ _SETTINGS = (  # those of numba's that change the code
 def _check_attributes() -> None:
     for module, names in ATTRIBUTES.items():
         operator.attrgetter(*names)(import_module(module))
+    if numba.config.DISABLE_JIT:  # `njit` then gives the plain function
+        return
     kernel = numba.njit(lambda: None)
     operator.attrgetter("_cache", "targetoptions")(kernel)
     library = kernel.targetctx.codegen().create_library("check")
