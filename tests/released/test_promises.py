@@ -142,6 +142,9 @@ def test_a_folder_resumes_in_the_middle_of_an_instant(way, state, tmp_path, capl
 
 @pytest.fixture
 def others():
+    pytest.importorskip(
+        "pandas", "3", "the sample holds a frame of pandas 3, which pandas 2 cannot open"
+    )
     return pickle.loads((V2 / "others.pickle").read_bytes())
 
 
