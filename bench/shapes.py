@@ -30,6 +30,20 @@ def two_hubs(common: int) -> Links:
     return start, 3 * common + _draws(len(start), common)[0], u, v
 
 
+def flickering_hubs(neighbours: int) -> Links:
+    """Two hubs share none of their neighbours, which form rings. Their own link comes and goes."""
+    node, t = 2 + np.arange(2 * neighbours), 1 + 2 * np.arange(neighbours)
+    u = np.r_[node % 2, node, 0 * t]
+    v = np.r_[node, np.roll(node, 2), 0 * t + 1]
+    return np.r_[0 * node, 0 * node, t], np.r_[0 * node, 0 * node, t - t[-1]] + t[-1], u, v
+
+
+def senders_and_receivers(each: int) -> Links:
+    """Every sender is linked to every receiver at one time, so there is no triangle."""
+    u, v = np.divmod(np.arange(each * each), each)
+    return 0 * u, 0 * u + 1, u, v + each
+
+
 def long_links(links: int) -> Links:
     """A tenth of the links last throughout, and the others are brief."""
     long = links // 10

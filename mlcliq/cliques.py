@@ -14,6 +14,7 @@ from .queries import cliques as queries
 from .queries import display
 from .queries.nodes import node_column
 from .queries.participation import composition, participation
+from .queries.tuples import node_tuples
 from .results.arrays import CliqueArrays
 from .results.info import CLIQUE, Info
 from .results.joining import are_equal, joined
@@ -343,9 +344,11 @@ class Cliques:
         """
         members, timed = self._arrays.sorted_members(), self._arrays.timed
         first, columns = queries.tally_groups(self.offsets, members, timed, period)
-        sets = self._arrays.take(first)
-        nodes = pd.Series(sets.node_tuples(), dtype=object)
-        return pd.DataFrame({"nodes": nodes, "size": sets.sizes, **columns})
+        sizes = self.offsets[1:].take(first) - (begins := self.offsets.take(first))
+        nodes = pd.Series(
+            node_tuples(begins, sizes, members, self.labels), dtype=object, copy=False
+        )
+        return pd.DataFrame({"nodes": nodes, "size": sizes, **columns}, copy=False)
 
     def participation(self) -> pd.DataFrame:
         """One row for each node that is in some clique, indexed by node.
@@ -396,9 +399,9 @@ class Cliques:
         """
         columns = {"start": self.start, "end": self.end, "size": self.sizes}
         if not switch(long, "long"):
-            return pd.DataFrame(
-                {**columns, "nodes": pd.Series(self._arrays.node_tuples(), dtype=object)}
-            )
+            times = {name: columns[name].copy() for name in ("start", "end")}
+            nodes = pd.Series(self._arrays.node_tuples(), dtype=object, copy=False)
+            return pd.DataFrame({**columns, **times, "nodes": nodes}, copy=False)
         clique = np.repeat(np.arange(len(self)), columns["size"])
         repeated = {name: column[clique] for name, column in columns.items()}
         node = node_column(self.labels, self._arrays.sorted_members())

@@ -10,6 +10,7 @@ from .kernels.jit import frozen
 
 MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits
 _FEW = 200  # keys; packing fewer would take longer than sorting them
+_MANY = 1 << 18  # codes; for fewer, numpy is done before a kernel is loaded
 LINKS_AT_ONCE = 4096  # links per step of the passes in `kernels.links`
 
 
@@ -41,7 +42,14 @@ def simplify(links: Links, reach: int = 0) -> tuple[Links, int]:
         order = stable_order(links.start)
         for column in links:
             column[:] = column[order]
-    kept, loops = kernels.merge_links(*links, reach, LINKS_AT_ONCE)
+    reached, alive, size = (0, 0, 0, 0), np.empty(rows, np.int32), 32 * min(rows, LINKS_AT_ONCE)
+    while reached[0] < rows:
+        arrays = alive, np.empty(size, np.int32)
+        reached, size = (
+            kernels.merge_links(tuple(links), reach, LINKS_AT_ONCE, *arrays, reached),
+            2 * size,
+        )
+    _, kept, loops, _ = reached
     links = links.take(slice(kept))
     return (Links(*map(np.copy, links)) if kept < rows // 2 else links), loops
 
@@ -66,11 +74,42 @@ def instant_offsets(start: np.ndarray) -> np.ndarray:
     return frozen(offsets[: kernels.find_instants(frozen(start), offsets) + 1])
 
 
+def max_degree(links: Links, nodes: int, half_open: bool) -> int:
+    """The most of these simple, sorted links that one node has at one instant."""
+    arrays = np.zeros(nodes, np.int32), *np.empty((3, len(links.start) + 1), np.int32)
+    return int(kernels.max_degree(tuple(links), int(half_open), LINKS_AT_ONCE, arrays))
+
+
+def recode(nodes: np.ndarray, table: np.ndarray) -> None:
+    """Replace each code by its entry in `table`."""
+    if len(nodes) < _MANY:
+        nodes[:] = table[nodes]
+    else:
+        kernels.recode(nodes, frozen(table.astype(np.int32, copy=False)))
+
+
+def used_nodes(u: np.ndarray, v: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The sides and the labels without the nodes that are on neither side. The order stays."""
+    used = np.zeros(len(labels), bool)
+    for side in (u, v):
+        if len(side) < _MANY:
+            used[side] = True
+        else:
+            kernels.mark_nodes(frozen(side), used)
+    if used.all():
+        return u, v, labels
+    code = np.cumsum(used, dtype=np.int32) - 1
+    for side in (u := u.copy(), v := v.copy()):
+        recode(side, code)
+    return u, v, labels[used]
+
+
+def load_kernels_for_many() -> None:
+    """Load or compile those that only long columns need."""
+    used_nodes(nodes := np.zeros(_MANY, np.int32), nodes, np.arange(2))
+
+
 def drop_unused_nodes(links: Links, labels: np.ndarray) -> tuple[Links, np.ndarray]:
     """Renumber the nodes that have a link, keeping their order."""
-    used = np.zeros(len(labels), bool)
-    used[links.u] = used[links.v] = True
-    if used.all():
-        return links, labels
-    code = np.cumsum(used, dtype=np.int32) - 1
-    return links._replace(u=code[links.u], v=code[links.v]), labels[used]
+    u, v, labels = used_nodes(links.u, links.v, labels)
+    return links._replace(u=u, v=v), labels

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError, TooLargeError, counted
-from .kernels.graph.links import max_degree
 from .kernels.jit import frozen
-from .links import LINKS_AT_ONCE, Links, drop_unused_nodes, instant_offsets, simplify
+from .links import Links, drop_unused_nodes, instant_offsets, max_degree, simplify
 from .options import takes_options
 from .queries import display
 from .queries.links import clipped
@@ -50,7 +49,7 @@ class StreamArrays:
         cls, links: Links, labels: np.ndarray, clock: Clock, half_open: bool, delta: Fraction | None
     ) -> "StreamArrays":
         links = links.frozen()
-        degree = int(max_degree(*links, len(labels), int(half_open), LINKS_AT_ONCE))
+        degree = max_degree(links, len(labels), half_open)
         instants = instant_offsets(links.start)
         return cls(links, instants, frozen(labels), clock, half_open, degree, delta)
 

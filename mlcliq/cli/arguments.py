@@ -95,6 +95,8 @@ def make_parser() -> argparse.ArgumentParser:
     communities.add_argument("-k", type=int, required=True, help="The size of the cliques.")
     communities.add_argument("-o", "--output", help="A .csv file (default: standard output).")
     _add_flags(communities, ThreadsOption)
+
+    command("compile", "compile everything now, as when a container image is built")
     return parser
 
 

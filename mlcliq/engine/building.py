@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels import state
-from ..kernels.graph import blocks, lists, owners
+from ..kernels.graph import blocks, lists, owners, shortlists, sieves
 from ..links import Links
 from .query import Query
 from .runs import Run
@@ -68,7 +68,7 @@ class Builder:
         self._graph: state.Graph
         self.small: state.SmallBlocks
         self.widest = 0  # the most nodes in a small block
-        self._listed = self._lowest = 0
+        self._listed = self._lowest = self._hubs = 0
 
     def graph(self) -> state.Graph:
         """The graph, once this thread has helped to finish it."""
@@ -116,7 +116,7 @@ class Builder:
     def _choose_links(self) -> None:
         """Make the small blocks, and the slots of the others."""
         run, query, tuning = self.run, self._query, self._query.tuning
-        widest = query.choices.small_nodes
+        widest, has_lists = query.choices.small_nodes, query.needs_lists(run.nodes)
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
         graph = _new_graph(run.own_links, query.trim)
         self.small = _new_small_blocks(len(run.loads), run.slots, most_nodes)
@@ -124,6 +124,7 @@ class Builder:
             cuts=run.cuts,
             alive=scratch.array("links", run.largest, np.uint32),
             signatures=scratch.array("signatures", tuning.signatures, np.uint64),
+            rows=np.empty(sieves.ROW_WORDS * run.largest if has_lists else 0, np.uint64),
             seen=scratch.array("zeros", run.nodes, np.uint32),
             tally=scratch.array("tally", widest, np.uint32),
             marks=scratch.array("sample", 2 * widest, np.uint64),
@@ -154,6 +155,7 @@ class Builder:
         # A node of a triangle has two links, and one of a larger clique has more.
         self._lowest = first_with(max(2, self._query.min_size - 1))
         first_long = first_with(long_list + 1)
+        self._hubs = nodes - first_with(shortlists.HUB_LISTS * long_list)
         long_entries = 2 * self._listed - int(offsets[first_long])
         self._graph = self._graph._replace(
             code=code,
@@ -206,7 +208,8 @@ class Builder:
 
         def find(low: int, high: int, budget: int) -> int:
             mark = scratch.array("marks", len(graph.code), np.uint32)
-            return owners.find_triangles((graph, mark), self._lowest, published, low, high, budget)
+            arrays = graph, mark, np.zeros(self._hubs, state.SHORTLIST)
+            return owners.find_triangles(arrays, self._lowest, published, low, high, budget)
 
         return self._over_nodes(find, self._lowest)
 

@@ -23,7 +23,7 @@ from ..system.cores import available_cores
 from .building import Builder
 from .query import Query, Tuning
 from .runs import cut_runs
-from .tasks import search_kernel, search_nothing
+from .tasks import search_kernel, search_nothing, step_addresses
 
 # The helper exits abruptly: tearing down the interpreter would take longer than loading the result.
 _PROGRAM = """
@@ -75,6 +75,7 @@ def load_kernels(lists: bool) -> None:
     query = Query("auto", 2, 3, 0, False, Tuning(long_list=1, small_nodes=0 if lists else 3))
     for run in cut_runs(triangle, instant_offsets(triangle.start), 3, query, 8):
         Builder(run, query, 1, threading.Event()).graph()
+    step_addresses()
     if helper := _helpers.get(lists):
         announce(search_kernel(lists))
         helper.wait()

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import ClassVar
 
 from ..kernels import state
-from ..results.arrays import NO_BATCH
 from .building import Builder
 from .compiling import load_kernels
 from .query import Query, Tuning
@@ -17,7 +16,7 @@ class Finder:
     """Finds maximal cliques. For another kind of group, a subclass walks a tree of its own, or
     makes its groups out of the cliques in `find`. A finder is pickled with each remote task."""
 
-    tree: ClassVar[str] = "a4c9074dd353e8c2"
+    tree: ClassVar[str] = "5be07c1f92d4a683"
     """Labels the tree of calls. Give it a new value with any change to which call a path names:
     unfinished folders hold paths. tests/engine/test_trees.py notices such a change."""
 
@@ -65,4 +64,8 @@ class Finder:
     def run_task(self, task: Task) -> Outcome:
         """Find the groups, and store them if the task says so. Workers are given this method."""
         outcome = self.find(task)
-        return replace(outcome, batch=NO_BATCH, file=task.store(outcome)) if task.store else outcome
+        return (
+            replace(outcome, batch=state.NO_BATCH, file=task.store(outcome))
+            if task.store
+            else outcome
+        )

@@ -4,12 +4,15 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..kernels.graph.small_blocks import Choices
-from ..times import MAX_TICK, Clock
 from .options import Searching
+
+if TYPE_CHECKING:  # the process that only compiles the search needs no pandas
+    from ..times import Clock
 
 ANY_SIZE = 2**31
 
@@ -28,11 +31,12 @@ class Tuning:
     signatures: int = 1 << 17  # a power of two; blocks of up to half as many links are sieved
     long_list: int = 32  # a node's list is cut into epochs if it is longer
     small_nodes: int = 1536  # up to 4096; a block with no more is small, and has a live matrix
-    clustered_percent: int = 40  # of a row's words: a link's common neighbours in a clustered one
+    clustered_percent: int = 25  # of a row's words: a link's common neighbours in a clustered one
     sampled_links: int = 64  # a block with fewer is taken to be clustered
     owner_links: int = 7  # in that, a node with so many new links has them searched together,
     whole_degree: int = 2  # and an instant is swept whole if its nodes have so many on average
-    whole_percent: int = 25  # and they are this share of the live links
+    whole_percent: int = 25  # and they are this share of the live links;
+    common_percent: int = 75  # among older links, this share of their neighbours must be common
     sweep_from: int = 3  # members from which a frame goes to the bitset sweep
     square_to: int = 256  # members up to which it goes there however few its edges
 
@@ -92,7 +96,7 @@ class Query:
     floor: Floor = Floor()
 
     @classmethod
-    def of(cls, options: Searching, shortest: Fraction, clock: Clock, half_open: bool) -> "Query":
+    def of(cls, options: Searching, shortest: Fraction, clock: "Clock", half_open: bool) -> "Query":
         """The query for a count. `shortest` is the least duration, in the unit of the clock."""
         # With exclusive ends a clique must last one tick, or it holds no instant.
         trim, floor = int(half_open), Floor()
@@ -100,7 +104,7 @@ class Query:
             duration = np.float64(min(shortest, Fraction(np.finfo(float).max)))
             floor = Floor(0, int(duration.view(np.int64)), inexact=True)
         else:
-            trim = min(max(trim, math.ceil(shortest * 10**clock.digits)), MAX_TICK)
+            trim = min(max(trim, math.ceil(shortest * 10**clock.digits)), np.iinfo(np.int64).max)
         min_size = min(max(2, options.min_size), ANY_SIZE)
         max_size = min(options.max_size or ANY_SIZE, ANY_SIZE)
         return cls(options.method, min_size, max_size, trim, False, TUNING, floor)

@@ -1,5 +1,6 @@
 """A task: search one range of paths within one run, as far as a budget of work goes."""
 
+import functools
 import itertools
 import threading
 from collections.abc import Callable, Mapping
@@ -8,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..kernels import state
+from ..kernels.search import apart
 from ..kernels.search.colouring import SLACK
-from ..kernels.search.instants import search_links, search_small_blocks
-from ..results.arrays import NO_BATCH
+from ..kernels.search.instants import Arrays, search_links, search_small_blocks
 from .building import Builder, nothing_built
 from .query import TUNING, Query
 from .runs import Run
@@ -80,11 +81,22 @@ def search_kernel(lists: bool) -> Callable[..., None]:
     return search_links if lists else search_small_blocks
 
 
-def search_nothing(lists: bool) -> None:
-    """Load the kernel of the search, or compile it, and no other."""
+def _nothing_to_search() -> Arrays:
     query = Query("auto", 2, 2, 0, False, TUNING)
     search = _new_walk(query, (0,), (0,), 0, deepest(0), NO_PROBING, {})
-    search_kernel(lists)((*nothing_built(), *scratch.workspace(Sizes()), search))
+    return *nothing_built(), *scratch.workspace(Sizes()), search
+
+
+def search_nothing(lists: bool) -> None:
+    """Load the kernel of the search, or compile it, and no other."""
+    search_kernel(lists)(_nothing_to_search())
+
+
+@functools.cache
+def step_addresses() -> Settings:
+    """Load or compile the steps that the search calls by address. This overwrites the walk in
+    this thread's scratch memory."""
+    return dict(zip(apart.FIELDS, apart.find_addresses(_nothing_to_search()), strict=True))
 
 
 def builder_of(source: Run | Builder, query: Query) -> Builder:
@@ -107,6 +119,7 @@ def walk_cliques(task: Task, probing: state.Probing, settings: Settings) -> stat
     builder, query = builder_of(task.source, task.query), task.query
     run, graph = builder.run, builder.graph()
     sizes = Sizes(len(graph.code), run.largest, 0, builder.widest, query.tuning.square_to)
+    settings = {**settings, **step_addresses()}
     near, probes = query.tuning.near_links, probing.probes.copy()
     while True:
         room = scratch.workspace(sizes._replace(near=min(near, run.largest)))
@@ -131,7 +144,7 @@ def outcome_of(task: Task, search: state.Walk) -> Outcome:
         work=int(search.state["work"]),
         batch=state.Batch.copied(search, search.state["listed"])
         if task.query.listing
-        else NO_BATCH,
+        else state.NO_BATCH,
     )
 
 

@@ -1,7 +1,7 @@
 """All that the package uses of numba and llvmlite beyond their documented interfaces.
 
-It serves to compile steps quickly, to leave out reference counting, to keep compiled code in our
-own cache, and to say when something is being compiled. Importing this module fails with an
+It serves to compile steps quickly or apart, to leave out reference counting, to keep compiled code
+in our own cache, and to say when something is being compiled. Importing this module fails with an
 `ImportError` or an `AttributeError` if a name is missing. `jit` then does without it.
 """
 
@@ -14,6 +14,7 @@ from typing import Any
 
 import llvmlite
 import numba
+import numba.extending
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
@@ -25,6 +26,8 @@ from ..system.threads import uninterrupted
 from .cache import KernelFiles, module_of, source_digest
 
 ATTRIBUTES = {
+    "numba.core.base": ["BaseContext.add_linking_libs", "BaseContext.declare_function"],
+    "numba.core.callconv": ["CPUCallConv.call_function", "CPUCallConv.get_function_type"],
     "numba.core.codegen": [
         "JITCodeLibrary._finalize_final_module",
         "JITCodeLibrary._get_module_for_linking",
@@ -85,9 +88,9 @@ def processor(context: Any) -> tuple[str, str]:
 # --- Kernels ---
 
 
-def kernel(function: Any, options: dict[str, Any], allocates: bool) -> Any:
-    """A function that Python calls. If it never `allocates`, it counts no references."""
-    compiled = numba.njit(**options, no_cfunc_wrapper=True, _nrt=allocates)(function)
+def kernel(function: Any, options: dict[str, Any]) -> Any:
+    """A function that Python calls. It counts no references."""
+    compiled = numba.njit(**options, no_cfunc_wrapper=True, _nrt=False)(function)
     compiled._cache = _Cache(compiled)
     return compiled
 
@@ -116,13 +119,14 @@ class _Cache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None makes numba compile the kernel."""
-        context.refresh()
         if (code := self.files().load(str(signature))) is None:
             return None
         try:
             parts = pickle.loads(code)
         except (ImportError, AttributeError):  # the class of an argument has moved
             return None
+        if b"NRT_" in code:  # it needs numba's runtime, which loads with all of the compiler
+            context.refresh()
         # LLVM fetches the code through a Python callback. Ctrl-C in there would leave it with none.
         with uninterrupted():
             return CompileResult._rebuild(context, *parts)
@@ -217,3 +221,41 @@ class _RareStepCompiler(_StepCompiler):
     """Also tells LLVM that the step is seldom called, so that callers spend no register on it."""
 
     library = _RareStepLibrary
+
+
+# --- Steps that are compiled apart from the kernel that calls them ---
+
+
+def _parameters(arguments: Any) -> tuple[Any, ...]:
+    """With all integers widened, so that both sides agree on the types."""
+    return tuple(
+        numba.types.int64 if isinstance(kind, numba.types.Integer) else kind for kind in arguments
+    )
+
+
+@numba.extending.intrinsic
+def address_of(_: Any, function: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        function.dispatcher.compile(parameters := _parameters(arguments))
+        compiled = function.dispatcher.overloads[parameters]
+        assert compiled.signature.return_type == numba.types.boolean
+        context.add_linking_libs([compiled.library])
+        declared = context.declare_function(builder.module, compiled.fndesc)
+        return builder.ptrtoint(declared, context.get_value_type(numba.types.int64))
+
+    return numba.types.int64(function, arguments), generate
+
+
+@numba.extending.intrinsic
+def call_at(_: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parameters, convention = _parameters(arguments), context.call_conv
+        given = [
+            context.cast(builder, builder.extract_value(values[1], i), kind, parameters[i])
+            for i, kind in enumerate(arguments)
+        ]
+        pointer = convention.get_function_type(numba.types.boolean, parameters).as_pointer()
+        called = builder.inttoptr(values[0], pointer)
+        return convention.call_function(builder, called, numba.types.boolean, parameters, given)[1]
+
+    return numba.types.boolean(numba.types.int64, arguments), generate

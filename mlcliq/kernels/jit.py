@@ -1,7 +1,7 @@
 """Every JIT setting, and the notice that something is being compiled.
 
 `kernel` marks a function that Python calls, and `step` one that only kernels call. Neither may
-allocate, which lets numba leave out reference counting; `allocating_kernel` may.
+allocate, which lets numba leave out reference counting.
 """
 
 import logging
@@ -53,12 +53,9 @@ _announced: set[str] = set()
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, release the GIL in it, and keep it on disk."""
-    return _kernel(function, allocates=False)
-
-
-def allocating_kernel(function: F) -> F:
-    """Like `kernel`, for a function that creates arrays."""
-    return _kernel(function, allocates=True)
+    if _is_plain:
+        return cast(F, numba.njit(**_COMMON)(function))
+    return cast(F, internals.kernel(function, _COMMON))
 
 
 def step(function: F) -> F:
@@ -74,12 +71,6 @@ def shared_step(function: F) -> F:
 def rare_step(function: F) -> F:
     """Like `shared_step`, for one that most searches never call, and that must not slow them."""
     return _step(function, forceinline=False, is_rare=True)
-
-
-def _kernel(function: F, allocates: bool) -> F:
-    if _is_plain:
-        return cast(F, numba.njit(**_COMMON)(function))
-    return cast(F, internals.kernel(function, _COMMON, allocates))
 
 
 def _step(function: F, forceinline: bool, is_rare: bool = False) -> F:
@@ -98,6 +89,11 @@ def frozen(array: np.ndarray) -> np.ndarray:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
+
+
+def keeps_code() -> bool:
+    """Whether kernels go to the cache at all."""
+    return not _is_plain
 
 
 def awaits_caching(kernel: Any) -> bool:
@@ -120,5 +116,27 @@ def announce(kernel: Callable[..., Any]) -> None:
         log.warning("compiling %s%s", part, why)
 
 
-if not _is_plain:
+if _is_plain:
+
+    @step
+    def address_of(function: Any, arguments: tuple[Any, ...]) -> int:
+        """Compile a step that gives a bool into this kernel, for such arguments, and say where."""
+        return 0
+
+    @step
+    def call_at(address: int, function: Any, arguments: tuple[Any, ...]) -> bool:
+        """`function(*arguments)`, by its `address_of`. This kernel then need not compile it."""
+        return function(*arguments)
+
+else:
+    address_of = internals.address_of
+
+    @rare_step
+    def _call(address: int, arguments: tuple[Any, ...]) -> bool:
+        return internals.call_at(address, arguments)
+
+    @step
+    def call_at(address: int, function: Any, arguments: tuple[Any, ...]) -> bool:
+        return _call(address, arguments)
+
     internals.on_compiling(announce)

@@ -28,6 +28,10 @@ lead up, to a node of higher number."""
 
 RANGE = record(first="u4", last="u4")
 
+SHORTLIST = record(node="i8", read="i8", first="i8", last="i8")
+"""How many entries of a hub have been `read` for its links to `node`. Once those are too many,
+`thirds[first:last]` has the entries that lead to neighbours of `node`; until then `last` is -1."""
+
 SMALL_BLOCK = record(first="i8", last="i8", codes="i8", nodes="i8")
 """A block with few nodes. Its links are `first:last`, and its nodes' codes begin at `codes`."""
 
@@ -189,6 +193,11 @@ STATE = record(
     member_room="i8",
     budget="i8",  # of work, in units of about a nanosecond
     near_room="i8",  # for the links around one owner in the lists
+    # The addresses of the steps for colouring and probes, which are compiled apart
+    vet="i8",
+    draw_root="i8",
+    may_be_large="i8",
+    may_ever_hold="i8",
     # The instant and the owner in hand
     now="i8",
     new_first="i8",  # the links that start now
@@ -240,6 +249,11 @@ class Batch(NamedTuple):
         offsets = room.offsets[: count + 1].copy()
         members = room.members[: offsets[-1]].copy()
         return cls(room.start[:count].copy(), room.end[:count].copy(), offsets, members)
+
+
+NO_BATCH = Batch(
+    np.empty(0, np.int64), np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0, np.int32)
+)
 
 
 class Probing(NamedTuple):

@@ -13,10 +13,10 @@ from ..engine.scratch import scratch
 from ..engine.tally import Tally
 from ..engine.tasks import Outcome, Task, builder_of
 from ..kernels.relatives.refining import PROGRESS, Refining
-from ..kernels.state import Batch
+from ..kernels.state import NO_BATCH, Batch
 from ..queries.cliques import lengths
 from ..reading.options import Reading
-from ..results.arrays import NO_BATCH, NO_LABELS, CliqueArrays, concatenate, no_cliques
+from ..results.arrays import NO_LABELS, CliqueArrays, concatenate, no_cliques
 from ..stream import StreamArrays
 from ..times import Clock
 from .kind import Job, Kind, warn_of_instants

@@ -9,6 +9,7 @@ from ..errors import required_count
 from ..kernels.cliques import distinct
 from ..kernels.cliques.members import number_groups
 from ..kernels.jit import frozen
+from ..links import stable_order
 from ..times import MAX_TICK
 from .nodes import find_nodes, node_codes
 from .participation import covered
@@ -110,8 +111,17 @@ def number_sets(offsets: np.ndarray, sorted_members: np.ndarray) -> tuple[np.nda
     """Number the distinct sets of nodes. Gives each clique's set, and each set's first clique."""
     count = len(offsets) - 1
     group, first = np.empty(count, np.int64), np.empty(count, np.int64)
-    table = np.full(1 << (2 * count).bit_length(), -1, np.int64)
+    table = np.full(1 << (count + count // 4).bit_length(), -1, np.int64)
     return group, first[: number_groups(offsets, frozen(sorted_members), table, group, first)]
+
+
+def _descending(total: np.ndarray, meetings: np.ndarray) -> np.ndarray:
+    """A stable order by falling `total`, and then by falling `meetings`."""
+    most = int(meetings.max(initial=0)) + 1
+    if total.dtype.kind == "f" or int(np.abs(total).max(initial=0)) > MAX_TICK // 2 // most:
+        return np.lexsort((-meetings, -total))
+    steps = total // max(int(np.gcd.reduce(total)), 1)  # small keys are sorted sooner
+    return stable_order(-(steps * most + meetings))
 
 
 def tally_groups(
@@ -124,7 +134,7 @@ def tally_groups(
     each = lengths(timed)
     total = np.zeros(groups, each.dtype)
     np.add.at(total, group, each)
-    order = np.lexsort((-meetings, -total))
+    order = _descending(total, meetings)
     columns = {"meetings": meetings[order], "duration": timed.as_durations(total[order])}
     if period is not None:  # each set stands for a node, and its periods for that node's time
         since, until = periods_met(timed, period)

@@ -122,7 +122,7 @@ def _identify(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> Non
     if isinstance(gathered.nodes, Unnumbered) and len(ids) == 2 * count:
         rows.u, rows.v = ids[:count], ids[count:]
     else:
-        rows.u, rows.v = ids[rows.u], ids[rows.v]
+        rows.u, rows.v = ids.take(rows.u), ids.take(rows.v)
     rows.labels = np.empty(0, np.int64)
     rows.places = rows.labels if plan.sides == ("node", "place") else None
 

@@ -1,6 +1,7 @@
 """Columns of any pandas type, as the times, nodes and codes that `assemble` takes."""
 
 import datetime
+from types import UnionType
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,14 @@ from .gathered import Gathered, holds_times
 from .objects import Cells, array, series
 from .parser_state import ParserState
 from .rows import slices
+from .values.factorizing import factorize, factorize_categories, number_strings
+from .values.known_names import KnownNames
 from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, whole_if_all_are
-from .values.packed_text import pack_strings
+from .values.packed_text import Names, pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
 
+_INFINITE = {np.inf, -np.inf}
 _FEW = 200  # rows; with fewer, a call to Arrow takes longer than the work
 
 
@@ -64,6 +68,8 @@ def sample_values(column: pd.Series, kind: str) -> np.ndarray:
         return dates.where(np.abs(dates.asi8) < MAX_TICK).tz_localize(None).to_numpy()
     if kind == "timedelta" and (lengths := _plain(column)).dtype.kind == "m":
         return lengths.to_numpy()
+    if column.dtype.kind == "O" and _inferred(cells := column.to_numpy(object), str) == "string":
+        return cells
     cells = (
         column.dt.to_timestamp() if column.dtype.name.startswith("period") else column
     ).tolist()
@@ -76,7 +82,9 @@ def gather(
     time_format: str | None,
     typed: bool,
     parser_state: ParserState,
+    seen: tuple[Names, KnownNames] | None = None,
 ) -> Gathered:
+    """In one pass, `seen` has the names of earlier batches."""
     place, absent = bad.place, {}
     times, coded, epsilon = {}, {}, None
     for key, cells in columns.items():
@@ -84,8 +92,8 @@ def gather(
         if len(column) < _FEW and isinstance(column.dtype, pd.StringDtype):
             column = np.asarray(column, object)
         if key not in ("u", "v") and not holds_times(key):
-            codes, values = _factorize(column, slice(0, None), key, place)
-            coded[key] = Coded(codes, pd.Index(values, tupleize_cols=False))
+            (codes,), values = _factorize({key: column}, slice(0, None), place)
+            coded[key] = Coded(codes, pd.Index(values.tolist(), tupleize_cols=False))
             continue
         columns[key], rows = _without_gaps(column, key, bad)
         if rows is not None:
@@ -94,13 +102,24 @@ def gather(
             times[key] = _times(columns[key], key, bad, takes_format(key, time_format))
             if key != "weight" and columns[key].dtype in (np.float16, np.float32):
                 epsilon = float(np.finfo(columns[key].dtype).eps)
-    nodes = _nodes(columns["u"], columns["v"], place, typed, parser_state.in_batches)
-    return Gathered(nodes, bad, typed, times, coded, absent, epsilon)
+    sides = [columns["u"], columns["v"]]
+    if parser_state.in_batches or not all(map(_has_named_categories, sides)):
+        sides = [array(_plain(side)) for side in sides]
+    if seen and (numbered := number_strings(sides, seen[0])):
+        (names, known), (u, v) = seen, numbered
+        known.learn(names.strings(len(known.ids)))
+        nodes, nobodies = Nodes(u, v, known.ids), known.nobodies
+    else:
+        nodes, nobodies = _nodes(sides[0], sides[1], place, typed, parser_state.in_batches), None
+    return Gathered(nodes, bad, typed, times, coded, absent, epsilon, nobodies=nobodies)
 
 
 def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
     """The column with another of its values in the rows that have none, and a mask of those."""
+    if _inferred(column, str) == "string":
+        return column, None
     absent = gaps = np.asarray(pd.isna(column), bool)
+    plain = array if key in ("u", "v") and _has_named_categories(column) else _plain
     infinite = None
     if column.dtype.kind == "f":
         values = column if _is_numeric(column) else column.to_numpy(float, na_value=np.nan)
@@ -108,19 +127,34 @@ def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndar
         infinite = values == np.inf, values == -np.inf
     elif column.dtype.kind == "M":
         column = array(_plain(column))
-        ticks = pd.DatetimeIndex(column).asi8
+        ticks = pd.DatetimeIndex(column, copy=False).asi8
         infinite = ticks == MAX_TICK, ticks == -MAX_TICK  # as DuckDB stores 'infinity'
     if infinite:
         gaps = absent | infinite[0] | infinite[1]
         absent = absent | infinite[0] if key.partition(".")[0] == "end" else absent
         bad.reject(gaps & ~absent, f"{key} is infinite")
     if not gaps.any():
-        return array(_plain(column)), None
+        return array(plain(column)), None
     if gaps.all():
         return np.zeros(len(gaps), np.int64), absent
-    column = array(_plain(column[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))]))
+    column = array(plain(column[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))]))
     whole = _as_integers(column) if column.dtype.kind == "f" else None  # NaN made floats of them
     return column if whole is None else whole, absent
+
+
+def _inferred(column: Cells, first: type | UnionType) -> str | None:
+    """What pandas calls a column of objects, if the first is of this type."""
+    if column.dtype == object and len(column) and isinstance(column[0], first):
+        return pd.api.types.infer_dtype(column, skipna=False)
+    return None
+
+
+def _has_named_categories(column: Cells) -> bool:
+    """Whether the column's own codes can number its nodes."""
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return False
+    names = column.dtype.categories
+    return len(names) <= len(column) and names.inferred_type == "string"
 
 
 def _plain(column: Cells) -> Cells:
@@ -142,7 +176,7 @@ def _plain(column: Cells) -> Cells:
 def _times(column: Cells, role: str, bad: BadRows, dated: bool) -> Times | TimeColumn:
     place = bad.place
     if column.dtype.kind == "M":
-        return encode(pd.DatetimeIndex(column), role, place)
+        return encode(pd.DatetimeIndex(column, copy=False), role, place)
     if not len(column) and column.dtype.kind != "m":
         return encode(np.empty(0, np.int64), role, place)
     if column.dtype.kind == "m" or (column.dtype.kind in "iuf" and not dated):
@@ -160,9 +194,9 @@ def _times(column: Cells, role: str, bad: BadRows, dated: bool) -> Times | TimeC
     spelled = TimeColumn(role, bad, np.empty(len(column), np.int64))
     count = 0
     for rows in slices(len(column)):
-        codes, values = _factorize(column, rows, role, place)
-        texts = [value if isinstance(value, str) else _spell(value) for value in values]
-        spelled.ticks[rows] = codes + count
+        (codes,), values = _factorize({role: column}, rows, place)
+        texts = [value if isinstance(value, str) else _spell(value) for value in values.tolist()]
+        spelled.ticks[rows] = codes.astype(np.int64) + count
         spelled.batches.append(pack_strings(texts))
         count += len(texts)
     return spelled
@@ -183,45 +217,47 @@ def _nodes(u: Cells, v: Cells, place: Locator, typed: bool, in_batches: bool) ->
         if in_batches:
             return Unnumbered.of(integers[0], integers[1])
         return number_integers(integers[0], integers[1], overwrite=False)
-    codes = np.empty(len(u), np.int32), np.empty(len(u), np.int32)
-    known: dict[Any, int] = {}
-    for role, column, out in zip("uv", (u, v), codes, strict=True):
-        for rows in slices(len(column), step=16):
-            local, distinct = _factorize(column, rows, role, place)
-            table = np.array([known.setdefault(node, len(known)) for node in distinct], np.int32)
-            out[rows] = table[local]
-    labels = [node.item() if isinstance(node, np.number | np.str_) else node for node in known]
-    endless = [known[node] for node in (np.inf, -np.inf) if node in known]
-    for code in endless:
-        labels[code] = ""
+    if _has_named_categories(u):
+        codes, distinct = factorize_categories(u, v)
+    else:
+        codes, distinct = _factorize({"u": u, "v": v}, slice(0, None), place)
+    are_names, endless = set(map(type, distinct)) == {str}, False
+    for code, node in enumerate(() if are_names else distinct):
+        if node in _INFINITE:
+            distinct[code], endless = "", True
+        elif isinstance(node, np.number | np.str_):
+            distinct[code] = node.item()
     if in_batches:
-        return Nodes(*codes, np.fromiter(labels, object, len(labels)))
-    return sort_labels(*codes, whole_if_all_are(labels, typed), distinct=not endless)
+        return Nodes(codes[0], codes[1], distinct)
+    labels = distinct.tolist()
+    labels = labels if are_names and not typed else whole_if_all_are(labels, typed)
+    return sort_labels(codes[0], codes[1], labels, distinct=not endless)
 
 
 def _factorize(
-    column: Cells, rows: slice, role: str, place: Locator
-) -> tuple[np.ndarray, list[Any]]:
-    part = column[rows]
+    columns: dict[str, Cells], rows: slice, place: Locator
+) -> tuple[list[np.ndarray], np.ndarray]:
     try:
-        codes, distinct = pd.factorize(part)
+        return factorize(*(column[rows] for column in columns.values()))
     except (TypeError, NotImplementedError):
-        row = rows.start + int(np.argmin([pd.api.types.is_hashable(value) for value in part]))
-        if role in ("u", "v") and isinstance(column[row], list | set | np.ndarray):
-            items = pd.Series(list(column[row])).tolist()
-            message = f"{items!r:.60} is a list, and no node ({place(row)})"
+        firsts = {role: _first_unhashable(column[rows]) for role, column in columns.items()}
+        role = next((role for role in columns if firsts[role] >= 0), next(iter(columns)))
+        cell = columns[role][row := rows.start + max(firsts[role], 0)]
+        if role in ("u", "v") and isinstance(cell, list | set | np.ndarray):
+            message = (
+                f"{pd.Series(list(cell)).tolist()!r:.60} is a list, and no node ({place(row)})"
+            )
             raise HoldsListsError(role, message) from None
         cause = "is no time" if holds_times(role) else "cannot be a node or a value"
-        raise InputError(f"{place(row)}: {role} is {column[row]!r:.60}, which {cause}") from None
-    if part.dtype == object or getattr(part.dtype, "storage", None) == "python":
-        values = np.asarray(part, object)  # pandas compares Python strings only up to a NUL
-        if codes.min(initial=0) >= 0 and (np.asarray(distinct, object)[codes] != values).any():
-            return np.arange(len(values)), values.tolist()
-    return codes, distinct.tolist()
+        raise InputError(f"{place(row)}: {role} is {cell!r:.60}, which {cause}") from None
+
+
+def _first_unhashable(column: Cells) -> int:
+    return next((row for row, cell in enumerate(column) if not pd.api.types.is_hashable(cell)), -1)
 
 
 def _as_integers(column: Cells) -> np.ndarray | None:
-    if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) == "integer":
+    if _inferred(column, int | np.integer) == "integer":
         column = np.array(column.tolist())  # of floats or objects, if they need more than 64 bits
         return column if column.dtype.kind == "i" else None
     if column.dtype.kind not in "iuf":

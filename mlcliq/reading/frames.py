@@ -26,6 +26,8 @@ from .roles.table import Table
 from .roles.wanted import LIST, Wanted
 from .rows import MIXED_ENDS, Rows, place_among
 from .shapes.lists import Listed
+from .values.known_names import KnownNames
+from .values.packed_text import Names
 
 SAMPLE = 50_000  # rows from which a plan is made
 _TELLING = 1000  # rows that an iterator may be waited for, where their values must tell the plan
@@ -101,6 +103,7 @@ class FrameReader:
         self._lists: list[str] = []  # the keys of those that hold lists
         self._waiting: list[dict[int, Cells]] = []
         self._columns: dict[str, list[Cells]] = {}
+        self._seen: dict[bool, tuple[Names, KnownNames]] = {}  # by whether numerals are integers
         self._begin_batch()
 
     def _begin_batch(self) -> None:
@@ -172,9 +175,12 @@ class FrameReader:
             origins = times.index.to_numpy()
             columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
             self.bad.place = functools.partial(_place_of_origin, origins, self.bad.place)
+        seen = None
+        if self.parser_state.in_batches and not plan.lists:  # a list is no name to remember
+            seen = self._seen_names(self.typed or plan.textual or turned)
         try:
             gathered = gather(
-                columns, self.bad, self.options.time_format, self.typed, self.parser_state
+                columns, self.bad, self.options.time_format, self.typed, self.parser_state, seen
             )
         except HoldsListsError as error:
             raise plan.unclear(
@@ -187,6 +193,12 @@ class FrameReader:
         rows.half_open = self._half_open if rows.end else None
         rows.exclusive = self.open_bounds or rows.exclusive
         return rows
+
+    def _seen_names(self, as_text: bool) -> tuple[Names, KnownNames]:
+        if as_text not in self._seen:
+            known = KnownNames(self.parser_state.nodes, self.options.missing, as_text)
+            self._seen[as_text] = Names(), known
+        return self._seen[as_text]
 
     def take_files(self) -> list[tuple[int, str]]:
         """The files of this batch, each with its first row. The next batch begins in the last."""

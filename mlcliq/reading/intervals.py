@@ -109,7 +109,7 @@ def _is_sampling_step(times: Times, delta: Duration) -> bool:
     clock = times.clock
     if delta.unit == "share" or not 0 < delta.amount < 10**30:
         return False
-    ticks = np.unique(times.ticks[:100_000])
+    ticks = np.sort(times.ticks[:100_000])
     gaps = (
         np.diff(clock.decode(ticks)) if clock.kind == "float" else np.diff(ticks) / 10**clock.digits
     )

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..kernels.cliques.members import BIT_WORDS, gather_members, sort_members
 from ..kernels.jit import frozen
-from ..kernels.state import Batch
+from ..kernels.state import NO_BATCH, Batch
 from ..links import stable_order
 from ..queries.times import Timed
+from ..queries.tuples import node_tuples
 from ..times import Clock
 from .info import Info
 
 NO_TICKS = np.empty(0, np.int64)
-NO_BATCH = Batch(NO_TICKS, NO_TICKS, np.zeros(1, np.int64), np.empty(0, np.int32))
 NO_LABELS = frozen(np.empty(0, np.int64))
 _UNKNOWN = Info()
 
@@ -97,9 +96,9 @@ class CliqueArrays:
         sort_members(self.offsets, members, np.empty(BIT_WORDS, np.uint64))
         return members
 
-    def node_tuples(self) -> list[tuple[Any, ...]]:
-        nodes = self.labels[self.sorted_members()].tolist()
-        return [tuple(nodes[first:last]) for first, last in pairwise(self.offsets.tolist())]
+    def node_tuples(self) -> np.ndarray:
+        """Each clique's nodes as a tuple, in the order of the labels."""
+        return node_tuples(self.offsets[:-1], self.sizes, self.sorted_members(), self.labels)
 
 
 def no_cliques(

@@ -20,6 +20,7 @@ from ..system.notices import doubt, option
 from ..times import MAX_TICK, Clock, Duration, Locator, Times, align, decimal_places, encode
 
 LINK, OPENS, CLOSES, NOTHING = range(4)  # what a row does
+_FIRST_ROWS = 5000  # their nodes are looked at for doubts at once, and all nodes at the end
 _NO_TIME = Duration(Fraction(0), "number")
 _HOW_TO_SORT = (
     "one pass needs the rows in order of time. Sort them, in any memory, with "
@@ -87,7 +88,7 @@ class Intake:
             self._doubt_empty_links((start == end) & (does is None or does == LINK), rows.place)
         self._note_nodes(rows)
         if self.parser_state.is_new("first nodes"):
-            self.doubt_nodes(np.unique(rows.u if self.visits else [rows.u, rows.v]))
+            self.doubt_nodes(np.unique([side[:_FIRST_ROWS] for side in self._sides(rows)]))
         return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, does)
 
     def idle_until(self, t: Any) -> list[Arrived]:
@@ -172,11 +173,15 @@ class Intake:
             where = place(int(empty.argmax()))
             doubt(f"dropped the links that exclusive ends leave empty, from {where} on")
 
+    def _sides(self, rows: Rows) -> tuple[np.ndarray, ...]:
+        """The columns that hold nodes."""
+        return (rows.u,) if self.visits else (rows.u, rows.v)
+
     def _note_nodes(self, rows: Rows) -> None:
-        nodes, sides = self.parser_state.nodes, (rows.u,) if self.visits else (rows.u, rows.v)
+        nodes, sides = self.parser_state.nodes, self._sides(rows)
         if nodes.textual:
             return
-        may_be_named = rows.textual or (rows.typed and nodes.others)
+        may_be_named = rows.textual or (rows.typed and len(nodes.others))
         named = np.any(list(map(are_names, sides)), axis=0) if may_be_named else np.zeros(1, bool)
         if rows.textual or named.any():
             if "integer" in nodes.samples and (self.shown or nodes.has_numerals()):

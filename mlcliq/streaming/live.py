@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import TooLargeError
-from ..links import Links, simplify
+from ..links import Links, drop_unused_nodes, simplify
 from ..reading.intervals import snap_to_starts
 from ..reading.rows import Rows, place_among
 from ..reading.shapes.events import warn_of_open_ends
@@ -21,8 +21,9 @@ from ..reading.shapes.visits import links_of_stays, stays_of
 from ..reading.values.node_ids import are_names
 from ..system.memory import SPARE_BYTES, available_memory
 from ..times import Clock, Times, align
+from .ends import Ends
 from .intake import LINK, Arrived, Intake
-from .numbering import Numbering
+from .numbering import Numbering, numbered
 from .open_links import OpenLinks
 from .stretch import Stretch
 
@@ -59,46 +60,52 @@ class Live:
         alone, and not on their batches. A stretch that is `labelled` has each of its names sorted
         and spelled: to be worth that, it has as many rows for each as for a live link."""
         waiting: deque[Arrived] = deque()
-        count = 0
+        count, ends = 0, Ends()
+
+        def cut(rows: int) -> Stretch:
+            nonlocal count
+            stretch, count = self.step(_first_rows(waiting, rows)), count - rows
+            ends.begin_anew(self.span.start[0], (self.links.end, self.stays.end), stretch.clock)
+            for part in waiting:
+                ends.add(part)
+            return stretch
+
         for rows in batches:
             if rows is None:
-                if waiting:
-                    yield self.step(_first_rows(waiting, count))
-                count = 0
+                if waiting and ends.are_passed:
+                    yield cut(count)
                 yield None
                 continue
             waiting.append(self.intake.admit(rows))
+            ends.add(waiting[-1])
             count += len(waiting[-1])
             while count > (wanted := self._rows_wanted(size, labelled)):
-                count -= wanted
-                yield self.step(_first_rows(waiting, wanted))
+                yield cut(wanted)
         yield self.step([*waiting], last=True)
         self.warn_of_open_ends()
 
     def step(self, arrived: Sequence[Arrived], last: bool = False) -> Stretch:
         """Take in some rows. If they are the `last`, all links are over."""
         intake, half_open = self.intake, bool(self.intake.options.half_open)
-        links = _joined(self._links_of(arrived) if arrived else [self.links])
+        parts = self._links_of(arrived) if arrived else [self.links]
         if intake.visits and arrived:
-            links = _joined([self.links, self._meetings(links)])
-        useless = links.u == links.v
-        if half_open:
-            useless |= links.start == links.end
-        if useless.any():
-            links = links.take(~useless)
-
-        numbering = Numbering(self.nodes)
-        links, _ = simplify(links._replace(u=numbering.add(links.u), v=numbering.add(links.v)))
-        self.nodes, self.names = numbering.count, int(np.count_nonzero(are_names(numbering.keys)))
+            parts = [self.links, self._meetings(_joined(parts))]
+        starts, ends, us, vs = zip(*parts, strict=True)
+        codes, ids = numbered([*us, *vs], self.nodes)
+        links = Links(np.concatenate(starts), np.concatenate(ends), *codes.reshape(2, -1))
+        if half_open:  # an empty link is dropped as a self-loop is
+            np.copyto(links.v, links.u, where=links.start == links.end)
+        links, ids = drop_unused_nodes(simplify(links)[0], ids)
+        self.nodes, self.names = len(ids), int(np.count_nonzero(are_names(ids)))
         over = last or not len(links.u)
         alive = links.take(slice(0) if over else np.flatnonzero(links.end >= self.span.start[0]))
-        self.links = alive._replace(u=numbering.keys[alive.u], v=numbering.keys[alive.v])
+        self.links = alive._replace(u=ids[alive.u], v=ids[alive.v])
 
         def rows() -> str:
             return f"from {arrived[0].place(0)} to {arrived[-1].place(len(arrived[-1]) - 1)}"
 
         about = copy.copy(intake.parser_state.nodes).labels, self.clock or Clock(), half_open, rows
-        return Stretch(links, len(alive.u), numbering.keys, *about)
+        return Stretch(links, len(alive.u), ids, *about)
 
     def warn_of_open_ends(self) -> None:
         warn_of_open_ends(len(self.open.u), None, self.intake.options.missing is not None)

@@ -1,5 +1,7 @@
 """Growing sets of 64-bit keys."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..errors import InputError
@@ -8,7 +10,8 @@ from ..kernels.jit import frozen
 
 _MOST = 2**30  # keys
 _SPARSE = 1 << 17  # keys, up to which a table that is nearly empty is worth its size
-_FLAGGED = 1 << 26  # integers from 0
+_FLAGGED = 1 << 27
+_SPREAD = 2  # ids for each one that is to be numbered; a table may have a place for so many
 
 
 class Numbering:
@@ -57,15 +60,36 @@ class Numbering:
         self._known = np.empty(size + 1, np.int64)
 
 
+def numbered(columns: Sequence[np.ndarray], expected: int) -> tuple[np.ndarray, np.ndarray]:
+    """The codes of these ids, one column after another, and the id of each code. Ids that lie close
+    together need no hashing, and some codes are then not used."""
+    columns = [column for column in columns if len(column)]
+    codes = np.empty(sum(map(len, columns)), np.int32)
+    if not columns:
+        return codes, np.empty(0, np.int64)
+    outs = np.split(codes, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
+    low, high = min(int(c.min()) for c in columns), max(int(c.max()) for c in columns)
+    if high - low < min(_SPREAD * len(codes), _MOST):
+        for column, out in zip(columns, outs, strict=True):
+            np.subtract(column, low, out=out, casting="unsafe")
+        return codes, low + np.arange(high - low + 1)
+    numbering = Numbering(expected)
+    for column, out in zip(columns, outs, strict=True):
+        out[:] = numbering.add(column)
+    return codes, numbering.keys
+
+
 class KeySet:
-    """Distinct keys with no numbers. The small ones, which ids mostly are, take a byte each."""
+    """Distinct keys with no numbers. Those a little above 0 or the bottom of the range, which ids
+    mostly are, take a byte each: rotated by one bit, they are small."""
 
     def __init__(self) -> None:
         self._small, self._others = np.zeros(0, bool), Numbering()
 
     def add(self, keys: np.ndarray) -> None:
+        given, keys = keys, keys << 1 | (keys < 0)
         if (other := keys.view(np.uint64) >= _FLAGGED).any():
-            self._others.add(keys[other])
+            self._others.add(given[other])
             keys = keys[~other]
         if (largest := int(keys.max(initial=0))) >= len(self._small):
             self._small = np.pad(self._small, (0, (1 << largest.bit_length()) - len(self._small)))
@@ -75,4 +99,5 @@ class KeySet:
         return int(np.count_nonzero(self._small)) + self._others.count
 
     def keys(self) -> np.ndarray:
-        return np.append(np.flatnonzero(self._small), self._others.keys)
+        small = np.flatnonzero(self._small)
+        return np.append(small >> 1 | small << 63, self._others.keys)

@@ -22,7 +22,7 @@ def saved(live: Live) -> dict[str, Any]:
     nodes = parser_state.pop("nodes")
     return {
         "settled": parser_state,
-        "nodes": (nodes.textual, list(nodes.others), nodes.samples),
+        "nodes": (nodes.textual, nodes.others.tolist(), nodes.samples),
         "visits": intake.visits,
         "half_open": intake.options.half_open,
         "latest": intake.latest and tuple(intake.latest),

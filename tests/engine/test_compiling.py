@@ -1,6 +1,8 @@
 """The first run: a second process compiles the search, and nothing depends on it."""
 
+import re
 import sys
+from pathlib import Path
 
 import pytest
 from commands import environment, run
@@ -79,3 +81,41 @@ def test_a_helper_for_the_wrong_search_is_stopped_and_one_that_fails_does_no_har
     assert guess.poll() is not None
     assert tasks.search_kernel(True).signatures
     assert not compiling._helpers
+
+
+AFTER_COMPILE = """
+import logging, pandas, mlcliq
+logging.basicConfig()
+names = pandas.Series(range(300_000)).astype(str)
+frame = pandas.DataFrame({"t": names.index / 7, "u": names, "v": names.shift(1, fill_value="0")})
+for streaming in (False, True):
+    batches = mlcliq.iter_cliques(frame, delta=1, streaming=streaming, progress=False)
+    cliques = mlcliq.concat(batches)
+    print(len(cliques.groups()), len(cliques.participation()))
+mlcliq.estimate_cliques(mlcliq.example(), min_size=6)
+"""
+
+
+@pytest.mark.slow
+def test_after_the_command_compile_every_kernel_is_in_the_cache(tmp_path):
+    env = environment(NUMBA_CACHE_DIR=str(tmp_path))
+    assert run("compile", env=env)[:2] == (0, f"The compiled code is in {tmp_path / 'mlcliq'}\n")
+    sources = "".join(path.read_text() for path in Path(jit.__file__).parent.rglob("*.py"))
+    stored = {path.name.partition("-")[0] for path in tmp_path.glob("mlcliq/*/*")}
+    assert stored == set(re.findall(r"^@kernel\ndef (\w+)", sources, re.M))
+    status, _, err = run("compile", env=env)  # each kernel loads without numba's compiler
+    assert (status, err) == (0, "")
+    status, out, err = run("-c", AFTER_COMPILE, program=[sys.executable], env=env)
+    assert (status, out) == (0, "299999 300000\n" * 2), err
+    assert "compiling" not in err
+
+
+def test_the_command_compile_fails_if_nothing_can_be_kept():
+    status, _, err = run("compile", env=environment(NUMBA_DISABLE_JIT="1"))
+    assert status == 1
+    assert "compiled code cannot be kept, since NUMBA_DISABLE_JIT is set" in err
+
+
+def test_the_helper_does_not_wait_for_pandas():
+    code = "import sys, mlcliq.engine.tasks; print('pandas' in sys.modules)"
+    assert run("-c", code, program=[sys.executable])[1] == "False\n"

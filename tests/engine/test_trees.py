@@ -42,20 +42,20 @@ def digest(rows, kind=None, **options):
 
 SPARSE, DENSE, WIDE = links(40, 700, 60, 9), links(14, 150, 4, 5), links(90, 1500, 2, 2)
 RECORDED = {
-    "default": "1cc794a9 a364dea8 967158c9 9f7422c8",
+    "default": "1cc794a9 f05a3f65 d42b2d36 9f7422c8",
     "pivot": "4b171549 28eb0dea d3278b81 55ad1807",
     "no-pivot": "e5250205 377c595b b6fe8805 a941bc24",
     "del": "a53e8f82 4e84075a 1239e252 fa6de27d",
-    "sweep": "a4634d0f d2dc6ecd 3e8eca54 d21780e3",
-    "alone": "1cc794a9 ab660a01 72c0f299 9f7422c8",
-    "owners": "404b9583 c734924f 64302546 14995864",
-    "whole": "f4df22cd dcd403da 967158c9 cfbf06ba",
+    "sweep": "a4634d0f d2dc6ecd da101810 d21780e3",
+    "alone": "1cc794a9 23b62549 2f75dcf6 9f7422c8",
+    "owners": "404b9583 7d467793 d36e249b 14995864",
+    "whole": "f4df22cd dcd403da 495ddafd cfbf06ba",
     "plexes": "plexes 1 f6fd81d7 e0df7554 01b1dc59",
 }
 
 
 def test_the_fingerprint_is_that_of_the_recorded_trees():
-    assert Finder().fingerprint(query.TUNING) == "02de6744ce09db48"
+    assert Finder().fingerprint(query.TUNING) == "526c26e123b2789a"
 
 
 @pytest.mark.parametrize("way", ["default", "pivot", "no-pivot", *WAYS])

@@ -17,7 +17,7 @@ WAYS = {
     "sweep": {**LISTS, "sweep_from": 0, "square_to": NEVER},
     "alone": {**_SMALL, "owner_links": NEVER, "whole_degree": NEVER},
     "owners": {**_SMALL, "owner_links": 1, "whole_degree": NEVER},
-    "whole": {**_SMALL, "whole_degree": 0, "whole_percent": 0},
+    "whole": {**_SMALL, "whole_degree": 0, "whole_percent": 0, "common_percent": 0},
 }
 """Each forces one way to search on a whole stream."""
 
@@ -33,6 +33,7 @@ shapes = st.fixed_dictionaries(
         "owner_links": st.sampled_from([1, 2, 3, NEVER]),
         "whole_degree": st.sampled_from([0, 1, NEVER]),
         "whole_percent": st.sampled_from([0, 50, 100]),
+        "common_percent": st.sampled_from([0, 75]),
         "sweep_from": st.sampled_from([0, 3, NEVER]),
         "square_to": st.sampled_from([0, 2, 256]),
     }

@@ -14,7 +14,7 @@ def test_known_answer(name, request):
     if name not in workloads.SYNTHETIC:
         request.getfixturevalue("data")
     stream = mlcliq.LinkStream.from_arrays(*workloads.load(name))
-    others = ("copresence", "mathoverflow", "lecture", "tags", *workloads.GRAPHS)
+    others = ("copresence", "mathoverflow", "tags", *workloads.SYNTHETIC, *workloads.GRAPHS)
     from_paper = not name.startswith(others)
     for method in ("auto", "pivot", "no-pivot") if from_paper else ("auto",):
         assert answer_of(stream, method=method) == ROWS[name]

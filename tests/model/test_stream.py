@@ -20,7 +20,6 @@ from mlcliq.stream import stream_arrays
 def test_links_degree_and_instants(links, stretch, delta):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("mlcliq.links.LINKS_AT_ONCE", stretch)
-        patch.setattr("mlcliq.stream.LINKS_AT_ONCE", stretch)
         stream = stream_of(links, delta=delta)
     links = [(start, end + delta, u, v) for start, end, u, v in links]
     rows, right = (

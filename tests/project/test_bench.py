@@ -41,5 +41,7 @@ def test_the_shapes_are_what_they_say():
 
     assert summary(shapes.one_clique(30)).size_counts == {30: 1}
     assert summary(shapes.two_hubs(500)).size_counts[3] == 500
+    assert summary(shapes.senders_and_receivers(9)).size_counts == {2: 81}
+    assert summary(shapes.flickering_hubs(50)).size_counts == {2: 50, 3: 100}
     start, end, _, _ = shapes.long_links(20_000)
     assert (end - start == 20_000).sum() == 2000

@@ -126,7 +126,7 @@ def test_folders_open_and_resume(tmp_path):
 
 @pytest.mark.parametrize("state", ["finished", "unfinished"])
 @pytest.mark.parametrize("way", ["whole", "one-pass"])
-def test_a_folder_resumes_in_the_middle_of_an_instant(way, state, tmp_path, caplog):
+def test_a_folder_that_stopped_in_the_middle_of_an_instant_resumes(way, state, tmp_path, caplog):
     right, folder = naive.maximal_cliques(record.FOLDER_LINKS), tmp_path / "folder"
     shutil.copytree(V2 / f"{way}-{state}", folder)
     if state == "finished":
@@ -136,8 +136,9 @@ def test_a_folder_resumes_in_the_middle_of_an_instant(way, state, tmp_path, capl
     summary = mlcliq.write_cliques(record.FOLDER_LINKS, folder, resume=True, **options)
     assert naive.listed(mlcliq.read_cliques(folder)) == right
     assert summary.cliques == len(right)
-    assert stored <= set(folder.glob("*.parquet"))
-    assert "another version" not in caplog.text
+    # Its paths are in another tree of calls, so the instants that it left unfinished start over.
+    assert (stored <= set(folder.glob("*.parquet"))) == (state == "finished")
+    assert ("another version" in caplog.text) == (state == "unfinished")
 
 
 @pytest.fixture

@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mlcliq.reading.values.node_ids import NodeIds
-from mlcliq.streaming.numbering import KeySet, Numbering
+from mlcliq.streaming.numbering import KeySet, Numbering, numbered
 
-keys = st.lists(st.integers(0, 200) | st.integers(-(2**63), 2**63 - 1), max_size=150)
+keys = st.lists(
+    st.integers(0, 200) | st.integers(-(2**63), 99 - 2**63) | st.integers(-(2**63), 2**63 - 1),
+    max_size=150,
+)
 
 
 @pytest.mark.small
@@ -34,3 +37,10 @@ def test_no_integer_is_taken_for_a_name():
     assert len(ids) == 6
     assert labels[places[ids.searchsorted(named)]].tolist() == ["a", 7, "7", 2**70]
     assert labels[places[ids.searchsorted(numbers)]].tolist() == [-(2**63), 7, -(2**63) + 1]
+
+
+@given(st.lists(keys, max_size=3))
+def test_ids_that_lie_close_or_far_apart_get_one_code_each(columns):
+    codes, ids = numbered([np.array(column, np.int64) for column in columns], 0)
+    assert ids[codes].tolist() == [key for column in columns for key in column]
+    assert len({*ids.tolist()}) == len(ids)

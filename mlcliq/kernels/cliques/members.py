@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import kernel, step
-from ..machine import as_int, popcount, scramble, trailing_zeros
+from ..machine import AHEAD, as_int, popcount, prefetch, scramble, trailing_zeros
 
 FEW = 12  # members, up to which insertion is the quickest way to sort
 BIT_WORDS = 1024  # of the set that sorts more
@@ -94,20 +94,31 @@ def number_groups(
     """Give cliques with the same sorted members the same `group`, and return how many there are.
 
     `first` gets each group's first clique. `table` is full of -1, and its length is a power of
-    two above the number of cliques.
+    two above the number of cliques. An entry is a group's first clique, below the high bits of its
+    hash, so that members are compared only where they are likely to be the same.
     """
-    mask, groups = len(table) - 1, 0
-    for clique in range(len(offsets) - 1):
-        slot = 0
+    mask, count, groups = len(table) - 1, len(offsets) - 1, 0
+    for clique in range(count):
+        digest = 0
         for i in range(offsets[clique], offsets[clique + 1]):
-            slot = scramble(np.int64(members[i]) + 1 + slot)
-        slot &= mask
-        while table[slot] >= 0 and not same_members(offsets, members, table[slot], clique):
+            digest = scramble(as_int(members[i]) + 1 + digest)
+        group[clique] = digest  # until its group is known
+    for clique in range(count):
+        if clique + 3 * AHEAD < count:  # a look-up waits for memory three times
+            prefetch(table, group[clique + 3 * AHEAD] & mask)
+            met = max(table[group[clique + 2 * AHEAD] & mask], 0) & mask
+            prefetch(offsets, met)
+            prefetch(group, met)
+            prefetch(members, offsets[max(table[group[clique + AHEAD] & mask], 0) & mask])
+        slot, tag = group[clique] & mask, group[clique] << 31 & ~mask
+        while table[slot] >= 0 and not (
+            table[slot] & ~mask == tag
+            and same_members(offsets, members, table[slot] & mask, clique)
+        ):
             slot = (slot + 1) & mask
         if table[slot] < 0:
-            table[slot] = first[groups] = clique
-            group[clique] = groups
+            table[slot], first[groups], group[clique] = tag | clique, clique, groups
             groups += 1
         else:
-            group[clique] = group[table[slot]]
+            group[clique] = group[table[slot] & mask]
     return groups

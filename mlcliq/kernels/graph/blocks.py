@@ -6,9 +6,10 @@ import numpy as np
 
 from ..bare import bare
 from ..jit import kernel, step
-from ..machine import as_int, distance, scramble
+from ..machine import as_int, distance
 from ..state import CARRIED, SmallBlocks
 from .numbering import count_degrees, number_nodes
+from .sieves import sieve_by_rows, sieve_by_signatures, suits_rows
 from .small_blocks import Choices, add_small_block
 
 NEVER = -(2**63)
@@ -91,49 +92,13 @@ def cut_blocks(
     return blocks
 
 
-@step
-def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
-    """A node's place in the table of signatures, and the bit that stands for it."""
-    hashed = scramble(as_int(code) * salt)
-    return hashed & mask, np.uint64(1) << np.uint64(hashed >> 26)
-
-
-@step
-def sieve(slots: np.ndarray, first: int, last: int, signatures: np.ndarray, room: int) -> int:
-    """Drop links that are in no triangle of the block, whatever the times. Returns the new `last`.
-
-    A node's signature has a bit for each neighbour. Two nodes whose signatures share no bit have
-    no common neighbour; a collision only keeps a link that could have gone.
-    """
-    salt = 1
-    while 0 < 2 * (last - first) <= room:
-        size = 16
-        while size < 2 * (last - first):
-            size *= 2
-        for i in range(size):
-            signatures[i] = 0
-        for i in range(first, last):
-            u, u_bit = sign(slots[i].u, salt, size - 1)
-            v, v_bit = sign(slots[i].v, salt, size - 1)
-            signatures[u] |= v_bit
-            signatures[v] |= u_bit
-        kept = first
-        for i in range(first, last):
-            u, v = sign(slots[i].u, salt, size - 1)[0], sign(slots[i].v, salt, size - 1)[0]
-            slots[kept] = slots[i]
-            kept += 1 if signatures[u] & signatures[v] else 0
-        before, last, salt = last - first, kept, salt + 7918
-        if 3 * (last - first) > 2 * before:  # another round would gain little
-            break
-    return last
-
-
 class Filling(NamedTuple):
     """What `fill_slots` reads, works in and writes, beside the links and the small blocks."""
 
     cuts: np.ndarray
     alive: np.ndarray  # at first, the links that the first block carries
     signatures: np.ndarray
+    rows: np.ndarray
     seen: np.ndarray  # zero before and after
     tally: np.ndarray
     marks: np.ndarray
@@ -175,9 +140,13 @@ def fill_slots(
         if block + 1 < blocks:
             living = carry_over(start, end, trim, alive, living, cuts[block], cuts[block + 1])
         if filled - first < len(arrays[0].seen):  # among fewer nodes, few links would go
-            filled = sieve(slots, first, filled, work.signatures, len(arrays[0].signatures))
+            room = len(arrays[0].signatures)
+            filled = sieve_by_signatures(slots, first, filled, work.signatures, room)
         base = nodes
         nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)
+        if 0 < choices.small_nodes < nodes - base and suits_rows(filled - first, nodes - base):
+            filled = sieve_by_rows(slots, first, filled, work.rows, work.codes, base, nodes - base)
+            nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)
         if 0 < nodes - base <= choices.small_nodes:
             small.blocks[smalls].nodes = nodes - base
             add_small_block(start, end, trim, work, small, choices, smalls, first, filled, base)

@@ -5,6 +5,8 @@ import numpy as np
 from ..jit import kernel, step
 from ..machine import AHEAD, as_int, prefetch, scramble, uint
 
+CACHED = 1 << 18  # slots; what a larger table points to is no longer in the processor's cache
+
 
 @step
 def pair_of(a: int, b: int) -> int:
@@ -34,7 +36,9 @@ def number_keys(
     """
     mask, last = len(table) - 1, len(keys) - 1
     for i in range(len(keys)):
-        prefetch(table, slot_of(keys[uint(min(i + AHEAD, last))], mask))
+        prefetch(table, slot_of(keys[uint(min(i + 2 * AHEAD, last))], mask))
+        if mask > CACHED:
+            prefetch(known, table[uint(slot_of(keys[uint(min(i + AHEAD, last))], mask))])
         key = known[uint(count)] = keys[i]
         slot = slot_of(key, mask)
         code = code_at(table, slot, count)

@@ -6,11 +6,10 @@ tables stay in the processor's cache however long the stream is.
 
 import numpy as np
 
-from ..jit import allocating_kernel, kernel, step
-from ..machine import AHEAD, as_int, prefetch, scramble
-from .keys import pair_of
-
-CACHED = 1 << 18  # slots; the links of a larger table are no longer in the processor's cache
+from ..bare import bare
+from ..jit import kernel, step
+from ..machine import AHEAD, as_int, prefetch, scramble, uint
+from .keys import CACHED, pair_of
 
 
 @step
@@ -27,24 +26,28 @@ def pair_slot(table: np.ndarray, mask: int, u: np.ndarray, v: np.ndarray, link: 
     return slot
 
 
-@allocating_kernel
+@kernel
 def merge_links(
-    start: np.ndarray, end: np.ndarray, u: np.ndarray, v: np.ndarray, reach: int, at_once: int
-) -> tuple[int, int]:
-    """Make the links simple, in place, with u < v. Return how many remain, and the self-loops.
+    links: tuple[np.ndarray, ...],
+    reach: int,
+    at_once: int,
+    alive: np.ndarray,
+    table: np.ndarray,
+    reached: tuple[int, int, int, int],
+) -> tuple[int, int, int, int]:
+    """Make the links simple, in place, with u < v, for as long as `table` is large enough.
 
     A link joins the previous one of its pair if it starts at most `reach` after that one's end.
+    `reached` and the result count the links that are done, kept, self-loops, and alive.
     """
-    alive = np.empty(len(start), np.int32)
-    table = np.empty(0, np.int32)
-    kept = loops = living = first = 0
-    while first < len(start):
-        last = min(len(start), first + max(at_once, 2 * living))
-        size = 4
+    (start, end, u, v), (first, kept, loops, living) = bare(links), reached
+    count = len(links[0])
+    while first < count:
+        last, size = min(count, first + max(at_once, 2 * living)), 4
         while size < 3 * (living + last - first):
             size *= 2
         if len(table) < size:
-            table = np.empty(size, np.int32)
+            break
         for slot in range(size):
             table[slot] = -1
         for i in range(living):  # no two of these have the same pair
@@ -75,10 +78,10 @@ def merge_links(
                 living += 1
                 kept += 1
 
-        if last < len(start):
+        if last < count:
             living = keep_alive(alive, living, end, start[last] - reach)
         first = last
-    return kept, loops
+    return first, kept, loops, living
 
 
 @step
@@ -95,12 +98,25 @@ def keep_alive(alive: np.ndarray, count: int, end: np.ndarray, now: int) -> int:
 @kernel
 def find_instants(start: np.ndarray, offsets: np.ndarray) -> int:
     """Write the first link of each instant, then the number of links. Returns the instants."""
-    instants = 0
-    for link in range(len(start)):
-        offsets[instants] = link
-        instants += 1 if link == 0 or start[link] != start[link - 1] else 0
+    offsets[0], instants = 0, min(len(start), 1)
+    for link in range(1, len(start)):
+        offsets[uint(instants)] = link
+        instants += start[uint(link)] != start[uint(link - 1)]
     offsets[instants] = len(start)
     return instants
+
+
+@kernel
+def mark_nodes(nodes: np.ndarray, used: np.ndarray) -> None:
+    for i in range(len(nodes)):
+        used[uint(nodes[i])] = True
+
+
+@kernel
+def recode(nodes: np.ndarray, table: np.ndarray) -> None:
+    """Replace each code by its entry in `table`."""
+    for i in range(len(nodes)):
+        nodes[i] = table[uint(nodes[i])]
 
 
 @step
@@ -118,26 +134,20 @@ def first_after(start: np.ndarray, time: int, low: int, high: int, guess: int) -
     return low
 
 
-@allocating_kernel
+@kernel
 def max_degree(
-    start: np.ndarray,
-    end: np.ndarray,
-    u: np.ndarray,
-    v: np.ndarray,
-    nodes: int,
-    trim: int,
-    at_once: int,
+    links: tuple[np.ndarray, ...], trim: int, at_once: int, arrays: tuple[np.ndarray, ...]
 ) -> int:
-    """The most links that one node has at one instant, with `trim` taken off every end."""
-    degree = np.empty(nodes, np.int32)
-    for node in range(nodes):
-        degree[node] = 0
-    alive = np.empty(len(start), np.int32)
-    # The links that are over when link `first + i` starts: alive[over[i]], then along `also`.
-    over, also = np.empty(len(start) + 1, np.int32), np.empty(len(start), np.int32)
+    """The most links that one node has at one instant, with `trim` taken off every end.
+
+    `degree` is zero for each node. The other arrays have room for one more than the links: those
+    that are over when link `first + i` starts are `alive[over[i]]`, and then along `also`.
+    """
+    (start, end, u, v), (degree, alive, over, also) = bare(links), bare(arrays)
+    count = len(links[0])
     best = living = first = 0
-    while first < len(start):
-        last = min(len(start), first + max(at_once, living))
+    while first < count:
+        last = min(count, first + max(at_once, living))
         bound = 0  # the largest degree, were no link to end during this chunk
         for link in range(first, last):
             prefetch(degree, u[min(link + AHEAD, last - 1)])

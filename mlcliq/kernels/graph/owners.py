@@ -10,6 +10,7 @@ from ..machine import AHEAD, as_int, prefetch
 from ..state import LEAD, LONE, PASS, Graph
 from .blocks import instant_end
 from .lists import degree_of, list_at
+from .shortlists import is_due, make_shortlist, mark_ahead
 
 NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
 LONE_RANK = 2**62  # added to where a LONE link's thirds begin
@@ -27,18 +28,18 @@ def note_thirds(
     mark: np.ndarray,
     first: int,
     marked: int,
-    other: int,
+    others: tuple[np.ndarray, int, int],
     now: int,
     new_last: int,
     to: int,
     room: int,
 ) -> int:
-    """Note from `to` the common neighbours of `other` and the node whose entries `first..marked`
-    are marked. Returns their number, or -1 at one that has a new link or finds no room."""
-    entries, count = graph.entries, 0
-    begin, stop, _, _ = list_at(graph, other, now)
+    """Note from `to` the common neighbours of two nodes: the entries `first..marked` of one are
+    marked, and `others` is a range of the other's. Returns their number, or -1 at one that has a
+    new link or finds no room."""
+    entries, count, (listed, begin, stop) = graph.entries, 0, others
     for at in range(begin, stop):
-        entry = entries[at]
+        entry = listed[at]
         if entry.own >= new_last:
             break
         place = as_int(mark[entry.node])
@@ -72,7 +73,12 @@ def send_for(graph: Graph, node: int, later: Any, soon: Any) -> None:
 
 @kernel
 def find_triangles(
-    arrays: tuple[Graph, np.ndarray], lowest: int, published: bool, low: int, high: int, budget: int
+    arrays: tuple[Graph, np.ndarray, np.ndarray],
+    lowest: int,
+    published: bool,
+    low: int,
+    high: int,
+    budget: int,
 ) -> int:
     """Find the own links that are in a triangle when they start, among nodes from `lowest` up.
 
@@ -80,7 +86,7 @@ def find_triangles(
     low..high, and returns the one to go on from. `mark` may hold anything: it counts only where
     it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
     """
-    graph, mark = bare(arrays)
+    (graph, mark, shortlists), first_hub = bare(arrays), arrays[0].nodes - len(arrays[2])
     entries, final = graph.entries, as_int(graph.offsets[graph.nodes]) - 1
     to = THIRDS * as_int(graph.offsets[low])
     now, new_last = graph.start[0], instant_end(graph.start, 0, graph.links)
@@ -89,6 +95,7 @@ def find_triangles(
             return node
         first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
         marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
+        is_all_marked = False
         for at in range(first, last):
             send_for(
                 graph, node, entries[min(at + AHEAD, final)], entries[min(at + AHEAD // 2, final)]
@@ -106,8 +113,18 @@ def find_triangles(
             # A link that is wrongly taken to be in a triangle costs a search, and no more.
             count = -1
             if streak < STREAK or LOPSIDED * degree_of(graph, other) < last - first:
-                count = note_thirds(graph, mark, first, marked, other, now, new_last, to, room)
-                budget -= 50 + 2 * degree_of(graph, other)
+                begin, stop, _, _ = list_at(graph, other, now)
+                others = entries, begin, stop
+                if other >= first_hub:
+                    short = shortlists[other - first_hub]
+                    if is_due(graph, short, node, other, stop - begin):
+                        mark_ahead(graph, mark, first, marked, marked if is_all_marked else last)
+                        used = make_shortlist(graph, short, mark, other, to, room // 4)
+                        to, room, is_all_marked = to + used, room - used, True
+                    if 0 <= short.last < short.first + stop - begin:
+                        others = graph.thirds, short.first, short.last
+                count = note_thirds(graph, mark, first, marked, others, now, new_last, to, room)
+                budget -= 50 + 2 * (others[2] - others[1])
             streak = streak + 1 if count < 0 else 0
             if count < 0:
                 graph.role[own], graph.rank[own] = LEAD, node << 32 | other

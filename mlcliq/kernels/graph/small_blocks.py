@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import step
+from ..jit import shared_step, step
 from ..machine import as_int, popcount
 from ..state import ALONE, CARRIED, OWNER, PASS, WHOLE, SmallBlocks
 from .numbering import count_degrees
@@ -12,6 +12,7 @@ from .numbering import count_degrees
 HUB = 2  # a node owns no link to one that has this many times fewer links
 ORDERED = 16  # links a node, from which the order of the nodes is worth its cost
 SCANNED = 16  # an instant is only weighed against a block's past if that is not many times longer
+ONE_WORD = 56  # neighbours on average; with more, many nodes have too many for one word of bits
 SAMPLE = 32  # links; each has a bit in either half of a word
 
 
@@ -24,32 +25,44 @@ class Choices(NamedTuple):
     owner_links: int
     whole_degree: int
     whole_percent: int
+    common_percent: int
+
+
+@shared_step
+def sample_neighbours(
+    marks: np.ndarray, links: np.ndarray, block: Any, sampled: int, last: int, since: int
+) -> tuple[int, int]:
+    """For SAMPLE of the links `sampled:last`: their common neighbours, and the neighbours of both
+    their nodes, added up. Only the links before `last` that end at `since` or later count.
+
+    Each node gets two words: the sampled links that it is an end of, and those that it is linked
+    to an end of.
+    """
+    for i in range(2 * block.nodes):
+        marks[i] = 0
+    for i in range(SAMPLE):
+        link = links[sampled + i * (last - sampled) // SAMPLE]
+        marks[2 * as_int(link.u)] |= np.uint64(1) << np.uint64(i)
+        marks[2 * as_int(link.v)] |= np.uint64(1) << np.uint64(SAMPLE + i)
+    for i in range(block.first, last):
+        u, v = 2 * as_int(links[i].u), 2 * as_int(links[i].v)
+        if links[i].end >= since:
+            marks[u + 1] |= marks[v]
+            marks[v + 1] |= marks[u]
+    common = neighbours = 0
+    for node in range(block.nodes):
+        common += popcount(marks[2 * node + 1] & marks[2 * node + 1] >> np.uint64(SAMPLE))
+        neighbours += popcount(marks[2 * node + 1])
+    return common, neighbours
 
 
 @step
-def is_clustered(work: Any, choices: Choices, first: int, last: int, base: int, nodes: int) -> bool:
-    """Whether the slots `first:last` have triangles enough to pay for rows of `nodes` bits.
-
-    It counts the common neighbours of a sample of the links, whatever their times. Each node gets
-    two words: the sampled links that it is an end of, and those that it is linked to an end of.
-    """
-    if last - first < choices.sampled_links:
+def is_clustered(marks: np.ndarray, links: np.ndarray, block: Any, choices: Choices) -> bool:
+    """Whether a block has triangles enough, whatever their times, to pay for its rows of bits."""
+    if block.last - block.first < choices.sampled_links:
         return True
-    marks, slots = work.marks, work.slots
-    for i in range(2 * nodes):
-        marks[i] = 0
-    for i in range(SAMPLE):
-        slot = slots[first + i * (last - first) // SAMPLE]
-        marks[2 * (as_int(slot.u) - base)] |= np.uint64(1) << np.uint64(i)
-        marks[2 * (as_int(slot.v) - base)] |= np.uint64(1) << np.uint64(SAMPLE + i)
-    for i in range(first, last):
-        u, v = 2 * (as_int(slots[i].u) - base), 2 * (as_int(slots[i].v) - base)
-        marks[u + 1] |= marks[v]
-        marks[v + 1] |= marks[u]
-    common = 0
-    for node in range(nodes):
-        common += popcount(marks[2 * node + 1] & marks[2 * node + 1] >> np.uint64(SAMPLE))
-    return 100 * common >= choices.clustered_percent * ((nodes + 63) >> 6) * SAMPLE
+    common, _ = sample_neighbours(marks, links, block, block.first, block.last, -(2**63))
+    return 100 * common >= choices.clustered_percent * ((block.nodes + 63) >> 6) * SAMPLE
 
 
 @step
@@ -88,15 +101,34 @@ def are_many(choices: Choices, new: int, alive: int, nodes: int) -> bool:
 
 @step
 def suits_whole(
-    links: np.ndarray, block: Any, choices: Choices, new: int, last: int, now: int
+    marks: np.ndarray,
+    links: np.ndarray,
+    block: Any,
+    choices: Choices,
+    new: int,
+    last: int,
+    now: int,
 ) -> bool:
-    """Whether to sweep the whole instant at which the links `new:last` start."""
+    """Whether to sweep the whole instant at which the links `new:last` start.
+
+    Among older links that sweep also meets the cliques which are not new. Those are few if the new
+    links' nodes have most of their neighbours in common, as in rooms. Where cliques overlap, as in
+    a crowd, it is cheaper to search from each link, so long as its neighbours fit in one word.
+    """
     alive = last - new
     if not are_many(choices, last - new, max(alive, (last - block.first) // SCANNED), block.nodes):
         return False
     for i in range(block.first, new):
         alive += 1 if links[i].end >= now else 0
-    return are_many(choices, last - new, alive, block.nodes)
+    if not are_many(choices, last - new, alive, block.nodes):
+        return False
+    if alive == last - new or 2 * alive > ONE_WORD * block.nodes:
+        return True
+    since = links[new].end
+    for i in range(new, last):
+        since = min(since, links[i].end)
+    common, neighbours = sample_neighbours(marks, links, block, new, last, since)
+    return 200 * (common + SAMPLE) >= choices.common_percent * neighbours
 
 
 @step
@@ -147,14 +179,11 @@ def add_small_block(
         block.first, block.codes = before.last, before.codes + before.nodes
     shift = block.first - first
     block.last = last + shift
-    clustered = is_clustered(work, choices, first, last, base, block.nodes)
     if last - first >= ORDERED * block.nodes:
         number_by_degree(work, small.code, block, first, last, base)
     else:
         for node in range(block.nodes):
             small.code[block.codes + node] = work.codes[base + node]
-    if clustered:
-        count_degrees(slots, first, last, work.degree, base, base + block.nodes)
 
     at = first
     for i in range(first, last):
@@ -162,11 +191,16 @@ def add_small_block(
         link.end, link.lead = end[slot.link] - trim, slot.own
         link.u, link.v = as_int(slot.u) - base, as_int(slot.v) - base
         at += slot.own == CARRIED
+    clustered = is_clustered(work.marks, links, block, choices)
+    if clustered:
+        count_degrees(slots, first, last, work.degree, base, base + block.nodes)
     while at < last:
         new, now = at, start[slots[at].link]
         while at < last and start[slots[at].link] == now:
             at += 1
-        if clustered and suits_whole(links, block, choices, new + shift, at + shift, now):
+        if clustered and suits_whole(
+            work.marks, links, block, choices, new + shift, at + shift, now
+        ):
             for i in range(new, at):
                 work.role[slots[i].own] = PASS
             own = slots[new].own

@@ -6,6 +6,8 @@ is met, and the cell tells it from a live one.
 
 from typing import Any
 
+import numpy as np
+
 from ..jit import step
 from ..machine import as_int, trailing_zeros
 from ..state import LiveMatrix, Neighbourhood, SmallBlocks
@@ -18,12 +20,17 @@ def words_of(block: Any) -> int:
 
 
 @step
+def cell_of(nodes: int, u: int, v: int) -> int:
+    return min(u, v) * nodes + max(u, v)
+
+
+@step
 def empty_matrix(small: SmallBlocks, live: LiveMatrix, state: Any) -> None:
     if state.entered:
         block = small.blocks[state.block]
         for i in range(block.first, state.entered):
             u, v = as_int(small.links[i].u), as_int(small.links[i].v)
-            live.cells[u * block.nodes + v] = live.cells[v * block.nodes + u] = 0
+            live.cells[cell_of(block.nodes, u, v)] = 0
         for i in range(block.nodes * words_of(block)):
             live.rows[i] = ZERO
         state.entered = 0
@@ -40,7 +47,7 @@ def enter_links(small: SmallBlocks, live: LiveMatrix, state: Any, number: int) -
     nodes, words = block.nodes, words_of(block)
     while at < last and small.links[at].lead < new_last:
         u, v = as_int(small.links[at].u), as_int(small.links[at].v)
-        live.cells[u * nodes + v] = live.cells[v * nodes + u] = at
+        live.cells[cell_of(nodes, u, v)] = at
         live.rows[u * words + (v >> 6)] |= bit(v)
         live.rows[v * words + (u >> 6)] |= bit(u)
         at += 1
@@ -51,7 +58,15 @@ def enter_links(small: SmallBlocks, live: LiveMatrix, state: Any, number: int) -
 @step
 def link_between(small: SmallBlocks, live: LiveMatrix, nodes: int, u: int, v: int) -> Any:
     """The latest link of two nodes; if they have had none, one that is over."""
-    return small.links[live.cells[as_int(u) * nodes + as_int(v)]]
+    return small.links[live.cells[cell_of(nodes, as_int(u), as_int(v))]]
+
+
+@step
+def link_by_bit(small: SmallBlocks, live: LiveMatrix, nodes: int, u: int, v: int) -> Any:
+    """The same, for a pair that may well have no bit. Its cell is then not read, which keeps the
+    cells that are read few enough for the processor's cache."""
+    has_bit = live.rows[u * ((nodes + 63) >> 6) + (v >> 6)] >> np.uint64(v & 63) & ONE
+    return small.links[live.cells[as_int(has_bit) * cell_of(nodes, u, v)]]
 
 
 @step

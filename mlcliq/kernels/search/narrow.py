@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import step
+from ..jit import call_at, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..state import Matrix, Walk
 from .bitsets import (
@@ -118,7 +118,7 @@ def write_clique(matrix: Matrix, clique: np.ndarray, size: int, vertices: Set, w
 def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
     """What the best pivot leaves of P, when no vertex of P is free to join all the others.
 
-    No pivot in P then leaves fewer than two. X is only searched for one if those leave many.
+    No pivot in P then leaves fewer than two. X is only searched for one if those leave more.
     """
     branches, fewest, rest = p, size_of(p), p
     while fewest > 2 and not is_empty(rest):
@@ -126,7 +126,7 @@ def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
         free = without(load(matrix.adjacent, vertex, words), load(matrix.barred, vertex, words))
         left, rest = either(without(p, free), without(rest, after)), after
         branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
-    while fewest > 3 and not is_empty(x):
+    while fewest > 2 and not is_empty(x):
         vertex, x = pop(x, words)
         left = without(p, load(matrix.adjacent, vertex, words))
         branches, fewest = (left, size_of(left)) if size_of(left) < fewest else (branches, fewest)
@@ -202,7 +202,8 @@ def narrow_search(
             if size < search.state.vetted_below and size_of(p) >= search.state.vetted_from:
                 store(matrix.trial, CANDIDATES, words, p)
                 store(matrix.trial, BRANCHES, words, branches)
-                branches = branches if vet(matrix, search, size, depth - 1, words) else EMPTY
+                goes_on = call_at(search.state.vet, vet, (matrix, search, size, depth - 1, words))
+                branches = branches if goes_on else EMPTY
         elif is_empty(new_x) & (new_lacking == 0) & (verdict == VISIT):
             report(search, new_size, end)
 

@@ -140,7 +140,7 @@ def begin_roots(state: Any, events: int) -> None:
 
 
 @rare_step
-def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int) -> None:
+def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int) -> bool:
     """Take or leave the root that a sweep has set up, with `wanted` ending candidates. Those after
     it are not known yet, so its chance goes by its share among the roots so far."""
     state, fork, odds = search.state, search.probing.forks[depth], math.log(wanted) / 2
@@ -154,3 +154,4 @@ def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int)
     chance = min(1.0, state.root_draws * share) / (haste * haste)
     fork.child = EVERY_CHILD if uniform(state) < chance else NO_CHILD
     fork.weight = state.sweep_weight / chance
+    return fork.child == EVERY_CHILD

@@ -2,16 +2,29 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..graph.blocks import NEVER
 from ..graph.owners import NODE_BITS
-from ..jit import rare_step, step
+from ..jit import call_at, rare_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, SmallBlocks, Walk
-from .bitsets import LACKS_LINK, LACKS_PARTNER, ONE, PRESENT, ZERO, bit, put, put_edge, words_for
+from .bitsets import (
+    FORBIDDING,
+    LACKS_LINK,
+    LACKS_PARTNER,
+    ONE,
+    PRESENT,
+    ZERO,
+    bit,
+    put,
+    put_edge,
+    words_for,
+)
 from .colouring import TRIED, is_worth_testing, takes_colours
 from .cursor import VISIT, enter, is_brief, report
 from .events import add_edge, add_member, clear_matrix, forbid
-from .live_matrix import enter_links, link_between, list_common, was_searched, words_of
+from .live_matrix import enter_links, link_between, link_by_bit, list_common, was_searched, words_of
 from .neighbourhood import DOMINATORS
 from .probes import goes_below
 from .sweep import sweep
@@ -87,10 +100,31 @@ def may_be_large(
 
 
 @step
-def look_up_edge(bits: Bits, state: Any, count: int, a: int, b: int, link: Any, words: int) -> int:
-    if was_searched(state, link):
-        forbid(bits.matrix, a, b, words)
-    return add_edge(bits, count, a, b, link.end, state.now, words)
+def load_one_word(
+    small: SmallBlocks, live: LiveMatrix, bits: Bits, state: Any, free: int, vertices: int
+) -> int:
+    """Look up each pair with one of the first `free` vertices, and do as `forbid` and `add_edge`
+    would. The rows of that vertex stay in registers, and there is no jump to mispredict."""
+    matrix, events, count = bits.matrix, bits.events, vertices
+    nodes, now, forbidding = small.blocks[state.block].nodes, state.now, ZERO
+    for a in range(min(free, vertices - 1)):
+        node, own_end, adjacent, barred = as_int(live.node[a]), events[a].end, ZERO, ZERO
+        for b in range(a + 1, vertices):
+            link, event = link_by_bit(small, live, nodes, node, as_int(live.node[b])), events[count]
+            end, searched = link.end, np.uint64(was_searched(state, link))
+            outlasts = np.uint64(end >= min(own_end, events[b].end))
+            adjacent |= outlasts << np.uint64(b)
+            barred |= searched << np.uint64(b)
+            matrix.adjacent[b] |= outlasts << np.uint64(a)
+            matrix.barred[b] |= searched << np.uint64(a)
+            event.end, event.root, event.other = end, a, b
+            count += as_int(end >= now) - as_int(outlasts)
+        matrix.adjacent[a] |= adjacent
+        matrix.barred[a] |= barred
+        forbidding |= barred | (bit(a) if barred else ZERO)
+    matrix.sets[FORBIDDING] = forbidding
+    state.work += 2 * free * vertices
+    return count
 
 
 @step
@@ -115,12 +149,7 @@ def load_members(
         live.node[a] = member.candidate
         add_member(bits, a, small.code[block.codes + member.candidate], member, words)
     if words == 1:
-        for a in range(min(free, vertices - 1)):
-            for b in range(a + 1, vertices):
-                link = link_between(small, live, nodes, live.node[a], live.node[b])
-                count = look_up_edge(bits, state, count, a, b, link, words)
-        state.work += 2 * free * vertices
-        return count
+        return load_one_word(small, live, bits, state, free, vertices)
 
     # Many members may have few edges: look only at the pairs that have a bit.
     for a in range(vertices):
@@ -136,7 +165,9 @@ def load_members(
                 other = 64 * w + trailing_zeros(word)
                 word &= word - ONE
                 link, b = link_between(small, live, nodes, node, other), live.vertex[other]
-                count = look_up_edge(bits, state, count, a, as_int(b), link, words)
+                if was_searched(state, link):
+                    forbid(bits.matrix, a, as_int(b), words)
+                count = add_edge(bits, count, a, as_int(b), link.end, state.now, words)
     return count
 
 
@@ -179,7 +210,9 @@ def search_owner(
     if count > FEW_MEMBERS and is_dominated(small, live, members, state, count):
         return VISIT
     tested, need = is_worth_testing(state, size, count), state.min_size - size
-    if tested and not may_be_large(small, live, members, bits, state, count, need):
+    if tested and not call_at(
+        state.may_be_large, may_be_large, (small, live, members, bits, state, count, need)
+    ):
         return VISIT
     if state.mode != SEARCH and not goes_below(search, in_p):
         return VISIT

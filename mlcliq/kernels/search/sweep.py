@@ -8,7 +8,7 @@ ending edge of.
 
 from typing import Any
 
-from ..jit import rare_step, shared_step, step
+from ..jit import call_at, rare_step, shared_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..state import PROBING, Bits, Walk
 from .bitsets import (
@@ -151,7 +151,8 @@ def sweep_words(
             wanted = set_up_root(bits, search, root, size, lacking, words)
             if wanted:
                 if search.state.mode == PROBING:
-                    draw_root(bits.matrix, search, depth, wanted, words)
+                    drawn = bits.matrix, search, depth, wanted, words
+                    call_at(search.state.draw_root, draw_root, drawn)
                 verdict, child = enter(search, depth, child), child + wanted
                 if verdict not in (HALT, SKIP):
                     if words > 2:
@@ -204,8 +205,10 @@ def sweep(
 ) -> int:
     """`sweep_words`. With a constant width, its loops over words cost nothing."""
     state = search.state
-    tested = is_worth_testing(state, size, count)
-    if tested and not may_ever_hold(bits, state, count, state.min_size - size, words):
+    tested, need = is_worth_testing(state, size, count), state.min_size - size
+    if tested and not call_at(
+        state.may_ever_hold, may_ever_hold, (bits, state, count, need, words)
+    ):
         return VISIT
     if words == 1:
         return sweep_words(bits, search, count, size, lacking, depth, 1)

@@ -7,7 +7,7 @@ fit in one word is packed, and goes to the narrow search.
 
 import numpy as np
 
-from ..jit import shared_step, step
+from ..jit import call_at, shared_step, step
 from ..machine import popcount, trailing_zeros
 from ..simd import both, either, is_empty, load, size_of, store, without
 from ..state import Bits, Matrix, Walk
@@ -203,7 +203,8 @@ def wide_search(bits: Bits, search: Walk, depth: int, end: int, verdict: int, wo
             for w in range(words):
                 matrix.trial[CANDIDATES * words + w] = matrix.sets[p + w]
                 matrix.trial[BRANCHES * words + w] = matrix.sets[p + 2 * words + w]
-            branches = branches if vet(matrix, search, size, depth + level, words) else 0
+            goes_on = call_at(search.state.vet, vet, (matrix, search, size, depth + level, words))
+            branches = branches if goes_on else 0
         if branches > 0:
             search.widths[depth + level + 1], levels[level].taken = branches, 0
         else:

@@ -14,6 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ..bare import bare
 from ..jit import kernel, step
 from ..machine import prefetch, scramble, trailing_zeros, uint
 
@@ -26,7 +27,8 @@ DONE, OPEN_QUOTE, STRAY_QUOTE = range(3)  # why `split_rows` stopped
 # point or an exponent, a number that 64 bits do not hold exactly, or no number.
 CANONICAL, INTEGER, DECIMAL, LONG, OTHER = range(5)
 
-AHEAD = 8  # items between a prefetch and its use
+LOOKED_UP = 128  # names, whose memory is sent for at a time
+CACHED = 1 << 14  # slots; the names of a larger table are not all in the processor's cache
 LARGEST = 2**63 - 1
 POWERS = 10 ** np.arange(19)
 LOW_NIBBLES = 0x0F0F0F0F0F0F0F0F
@@ -42,7 +44,9 @@ else:
     @intrinsic
     def eight_bytes(_: Any, text: Any, at: Any) -> Any:  # type: ignore[misc]
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            data = context.make_array(text)(context, builder, args[0]).data
+            data = args[0]
+            if isinstance(text, types.Array):
+                data = context.make_array(text)(context, builder, data).data
             address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(64).as_pointer())
             word = builder.load(address, align=1)
             return word if sys.byteorder == "little" else builder.bswap(word)
@@ -254,51 +258,66 @@ def parse_numbers(
         values[i], places[i] = -value if data[first] == MINUS else value, scale
 
 
+@step
+def leading_bytes(text: np.ndarray, at: int, left: int) -> int:
+    """Seven bytes as an integer, or those that are `left` if they are fewer."""
+    return eight_bytes(text, at) & (1 << 8 * min(7, left)) - 1
+
+
+@step
+def send_for_names(
+    arrays: tuple[np.ndarray, ...], mask: int, first: int, last: int, ending: int
+) -> None:
+    """Put the hashes of some items in `codes`. A look-up would wait for memory three times, so
+    each loop announces one of those reads."""
+    data, offsets, index, codes, table, names, bounds = arrays
+    for i in range(first, last):
+        at, stop, digest = offsets[index[i]], offsets[index[i] + 1] - ending, 1
+        while at < stop:
+            word = leading_bytes(data, at, stop - at)
+            digest, at = scramble(word ^ word >> 29 ^ digest << 24) >> 1, at + 7
+        codes[i] = digest
+        prefetch(table, digest & mask)
+    for turn in range(2 if mask > CACHED else 0):
+        for i in range(first, last):
+            one, other = table[codes[i] & mask], table[codes[i] + 1 & mask]
+            code = max(one if one >> 32 == codes[i] else other, 0) & 0xFFFFFFFF
+            if turn:
+                prefetch(names, bounds[code])
+            else:
+                prefetch(bounds, code)
+
+
 @kernel
-def intern(
-    data: np.ndarray,
-    offsets: np.ndarray,
-    index: np.ndarray,
-    codes: np.ndarray,
-    table: np.ndarray,
-    names: np.ndarray,
-    bounds: np.ndarray,
-    count: int,
-) -> int:
+def intern(arrays: tuple[np.ndarray, ...], count: int, ending: int) -> int:
     """Find the items among the `count` packed names, adding new ones. Returns the new count.
 
     `table` is an open hash table with room to spare. An entry is 31 bits of a name's hash and
-    then its code, or -1. `data` and `names` have 8 spare bytes at their end.
+    then its code, or -1. `data` and `names` have 8 spare bytes at their end. `ending` is 1 if
+    the items end in NUL, as the names do, or else 0.
     """
-    mask = len(table) - 1
-    for i in range(len(index)):
-        first, last = offsets[index[i]], offsets[index[i] + 1]
-        digest = 0
-        for at in range(first, last, 7):
-            word = eight_bytes(data, at) & (1 << 8 * min(7, last - at)) - 1
-            digest = scramble(word ^ word >> 29 ^ digest << 24) >> 1
-        codes[i] = digest
-    for i in range(len(index)):
-        if i + 3 * AHEAD < len(index):  # a look-up waits for memory three times
-            prefetch(table, codes[i + 3 * AHEAD] & mask)
-            prefetch(bounds, max(table[codes[i + 2 * AHEAD] & mask], 0) & 0xFFFFFFFF)
-            prefetch(names, bounds[max(table[codes[i + AHEAD] & mask], 0) & 0xFFFFFFFF])
+    mask, items = len(arrays[4]) - 1, len(arrays[2])
+    data, offsets, index, codes, table, names, bounds = bare(arrays)
+    for i in range(items):
+        if i % LOOKED_UP == 0:
+            send_for_names(bare(arrays), mask, i, min(i + LOOKED_UP, items), ending)
         first, digest = offsets[index[i]], codes[i]
-        size, slot = offsets[index[i] + 1] - first, digest & mask
+        size, slot = offsets[index[i] + 1] - ending - first, digest & mask
         while table[slot] >= 0:
             code = table[slot] & 0xFFFFFFFF
-            if table[slot] >> 32 == digest and bounds[code + 1] - bounds[code] == size:
-                differ = 0
-                for at in range(0, size, 7):
-                    word = eight_bytes(data, first + at) ^ eight_bytes(names, bounds[code] + at)
-                    differ |= word & (1 << 8 * min(7, size - at)) - 1
+            if table[slot] >> 32 == digest and bounds[code + 1] - bounds[code] == size + 1:
+                at = differ = 0
+                while at < size:
+                    known = leading_bytes(names, bounds[code] + at, size - at)
+                    differ, at = differ | leading_bytes(data, first + at, size - at) ^ known, at + 7
                 if not differ:
                     break
             slot = slot + 1 & mask
         if table[slot] < 0:
             for at in range(size):
                 names[bounds[count] + at] = data[first + at]
-            table[slot], bounds[count + 1] = digest << 32 | count, bounds[count] + size
+            names[bounds[count] + size] = 0
+            table[slot], bounds[count + 1] = digest << 32 | count, bounds[count] + size + 1
             count += 1
         codes[i] = table[slot] & 0xFFFFFFFF
     return count

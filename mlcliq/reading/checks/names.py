@@ -1,5 +1,6 @@
 """Whether the names of nodes are lists. That needs all rows, since a sample may hold no list."""
 
+import re
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,7 +11,7 @@ from ..parser_state import ParserState
 from ..roles.plan import Plan, shown
 from ..roles.wanted import LIST, TEXT
 from ..rows import Rows
-from ..shapes.lists import SEPARATORS, pieces
+from ..shapes.lists import MARKS, pieces
 
 
 def list_option(plan: Plan, key: str) -> str:
@@ -29,7 +30,7 @@ def check_names(plan: Plan, rows: Rows, parser_state: ParserState) -> None:
         return
     known = nodes if parser_state.in_batches else set(names.tolist())
     lists = [place for place in suspects if _is_list(names[place], known)]
-    codes = [nodes.id_of(names[place]) for place in lists] if parser_state.in_batches else lists
+    codes = nodes.ids(names[lists], False).tolist() if parser_state.in_batches else lists
     for key, side in [("v", "v"), ("u", "u")] if rows.places is None else [("u", "node")]:
         column = getattr(rows, key)
         if key not in plan.lists and (holding := np.isin(column, codes)).any():
@@ -48,12 +49,13 @@ def _with_separators(names: Sequence[Any]) -> list[int]:
     if getattr(names, "dtype", object) != object:  # noqa: E721
         return []
     with suppress(TypeError):
-        if not SEPARATORS.search("".join(names)):
+        if not any(map("".join(list(names)).__contains__, MARKS)):
             return []
+    search = re.compile(f"[{re.escape(MARKS)}]").search
     return [
         place
         for place, name in enumerate(names)
-        if isinstance(name, tuple) or (isinstance(name, str) and SEPARATORS.search(name))
+        if isinstance(name, tuple) or (isinstance(name, str) and search(name))
     ]
 
 

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from typing import Any
 
 import numpy as np
 
 from ...times import Locator
 from ..parser_state import ParserState
 from ..rows import slices
-from ..values.nodes import Nodes, nobodies, sort_labels
+from ..values.nodes import Nodes, sort_labels
 from ..values.packed_text import Names
 from .decoding import decode_names
 
@@ -31,26 +30,22 @@ def named_nodes(
     return sort_labels(u, v, names, distinct=packed.isascii())
 
 
-class KnownNames:
-    """For batches: what each name so far stands for. None becomes a Python object twice."""
-
-    def __init__(self, parser_state: ParserState, markers: list[Any] | None) -> None:
-        self._parser_state, self._markers = parser_state, markers
-        self.ids = np.empty(0, np.int64)
-        self.nobodies = np.empty(0, bool), np.empty(0, bool)
-
-    def learn(self, u: np.ndarray, v: np.ndarray, table: Names, place: Locator) -> None:
-        """Those that `table` has gained, in a batch with these codes."""
-        parser_state, packed = self._parser_state, table.packed(len(self.ids))
-        names = decode_names(packed, _first_use(u, v, place, len(self.ids)), parser_state)
-        if not packed.isascii():  # of two ways to store an accent, the first one stays
-            names = [name.strip(_INVISIBLE) for name in names]
-            first = parser_state.spellings.setdefault
-            names = [n if n.isascii() else first(unicodedata.normalize("NFC", n), n) for n in names]
-        if len(labels := np.array(names, object)):
-            self.ids = np.append(self.ids, parser_state.nodes.ids(labels, as_text=True))
-            empty, marked = map(np.append, self.nobodies, nobodies(labels, self._markers))
-            self.nobodies = empty, marked
+def new_names(
+    u: np.ndarray,
+    v: np.ndarray,
+    table: Names,
+    known: int,
+    place: Locator,
+    parser_state: ParserState,
+) -> list[str]:
+    """For a batch with these codes: the names of the table after those that are `known`."""
+    packed = table.packed(known)
+    names = decode_names(packed, _first_use(u, v, place, known), parser_state)
+    if packed.isascii():
+        return names
+    names = [name.strip(_INVISIBLE) for name in names]
+    first = parser_state.spellings.setdefault  # of two ways to store an accent, the first stays
+    return [n if n.isascii() else first(unicodedata.normalize("NFC", n), n) for n in names]
 
 
 def _first_use(u: np.ndarray, v: np.ndarray, place: Locator, before: int) -> Locator:

@@ -14,13 +14,14 @@ from ..gathered import Gathered, holds_times
 from ..options import COMMA, Reading
 from ..parser_state import ParserState
 from ..roles.plan import Plan
+from ..values.known_names import KnownNames
 from ..values.nodes import Coded, Nodes, Unnumbered, number_integers
 from ..values.numbers import on_grid
 from ..values.packed_text import Names, Texts, pack, with_room
 from ..values.time_column import TimeColumn
 from ..values.times import takes_format
 from .decoding import decode_names
-from .node_names import KnownNames, named_nodes
+from .node_names import named_nodes, new_names
 
 MAX_ROWS = 2**31 - 1
 
@@ -103,7 +104,7 @@ class Collector:
         self.visits, self.lists = "node" in plan.roles, plan.lists
         self.parser_state, self.left_out = parser_state, left_out
         self.names: Names | None = None
-        self.known = KnownNames(parser_state, options.missing)
+        self.known = KnownNames(parser_state.nodes, options.missing, as_text=True)
         self._begin_batch()
 
     def _begin_batch(self) -> None:
@@ -215,7 +216,8 @@ class Collector:
                 Unnumbered.of(u, v) if self.parser_state.in_batches else number_integers(u, v, True)
             )
         if self.parser_state.in_batches and not self.lists:  # a list is no name to remember
-            self.known.learn(u, v, self.names, self.place)
+            known = len(self.known.ids)
+            self.known.learn(new_names(u, v, self.names, known, self.place, self.parser_state))
             return Nodes(u, v, self.known.ids)
         packed, self.names = self.names.packed(), None
         return named_nodes(u, v, packed, self.place, self.parser_state)

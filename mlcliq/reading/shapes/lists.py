@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..values.nodes import PLAIN, Nodes, marked
 
 JOINER = "\n"  # between the fields of several columns of lists
-SEPARATORS = re.compile("[,;|[]")  # a name with none of these is no list
+MARKS = ",;|["  # a name with none of these is no list
 
 _QUOTED = r""""[^"]*"|(?<![^\s,;|\[({])'[^']*'(?![^\s,;|\])}])|<[^>]*>"""
 _ITEM = r"""'[^']*'|"[^"]*"|-?\d+"""

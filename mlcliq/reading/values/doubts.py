@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...system.notices import doubt, option
 from ...times import DAY, Times, latest_real_end
@@ -54,6 +55,8 @@ def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
 
 def _twins(array: np.ndarray, noun: str) -> Iterator[str]:
     """Two nodes that are likely one, spelled in two ways."""
+    if len(array) > MAX_COMPARED and pd.api.types.infer_dtype(array, skipna=False) == "string":
+        return
     labels = array.tolist() if array.dtype == object else []
     types = set(map(type, labels))
     if float in types and any(isinstance(node, float) and abs(node) >= 2**53 for node in labels):

@@ -5,13 +5,16 @@ be names changes no id. Any other node gets one from the bottom of the range.
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...links import stable_order
+from ...system.threads import uninterrupted
 from .nodes import PLAIN, sorted_codes
+from .packed_text import MANY, Names, Texts, pack, pack_exactly, with_room
 
 _BOTTOM, _LEAST_INTEGER = -(2**63), -(2**63) + 2**32
 
@@ -21,21 +24,84 @@ def are_names(ids: Any) -> Any:
     return ids < _LEAST_INTEGER
 
 
+class _Others:
+    """The nodes that are not their own ids, numbered in order of appearance. It only grows.
+
+    Names are found in a table of packed text, and all other nodes in a dict. Those have a stand-in
+    in the table, so that its codes are the numbers.
+    """
+
+    def __init__(self) -> None:
+        self.count, self.table, self._nodes = 0, Names(), np.empty(0, object)
+        self.numbers: dict[Any, int] = {}
+        self.kinds: set[str] = set()
+        self._as_set: set[Any] = set()  # filled only if it is asked
+
+    def __contains__(self, node: Any) -> bool:
+        self._as_set.update(self.nodes[len(self._as_set) :])
+        return node in self._as_set
+
+    @property
+    def nodes(self) -> np.ndarray:
+        return self._nodes[: self.count]
+
+    @uninterrupted()
+    def add_names(self, names: np.ndarray, texts: Texts) -> np.ndarray:
+        """The number of each of these names, which `texts` spell."""
+        codes = self.table.add(texts)
+        new, count = np.flatnonzero(codes >= self.count), self.table.count
+        self._nodes = with_room(self._nodes, self.count, count)
+        self._nodes[codes[new]], self.count = (added := names[new]), count
+        self.kinds |= {kind.__name__ for kind in set(map(type, added))}
+        return codes
+
+    @uninterrupted()
+    def add_objects(self, nodes: list[Any]) -> list[int]:
+        new = [node for node in dict.fromkeys(nodes) if node not in self.numbers]
+        if numbers := range(self.count, self.count + len(new)):
+            stand_ins = Texts.unpack(pack(b"\xff%d" % number for number in numbers))  # no UTF-8
+            self.add_names(np.fromiter(new, object, len(new)), stand_ins)
+            self.numbers.update(zip(new, numbers, strict=True))
+        return list(map(self.numbers.__getitem__, nodes))
+
+
+def _is_name(node: Any) -> bool:
+    """Whether it belongs in the table. A numeral does not: it may stand for its integer."""
+    return isinstance(node, str) and "\0" not in node and not PLAIN.fullmatch(node)
+
+
+def _names_among(nodes: list[Any]) -> tuple[np.ndarray, Texts]:
+    """A mask of those that are names, and their text."""
+    if len(nodes) >= MANY and (packed := pack_exactly(nodes)):
+        texts, named = Texts.unpack(packed), np.ones(len(nodes), bool)
+        for row in texts.numerals().tolist():
+            named[row] = _is_name(nodes[row])
+        return named, texts.take(named)
+    named = np.fromiter(map(_is_name, nodes), bool, len(nodes))
+    return named, Texts.unpack(pack_exactly(list(compress(nodes, named))) or b"")
+
+
 @dataclass
 class NodeIds:
     textual: bool = False  # whether all nodes are text
-    others: list[Any] = field(default_factory=list)  # the nodes that are not their own ids
     samples: dict[str, int] = field(default_factory=dict)  # an id for each kind of node so far
     checked: int = 0  # how many of `others` have been looked at for lists
-    _ids: dict[Any, int] = field(default_factory=dict)
-    _kinds: set[str] = field(default_factory=set)  # of the others
+    _others: _Others = field(default_factory=_Others)
 
     @classmethod
     def of(cls, textual: bool, others: list[Any], samples: dict[str, int]) -> "NodeIds":
-        ids = {node: _BOTTOM + k for k, node in enumerate(others)}
-        return cls(
-            textual, others, samples, len(others), ids, {type(node).__name__ for node in others}
-        )
+        ids = cls(textual, samples, len(others))
+        for are_names, run in groupby(others, _is_name):
+            if are_names:
+                ids.ids(np.fromiter(run, object), as_text=False)
+            else:
+                ids._others.add_objects(list(run))
+        return ids
+
+    @property
+    def others(self) -> np.ndarray:
+        """The nodes that are not their own ids, in the order of their ids."""
+        return self._others.nodes
 
     def __copy__(self) -> "NodeIds":
         """The two share their tables, which only grow."""
@@ -44,51 +110,49 @@ class NodeIds:
     def __contains__(self, node: Any) -> bool:
         """Integers are not listed, so every integer counts as known."""
         is_integer = isinstance(node, str) and PLAIN.fullmatch(node)
-        return node in self._ids or bool(is_integer or type(node) is int)
-
-    def id_of(self, node: Any) -> int:
-        return self._ids[node]
+        return node in self._others or bool(is_integer or type(node) is int)
 
     def ids(self, labels: np.ndarray, as_text: bool) -> np.ndarray:
         """If `as_text`, each label stands for its spelling."""
         if labels.dtype != object and not are_names(labels.min(initial=0)):
             return labels
         nodes = list(map(str, labels.tolist())) if as_text else labels.tolist()
-        found: list[Any] = list(map(self._ids.get, nodes))
-        if None in found:
-            pairs = zip(nodes, found, strict=True)
-            found = [self._new(node, as_text) if id is None else id for node, id in pairs]
-        return np.array(found, np.int64)
+        ids, (named, texts) = np.empty(len(nodes), np.int64), _names_among(nodes)
+        labels = np.fromiter(nodes, object, len(nodes))
+        if named.any():
+            ids[named] = _BOTTOM + self._others.add_names(labels[named], texts)
+        if own := [self._own_id(node, as_text) for node in labels[~named]]:
+            others = [node for node, id in zip(labels[~named], own, strict=True) if id is None]
+            numbers = iter(self._others.add_objects(others))
+            ids[~named] = [_BOTTOM + next(numbers) if id is None else id for id in own]
+        return ids
 
-    def _new(self, node: Any, as_text: bool) -> int:
+    def _own_id(self, node: Any, as_text: bool) -> int | None:
         if as_text:
             whole = bool(PLAIN.fullmatch(node))
         else:
             whole = type(node) is int or (type(node) is float and node.is_integer())
-        if whole and _LEAST_INTEGER <= int(node) < 2**63:
-            return int(node)
-        if node not in self._ids:
-            self.others.append(node)
-            self._kinds.add(type(node).__name__)
-            self._ids[node] = _BOTTOM + len(self.others) - 1
-        return self._ids[node]
+        is_own = whole and _LEAST_INTEGER <= int(node) < 2**63 and node not in self._others.numbers
+        return int(node) if is_own else None
 
     def note_kinds(self, ids: np.ndarray) -> None:
         """Of nodes that are in the stream."""
-        named = are_names(ids if self.others else ids[:1])
+        named = are_names(ids if len(self.others) else ids[:1])
         if not named.all():
             self.samples.setdefault("integer", int(ids[named.argmin()]))
-        if not self.textual and not self._kinds <= self.samples.keys():
+        if not self.textual and not self._others.kinds <= self.samples.keys():
             for id in pd.unique(ids[named]).tolist():
                 self.samples.setdefault(type(self.others[id - _BOTTOM]).__name__, id)
+                if self._others.kinds <= self.samples.keys():
+                    break
 
     def has_numerals(self) -> bool:
         """Whether some names were kept apart from the integers that they spell."""
-        return any(isinstance(node, str) and PLAIN.fullmatch(node) for node in self.others)
+        return any(isinstance(node, str) and PLAIN.fullmatch(node) for node in self._others.numbers)
 
     def sorted(self, ids: np.ndarray) -> np.ndarray:
         """Just the `labels`. The ids are overwritten."""
-        if self.textual or self.others:
+        if self.textual or len(self.others):
             return self.labels(ids)[0]
         ids.sort()
         return ids
@@ -99,10 +163,17 @@ class NodeIds:
         if len(self.samples) > 1 and not self.textual:
             ids = np.append(ids, np.setdiff1d([*self.samples.values()], ids))
         if not self.textual and ids.min(initial=0) >= _LEAST_INTEGER:
-            places, order = np.arange(len(ids), dtype=np.int32), stable_order(ids)
-            places[order] = places.copy()
-            return ids[order], places
-        others, own = self.others, str if self.textual else int
-        nodes = [others[id - _BOTTOM] if id < _LEAST_INTEGER else own(id) for id in ids.tolist()]
-        places, labels = sorted_codes(nodes)
+            labels = ids[order := stable_order(ids)]
+        elif len(ids) >= MANY and are_names(ids.max()) and not self._others.numbers:
+            order = self._others.table.texts(numbers := ids - _BOTTOM).order()
+            labels = self.others.take(numbers[order])
+        else:
+            named, nodes = are_names(ids), ids.astype(object)
+            if self.textual:
+                nodes[~named] = list(map(str, nodes[~named]))
+            nodes[named] = self.others[ids[named] - _BOTTOM]
+            places, labels = sorted_codes(nodes.tolist())
+            return labels, places
+        places = np.empty(len(ids), np.int32)
+        places[order] = np.arange(len(ids), dtype=np.int32)
         return labels, places

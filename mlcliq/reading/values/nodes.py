@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...links import recode
 from ...system.threads import in_order
 from ..rows import slices
+from .packed_text import MANY, Texts, pack_exactly
 
 PLAIN = re.compile("0|-?[1-9][0-9]{0,18}")  # an integer as Python prints it
 
@@ -85,30 +87,30 @@ def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
 
 def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool) -> Nodes:
     """Renumber, in place, int32 codes into `labels`, which may repeat unless `distinct`."""
-    table = np.arange(len(labels), dtype=np.int32)
-    if not distinct:
-        codes: dict[Any, int] = {}
-        table[:] = [codes.setdefault(node, len(codes)) for node in labels]
-        labels = list(codes)
-    types = set(map(type, labels))
-    if types <= {int} and -(2**63) <= min(labels, default=0) <= max(labels, default=0) < 2**63:
-        array = np.array(labels, np.int64)
-        order = array.argsort()
-    else:
-        array, order = np.fromiter(labels, object, len(labels)), np.array(_order(labels))
-    rank = np.empty(len(labels), np.int32)
-    rank[order] = np.arange(len(labels))
-    table = rank[table]
-    for rows in slices(len(u)):
-        u[rows], v[rows] = table[u[rows]], table[v[rows]]
-    return Nodes(u, v, array[order])
+    table, array = sorted_codes(labels, distinct)
+    recode(u, table)
+    recode(v, table)
+    return Nodes(u, v, array)
 
 
 def sorted_codes(nodes: list[Any], distinct: bool = True) -> tuple[np.ndarray, np.ndarray]:
     """Each node's code, and the sorted labels."""
-    places = np.arange(len(nodes), dtype=np.int32)
-    codes, _, labels = sort_labels(places, places.copy(), nodes, distinct)
-    return codes, labels
+    table: slice | list[int] = slice(None)
+    if not distinct:
+        codes: dict[Any, int] = {}
+        table = [codes.setdefault(node, len(codes)) for node in nodes]
+        nodes = list(codes)
+    are_integers = all(type(node) is int for node in nodes)
+    if are_integers and -(2**63) <= min(nodes, default=0) <= max(nodes, default=0) < 2**63:
+        array = np.array(nodes, np.int64)
+        order = array.argsort()
+    else:
+        packed = pack_exactly(nodes) if len(nodes) >= MANY else None
+        array = np.fromiter(nodes, object, len(nodes))
+        order = Texts.unpack(packed).order() if packed else np.array(_order(nodes))
+    rank = np.empty(len(nodes), np.int32)
+    rank[order] = np.arange(len(nodes))
+    return rank[table], array[order]
 
 
 def _order(labels: list[Any]) -> list[int]:

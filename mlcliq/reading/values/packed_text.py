@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...kernels.text import parsing as kernels
+from ...links import stable_order
 
 MAX_NODES = 2**31 - 1
+MANY = 20_000  # Python strings; fewer are not worth packing
 SPARE = 8  # the kernels read whole words, up to this far past the end of their text
 
 
@@ -45,6 +47,30 @@ class Texts(NamedTuple):
         data = self.data.data
         return [bytes(data[first : last - 1]) for first, last in zip(firsts, lasts, strict=True)]
 
+    def order(self) -> np.ndarray:
+        """A stable argsort. Each round sorts the items that are still tied by a few more bytes."""
+        words = np.ndarray(len(self.data) - SPARE + 1, ">i8", self.data, strides=1)
+        order, tied = np.arange(len(self.items)), np.arange(len(self.items))
+        at, left, tie = self.offsets[self.items], self.sizes(), np.zeros(len(order), np.int64)
+        while len(tied):
+            width = min(max((63 - len(tied).bit_length() - int(tie[-1]).bit_length()) // 8, 1), 7)
+            beyond = 8 * np.maximum(width - left, 0)  # bits, past the end of the item
+            keys = (words[at] >> 8 * (8 - width) & (1 << 8 * width) - 1) >> beyond << beyond
+            keys |= tie << 8 * width
+            by = stable_order(keys)
+            order[tied], keys = order[tied][by], keys[by]
+            same = (keys[1:] == keys[:-1]) & (keys[1:] & 255 != 0)
+            stays = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+            tied, by, tie = tied[stays], by[stays], np.cumsum(~np.r_[True, same][stays])
+            at, left = at[by] + width, left[by] - width
+        return order
+
+    def numerals(self) -> np.ndarray:
+        """The places of the items that are numbers and begin with a digit or a minus."""
+        first = self.data.take(self.offsets.take(self.items))
+        places = np.flatnonzero((first - np.uint8(kernels.ZERO) < 10) | (first == kernels.MINUS))
+        return places[self.take(places).numbers().kinds < kernels.OTHER] if len(places) else places
+
     def numbers(self) -> Numbers:
         count = len(self.items)
         numbers = Numbers(np.empty(count, np.int8), *np.empty((2, count), np.int64))
@@ -54,6 +80,20 @@ class Texts(NamedTuple):
 
 def pack(items: Iterable[bytes]) -> bytes:
     return b"\0".join([*items, b""])
+
+
+def pack_exactly(strings: list[Any]) -> bytes | None:
+    """Their UTF-8, which sorts as they do. None if one is no string, or holds a NUL."""
+    try:
+        joined = "\0".join(strings) + "\0" * bool(strings)
+    except TypeError:
+        return None
+    packed = joined.encode(errors="surrogatepass")
+    return (
+        packed
+        if len(packed) - np.count_nonzero(np.frombuffer(packed, np.uint8)) == len(strings)
+        else None
+    )
 
 
 def pack_strings(texts: Iterable[str]) -> bytes:
@@ -96,34 +136,34 @@ class Names:
         self._data = np.empty(SPARE, np.uint8)
         self._offsets = np.zeros(1, np.int64)
 
-    def add(self, texts: Texts) -> np.ndarray:
-        """The code of each item."""
+    def add(self, texts: Texts, ended: bool = True) -> np.ndarray:
+        """The code of each item. Those from Arrow are not `ended` by NUL."""
         most = self.count + len(texts.items)
         self._offsets = with_room(self._offsets, self.count + 1, most + 1)
         used = int(self._offsets[self.count])
-        self._data = with_room(self._data, used, used + len(texts.data) + SPARE)
-        if 3 * most > 2 * len(self._table):
-            self._table = np.full(1 << (2 * most).bit_length(), -1, np.int64)
+        self._data = with_room(self._data, used, used + len(texts.data) + len(texts.items) + SPARE)
+        if 2 * most > len(self._table):
+            self._table = np.full(1 << (3 * most).bit_length(), -1, np.int64)
             known, self.count = np.arange(self.count), 0
-            self._intern(Texts(self._data, self._offsets, known))  # each lands where it was
-        codes = self._intern(texts)
+            self._intern(self.texts(known))  # each lands where it was
+        codes = self._intern(texts, ended)
         if self.count > MAX_NODES:
             raise InputError(f"there are more than {MAX_NODES:,} nodes, which is the limit")
         return codes
 
-    def _intern(self, texts: Texts) -> np.ndarray:
+    def _intern(self, texts: Texts, ended: bool = True) -> np.ndarray:
         codes = np.empty(len(texts.items), np.int64)
-        self.count = kernels.intern(
-            texts.data,
-            texts.offsets,
-            texts.items,
-            codes,
-            self._table,
-            self._data,
-            self._offsets,
-            self.count,
-        )
+        arrays = *texts, codes, self._table, self._data, self._offsets
+        self.count = kernels.intern(arrays, self.count, int(ended))
         return codes
+
+    def texts(self, codes: np.ndarray) -> Texts:
+        """Those with these codes. Another thread may add names meanwhile."""
+        return Texts(self._data, self._offsets, codes)
+
+    def strings(self, first: int = 0) -> list[str]:
+        """If they came from Python's or Arrow's strings."""
+        return self.packed(first).decode(errors="surrogatepass").split("\0")[:-1]
 
     def packed(self, first: int = 0) -> bytes:
         return self._data[self._offsets[first] : self._offsets[self.count]].tobytes()

@@ -1,0 +1,24 @@
+"""For a reader in one pass: what each name so far stands for."""
+
+from typing import Any
+
+import numpy as np
+
+from .node_ids import NodeIds
+from .nodes import nobodies
+
+
+class KnownNames:
+    """An id for each code of the reader's table of names. None becomes a Python object twice."""
+
+    def __init__(self, nodes: NodeIds, markers: list[Any] | None, as_text: bool) -> None:
+        self._nodes, self._markers, self._as_text = nodes, markers, as_text
+        self.ids = np.empty(0, np.int64)
+        self.nobodies = np.empty(0, bool), np.empty(0, bool)
+
+    def learn(self, names: list[str]) -> None:
+        """Those that the table has gained."""
+        if len(labels := np.fromiter(names, object, len(names))):
+            self.ids = np.append(self.ids, self._nodes.ids(labels, self._as_text))
+            empty, marked = map(np.append, self.nobodies, nobodies(labels, self._markers))
+            self.nobodies = empty, marked
