@@ -15,6 +15,8 @@ USUAL = [
     "snapshot",
     "triples",
     "lecture",
+    "crowd",
+    "burst",
     "copresence-SFHH@0",
     "copresence-SFHH@38",
     "copresence-SFHH@100",
@@ -30,6 +32,7 @@ USUAL = [
     "wiki-Vote",
     "email-Enron",
     "brock200_2",
+    "MANN_a9",
     "keller4",
     "p_hat300-2",
 ]

@@ -52,8 +52,9 @@ def write_links(name: str, path: str, delta: str | None, columns: str | None) ->
     workloads.write(links, path)
 
 
-def write_named_contacts(path: str, rows: int) -> None:
+def write_named_contacts(path: str, rows: int, in_order: bool = False) -> None:
     t, u, v = workloads.skewed_contacts(rows, 1_000_000, (2, 2))
+    t = np.sort(t) if in_order else t
     names = np.array([f"user{number:x}" for number in range(1_000_000)], object)
     pd.DataFrame({"time": t, "source": names[u], "target": names[v]}).to_csv(path, index=False)
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import mlcliq
 
 from . import inputs, workloads
 from .processes import Row
+from .timing import best
 
 COLUMNS = ["start", "end", "u", "v"]
 FRAME_ROWS = 1 << 18
@@ -54,6 +56,35 @@ def end_to_end(path: str, length: int, periods: int, renewed: bool) -> Row:
         "first_period_mb": max(megabytes[:each]),
         "last_period_mb": max(megabytes[-each:]),
     }
+
+
+def _listed(data: object, **options: object) -> int:
+    return sum(map(len, mlcliq.iter_cliques(data, progress=False, **options)))
+
+
+def named_listing(path: str, repeat: int) -> dict[str, list[float]]:
+    """The seconds of `iter_cliques` on a file and on its frame, whole and in one pass."""
+    seconds = {}
+    for job, data in [("iter_cliques, file", path), ("iter_cliques, frame", pd.read_csv(path))]:
+        listed = partial(_listed, data, delta="1d")
+        seconds[job] = best(repeat, listed, partial(listed, streaming=True))
+    return seconds
+
+
+def never_ending(repeat: int) -> list[Row]:
+    """Links that last to the end of the input, from an iterator of frames of 20,000."""
+
+    def listed(links: int, end: float) -> int:
+        t, u, v = workloads.skewed_contacts(links, links, (1, 1))
+        frame = pd.DataFrame({"start": np.sort(t), "end": end, "u": u, "v": v})
+        frames = (frame[first : first + 20_000] for first in range(0, links, 20_000))
+        return _listed(frames, streaming=True, missing=[])
+
+    found = []
+    for ends, end in [("far ahead", 10**9), ("open", np.nan)]:
+        few, many = best(repeat, partial(listed, 100_000, end), partial(listed, 1_000_000, end))
+        found.append({"ends": ends, "links": 1_000_000, "seconds": many, "growth": many / few})
+    return found
 
 
 def tracking(name: str, rows: int) -> list[Row]:

@@ -19,21 +19,10 @@ import psutil
 import mlcliq
 from mlcliq.stream import stream_arrays
 
-from . import inputs, one_pass, shapes, workloads
+from . import frames, inputs, one_pass, shapes, workloads
 from .answers import answer_of
 from .processes import Row
-
-
-def best(repeat: int, *jobs: Callable[[], Any]) -> list[float]:
-    """Each job's least time. They take turns, and quick ones get more of them."""
-    turns: list[list[float]] = []
-    while len(turns) < repeat or (len(turns) < 5 * repeat and np.sum(turns) < repeat):
-        turns.append([])
-        for job in jobs:
-            began = time.perf_counter()
-            job()
-            turns[-1].append(time.perf_counter() - began)
-    return np.min(turns, axis=0).tolist()
+from .timing import best
 
 
 def loaded(name: str) -> mlcliq.LinkStream:
@@ -324,5 +313,5 @@ def dask(name: str, repeat: int) -> list[Row]:
 
 
 if __name__ == "__main__":
-    function = (vars(inputs) | vars(one_pass) | globals())[sys.argv[1]]
+    function = (vars(frames) | vars(inputs) | vars(one_pass) | globals())[sys.argv[1]]
     print(json.dumps(function(*json.loads(sys.argv[2]))))

@@ -115,6 +115,29 @@ def _best(repeat: int, job: Callable[..., Run], *arguments: object) -> Run:
     return min((job(*arguments) for _ in range(repeat)), key=lambda one: one.seconds)
 
 
+def frames(args: Namespace, folder: Path) -> Iterator[Row]:
+    """From a frame of contacts to a frame of cliques. A unit is the baseline's search of the same
+    links on one thread. `times_faster` is against its whole run on two, from a text file."""
+    links = folder / "links.txt"
+    for name in at_hand(["mathoverflow@20306x10"]):
+        probe("write_links", name, links, None, None)
+        turns, alone, both = [], [], []
+        for _ in range(args.repeat):
+            alone.append(run(baseline(folder), links, "--threads", 1).result)
+            both.append(run(baseline(folder), links, "--threads", 2).seconds)
+            turns.append(probe("frame_steps").result)
+        unit = min(one["search_s"] for one in alone)
+        yield {"step": "baseline, search", "seconds": unit, "units": 1.0}
+        yield {"step": "baseline, whole run", "seconds": min(both), "units": min(both) / unit}
+        for step in turns[0]["seconds"]:
+            seconds = min(turn["seconds"][step] for turn in turns)
+            row = {"step": step, "seconds": seconds, "units": seconds / unit}
+            if step.startswith("frame to frame"):
+                agree = turns[0]["cliques"] == [alone[0]["alpha"]]
+                row |= {"times_faster": min(both) / seconds, "agree": agree}
+            yield row
+
+
 def whole(args: Namespace, folder: Path) -> Iterator[Row]:
     """`mlcliq count` on a text file against the baseline's whole run, both on two threads."""
     links = folder / "links.txt"
@@ -168,6 +191,22 @@ def streaming(args: Namespace, folder: Path) -> Iterator[Row]:
         }
 
 
+def names(args: Namespace, folder: Path) -> Iterator[Row]:
+    """Listing the cliques of ten million contacts among a million names, whole and in one pass."""
+    path = folder / "contacts.csv"
+    probe("write_named_contacts", path, 10_000_000, True)
+    find = partial(mlcliq, "find", path, "--delta", "1d", "--quiet", "-o", folder / "cliques.txt")
+    turns = [(find().seconds, find("--streaming").seconds) for _ in range(args.repeat)]
+    rows = {"mlcliq find": [min(seconds) for seconds in zip(*turns, strict=True)]}
+    rows |= probe("named_listing", path, args.repeat).result
+    for job, (held, streamed) in rows.items():
+        yield {"job": job, "whole_s": held, "streaming_s": streamed, "ratio": streamed / held}
+
+
+def pauses(args: Namespace, folder: Path) -> Iterator[Row]:
+    yield from probe("never_ending", args.repeat).result
+
+
 def billion(args: Namespace, folder: Path) -> Iterator[Row]:
     """A workload laid end to end: once, 110 times, and 250 times with a link that is renewed."""
     path = folder / "period"
@@ -211,6 +250,8 @@ def scaling(args: Namespace, folder: Path) -> Iterator[Row]:
         "sparse": (1_000_000, 10_000_000),
         "one_clique": (500, 1600),
         "two_hubs": (50_000, 500_000),
+        "flickering_hubs": (50_000, 500_000),
+        "senders_and_receivers": (700, 2200),
         "long_links": (1_000_000, 10_000_000),
         "long_links_busy_nodes": (1_000_000, 10_000_000),
     }
