@@ -397,11 +397,11 @@ class Cliques:
         1       0     3  Arlo
         2       0     3  Axel
         """
-        columns = {"start": self.start, "end": self.end, "size": self.sizes}
+        decode, (start, end) = self._arrays.clock.decode, self._arrays.batch[:2]
+        columns = {"start": decode(start.copy()), "end": decode(end.copy()), "size": self.sizes}
         if not switch(long, "long"):
-            times = {name: columns[name].copy() for name in ("start", "end")}
             nodes = pd.Series(self._arrays.node_tuples(), dtype=object, copy=False)
-            return pd.DataFrame({**columns, **times, "nodes": nodes}, copy=False)
+            return pd.DataFrame({**columns, "nodes": nodes}, copy=False)
         clique = np.repeat(np.arange(len(self)), columns["size"])
         repeated = {name: column[clique] for name, column in columns.items()}
         node = node_column(self.labels, self._arrays.sorted_members())

@@ -71,6 +71,13 @@ def test_each_type_of_column_gives_the_same_links(streaming, names, pairs, forms
     assert found == [clique for clique in right if len({*clique[0]}) == 2]
 
 
+def test_categories_that_differ_only_after_a_nul_are_two_nodes():
+    names = pd.Index(["a\0b", "a"], dtype=object)
+    u, v = (pd.Categorical.from_codes([code] * 2, names) for code in (0, 1))
+    stream = mlcliq.read(pd.DataFrame({"t": [0, 2], "u": u, "v": v}), columns="t,u,v", delta=0)
+    assert stream.labels.tolist() == ["a", "a\0b"]
+
+
 class Person(enum.StrEnum):
     ANN = "ann"
 

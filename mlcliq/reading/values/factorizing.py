@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...links import recode, used_nodes
 from ...system.threads import in_order, pool_of
-from ..objects import Cells
+from ..objects import Cells, array, series
 from ..rows import slices
 from .packed_text import MANY, SPARE, Names, Texts, pack_exactly
 
@@ -42,7 +42,7 @@ def factorize_categories(
     u: pd.Categorical, v: pd.Categorical
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """As `factorize`, for two sides with no missing cell. Only their categories are compared."""
-    tables, values = factorize(u.categories.array, v.categories.array)
+    tables, values = factorize(array(series(u.categories)), array(series(v.categories)))
     sides = [side.codes.astype(np.int32) for side in (u, v)]
     for codes, table in zip(sides, tables, strict=True):
         recode(codes, table)
