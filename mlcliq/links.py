@@ -44,11 +44,9 @@ def simplify(links: Links, reach: int = 0) -> tuple[Links, int]:
             column[:] = column[order]
     reached, alive, size = (0, 0, 0, 0), np.empty(rows, np.int32), 32 * min(rows, LINKS_AT_ONCE)
     while reached[0] < rows:
-        arrays = alive, np.empty(size, np.int32)
-        reached, size = (
-            kernels.merge_links(tuple(links), reach, LINKS_AT_ONCE, *arrays, reached),
-            2 * size,
-        )
+        table = np.empty(size, np.int32)
+        reached = kernels.merge_links(tuple(links), reach, LINKS_AT_ONCE, alive, table, reached)
+        size *= 2  # the kernel stops early only where its table is too small
     _, kept, loops, _ = reached
     links = links.take(slice(kept))
     return (Links(*map(np.copy, links)) if kept < rows // 2 else links), loops
@@ -105,7 +103,7 @@ def used_nodes(u: np.ndarray, v: np.ndarray, labels: np.ndarray) -> tuple[np.nda
 
 
 def load_kernels_for_many() -> None:
-    """Load or compile those that only long columns need."""
+    """Load or compile the kernels that renumber long columns of nodes."""
     used_nodes(nodes := np.zeros(_MANY, np.int32), nodes, np.arange(2))
 
 

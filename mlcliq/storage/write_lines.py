@@ -61,7 +61,7 @@ def _spelled_labels(
 
 
 def _plain_names(nodes: list[Any], quote: str) -> kernels.Words | None:
-    """All at once, if all are names that need nothing but that `quote` around them."""
+    """Spell all nodes at once, or give None if one needs more than `quote` on either side."""
     try:
         joined = f"{quote}\\{quote}".join(nodes)  # no such name holds a backslash
     except TypeError:

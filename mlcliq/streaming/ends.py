@@ -22,7 +22,7 @@ def _time(tick: np.int64, clock: Clock) -> Time:
 
 @dataclass
 class Ends:
-    """A row that opens a link has no end, and neither has that link until a row closes it."""
+    """Bounds on the ends in one pass. A link that is open has no end until a row closes it."""
 
     earliest: Time = math.inf  # of the links that are alive and the rows that wait
     latest: Time = -math.inf  # of all rows so far
@@ -40,8 +40,8 @@ class Ends:
             self.latest = max(self.latest, _time(end.max(), rows.clock))
 
     def begin_anew(self, now: np.int64, alive: Iterable[np.ndarray], clock: Clock) -> None:
-        """After a stretch up to `now`, which has left these ends. If no row lasts until then, they
-        are all of open links."""
+        """Reset `earliest` to the ends that are `alive` after a stretch up to `now`. If no row
+        lasts until `now`, all of those belong to open links, and do not count."""
         ends = (_time(end.min(), clock) for end in alive if len(end))
         self.earliest = (
             min(ends, default=math.inf) if self.latest >= _time(now, clock) else math.inf

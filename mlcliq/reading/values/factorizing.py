@@ -1,4 +1,4 @@
-"""The cells of frames' columns as codes and distinct values, with no Python loop over them."""
+"""The cells of frames' columns as codes and distinct values."""
 
 from collections.abc import Iterator, Sequence
 
@@ -64,7 +64,7 @@ def _distinct(column: Cells) -> tuple[np.ndarray, list[object]]:
 
 
 def _packed(cells: Cells) -> Texts:
-    """Python's strings end in NUL, and Arrow's do not."""
+    """Cells as packed text. Python's strings get a NUL at their end, and Arrow's do not."""
     if _holds_objects(cells) and (packed := pack_exactly(np.asarray(cells, object).tolist())):
         return Texts.unpack(packed)
     if not isinstance(cells, pd.arrays.ArrowExtensionArray):

@@ -9,7 +9,7 @@ from .nodes import nobodies
 
 
 class KnownNames:
-    """An id for each code of the reader's table of names. None becomes a Python object twice."""
+    """An id for each code in a reader's table of names, so that each name is decoded only once."""
 
     def __init__(self, nodes: NodeIds, markers: list[Any] | None, as_text: bool) -> None:
         self._nodes, self._markers, self._as_text = nodes, markers, as_text
@@ -17,7 +17,7 @@ class KnownNames:
         self.nobodies = np.empty(0, bool), np.empty(0, bool)
 
     def learn(self, names: list[str]) -> None:
-        """Those that the table has gained."""
+        """Give ids to the names that the table has gained since the last call."""
         if len(labels := np.fromiter(names, object, len(names))):
             self.ids = np.append(self.ids, self._nodes.ids(labels, self._as_text))
             empty, marked = map(np.append, self.nobodies, nobodies(labels, self._markers))

@@ -66,12 +66,12 @@ class _Others:
 
 
 def _is_name(node: Any) -> bool:
-    """Whether it belongs in the table. A numeral does not: it may stand for its integer."""
+    """Whether a node belongs in the table of names. A numeral may stand for its integer instead."""
     return isinstance(node, str) and "\0" not in node and not PLAIN.fullmatch(node)
 
 
 def _names_among(nodes: list[Any]) -> tuple[np.ndarray, Texts]:
-    """A mask of those that are names, and their text."""
+    """A mask of the nodes that are names, and those names as packed text."""
     if len(nodes) >= MANY and (packed := pack_exactly(nodes)):
         texts, named = Texts.unpack(packed), np.ones(len(nodes), bool)
         for row in texts.numerals().tolist():
@@ -91,8 +91,8 @@ class NodeIds:
     @classmethod
     def of(cls, textual: bool, others: list[Any], samples: dict[str, int]) -> "NodeIds":
         ids = cls(textual, samples, len(others))
-        for are_names, run in groupby(others, _is_name):
-            if are_names:
+        for is_name, run in groupby(others, _is_name):
+            if is_name:
                 ids.ids(np.fromiter(run, object), as_text=False)
             else:
                 ids._others.add_objects(list(run))

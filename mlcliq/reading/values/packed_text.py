@@ -83,17 +83,14 @@ def pack(items: Iterable[bytes]) -> bytes:
 
 
 def pack_exactly(strings: list[Any]) -> bytes | None:
-    """Their UTF-8, which sorts as they do. None if one is no string, or holds a NUL."""
+    """The strings as packed UTF-8, or None if an item is no string or holds a NUL."""
     try:
         joined = "\0".join(strings) + "\0" * bool(strings)
     except TypeError:
         return None
     packed = joined.encode(errors="surrogatepass")
-    return (
-        packed
-        if len(packed) - np.count_nonzero(np.frombuffer(packed, np.uint8)) == len(strings)
-        else None
-    )
+    nuls = len(packed) - np.count_nonzero(np.frombuffer(packed, np.uint8))
+    return packed if nuls == len(strings) else None
 
 
 def pack_strings(texts: Iterable[str]) -> bytes:
@@ -137,7 +134,7 @@ class Names:
         self._offsets = np.zeros(1, np.int64)
 
     def add(self, texts: Texts, ended: bool = True) -> np.ndarray:
-        """The code of each item. Those from Arrow are not `ended` by NUL."""
+        """The code of each item. `ended` is false for Arrow's strings, which end in no NUL."""
         most = self.count + len(texts.items)
         self._offsets = with_room(self._offsets, self.count + 1, most + 1)
         used = int(self._offsets[self.count])
@@ -158,11 +155,11 @@ class Names:
         return codes
 
     def texts(self, codes: np.ndarray) -> Texts:
-        """Those with these codes. Another thread may add names meanwhile."""
+        """The names with these codes. Another thread may add names meanwhile."""
         return Texts(self._data, self._offsets, codes)
 
     def strings(self, first: int = 0) -> list[str]:
-        """If they came from Python's or Arrow's strings."""
+        """The names from the code `first` on, for a table that was filled from strings."""
         return self.packed(first).decode(errors="surrogatepass").split("\0")[:-1]
 
     def packed(self, first: int = 0) -> bytes:
