@@ -16,7 +16,7 @@ from ..kernels.cliques.mirror import mirror_cliques
 from ..kernels.state import Batch
 from .finder import Finder
 from .query import Query
-from .runs import Run
+from .runs import BlockRun
 from .tally import Tally
 from .tasks import Outcome, Task, TreePath, builder_of
 
@@ -75,7 +75,7 @@ def _find_backward(finder: Finder, task: Task) -> Outcome:
     )
 
 
-def _instant(run: Run, link: int) -> tuple[int, int]:
+def _instant(run: BlockRun, link: int) -> tuple[int, int]:
     """The range of the links that have the same end as `link`, in the stream's numbers."""
     if link == run.last:
         return link, link

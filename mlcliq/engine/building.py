@@ -14,7 +14,7 @@ from ..kernels import state
 from ..kernels.graph import blocks, lists, owners, shortlists, sieves
 from ..links import Links
 from .query import Query
-from .runs import Run
+from .runs import BlockRun
 from .scratch import scratch
 
 Piece = Callable[[], None]
@@ -53,7 +53,7 @@ def nothing_built() -> tuple[state.Graph, state.SmallBlocks]:
 class Builder:
     """Builds a run's graph in phases. The pieces of one phase may run at the same time."""
 
-    def __init__(self, run: Run, query: Query, hands: int, stopped: threading.Event) -> None:
+    def __init__(self, run: BlockRun, query: Query, hands: int, stopped: threading.Event) -> None:
         self.run = run
         self._query = query
         self._hands = hands  # how many threads are expected to help

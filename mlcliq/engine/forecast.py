@@ -15,7 +15,7 @@ import numpy as np
 from ..kernels import state
 from .building import Builder
 from .request import SearchRequest
-from .runs import Run, shared_run_links
+from .runs import BlockRun, shared_run_links
 from .sampling import Amounts, Sample, SampleRequest, Survey, sample, time_task
 from .starts import spread_evenly, starts_at
 from .tally import Tally
@@ -39,7 +39,7 @@ class Totals(NamedTuple):
 class _Part:
     """A run, counted from `first` up to `begin`, and probed from there."""
 
-    run: Run
+    run: BlockRun
     first: TreePath
     begin: TreePath
     counted: Amounts = field(default_factory=Amounts)
@@ -300,7 +300,7 @@ class Forecast:
         times = 1 + sum(part.links for part in self._waiting) / links if self._waiting else 1
         return [*((part, 1) for part in first), *((part, times) for part in drawn)]
 
-    def _source(self, part: _Part, stopped: threading.Event) -> Run | Builder:
+    def _source(self, part: _Part, stopped: threading.Event) -> BlockRun | Builder:
         if self._workers.remote:
             return part.run.excerpt(part.first[0], part.run.last, self.query.trim)
         return Builder(part.run, self.query, 1, stopped)

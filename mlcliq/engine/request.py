@@ -10,7 +10,7 @@ from ..queries.times import Timed
 from ..results.arrays import CliqueArrays
 from .finder import Finder
 from .query import Query
-from .runs import Run, cut_runs
+from .runs import BlockRun, cut_runs
 from .tasks import Store, TreePath
 
 
@@ -29,7 +29,7 @@ class SearchRequest:
     backward: bool = False  # whether time is reversed, and cliques are to come in order of end
     following: int = 0  # about how many links later requests will bring
     ranges: Sequence[tuple[TreePath, TreePath]] | None = None  # the paths to search, if not all
-    store: Callable[[Run], Store] | None = None  # makes the `store` for the tasks of a run
+    store: Callable[[BlockRun], Store] | None = None  # makes the `store` for the tasks of a run
 
     @property
     def last(self) -> int:
@@ -48,7 +48,7 @@ class SearchRequest:
     def listing(self) -> "SearchRequest":
         return replace(self, query=replace(self.query, listing=True))
 
-    def runs(self, run_links: int) -> Iterator[Run]:
+    def runs(self, run_links: int) -> Iterator[BlockRun]:
         """The links cut into runs, which come in the stream's order and have its numbers."""
         runs = cut_runs(self.links, self.instants, self.nodes, self.query, run_links, self.carried)
         first = self.first

@@ -15,7 +15,7 @@ MAX_SLOTS = 2**32 // 10 - 1  # a run's entries, up to ten for each link, are num
 
 
 @dataclass(frozen=True)
-class Run:
+class BlockRun:
     """Consecutive blocks. Block `i` owns the links `cuts[i]:cuts[i + 1]` and carries `loads[i]`
     earlier ones that are still alive; for the first block, those are `carried`."""
 
@@ -51,7 +51,7 @@ class Run:
         """The sizes of the blocks, added up."""
         return self.last - self.first + int(self.loads.sum())
 
-    def excerpt(self, first: int, last: int, trim: int) -> "Run":
+    def excerpt(self, first: int, last: int, trim: int) -> "BlockRun":
         """For a remote worker: the blocks that own the links `first:last`, with their links."""
         if self.backward:
             first, last = self.first + self.last - last, self.first + self.last - first
@@ -79,7 +79,7 @@ def _alive(links: Links, earlier: np.ndarray, link: int, trim: int) -> np.ndarra
 
 def cut_runs(
     links: Links, instants: np.ndarray, nodes: int, query: Query, run_links: int, first: int = 0
-) -> Iterator[Run]:
+) -> Iterator[BlockRun]:
     """The links from the instant at `first` on, as runs of about `run_links` own links. The blocks
     do not depend on that size."""
     tuning = query.tuning
@@ -96,7 +96,7 @@ def cut_runs(
         blocks = cut_blocks(
             links.start, links.end, instants, instant, query.trim, alive, cuts, loads, *sizes
         )
-        run = Run(links, nodes, cuts[: blocks + 1].copy(), loads[:blocks].copy(), carried)
+        run = BlockRun(links, nodes, cuts[: blocks + 1].copy(), loads[:blocks].copy(), carried)
         if run.slots > MAX_SLOTS:
             raise InputError(
                 f"so many links are alive at once that a block holds {run.slots:,}, "

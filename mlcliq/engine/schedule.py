@@ -10,7 +10,7 @@ from ..system.threads import uninterrupted
 from .building import Builder
 from .query import Floor
 from .request import SearchRequest
-from .runs import Run, shared_run_links
+from .runs import BlockRun, shared_run_links
 from .spans import Span
 from .tasks import Outcome, Task, TreePath
 from .workers import Workers
@@ -94,7 +94,7 @@ class Schedule:
                 for run in request.runs(self._run_links(request)):
                     yield from self._turns_of(request, run)
 
-    def _turns_of(self, request: SearchRequest, run: Run) -> Iterator[_Turn]:
+    def _turns_of(self, request: SearchRequest, run: BlockRun) -> Iterator[_Turn]:
         # Where there are too few runs to go round, each thread gets a span of the same one at
         # once, and so helps to build it.
         size, remote = self._workers.size, self._workers.remote
@@ -147,7 +147,7 @@ class Schedule:
 
     def _task(self, request: SearchRequest, span: Span, alone: bool) -> Task:
         query, tuning, run = request.query, request.query.tuning, span.builder.run
-        source: Run | Builder = span.builder
+        source: BlockRun | Builder = span.builder
         least, most, room = tuning.least_work, tuning.most_work, tuning.batch_cliques
         size = self._workers.size
         # While each worker has a run to go on to, small tasks would gain nothing.

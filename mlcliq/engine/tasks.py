@@ -14,7 +14,7 @@ from ..kernels.search.colouring import SLACK
 from ..kernels.search.instants import Arrays, search_links, search_small_blocks
 from .building import Builder, nothing_built
 from .query import TUNING, Query
-from .runs import Run
+from .runs import BlockRun
 from .scratch import Sizes, deepest, scratch
 from .starts import NO_STARTS, starts_at
 
@@ -53,7 +53,7 @@ Store = Callable[[Outcome], str | None]
 class Task:
     """All that a worker needs. In this process, `source` is a builder that tasks share."""
 
-    source: Run | Builder
+    source: BlockRun | Builder
     query: Query
     begin: TreePath
     stop: TreePath
@@ -62,7 +62,7 @@ class Task:
     store: Store | None = None
 
     @property
-    def run(self) -> Run:
+    def run(self) -> BlockRun:
         return self.source.run if isinstance(self.source, Builder) else self.source
 
 
@@ -103,7 +103,7 @@ def step_addresses() -> Settings:
     return dict(zip(apart.FIELDS, apart.find_addresses(nothing_to_search()), strict=True))
 
 
-def builder_of(source: Run | Builder, query: Query) -> Builder:
+def builder_of(source: BlockRun | Builder, query: Query) -> Builder:
     """The shared builder, or one of a worker's own for a run that it was sent."""
     if isinstance(source, Builder):
         return source

@@ -106,7 +106,7 @@ class _DeltaFinder(Refiner):
 
     def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
         if self.shrinker:
-            shrunk = self.shrinker.shrunk(no_cliques(NO_LABELS, self.clock).like(*cliques))
+            shrunk = self.shrinker.shrunk(no_cliques(NO_LABELS, self.clock).with_arrays(*cliques))
             yield from (piece.batch for piece in shrunk)
         else:
             yield cliques._replace(start=self._first_windows(cliques.start))

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.finder import Finder
+from ..engine.link_index import degrees_of, index_links, with_answers, with_latest
 from ..engine.query import ANY_SIZE, Query, Tuning
 from ..engine.scratch import scratch
-from ..engine.timeline import degrees_of, timeline_of, with_answers, with_latest
 from ..errors import required_count
 from ..kernels.relatives.changes import TALLY, Changes
 from ..kernels.relatives.degrees import Degrees
 from ..kernels.relatives.isolated import CALL, Parts, refine_to_isolated
 from ..kernels.relatives.isolated_checks import Checking
 from ..kernels.relatives.isolation import MEMBER, Group, Rule
-from ..kernels.relatives.timeline import Timeline
+from ..kernels.relatives.link_index import LinkIndex
 from ..kernels.state import Batch
 from ..options import one_of
 from ..stream import StreamArrays
@@ -41,18 +41,18 @@ class Isolated(PartOfClique):
         object.__setattr__(self, "c", required_count(self.c, "c", 1))
         one_of("max", "avg")(self.kind, "kind")
 
-    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
-        timeline = timeline_of(stream.links, len(stream.labels))
+    def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+        link_index = index_links(stream.links, len(stream.labels))
         rule = Rule(min(self.c, stream.largest_degree() + 1), self.kind == "avg", query.min_size)
-        degrees = degrees_of(stream.links, timeline)
+        degrees = degrees_of(stream.links, link_index)
         # Each member of the maximal clique that is left out is a link out for all the others.
         larger = replace(query, max_size=min(query.max_size + self.c - 1, ANY_SIZE))
-        return larger, _IsolatedFinder(query, stream.clock, timeline, degrees, rule)
+        return larger, _IsolatedFinder(query, stream.clock, link_index, degrees, rule)
 
 
 @dataclass(frozen=True)
 class _IsolatedFinder(Refiner):
-    timeline: Timeline
+    link_index: LinkIndex
     degrees: Degrees
     rule: Rule
 
@@ -60,7 +60,7 @@ class _IsolatedFinder(Refiner):
         array, largest = scratch.array, largest_size(cliques)
         places = array("places", joined := largest + self.rule.c, np.int64)
         checking = Checking(
-            timeline=with_answers(self.timeline, tuning),
+            link_index=with_answers(self.link_index, tuning),
             degrees=with_latest(self.degrees),
             rule=self.rule,
             nodes=array("part", largest, np.int32),

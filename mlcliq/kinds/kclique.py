@@ -46,7 +46,7 @@ class KClique(Kind):
     def compile_ahead(self, options: Searching) -> None:
         """The search for maximal cliques is not needed."""
 
-    def plan_blocks(self, query: Query) -> tuple[Query, Finder]:
+    def set_up_blocks(self, query: Query) -> tuple[Query, Finder]:
         """If the bounds on size leave out `k`, the least size ends up above the greatest."""
         least, most = max(query.min_size, min(self.k, 2**40)), min(query.max_size, self.k)
         return replace(query, min_size=least, max_size=most, link_by_link=True), _KCliqueFinder()

@@ -84,17 +84,17 @@ class Kind:
         links, clock = stream.links, stream.clock
         shortest = options.min_duration.on(clock, links.start, links.end, "min_duration")
         query = Query.of(options, shortest, clock, stream.half_open)
-        return Prepared(stream, shortest, *self.plan(stream, query))
+        return Prepared(stream, shortest, *self.set_up(stream, query))
 
     def stream_of(self, data: Any, reading: Reading) -> StreamArrays:
         return stream_arrays(as_stream(data, reading))
 
-    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+    def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
         """The query for the engine, and the finder, for the groups within the bounds of `query`."""
-        return self.plan_blocks(query)
+        return self.set_up_blocks(query)
 
-    def plan_blocks(self, query: Query) -> tuple[Query, Finder]:
-        """`plan` for a kind that needs no index of the whole stream, and so works in one pass."""
+    def set_up_blocks(self, query: Query) -> tuple[Query, Finder]:
+        """`set_up` for a kind that needs no index of the whole stream, and so works in one pass."""
         return query, Finder()
 
     def info(

@@ -1,4 +1,4 @@
-"""Plexes. A plex can outlast all the links that it starts with, so each task reads the timeline of
+"""Plexes. A plex can outlast all the links that it starts with, so each task reads the link index of
 the whole stream. Its run only says which links to begin at."""
 
 from collections.abc import Mapping
@@ -9,21 +9,21 @@ import numpy as np
 
 from ..engine.building import Builder
 from ..engine.finder import Finder
+from ..engine.link_index import degrees_of, index_links, with_answers, with_latest
 from ..engine.options import Searching
 from ..engine.query import Query, Tuning
-from ..engine.runs import Run
+from ..engine.runs import BlockRun
 from ..engine.scratch import deepest, scratch
 from ..engine.tasks import Settings, Task, new_probing, new_walk
-from ..engine.timeline import degrees_of, timeline_of, with_answers, with_latest
 from ..errors import InputError, required_count, whole_number
 from ..kernels.graph.blocks import NEVER
 from ..kernels.relatives.degrees import Degrees
+from ..kernels.relatives.link_index import LINK, LinkIndex
 from ..kernels.relatives.plex_calls import LEVEL, Calls
 from ..kernels.relatives.plex_owners import TURN, Turns
 from ..kernels.relatives.plex_times import REMEMBERED, Later
 from ..kernels.relatives.plexes import search_plexes
 from ..kernels.relatives.surroundings import ROOT, VERTEX, Surroundings
-from ..kernels.relatives.timeline import LINK, Timeline
 from ..kernels.state import Probing, Walk
 from ..links import Links
 from ..stream import StreamArrays
@@ -72,14 +72,14 @@ class Plex(Kind):
         if self.k == 1:
             super().compile_ahead(options)
 
-    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+    def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
         if self.k == 1:  # these are the maximal cliques
-            return super().plan(stream, query)
+            return super().set_up(stream, query)
         nodes = len(stream.labels)  # with more than that, any k and min_size find nothing
         k, min_size = min(self.k, nodes + 2), min(query.min_size, 2 * nodes + 3)
-        timeline = timeline_of(stream.links, nodes)
-        degrees = degrees_of(stream.links, timeline)
-        return query, _PlexFinder(timeline, degrees, k, min_size, stream.half_open)
+        link_index = index_links(stream.links, nodes)
+        degrees = degrees_of(stream.links, link_index)
+        return query, _PlexFinder(link_index, degrees, k, min_size, stream.half_open)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class _PlexFinder(Finder):
     tree = "plexes 2"
     keeps_to_run = False
 
-    timeline: Timeline
+    link_index: LinkIndex
     degrees: Degrees
     k: int
     min_size: int
@@ -95,13 +95,15 @@ class _PlexFinder(Finder):
 
     def load(self, query: Query, nodes: int) -> None:
         links, none = Links(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32)), np.empty(0)
-        self.search(Task(Run(links, 0, np.zeros(1, np.int64), none, none), query, (0,), (0,), 0, 0))
+        self.search(
+            Task(BlockRun(links, 0, np.zeros(1, np.int64), none, none), query, (0,), (0,), 0, 0)
+        )
 
     def fingerprint(self, tuning: Tuning) -> str:
         return f"{self.tree}, {tuning.peeled_from}, {tuning.wide_from}"
 
     def build(self, builder: Builder) -> None:
-        """The timeline is all that a walk needs."""
+        """The link_index is all that a walk needs."""
 
     def probing(self, builder: Builder) -> Probing:
         return new_probing(0, self._depth, 2 * len(self.degrees.first) + 1)
@@ -121,7 +123,7 @@ class _PlexFinder(Finder):
     @property
     def _depth(self) -> int:
         """A bound on the size of a plex, and on the length of a path."""
-        return deepest(len(self.timeline.pairs)) + self.k
+        return deepest(len(self.link_index.pairs)) + self.k
 
     def _calls(self, task: Task, words: int) -> Calls:
         array, nodes, tuning = scratch.array, len(self.degrees.first), task.query.tuning
@@ -136,7 +138,7 @@ class _PlexFinder(Finder):
         near = Surroundings(
             root=root[0],
             turns=Turns(
-                with_answers(self.timeline, tuning),
+                with_answers(self.link_index, tuning),
                 with_latest(self.degrees),
                 self.min_size - self.k,
                 turns,

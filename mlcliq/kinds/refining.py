@@ -50,7 +50,7 @@ class Refiner(Finder, ABC):
         outcome = self.search(replace(task, source=builder, query=listing))
         template, tally, kept = no_cliques(NO_LABELS, self.clock), Tally(published=False), []
         for batch in self.refined(outcome.batch, listing.tuning):
-            groups = self._within_bounds(template.like(*batch), floor)
+            groups = self._within_bounds(template.with_arrays(*batch), floor)
             tally.add(np.bincount(groups.sizes))
             if task.query.listing:
                 kept.append(groups)

@@ -33,7 +33,7 @@ class Shrinker:
             kept = np.empty(len(piece), bool)
             nodes = (piece.offsets, piece.members)
             shrink_cliques(self._pairs, self._around, *nodes, self._window, first, last, kept)
-            yield piece.like(first, last, *nodes).where(kept)
+            yield piece.with_arrays(first, last, *nodes).where(kept)
 
 
 def _bounds(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:

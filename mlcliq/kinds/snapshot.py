@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.finder import Finder
+from ..engine.link_index import index_links, with_answers
 from ..engine.query import Query, Tuning
 from ..engine.scratch import scratch
-from ..engine.timeline import timeline_of, with_answers
+from ..kernels.relatives.link_index import LinkIndex
 from ..kernels.relatives.snapshots import FAMILY, Absorbing, Spans, refine_to_snapshots
-from ..kernels.relatives.timeline import Timeline
 from ..kernels.state import Batch
 from ..stream import StreamArrays
 from .refining import PartOfClique, Refiner, refined_by
@@ -22,28 +22,28 @@ class Snapshot(PartOfClique):
 
     noun = "snapshot clique"
 
-    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
-        timeline = timeline_of(stream.links, len(stream.labels))
-        return query, _SnapshotFinder(query, stream.clock, timeline)
+    def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+        link_index = index_links(stream.links, len(stream.labels))
+        return query, _SnapshotFinder(query, stream.clock, link_index)
 
 
 @dataclass(frozen=True)
 class _SnapshotFinder(Refiner):
-    timeline: Timeline
+    link_index: LinkIndex
 
     def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
-        array, links = scratch.array, len(self.timeline.pairs) + 1
+        array, links = scratch.array, len(self.link_index.pairs) + 1
         ticks = array("span ticks", 4 * links, np.int64, np.empty).reshape(4, links)
         nodes = array("span nodes", 2 * links, np.int32, np.empty).reshape(2, links)
         family = array("family", 1, FAMILY)
-        met = array("met", len(self.timeline.offsets), np.int64)
+        met = array("met", len(self.link_index.offsets), np.int64)
         family[0] = met[:] = 0
         room = Absorbing(
             family=family[0],
             shared=Spans(ticks[0], ticks[1], nodes[0]),
             own=Spans(ticks[2], ticks[3], nodes[1]),
             met=met,
-            inside=array("inside", len(self.timeline.offsets), bool),
+            inside=array("inside", len(self.link_index.offsets), bool),
         )
-        timeline = with_answers(self.timeline, tuning)
-        return refined_by(lambda job: refine_to_snapshots((job, timeline, room)), cliques, tuning)
+        link_index = with_answers(self.link_index, tuning)
+        return refined_by(lambda job: refine_to_snapshots((job, link_index, room)), cliques, tuning)

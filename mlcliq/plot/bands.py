@@ -84,7 +84,7 @@ class Memberships(NamedTuple):
         np.maximum.at(end, self.group, stays.end)
         width = max(1, len(stays.labels))
         group, node = np.divmod(np.unique(self.group * width + stays.members), width)
-        groups = stays.like(
+        groups = stays.with_arrays(
             start, end, group.searchsorted(np.arange(count + 1)), node.astype(np.int32)
         )
         return groups.with_info(kind=_Community())

@@ -61,7 +61,7 @@ class CliqueArrays:
     def with_info(self, **changes: Any) -> "CliqueArrays":
         return replace(self, info=replace(self.info, **changes))
 
-    def like(
+    def with_arrays(
         self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
     ) -> "CliqueArrays":
         """Other cliques of the same stream."""
@@ -70,7 +70,7 @@ class CliqueArrays:
     def slice(self, first: int, last: int) -> "CliqueArrays":
         offsets = self.offsets[first : last + 1]
         members = self.members[offsets[0] : offsets[-1]]
-        return self.like(
+        return self.with_arrays(
             self.start[first:last], self.end[first:last], offsets - offsets[0], members
         )
 
@@ -80,7 +80,7 @@ class CliqueArrays:
         offsets = offsets_of(sizes)
         members = np.empty(offsets[-1], np.int32)
         gather_members(self.members, first, offsets, members)
-        return self.like(self.start[positions], self.end[positions], offsets, members)
+        return self.with_arrays(self.start[positions], self.end[positions], offsets, members)
 
     def where(self, mask: np.ndarray) -> "CliqueArrays":
         return self if mask.all() else self.take(np.flatnonzero(mask))
@@ -117,7 +117,7 @@ def concatenate(batches: Sequence[CliqueArrays]) -> CliqueArrays:
     for batch in batches:
         np.add(batch.offsets[1:], offsets[at], out=offsets[at + 1 : at + 1 + len(batch)])
         at += len(batch)
-    return batches[0].like(
+    return batches[0].with_arrays(
         np.concatenate([batch.start for batch in batches]),
         np.concatenate([batch.end for batch in batches]),
         offsets,

@@ -90,7 +90,7 @@ def _estimate_of(forecast: Forecast, request: SearchRequest, workers: Workers) -
 
 def _parquet_bytes(amounts: Amounts, typical: list[Outcome], template: CliqueArrays) -> int:
     """Measured on typical cliques, or by a rule of thumb without them or without pyarrow."""
-    batches = (template.like(*outcome.batch) for outcome in typical)
+    batches = (template.with_arrays(*outcome.batch) for outcome in typical)
     some = [next(pieces([batch], _TYPICAL_MEMBERS)) for batch in batches if len(batch)]
     if not some or not importlib.util.find_spec("pyarrow"):
         return round(4 * amounts.cliques + amounts.members / 2)

@@ -14,7 +14,7 @@ from ..engine import query
 from ..engine.finder import Finder
 from ..engine.query import ANY_SIZE
 from ..engine.request import SearchRequest
-from ..engine.runs import Run
+from ..engine.runs import BlockRun
 from ..engine.tally import by_size
 from ..engine.tasks import Outcome, Store, TreePath
 from ..errors import InputError, counted
@@ -147,17 +147,17 @@ class _PartWriter:
             return None
         if self.codes is not None:
             batch = batch._replace(members=self.codes.searchsorted(batch.members).astype(np.int32))
-        return _write(self.template.like(*batch), self.inbox, outcome.begin, outcome.reached)
+        return _write(self.template.with_arrays(*batch), self.inbox, outcome.begin, outcome.reached)
 
 
-def _writers(inbox: Path, request: SearchRequest) -> Callable[[Run], Store]:
+def _writers(inbox: Path, request: SearchRequest) -> Callable[[BlockRun], Store]:
     """A remote worker is sent only the labels that the groups of its run can have."""
     template, labels = request.template, request.template.labels
     # Names among other nodes are stored otherwise than names alone, so one other always goes along.
     others = (code for code, label in enumerate(labels) if not isinstance(label, str))
     other = np.array([next(others, 0)], np.int32)
 
-    def writer(run: Run) -> Store:
+    def writer(run: BlockRun) -> Store:
         if len(labels) <= 2 * len(run.links.u) or not request.finder.keeps_to_run:
             return _PartWriter(inbox, template, None)
         codes = np.unique(np.concatenate([run.links.u, run.links.v, other]))

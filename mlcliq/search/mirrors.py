@@ -52,7 +52,7 @@ class Mirrors(Source):
         times = starts if len(starts) and self._parser_state.is_new("min_duration") else NO_TICKS
         shortest = options.min_duration.on(clock, times, times, "min_duration")
         query = Query.of(options, shortest, clock, stretch.half_open)
-        (query, finder), listing = self._kind.plan_blocks(query), mirror.labels is not None
+        (query, finder), listing = self._kind.set_up_blocks(query), mirror.labels is not None
         if options.executor is None and stretch.own:
             finder.load(query, mirror.nodes)
         rows = query.tuning.stretch_rows

@@ -30,7 +30,7 @@ class Reorderer:
         """The groups of the outcomes, in order. No batch is empty."""
         for request, outcome in outcomes:
             self.is_at_end = not request.backward and outcome.reached == (request.last,)
-            groups = request.template.like(*outcome.batch)
+            groups = request.template.with_arrays(*outcome.batch)
             if request.finder.refines:
                 groups = self._ready(groups, _settled(request, outcome))
             if len(groups):

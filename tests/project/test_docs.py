@@ -25,7 +25,7 @@ def blocks(page, language):
 @each_page
 def test_examples_run(page, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
-    if page.name == "study.md":
+    if page.name == "study-school.md":
         shutil.copy(request.getfixturevalue("data") / "primaryschool.csv.gz", tmp_path)
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
     test = doctest.DocTestParser().get_doctest(

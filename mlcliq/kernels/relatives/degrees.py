@@ -9,7 +9,7 @@ from ..graph.blocks import NEVER
 from ..jit import kernel, shared_step, step
 from ..machine import as_int
 from ..state import record
-from .timeline import FOREVER
+from .link_index import FOREVER
 
 STEP = record(time="i8", degree="i4", lower="u4")
 """A degree that holds from `time` to the next step. The next that is lower, when both are rounded,

@@ -12,11 +12,11 @@ import numpy as np
 from ..jit import shared_step, step
 from .degrees import Degrees
 from .isolation import FREE, HOPELESS, ISOLATED, KEPT, OUT, Group, Rule, enrol, judge, read_degrees
-from .timeline import FOREVER, Timeline, last_started, lasting, linked, quietest
+from .link_index import FOREVER, LinkIndex, last_started, lasting, linked, quietest
 
 
 class Checking(NamedTuple):
-    timeline: Timeline
+    link_index: LinkIndex
     degrees: Degrees
     rule: Rule
     nodes: np.ndarray  # those of the part, then the others of its maximal clique
@@ -35,7 +35,9 @@ def is_isolated_at(checking: Checking, size: int, time: int, lasts: tuple[int, i
         return False
     for i in range(0 if lasts[0] <= time < lasts[1] else size):
         for j in range(i):
-            if not linked(checking.timeline, checking.nodes[i], checking.nodes[j], time, time + 1):
+            if not linked(
+                checking.link_index, checking.nodes[i], checking.nodes[j], time, time + 1
+            ):
                 return False
     return True
 
@@ -43,23 +45,23 @@ def is_isolated_at(checking: Checking, size: int, time: int, lasts: tuple[int, i
 @step
 def enrol_joiners(checking: Checking, size: int, start: int, end: int) -> int:
     """Returns the number of members with them."""
-    timeline, nodes = checking.timeline, checking.nodes
-    anchor, count = quietest(timeline, nodes, 0, size), size
-    at = lasting(timeline, anchor, last_started(timeline, anchor, start), end - 1)
+    link_index, nodes = checking.link_index, checking.nodes
+    anchor, count = quietest(link_index, nodes, 0, size), size
+    at = lasting(link_index, anchor, last_started(link_index, anchor, start), end - 1)
     for i in range(size):
         checking.is_member[nodes[i]] = 1
-    while at >= timeline.offsets[anchor]:
-        node, i = timeline.lists[at].node, 0
+    while at >= link_index.offsets[anchor]:
+        node, i = link_index.lists[at].node, 0
         while (
             i < size
             and not checking.is_member[node]
-            and linked(timeline, nodes[i], node, start, end)
+            and linked(link_index, nodes[i], node, start, end)
         ):
             i += 1
         if i == size:
             enrol(checking.group, count, node, FREE)
             count += 1
-        at = lasting(timeline, anchor, at - 1, end - 1)
+        at = lasting(link_index, anchor, at - 1, end - 1)
     for i in range(size):
         checking.is_member[nodes[i]] = 0
     return count
@@ -76,7 +78,7 @@ def is_first_clique(
         joiner, settled = checking.group.members[i].node, False
         for j in range(size, whole):
             if nodes[j] == joiner or (
-                nodes[j] < joiner and not linked(checking.timeline, nodes[j], joiner, start, end)
+                nodes[j] < joiner and not linked(checking.link_index, nodes[j], joiner, start, end)
             ):
                 settled = True
         if not settled:
@@ -93,7 +95,7 @@ def stranger(checking: Checking, size: int, count: int, fate: int, start: int, e
             if (
                 j != i
                 and members[j].fate != OUT
-                and not linked(checking.timeline, members[i].node, members[j].node, start, end)
+                and not linked(checking.link_index, members[i].node, members[j].node, start, end)
             ):
                 return j if members[j].fate == FREE else HOPELESS
     return ISOLATED

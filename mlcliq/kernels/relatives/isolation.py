@@ -9,7 +9,7 @@ from ..jit import shared_step, step
 from ..machine import as_int
 from ..state import record
 from .degrees import Degrees, step_at
-from .timeline import FOREVER
+from .link_index import FOREVER
 
 # What is decided about a member.
 FREE = 0

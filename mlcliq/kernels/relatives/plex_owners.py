@@ -13,7 +13,7 @@ from ..jit import shared_step, step
 from ..machine import as_int
 from ..state import record
 from .degrees import Degrees, step_at
-from .timeline import Timeline, last_started, rank
+from .link_index import LinkIndex, last_started, rank
 
 NO_NODE = -1
 
@@ -23,7 +23,7 @@ owns. `cover` is an owner that is linked to it and to all its neighbours until `
 
 
 class Turns(NamedTuple):
-    timeline: Timeline
+    link_index: LinkIndex
     degrees: Degrees
     least_degree: int  # of a member of a plex
     nodes: np.ndarray  # TURN: one thread's memo
@@ -34,9 +34,9 @@ def learn_turn(turns: Turns, node: int, now: int) -> None:
     """An owner's search costs about the square of its degree, and serves all its new links. So a
     node that enters a room has its turn before those who are there, and a hub after its leaves.
     A node with too few links for any plex has its turn first, and is not searched."""
-    timeline, degrees, known = turns.timeline, turns.degrees, turns.nodes[node]
-    older = last_started(timeline, node, now - 1)
-    new = last_started(timeline, node, now) - older
+    link_index, degrees, known = turns.link_index, turns.degrees, turns.nodes[node]
+    older = last_started(link_index, node, now - 1)
+    new = last_started(link_index, node, now) - older
     degree = degrees.steps[step_at(degrees, node, now - 1)].degree + new
     cost = min(degree * degree // max(1, new), 2**31 - 1) if degree >= turns.least_degree else 0
     known.now, known.turn = now, cost << 32 | node
@@ -54,7 +54,7 @@ def about(turns: Turns, node: int, now: int) -> Any:
 @step
 def owner_of(turns: Turns, a: int, b: int, now: int) -> int:
     """The owner of a new link, or NO_NODE if one of its nodes has too few links for any plex."""
-    if rank(turns.timeline, a) > rank(turns.timeline, b):
+    if rank(turns.link_index, a) > rank(turns.link_index, b):
         a, b = b, a
     if not about(turns, a, now).turn >> 32 or not about(turns, b, now).turn >> 32:
         return NO_NODE
@@ -64,9 +64,9 @@ def owner_of(turns: Turns, a: int, b: int, now: int) -> int:
 @step
 def leads(turns: Turns, owner: int, partner: int, now: int) -> bool:
     """Whether this is the last of the links that the owner owns at this instant."""
-    known, lists = about(turns, owner, now), turns.timeline.lists
+    known, lists = about(turns, owner, now), turns.link_index.lists
     if known.lead == NO_NODE:
-        at = last_started(turns.timeline, owner, now)
+        at = last_started(turns.link_index, owner, now)
         while about(turns, lists[at].node, now).turn < known.turn:
             at -= 1
         known.lead = lists[at].node

@@ -13,8 +13,8 @@ from ..jit import shared_step, step
 from ..machine import as_int, popcount, scramble, trailing_zeros
 from ..search.bitsets import ONE, ZERO, bit, put
 from ..state import record
+from .link_index import FOREVER, linked, next_link
 from .surroundings import Surroundings, neighbours
-from .timeline import FOREVER, linked, next_link
 
 REMEMBERED = record(serial="i8", vertex="i8", time="i8", until="i8")
 """The row of a vertex just after `time`. None of its links ends before `until`."""
@@ -70,7 +70,7 @@ def safe_by_pairs(
     for i in range(size):
         if later.listed[i] != vertex:
             other = near.vertices[later.listed[i]].node
-            start, end = next_link(near.turns.timeline, node, other, time)
+            start, end = next_link(near.turns.link_index, node, other, time)
             later.gaps[count], count = end if start <= time else time, count + 1
     state.work += 12 * size
     sort_by_insertion(later.gaps, 0, count)
@@ -141,7 +141,9 @@ def can_join(near: Surroundings, later: Later, state: Any, joiner: int, end: int
     size, node, now = list_group(near, later, joiner), near.vertices[joiner].node, near.root.now
     lacked = 0
     for i in range(1, size):
-        is_linked = linked(near.turns.timeline, node, near.vertices[later.listed[i]].node, now, end)
+        is_linked = linked(
+            near.turns.link_index, node, near.vertices[later.listed[i]].node, now, end
+        )
         later.safe[i], lacked = end if is_linked else now, lacked + (not is_linked)
     later.safe[0] = end if lacked < near.root.k else now
     state.work += 10 * size
@@ -156,7 +158,7 @@ def look_up_row(near: Surroundings, later: Later, vertex: int, time: int, row: i
         while word:
             place, word = trailing_zeros(word), word & (word - ONE)
             other = near.vertices[64 * w + place].node
-            start, end = next_link(near.turns.timeline, node, other, time)
+            start, end = next_link(near.turns.link_index, node, other, time)
             kept ^= np.uint64(start > time) << np.uint64(place)
             until = min(until, end if start <= time else until)
         near.rows[row * words + w] = kept

@@ -12,8 +12,8 @@ from ..bare import bare
 from ..cliques.members import sort_by_insertion
 from ..jit import kernel, shared_step, step
 from ..state import record
+from .link_index import LOOK_UP, LinkIndex, last_started, lasting, link_count, next_link, quietest
 from .refining import Refining, goes_on, put_clique
-from .timeline import LOOK_UP, Timeline, last_started, lasting, link_count, next_link, quietest
 
 FAMILY = record(last="i8", spans="i8", stamp="i8")
 """The clique after the family in hand, how many spans it has, and a number of its own."""
@@ -43,26 +43,32 @@ def put_span(spans: Spans, at: int, start: int, end: int, node: int) -> None:
 
 
 @shared_step
-def list_links(timeline: Timeline, node: int, start: int, end: int, spans: Spans) -> int:
+def list_links(link_index: LinkIndex, node: int, start: int, end: int, spans: Spans) -> int:
     """The links of a node that are on at some time of `start:end`. Returns their number."""
-    count, at = 0, lasting(timeline, node, last_started(timeline, node, end - 1), start)
-    while at >= timeline.offsets[node]:
-        link = timeline.lists[at]
+    count, at = 0, lasting(link_index, node, last_started(link_index, node, end - 1), start)
+    while at >= link_index.offsets[node]:
+        link = link_index.lists[at]
         put_span(spans, count, link.start, link.end, link.node)
         count += 1
-        at = lasting(timeline, node, at - 1, start)
+        at = lasting(link_index, node, at - 1, start)
     return count
 
 
 @step
 def first_join(
-    timeline: Timeline, members: np.ndarray, first: int, last: int, node: int, start: int, end: int
+    link_index: LinkIndex,
+    members: np.ndarray,
+    first: int,
+    last: int,
+    node: int,
+    start: int,
+    end: int,
 ) -> tuple[int, int]:
     """The first span within `start:end` in which `node` is linked to all of `members[first:last]`.
     If there is none, it starts at `end` or later."""
     i, agreed, until = first, 0, end
     while agreed < last - first and start < end:
-        link_start, link_end = next_link(timeline, members[i], node, start)
+        link_start, link_end = next_link(link_index, members[i], node, start)
         if link_start > start:
             start, agreed, until = link_start, 0, end
         agreed, until = (agreed + 1, min(until, link_end)) if start < link_end else (0, end)
@@ -72,7 +78,7 @@ def first_join(
 
 @step
 def keep_common(
-    timeline: Timeline, room: Absorbing, node: int, start: int, end: int, count: int
+    link_index: LinkIndex, room: Absorbing, node: int, start: int, end: int, count: int
 ) -> int:
     """Drop those of the `own` spans whose nodes have no link to `node` in `start:end`, unless it
     has so many that looking each pair up is quicker. Returns how many are left."""
@@ -80,10 +86,10 @@ def keep_common(
     if count == 1:  # that is the link to `node` itself
         return 0
     room.family.stamp, left = stamp, LOOK_UP * count
-    at = lasting(timeline, node, last_started(timeline, node, end - 1), start)
-    while at >= timeline.offsets[node] and left:
-        met[timeline.lists[at].node] = stamp
-        at, left = lasting(timeline, node, at - 1, start), left - 1
+    at = lasting(link_index, node, last_started(link_index, node, end - 1), start)
+    while at >= link_index.offsets[node] and left:
+        met[link_index.lists[at].node] = stamp
+        at, left = lasting(link_index, node, at - 1, start), left - 1
     if not left:
         return count
     kept = 0
@@ -94,15 +100,15 @@ def keep_common(
 
 
 @step
-def open_family(timeline: Timeline, refining: Refining, room: Absorbing) -> bool:
+def open_family(link_index: LinkIndex, refining: Refining, room: Absorbing) -> bool:
     """Find the shared spans for the clique in hand and the rest of its family, unless they are
     known. Returns whether they are those of the first two members, or else of the quietest."""
     given, clique, family = refining.given, refining.progress.clique, room.family
     members, first, start = given.members, given.offsets[clique], given.start[clique]
-    anchor = quietest(timeline, members, first, first + 2)
-    quiet = quietest(timeline, members, first, given.offsets[clique + 1])
-    if link_count(timeline, anchor) > _BUSIER * link_count(timeline, quiet):
-        family.spans = list_links(timeline, quiet, start, given.end[clique], room.shared)
+    anchor = quietest(link_index, members, first, first + 2)
+    quiet = quietest(link_index, members, first, given.offsets[clique + 1])
+    if link_count(link_index, anchor) > _BUSIER * link_count(link_index, quiet):
+        family.spans = list_links(link_index, quiet, start, given.end[clique], room.shared)
         family.last = 0
         return False
     if clique < family.last:
@@ -115,12 +121,12 @@ def open_family(timeline: Timeline, refining: Refining, room: Absorbing) -> bool
             break
         end, family.last = max(end, given.end[family.last]), family.last + 1
     other, links = first + 1 if members[first] == anchor else first, room.own
-    count = list_links(timeline, anchor, start, end, links)
+    count = list_links(link_index, anchor, start, end, links)
     refining.progress.work += 10 * count
-    for i in range(keep_common(timeline, room, members[other], start, end, count)):
+    for i in range(keep_common(link_index, room, members[other], start, end, count)):
         node, time, stop = links.node[i], max(start, links.start[i]), min(end, links.end[i])
         while time < stop:
-            since, time = first_join(timeline, members, other, other + 1, node, time, stop)
+            since, time = first_join(link_index, members, other, other + 1, node, time, stop)
             if since >= stop:
                 break
             put_span(room.shared, family.spans, since, time, node)
@@ -130,7 +136,7 @@ def open_family(timeline: Timeline, refining: Refining, room: Absorbing) -> bool
 
 
 @step
-def absorbed_spans(timeline: Timeline, refining: Refining, room: Absorbing, rest: int) -> int:
+def absorbed_spans(link_index: LinkIndex, refining: Refining, room: Absorbing, rest: int) -> int:
     """Cut the shared spans down to when their nodes are linked to the members from `rest` on.
     Returns how many spans that leaves. Those within a time known to be absorbed are passed over."""
     given, clique, shared = refining.given, refining.progress.clique, room.shared
@@ -141,7 +147,7 @@ def absorbed_spans(timeline: Timeline, refining: Refining, room: Absorbing, rest
         if time >= known_start:
             time = max(time, known_end)
         while time < stop and not room.inside[node]:
-            since, time = first_join(timeline, given.members, rest, last, node, time, stop)
+            since, time = first_join(link_index, given.members, rest, last, node, time, stop)
             if since >= stop:
                 break
             put_span(room.own, count, since, time, node)
@@ -169,19 +175,19 @@ def free_spans(spans: Spans, count: int, start: int, end: int) -> int:
 
 
 @kernel
-def refine_to_snapshots(arrays: tuple[Refining, Timeline, Absorbing]) -> None:
+def refine_to_snapshots(arrays: tuple[Refining, LinkIndex, Absorbing]) -> None:
     """`pending` is how many spans of the clique are still to be listed."""
-    refining, timeline, room = bare(arrays)
+    refining, link_index, room = bare(arrays)
     progress, given = refining.progress, refining.given
     while progress.clique < refining.cliques and goes_on(refining):
         clique = progress.clique
         first, last = given.offsets[clique], given.offsets[clique + 1]
         if not progress.pending:
             start, end = given.start[clique], given.end[clique]
-            rest = first + 2 if open_family(timeline, refining, room) else first
+            rest = first + 2 if open_family(link_index, refining, room) else first
             for i in range(rest, last):
                 room.inside[given.members[i]] = True
-            count = absorbed_spans(timeline, refining, room, rest)
+            count = absorbed_spans(link_index, refining, room, rest)
             for i in range(rest, last):
                 room.inside[given.members[i]] = False
             progress.pending = free_spans(room.own, count, start, end)

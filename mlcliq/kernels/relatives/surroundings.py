@@ -15,8 +15,8 @@ from ..machine import as_int
 from ..search.bitsets import put
 from ..state import record
 from .degrees import step_at
+from .link_index import FOREVER, LOOK_UP, last_started, next_link, rank
 from .plex_owners import NO_NODE, Turns, about, is_barred
-from .timeline import FOREVER, LOOK_UP, last_started, next_link, rank
 
 ROOT = record(
     k="i8",
@@ -73,11 +73,11 @@ def matrix(root: Any, which: int) -> int:
 def neighbours(near: Surroundings, node: int, since: int, until: int, known: int) -> int:
     """List in `met` a node's links that end after `since` and start by `until`. Returns how many.
     Unless `known` is 0, those to the first so many vertices will do: that spares a hub's list."""
-    timeline, count = near.turns.timeline, 0
-    first, most = timeline.offsets[node], LOOK_UP * known if known else FOREVER
-    at = last_started(timeline, node, until)
+    link_index, count = near.turns.link_index, 0
+    first, most = link_index.offsets[node], LOOK_UP * known if known else FOREVER
+    at = last_started(link_index, node, until)
     while at >= first and count <= most:  # as `lasting` would, with no jump to mispredict
-        link = near.met[count] = timeline.lists[at]
+        link = near.met[count] = link_index.lists[at]
         lasts = link.end > since
         at, count = at - (1 if lasts else as_int(link.longer)), count + as_int(lasts)
     near.root.is_partial = at >= first
@@ -87,7 +87,7 @@ def neighbours(near: Surroundings, node: int, since: int, until: int, known: int
     for i in range(known):
         link = near.met[count]
         link.node = other = near.vertices[i].node
-        link.start, link.end = next_link(timeline, node, other, since)
+        link.start, link.end = next_link(link_index, node, other, since)
         count += 1 if link.start <= until else 0
     return count
 
@@ -174,7 +174,7 @@ def gather(near: Surroundings, state: Any) -> bool:
         link = near.met[i]
         barred = is_barred(turns, root, owner, link.node, link.start)
         add_vertex(near, as_int(link.node), 2, -degree if barred else 2)
-        near.friends[friends], until = rank(turns.timeline, link.node), min(until, link.end)
+        near.friends[friends], until = rank(turns.link_index, link.node), min(until, link.end)
         friends += 0 if barred else 1
     if friends < root.min_size - root.k:
         return False

@@ -26,7 +26,7 @@ from .node_names import named_nodes, new_names
 MAX_ROWS = 2**31 - 1
 
 
-class Places:
+class RowLocations:
     """The file and line of each row, stored as runs of rows on consecutive lines."""
 
     def __init__(self) -> None:
@@ -108,7 +108,7 @@ class Collector:
         self._begin_batch()
 
     def _begin_batch(self) -> None:
-        self.count, self.place = 0, Places()
+        self.count, self.place = 0, RowLocations()
         self.bad = BadRows(self.left_out, self.place)
         self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
         others = [key for key in self.keys if key not in self.nodes]

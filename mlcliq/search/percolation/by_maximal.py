@@ -46,8 +46,8 @@ class ByMaximal(Joiner):
     def add(self, cliques: CliqueArrays) -> None:
         for piece in pieces([cliques], WAVE):
             columns = (piece.start, piece.end, piece.offsets)
-            ranks = piece.like(*columns, self.rank[piece.members]).sorted_members()
-            self.own.append(piece.like(*columns, ranks))
+            ranks = piece.with_arrays(*columns, self.rank[piece.members]).sorted_members()
+            self.own.append(piece.with_arrays(*columns, ranks))
             self.own_members += len(ranks)
             if self.own_members >= max(WAVE, self.carried_members):
                 self._add_wave()

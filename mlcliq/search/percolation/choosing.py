@@ -49,8 +49,8 @@ class _Lasting(Kind):
 
     advice = _ADVICE
 
-    def plan(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
-        return super().plan(stream, replace(query, trim=1))
+    def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
+        return super().set_up(stream, replace(query, trim=1))
 
 
 class _LastingMaximal(_Lasting, Maximal):
@@ -102,7 +102,7 @@ def _joining(way: _Way, joiner: Joiner, options: Searching) -> Generator[float, 
             spent += joiner.cost(Amounts.of(outcome.size_counts, outcome.work))
             yield spent
             if len(outcome.batch.start):
-                joiner.add(request.template.like(*outcome.batch))
+                joiner.add(request.template.with_arrays(*outcome.batch))
 
 
 def _tried(way: _Way, k: int, budget: float, options: Searching) -> Joiner | None:

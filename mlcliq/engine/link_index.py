@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels.relatives.degrees import STEP, Degrees, fill_degrees
-from ..kernels.relatives.timeline import ANSWER, LINK, Timeline, fill_timeline
+from ..kernels.relatives.link_index import ANSWER, LINK, LinkIndex, fill_link_index
 from ..links import Links, offsets_of, stable_order
 from ..system.space import check_memory
 from .query import Tuning
@@ -12,13 +12,13 @@ from .scratch import scratch
 _TOO_LONG = "an index of the links by node", "cut the stream into periods"
 
 
-def timeline_of(links: Links, nodes: int) -> Timeline:
+def index_links(links: Links, nodes: int) -> LinkIndex:
     """Each node's links and each pair's, in order of time. A thread adds caches: `with_answers`."""
     count = len(links.start)
     check_memory(3 * count * LINK.itemsize, *_TOO_LONG)
     own = np.bincount(links.u, None, nodes) + np.bincount(links.v, None, nodes)
     met = np.zeros(2 << count.bit_length(), np.uint8)
-    timeline = Timeline(
+    link_index = LinkIndex(
         offsets=offsets_of(own),
         lists=np.empty(2 * count, LINK),
         pair_offsets=np.zeros(nodes + 1, np.int64),
@@ -29,13 +29,13 @@ def timeline_of(links: Links, nodes: int) -> Timeline:
         answers_mask=0,
         latest=np.empty(0, np.int64),
     )
-    fill_timeline(tuple(links), timeline, np.empty(nodes, np.int64))
-    return timeline
+    fill_link_index(tuple(links), link_index, np.empty(nodes, np.int64))
+    return link_index
 
 
-def degrees_of(links: Links, timeline: Timeline) -> Degrees:
+def degrees_of(links: Links, link_index: LinkIndex) -> Degrees:
     """Each node's degree over time. A thread adds a cache: `with_latest`."""
-    bounds = 2 * (timeline.offsets + np.arange(len(timeline.offsets)))
+    bounds = 2 * (link_index.offsets + np.arange(len(link_index.offsets)))
     check_memory(bounds[-1] * STEP.itemsize + 2 * links.end.nbytes, *_TOO_LONG)
     steps = np.empty(bounds[-1], STEP)
     degrees = Degrees(bounds[:-1], bounds[:-1].copy(), steps, np.empty(0, np.int64))
@@ -43,14 +43,14 @@ def degrees_of(links: Links, timeline: Timeline) -> Degrees:
     return degrees
 
 
-def with_answers(timeline: Timeline, tuning: Tuning) -> Timeline:
-    """The timeline with this thread's caches of look-ups, which are emptied."""
-    size = min(tuning.answers, 4 << len(timeline.pairs).bit_length())
+def with_answers(link_index: LinkIndex, tuning: Tuning) -> LinkIndex:
+    """The link_index with this thread's caches of look-ups, which are emptied."""
+    size = min(tuning.answers, 4 << len(link_index.pairs).bit_length())
     answers = scratch.array("answers", size, ANSWER)
     answers["pair"] = 0
-    latest = scratch.array("latest link", len(timeline.offsets), np.int64)
-    latest[:] = timeline.offsets
-    return timeline._replace(answers=answers, answers_mask=size - 1, latest=latest)
+    latest = scratch.array("latest link", len(link_index.offsets), np.int64)
+    latest[:] = link_index.offsets
+    return link_index._replace(answers=answers, answers_mask=size - 1, latest=latest)
 
 
 def with_latest(degrees: Degrees) -> Degrees:
