@@ -1,5 +1,25 @@
-"""The maximal cliques of a link stream: who was all in contact, and during which interval."""
+"""Find the groups in a link stream: who was all in contact, and during which interval.
 
+Start with a DataFrame or a file of contacts. `delta` is how long a contact lasts.
+
+>>> import mlcliq
+>>> contacts = mlcliq.example().to_frame()  # a simulated school day
+>>> cliques = mlcliq.maximal_cliques(contacts, delta="1min", min_size=3)
+>>> table = cliques.to_frame()  # start, end, size, nodes
+
+Read:          preview, read
+Find groups:   maximal_cliques, snapshot_cliques, isolated_cliques, maximal_plexes,
+               k_cliques, delta_cliques, communities, recurring_groups
+Large jobs:    count_cliques, top_cliques, estimate_cliques, scan_deltas,
+               iter_cliques, write_cliques, read_cliques, Tracker
+Results:       Cliques, concat, and the pictures in mlcliq.plot
+Test a result: compare, shuffled
+
+For details and an example, ask for one name, as in help(mlcliq.maximal_cliques).
+The manual begins at docs/index.md. Of the modules below, only kinds and plot are public.
+"""
+
+import traceback
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -87,4 +107,8 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    # help() prints the docstring of every name that it finds here, which takes over a thousand
+    # lines. It gets no names, and so shows the overview above. Tab completion gets them all.
+    if any(frame.f_code.co_name == "docmodule" for frame, _ in traceback.walk_stack(None)):
+        return []
     return [*__all__, "__version__", "kinds", "plot"]
