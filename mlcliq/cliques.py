@@ -1,4 +1,4 @@
-"""The result types."""
+"""The public result types: `Clique`, `Cliques`, `Summary` and `Estimate`."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError, counted, in_bytes, in_time, plural, required_count, roughly
-from .options import switch
+from .options import internal_constructor, switch
 from .queries import cliques as queries
 from .queries import display
 from .queries.nodes import node_column
@@ -27,16 +27,52 @@ from .times import Clock, DurationLike
 
 
 class Clique(NamedTuple):
-    """Nodes that are all linked in pairs from `start` to `end`, in the order of the labels."""
+    """One clique: a set of nodes that are all linked in pairs from a start to an end.
+
+    Indexing a `Cliques`, or iterating over it, gives these named tuples. Groups of other
+    kinds, such as plexes, have this type too.
+
+    Parameters
+    ----------
+    nodes : tuple
+        The members, in the order of the labels.
+    start : number, Timestamp or Timedelta
+        The time at which the clique starts.
+    end : number, Timestamp or Timedelta
+        The time at which the clique ends.
+
+    See Also
+    --------
+    Cliques : A sequence of cliques, stored as arrays.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+    >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+    >>> cliques[2]
+    Clique(nodes=('a', 'b', 'c'), start=3, end=6)
+    >>> nodes, start, end = cliques[2]
+    >>> end - start
+    3
+    """
 
     nodes: tuple[Any, ...]
     start: Any
     end: Any
 
 
+Clique.nodes.__doc__ = "The members, as a tuple in the order of the labels."
+Clique.start.__doc__ = "The time at which the clique starts."
+Clique.end.__doc__ = "The time at which the clique ends."
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Figures:
-    """Figures on one kind of group. Its noun is no field, since the fields become columns."""
+    """The base of `Summary` and `Estimate`, which remembers the noun for the groups ("plex").
+
+    The noun is not a dataclass field, because the fields become the columns of tables.
+    """
 
     noun: InitVar[str] = CLIQUE
 
@@ -46,25 +82,53 @@ class _Figures:
 
 
 def noun_of(result: "Cliques | _Figures") -> str:
-    """What tables and pictures call one of its groups."""
+    """Return the noun, such as "plex", that tables and pictures use for a result's groups."""
     if isinstance(result, Cliques):
         return result._arrays.info.noun
     return vars(result).get("noun", CLIQUE)
 
 
+@internal_constructor
 @dataclass(frozen=True, kw_only=True)
 class Summary(_Figures):
-    """What `count_cliques` found.
+    """The counts of a search, as `count_cliques` and `write_cliques` return them.
 
-    Attributes:
-        links: The stream's simple links, the paper's m.
-        nodes: Its nodes, n.
-        max_degree: Its largest degree at one instant, d.
-        cliques: The maximal cliques, or other groups, within the bounds: alpha.
-        max_size: The size of the largest of them, q, or 0 if there is none.
-        size_counts: How many have each size that occurs.
-        leaf_ratio: With the paper's methods, the share of the search's leaves that are maximal
-            cliques, r. Otherwise None.
+    ``links``, ``nodes`` and ``max_degree`` describe the whole stream, whatever the bounds. The
+    other counts cover the groups within the bounds and the limit. The letters are those of
+    the paper that `maximal_cliques` cites.
+
+    Attributes
+    ----------
+    links : int
+        The number of links in the stream, after merging. The paper calls it m.
+    nodes : int
+        The number of nodes in the stream. The paper calls it n.
+    max_degree : int
+        The most links that one node has at one time. The paper calls it d.
+    cliques : int
+        The number of maximal cliques, or of groups of the chosen kind. The paper calls it
+        alpha.
+    max_size : int
+        The number of nodes in the largest group, or 0 if there is no group. The paper calls
+        it q.
+    size_counts : dict of int to int
+        The number of groups of each size that occurs.
+    leaf_ratio : float or None
+        With the methods ``"pivot"`` and ``"no-pivot"``, the share of the leaves of the search
+        tree that are maximal cliques. Otherwise None. The paper calls it r.
+
+    See Also
+    --------
+    count_cliques : Count the cliques of a stream.
+    Estimate : The result of an approximate count.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+    >>> mlcliq.count_cliques(links, columns="start,end,u,v")
+    Summary(links=3, nodes=3, max_degree=2, cliques=3, max_size=3, size_counts={2: 2, 3: 1},
+            leaf_ratio=None)
     """
 
     links: int
@@ -88,16 +152,44 @@ class Summary(_Figures):
         return texts | {"size_counts": display.size_counts(self.size_counts)}
 
 
+@internal_constructor
 @dataclass(frozen=True, kw_only=True)
 class Estimate(_Figures):
-    """What `estimate_cliques` found.
+    """An approximate count of cliques, as `estimate_cliques` returns it.
 
-    Attributes:
-        cliques: The number of maximal cliques, or plexes, within the bounds, or its estimate.
-        low, high: A range that is meant to hold that number nine times in ten.
-        exact: Whether they were all counted.
-        seconds: About how long `iter_cliques` would take to list them, with the same workers.
-        bytes: About how large they would be as Parquet.
+    Print it for a summary in one line.
+
+    Attributes
+    ----------
+    cliques : int
+        The estimated number of maximal cliques, or of groups of the chosen kind, within the
+        bounds.
+    low : int
+        The lower end of a range that is meant to hold the true number nine times in ten.
+    high : int
+        The upper end of that range.
+    exact : bool
+        Whether all the cliques were counted, so that ``cliques`` is the true number.
+    seconds : float
+        About how long `iter_cliques` would take to list the cliques, with the same workers.
+    bytes : int
+        About how large the cliques would be as Parquet.
+    busiest : tuple or None
+        The interval in which most of the cliques start.
+
+    See Also
+    --------
+    estimate_cliques : Estimate the number of cliques of a stream.
+    Summary : The result of an exact count.
+
+    Examples
+    --------
+    A small stream is counted exactly.
+
+    >>> import mlcliq
+    >>> estimate = mlcliq.estimate_cliques(mlcliq.example(), seconds=60)
+    >>> estimate.exact, estimate.low, estimate.cliques, estimate.high
+    (True, 289, 289, 289)
     """
 
     cliques: int
@@ -109,9 +201,25 @@ class Estimate(_Figures):
 
     @property
     def busiest(self) -> tuple[Any, Any, float] | None:
-        """`(start, end, share)`: the shortest stretch of time in which four fifths of the cliques
-        were found to start, and the share that does. None if no clique was found."""
-        return vars(self).get("stretch")  # older pickles lack it
+        """The shortest interval in which four fifths of the cliques were found to start.
+
+        One gathering often holds nearly all the cliques. The rest of the stream may then be
+        quick to search.
+
+        Returns
+        -------
+        tuple or None
+            ``(start, end, share)``, where ``share`` is the fraction of the cliques that start
+            in the interval. None if no clique was found.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(5, 9, "a", "b"), (5, 7, "c", "d")]
+        >>> mlcliq.estimate_cliques(links, columns="start,end,u,v").busiest
+        (5, 5, 1.0)
+        """
+        return vars(self).get("stretch")  # the key in pickles; older pickles lack it
 
     def __repr__(self) -> str:
         groups, low, high = plural(noun_of(self)), roughly(self.low), roughly(self.high)
@@ -123,32 +231,65 @@ class Estimate(_Figures):
         return f"Estimate: {number}; {costs}{when}"
 
 
-def with_busiest(estimate: Estimate, stretch: tuple[Any, Any, float] | None) -> Estimate:
-    """Set `estimate.busiest`. It is not a dataclass field, because programs put those in JSON."""
-    vars(estimate)["stretch"] = stretch
+def with_busiest(estimate: Estimate, busiest: tuple[Any, Any, float] | None) -> Estimate:
+    """Set `estimate.busiest`, which is not a field because programs write the fields as JSON."""
+    vars(estimate)["stretch"] = busiest
     return estimate
 
 
+@internal_constructor
 class Cliques:
-    """Cliques, or other groups, as columns. The searches make them, and `info` says which.
+    """A read-only sequence of cliques, or of other groups, stored as arrays.
 
-    Clique `i` lasts from `start[i]` to `end[i]`, and its nodes are
-    `labels[members[offsets[i]:offsets[i + 1]]]`, in no particular order. An integer index gives a
-    `Clique`; a slice, a mask or an array of positions gives `Cliques`, and so do the queries.
+    The searches, such as `maximal_cliques`, return this type; do not call the class
+    yourself. `info` says which kind of group it holds.
 
+    ``len(cliques)`` is the number of cliques. ``cliques[i]`` and iteration give each one as a
+    `Clique`. A slice, a boolean mask or an array of positions gives a new `Cliques`. So do
+    queries such as `containing` and `during`, which can therefore be chained.
+
+    Attributes
+    ----------
+    start, end : numpy.ndarray or pandas.Index
+        The time at which each clique starts, and the time at which it ends.
+    durations : numpy.ndarray or pandas.TimedeltaIndex
+        How long each clique lasts.
+    sizes : numpy.ndarray
+        The number of nodes in each clique.
+    labels : numpy.ndarray
+        The nodes of the stream, as they were given.
+    members, offsets : numpy.ndarray
+        The nodes of clique ``i`` are ``labels[members[offsets[i]:offsets[i + 1]]]``, in no
+        particular order.
+    info : dict
+        The kind of group, the options of the search, and whether the result is complete.
+
+    See Also
+    --------
+    maximal_cliques : List the maximal cliques of a stream.
+    concat : Join several results.
+    read_cliques : Read a result from a file.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> links = [0, 2, 3, 8], [9, 6, 7, 12], ["a", "a", "b", "b"], ["b", "c", "c", "d"]
-    >>> cliques = mlcliq.maximal_cliques(mlcliq.LinkStream.from_arrays(*links))
-    >>> cliques[cliques.sizes > 2][0]
-    Clique(nodes=('a', 'b', 'c'), start=3, end=6)
-    >>> cliques.containing("b").during(7, 8).longest(2)
-    Cliques: 2 cliques of 2 nodes
+    >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+    >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+    >>> cliques
+    Cliques: 3 cliques of 2 to 3 nodes
        start  end  duration  size  nodes
     0  0      9    9         2     a, b
-    1  3      7    4         2     b, c
-    >>> cliques.at(10).groups()
-        nodes  size  meetings  duration
-    0  (b, d)     2         1         4
+    1  2      7    5         2     a, c
+    2  3      6    3         3     a, b, c
+
+    Select cliques by position, with a mask, or with queries.
+
+    >>> cliques[0]
+    Clique(nodes=('a', 'b'), start=0, end=9)
+    >>> list(cliques[cliques.sizes > 2])
+    [Clique(nodes=('a', 'b', 'c'), start=3, end=6)]
+    >>> list(cliques.containing("c").during(7, 8))
+    [Clique(nodes=('a', 'c'), start=2, end=7)]
     """
 
     def __init__(
@@ -163,7 +304,7 @@ class Cliques:
         all_nodes: bool = True,
         info: Mapping[str, Any] | None = None,
     ) -> None:
-        """For pickles. Older ones have fewer arguments."""
+        """Rebuild a result from a pickle. Older pickles pass fewer arguments."""
         known = Info(**info or {"half_open": bool(half_open)})
         self._arrays = CliqueArrays(
             start, end, offsets, members, labels, clock, half_open, all_nodes, known
@@ -171,61 +312,173 @@ class Cliques:
 
     @property
     def info(self) -> dict[str, Any]:
-        """What these groups are. An entry is None if the file that they came from does not say.
+        """The kind of group, the options of the search, and whether the result is complete.
 
-        `kind` is a value of `mlcliq.kinds`. `delta`, `half_open`, `min_size`, `max_size` and
-        `min_duration` are those of the search; durations are numbers in the unit of the times, or
-        Timedeltas. `complete` says whether all groups within those bounds are here. It is False
-        once a limit has stopped the search or a query has left one out, and for a batch.
+        Returns
+        -------
+        dict
+            A value is None if the groups were read from a file that does not store it. The
+            keys are:
 
+            - ``kind``: an instance of a class in `mlcliq.kinds`.
+            - ``delta``, ``half_open``, ``min_size``, ``max_size``, ``min_duration``: the options
+              of the search. Durations are numbers in the unit of the times, or Timedeltas.
+            - ``complete``: whether all the groups within those bounds are present. It is False
+              if a limit stopped the search, if a query left a group out, and for a batch.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> plexes = mlcliq.maximal_plexes(mlcliq.example(), 2)
-        >>> [plexes.info[key] for key in ("kind", "min_size", "complete")]
-        [Plex(k=2), 5, True]
-        >>> plexes.head(1).info["complete"]
+        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> cliques.info["kind"], cliques.info["min_size"], cliques.info["complete"]
+        (Maximal(), 3, True)
+        >>> cliques.head(1).info["complete"]
         False
         """
         return self._arrays.info.as_dict()
 
     @property
     def start(self) -> Any:
-        """When each clique starts: an array of numbers, or a pandas index of datetimes."""
+        """The time at which each clique starts.
+
+        Returns
+        -------
+        numpy.ndarray or pandas.Index
+            An array if the times are numbers, or an index of datetimes or timedeltas.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.start.tolist()
+        [0, 2, 3]
+        """
         return self._arrays.clock.decode(self._arrays.start)
 
     @property
     def end(self) -> Any:
-        """When each clique ends."""
+        """The time at which each clique ends.
+
+        Returns
+        -------
+        numpy.ndarray or pandas.Index
+            An array if the times are numbers, or an index of datetimes or timedeltas.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.end.tolist()
+        [9, 7, 6]
+        """
         return self._arrays.clock.decode(self._arrays.end)
 
     @property
     def durations(self) -> Any:
-        """How long each clique lasts: an array of numbers, or a pandas index of timedeltas."""
+        """How long each clique lasts, which is its end minus its start.
+
+        Returns
+        -------
+        numpy.ndarray or pandas.TimedeltaIndex
+            An array if the times are numbers, and otherwise an index of timedeltas.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.durations.tolist()
+        [9, 5, 3]
+        """
         return self._arrays.clock.durations(self._arrays.start, self._arrays.end)
 
     @property
     def sizes(self) -> np.ndarray:
-        """How many nodes each clique has."""
+        """The number of nodes in each clique.
+
+        Returns
+        -------
+        numpy.ndarray
+            One integer for each clique.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.sizes.tolist()
+        [2, 2, 3]
+        """
         return self._arrays.sizes
 
     @property
     def offsets(self) -> np.ndarray:
-        """Where each clique's members begin, from 0, and where the last one's end."""
+        """The index in `members` at which each clique's nodes begin.
+
+        Returns
+        -------
+        numpy.ndarray
+            One integer for each clique, starting with 0, followed by ``len(members)``.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.offsets.tolist()
+        [0, 2, 4, 7]
+        """
         return self._arrays.offsets
 
     @property
     def members(self) -> np.ndarray:
-        """The nodes of all cliques, one clique after another, as codes into `labels`."""
+        """The nodes of all the cliques, one clique after another, as indices into `labels`.
+
+        Returns
+        -------
+        numpy.ndarray
+            A flat array of integers. Clique ``i`` is ``members[offsets[i]:offsets[i + 1]]``,
+            in no particular order.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> codes = cliques.members[cliques.offsets[1] : cliques.offsets[2]]
+        >>> sorted(cliques.labels[codes].tolist())
+        ['a', 'c']
+        """
         return self._arrays.members
 
     @property
     def labels(self) -> np.ndarray:
-        """The nodes of the stream, as they were given; in one pass, those at about this time."""
+        """The nodes of the stream, as they were given.
+
+        Returns
+        -------
+        numpy.ndarray
+            The labels that `members` refers to, sorted if they can be compared. A batch of a
+            one-pass search has only the nodes of that part of the stream.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.labels.tolist()
+        ['a', 'b', 'c']
+        """
         return self._arrays.labels
 
     def __len__(self) -> int:
+        """Return the number of cliques."""
         return len(self._arrays)
 
     def __iter__(self) -> Iterator[Clique]:
+        """Yield each clique as a `Clique`."""
         for first in range(0, len(self), 4096):
             part = self._arrays.slice(first, first + 4096)
             start, end = (part.clock.decode(ticks).tolist() for ticks in (part.start, part.end))
@@ -236,6 +489,7 @@ class Cliques:
     @overload
     def __getitem__(self, index: slice | Sequence[int] | np.ndarray) -> "Cliques": ...
     def __getitem__(self, index: Any) -> "Clique | Cliques":
+        """Return a `Clique` for an integer, or `Cliques` for a slice, a mask or positions."""
         if isinstance(index, slice):
             span = range(len(self))[index]
             if span.step != 1 or not span:
@@ -249,7 +503,7 @@ class Cliques:
             return next(iter(self[position : position + 1]))
         return self._take(queries.positions(index, len(self)))
 
-    def __reduce__(self) -> tuple[Any, ...]:  # through __init__, to stay read-only
+    def __reduce__(self) -> tuple[Any, ...]:  # __init__ makes the arrays read-only again
         return Cliques, tuple((vars(self._arrays) | {"info": self.info}).values())
 
     def __repr__(self) -> str:
@@ -259,32 +513,77 @@ class Cliques:
         return self._table().html()
 
     def head(self, n: int = 5) -> "Cliques":
-        """The first `n` cliques.
+        """Return the first cliques.
 
+        Parameters
+        ----------
+        n : int, default 5
+            The number of cliques to return.
+
+        Returns
+        -------
+        Cliques
+            The first `n` cliques, or all of them if there are fewer.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> len(mlcliq.maximal_cliques(mlcliq.example()).head(3))
-        3
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> list(cliques.head(1))
+        [Clique(nodes=('a', 'b'), start=0, end=9)]
         """
         return self[: required_count(n, "n", 0)]
 
     def equals(self, other: object) -> bool:
-        """Whether `other` holds the same sets of nodes over the same intervals, in any order.
+        """Test whether another result holds the same groups, in any order.
 
-        `labels` and `info` are not compared, so a result equals what is read back from its file.
+        `labels` and `info` are not compared, so a result equals the copy that is read back
+        from its file.
 
+        Parameters
+        ----------
+        other : Cliques
+            The result to compare with. An object of any other type is never equal.
+
+        Returns
+        -------
+        bool
+            Whether both hold the same sets of nodes over the same intervals.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> cliques = mlcliq.maximal_cliques(mlcliq.example())
-        >>> cliques.equals(cliques[::-1]), cliques.equals(cliques[1:])
-        (True, False)
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.equals(cliques[::-1])
+        True
+        >>> cliques.equals(cliques[1:])
+        False
         """
         return isinstance(other, Cliques) and are_equal(self._arrays, other._arrays)
 
     def containing(self, *nodes: Any) -> "Cliques":
-        """The cliques that hold all of these nodes, which may also be given as one list.
+        """Select the cliques that contain all of the given nodes.
 
-        Raises:
-            InputError: If one of them is not a node of the stream. One pass cannot tell.
+        Parameters
+        ----------
+        *nodes : label
+            The nodes, as separate arguments or as one list.
 
+        Returns
+        -------
+        Cliques
+            The matching cliques, in their original order.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the stream. The batches of a one-pass search do not know all
+            the nodes, so they return no cliques instead.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> cliques.containing("Asha", "Cleo")[0].nodes
@@ -295,11 +594,27 @@ class Cliques:
         ]
 
     def at(self, t: Any) -> "Cliques":
-        """The cliques with `start <= t <= end`, or `start <= t < end` if ends are exclusive.
+        """Select the cliques that exist at a given time.
 
-        On datetimes `t` may be text: "2024-03-11 10:15", or "10:15" if they span a single day.
-        A time without a zone is read in the zone of the data.
+        Parameters
+        ----------
+        t : number, str, datetime or timedelta
+            The time. If the data has datetimes, it may be text such as ``"2024-03-11 10:15"``,
+            or ``"10:15"`` if the data spans a single day. A time without a zone is read in the
+            zone of the data.
 
+        Returns
+        -------
+        Cliques
+            The cliques with ``start <= t <= end``, or ``start <= t < end`` if ends are
+            exclusive.
+
+        See Also
+        --------
+        Cliques.during : Select the cliques that overlap a window.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> len(cliques.at("12:30"))
@@ -309,9 +624,26 @@ class Cliques:
         return self[self._arrays.timed.overlapping(moment, moment)]
 
     def during(self, start: Any = None, end: Any = None) -> "Cliques":
-        """The cliques that exist at some time from `start` to `end`, whole. Times are given as for
-        `at`, and None leaves a side open. If ends are exclusive, so is `end`.
+        """Select the cliques that exist at some time in a window.
 
+        Parameters
+        ----------
+        start, end : number, str, datetime or timedelta, optional
+            The window, with times given as for `at`. None leaves that side unbounded. If the
+            ends of the cliques are exclusive, so is `end`.
+
+        Returns
+        -------
+        Cliques
+            The cliques that overlap the window. They are not clipped to it.
+
+        See Also
+        --------
+        Cliques.at : Select the cliques that exist at one time.
+        LinkStream.between : Clip a stream to a window.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> len(cliques.during("12:00", "13:00"))
@@ -319,13 +651,31 @@ class Cliques:
         """
         return self[self._arrays.timed.overlapping(*self._arrays.timed.window(start, end))]
 
-    def largest(self, n: int = 10, *, distinct: bool | DurationLike = False) -> "Cliques":
-        """The `n` cliques with the most nodes, largest first. Ties keep their order.
+    def largest(self, n: int = 10, *, distinct: "bool | DurationLike" = False) -> "Cliques":
+        """Select the cliques with the most nodes.
 
-        With `distinct`, no two are one gathering: going from the top, a clique is passed over if
-        it overlaps a kept one in time and shares more than half of the smaller one's nodes.
-        `distinct` may be a duration such as "5min", by which each clique is then prolonged.
+        Parameters
+        ----------
+        n : int, default 10
+            The number of cliques to return.
+        distinct : bool, number, str or Timedelta, default False
+            Whether to return only one clique for each gathering. Going from the largest down,
+            a clique is skipped if it overlaps a selected clique in time and they share more
+            than half of the smaller clique's nodes. With a duration such as ``"5min"``, each
+            clique counts as lasting that much longer in this test.
 
+        Returns
+        -------
+        Cliques
+            Up to `n` cliques, largest first. Ties keep their original order.
+
+        See Also
+        --------
+        Cliques.longest : Select the cliques that last longest.
+        top_cliques : Find the largest cliques without listing the others.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> cliques.largest(3).sizes.tolist()
@@ -333,9 +683,28 @@ class Cliques:
         """
         return self._best(self.sizes, n, distinct)
 
-    def longest(self, n: int = 10, *, distinct: bool | DurationLike = False) -> "Cliques":
-        """The `n` cliques that last longest, longest first; otherwise as `largest`.
+    def longest(self, n: int = 10, *, distinct: "bool | DurationLike" = False) -> "Cliques":
+        """Select the cliques that last longest.
 
+        Parameters
+        ----------
+        n : int, default 10
+            The number of cliques to return.
+        distinct : bool, number, str or Timedelta, default False
+            Whether to return only one clique for each gathering, as in `largest`.
+
+        Returns
+        -------
+        Cliques
+            Up to `n` cliques, longest first. Ties keep their original order.
+
+        See Also
+        --------
+        Cliques.largest : Select the cliques with the most nodes.
+        top_cliques : Find the longest cliques without listing the others.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
         >>> cliques.longest(1)[0].nodes
@@ -344,21 +713,39 @@ class Cliques:
         return self._best(queries.lengths(self._arrays.timed), n, distinct)
 
     def groups(self, *, period: Any = None) -> pd.DataFrame:
-        """One row per set of nodes, with the columns `nodes, size, meetings, duration`.
+        """Count how often, and for how long, each set of nodes met.
 
-        `meetings` counts the cliques of exactly these nodes, and `duration` adds up how long they
-        last. The set with the longest duration comes first.
+        Parameters
+        ----------
+        period : str, number or Timedelta, optional
+            Also count the periods in which each set met. Give ``"day"``, ``"week"``,
+            ``"month"``, ``"year"``, or a length such as ``"2h"`` or ``3600``. Days begin at
+            midnight in the zone of the data, weeks on Monday, and numeric periods at 0.
 
-        With a `period` such as "day", "week", "month", "2h" or a number, the column `periods`
-        says in how many of those the set met. Days begin at midnight in the zone of the data,
-        weeks on Monday, and periods of numbers at 0.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each set of nodes, with the longest total duration first. The columns
+            are:
 
+            - ``nodes``: the members, as a tuple.
+            - ``size``: the number of members.
+            - ``meetings``: the number of cliques that have exactly these members.
+            - ``duration``: the total duration of those cliques.
+            - ``periods``: the number of periods in which the set met, if `period` is given.
+
+        See Also
+        --------
+        recurring_groups : Find the sets that keep meeting, even within larger groups.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
-        >>> cliques.groups()[["size", "meetings"]].head(2)
-           size  meetings
-        0     4        11
-        1     4        13
+        >>> links = [(0, 2, "a", "b"), (3, 4, "b", "c"), (11, 15, "a", "b")]
+        >>> mlcliq.maximal_cliques(links, columns="start,end,u,v").groups(period=10)
+            nodes  size  meetings  duration  periods
+        0  (a, b)     2         2         6        2
+        1  (b, c)     2         1         1        1
         """
         members, timed = self._arrays.sorted_members(), self._arrays.timed
         first, columns = queries.tally_groups(self.offsets, members, timed, period)
@@ -369,48 +756,98 @@ class Cliques:
         return pd.DataFrame({"nodes": nodes, "size": sizes, **columns}, copy=False)
 
     def participation(self) -> pd.DataFrame:
-        """One row for each node that is in some clique, indexed by node.
+        """Summarise the cliques that each node takes part in.
 
-        The columns are its number of `cliques`, its `duration` in them, in which time in several
-        at once counts once, its distinct `partners`, and the `max_size` of its cliques.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each node that is in at least one clique, indexed by node. The columns
+            are:
 
+            - ``cliques``: the number of cliques that contain the node.
+            - ``duration``: the time that it spends in them. Time in several cliques at once
+              counts only once.
+            - ``partners``: the number of distinct nodes with which it shares a clique.
+            - ``max_size``: the size of its largest clique.
+
+        See Also
+        --------
+        Cliques.timeline : Follow the size of each node's group over time.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> mlcliq.maximal_cliques(mlcliq.example(), min_size=3).participation().head(2)
-              cliques        duration  partners  max_size
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.participation()
+              cliques  duration  partners  max_size
         node
-        Ada        34 0 days 06:14:20         6         6
-        Aiko       31 0 days 05:41:40         5         6
+        a           3         9         2         3
+        b           2         9         2         3
+        c           2         5         2         3
         """
         return participation(self.offsets, self.members, self.labels, self._arrays.timed)
 
     def composition(self, by: pd.Series | Mapping[Any, Any]) -> pd.DataFrame:
-        """One row per clique, and a column for each value of `by`: how many members have it.
+        """Count the members of each clique by an attribute, such as their class.
 
-        Args:
-            by: A Series or a mapping from node to value, such as `stream.attributes["class"]`.
+        Parameters
+        ----------
+        by : pandas.Series or mapping
+            The value for each node, such as ``stream.attributes["class"]``.
 
-        Raises:
-            InputError: If `by` has no value for a member.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each clique, and one column for each value of `by`. A cell is the
+            number of the clique's members that have that value.
 
+        Raises
+        ------
+        InputError
+            If `by` has no value for a member.
+
+        See Also
+        --------
+        LinkStream.attributes : The attributes that were read with a stream.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=6)
-        >>> cliques[:1].composition({name: name[0] for name in cliques.labels})
-                A  B  C
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.composition({"a": "pupil", "b": "pupil", "c": "teacher"})
+                pupil  teacher
         clique
-        0       6  0  0
+        0           2        0
+        1           1        1
+        2           2        1
         """
         return composition(self.offsets, self.members, self.labels, by)
 
     def timeline(self) -> pd.DataFrame:
-        """The size of each node's largest clique over time, as a frame `node, start, end, size`.
+        """Return the size of each node's largest clique over time.
 
-        A row is a longest interval in which that size stays the same. Between its first and its
-        last clique, a node that is in none has size 1. Cliques that last no time are left out. The
-        rows are in order of node, and then of time.
+        Between its first and its last clique, a node that is in no clique has size 1. Cliques
+        of duration 0 are ignored.
 
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``node``, ``start``, ``end`` and ``size``, sorted by node and then by
+            time. Each row is a longest interval during which the node's size stays the same.
+
+        See Also
+        --------
+        Cliques.changes : Find what each clique formed from, and what it became.
+        mlcliq.plot.transitions : Draw how often nodes move from one size to another.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> links = [(0, 9, "a", "b"), (2, 6, "a", "c"), (3, 7, "b", "c")]
-        >>> mlcliq.maximal_cliques(links, columns="start,end,u,v").timeline().head(3)
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.timeline().head(3)
           node  start  end  size
         0    a      0    3     2
         1    a      3    6     3
@@ -419,32 +856,70 @@ class Cliques:
         return timeline(self._arrays)
 
     def changes(self) -> pd.DataFrame:
-        """One row per clique: what it formed from, and what was left of it when it ended.
+        """Find what each clique formed from, and what was left of it when it ended.
 
-        `before` is the most of its members that one of these cliques held just before it started,
-        and `after` the most that one held just after it ended; 0 if none of them was in a clique.
-        `came_from` and `became` are the positions of the cliques that give those numbers, or
-        missing. Among equals it is the one that starts first, and then the first in position.
+        Only the cliques in this result are considered, so search without ``min_size``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each clique. The columns are:
+
+            - ``before``: the most of its members that were together in one clique just before
+              it started, or 0 if no member was in a clique then.
+            - ``after``: the same for the time just after it ended.
+            - ``came_from``, ``became``: the positions of the cliques that give those two
+              numbers, or missing if there is none. In a tie, the clique that starts first is
+              taken, and then the one with the lowest position.
+
+        See Also
+        --------
+        Cliques.timeline : Follow the size of each node's group over time.
+
+        Examples
+        --------
+        A third node joins a pair, and leaves it again.
 
         >>> import mlcliq
-        >>> links = [(0, 9, "a", "b"), (2, 6, "a", "c"), (3, 7, "b", "c")]
-        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
-        >>> cliques.changes()[cliques.sizes == 3].to_dict("records")
-        [{'before': 2, 'after': 2, 'came_from': 0, 'became': 0}]
+        >>> links = [(0, 9, "a", "b"), (2, 6, "a", "c"), (2, 6, "b", "c")]
+        >>> cliques = mlcliq.snapshot_cliques(links, columns="start,end,u,v")
+        >>> cliques.to_frame().join(cliques.changes())
+           start  end  size      nodes  before  after  came_from  became
+        0      0    2     2     (a, b)       0      2       <NA>       1
+        1      2    6     3  (a, b, c)       2      2          0       2
+        2      6    9     2     (a, b)       2      0          1    <NA>
         """
         return changes(self._arrays)
 
     def places(self, stream: LinkStream) -> pd.DataFrame:
-        """The places at which all of a clique's members were together during it.
+        """Find the places at which all the members of each clique were together.
 
-        The columns are `clique`, its position among these cliques, and `place, start, end`: a row
-        for each longest interval in which all members were at that place. A clique may have several
-        rows, or none: three nodes that meet in pairs at three places are a clique, but were never
-        all together.
+        A clique may have several rows, or none. For example, three nodes that meet in pairs at
+        three places form a clique, but were never all at one place.
 
-        Args:
-            stream: The stream that the cliques were found in. It must be read from visits.
+        Parameters
+        ----------
+        stream : LinkStream
+            The stream in which the cliques were found. It must have been read from visits.
 
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``clique``, ``place``, ``start`` and ``end``, where ``clique`` is the
+            position in this result. Each row is a longest interval, within the clique's own,
+            during which all its members were at that place.
+
+        Raises
+        ------
+        InputError
+            If `stream` is not a `LinkStream` that was read from visits.
+
+        See Also
+        --------
+        LinkStream.visits : The visits that a stream was read from.
+
+        Examples
+        --------
         >>> import mlcliq
         >>> visits = [(0, 9, "ann", "hall"), (2, 6, "bob", "hall"), (4, 8, "cy", "yard")]
         >>> stream = mlcliq.read(visits, columns="start,end,node,place")
@@ -453,7 +928,7 @@ class Cliques:
         0       0  hall      2    6
         """
         if not isinstance(stream, LinkStream):
-            raise InputError(f"stream is a {type(stream).__name__}: give what mlcliq.read returns")
+            raise InputError(f"stream is a {type(stream).__name__}: give a LinkStream")
         if (visits := stream_arrays(stream).visits) is None:
             raise InputError(
                 "places needs a stream that was read from visits, as with "
@@ -462,18 +937,39 @@ class Cliques:
         return places(self._arrays, visits, stream.half_open, stream_arrays(stream).delta)
 
     def to_frame(self, *, long: bool = False) -> pd.DataFrame:
-        """One row per clique, with the columns `start, end, size, nodes`; `nodes` holds tuples.
+        """Convert the cliques to a pandas DataFrame.
 
-        With `long`, one row per clique and node, to join with what is known about the nodes:
-        `clique, start, end, size, node`, where `clique` is the position among these cliques.
+        Parameters
+        ----------
+        long : bool, default False
+            Whether to give one row for each member of each clique. That form is easy to join
+            with a table of nodes.
 
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each clique, with the columns ``start``, ``end``, ``size`` and ``nodes``,
+            which holds tuples. With `long`, the columns are ``clique``, ``start``, ``end``,
+            ``size`` and ``node``, where ``clique`` is the position in this result.
+
+        See Also
+        --------
+        Cliques.write : Write the cliques to a file.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
-        >>> cliques.containing("Ana")[:1].to_frame(long=True)[["clique", "size", "node"]]
-           clique  size  node
-        0       0     3   Ana
-        1       0     3  Arlo
-        2       0     3  Axel
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
+        >>> cliques.to_frame()
+           start  end  size      nodes
+        0      0    9     2     (a, b)
+        1      2    7     2     (a, c)
+        2      3    6     3  (a, b, c)
+        >>> cliques.head(1).to_frame(long=True)
+           clique  start  end  size node
+        0       0      0    9     2    a
+        1       0      0    9     2    b
         """
         decode, (start, end) = self._arrays.clock.decode, self._arrays.batch[:2]
         columns = {"start": decode(start.copy()), "end": decode(end.copy()), "size": self.sizes}
@@ -486,17 +982,38 @@ class Cliques:
         return pd.DataFrame({"clique": clique, **repeated, "node": node}, copy=False)
 
     def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-        """Write a file, which appears whole or not at all.
+        """Write the cliques to a file.
 
-        `format` is "text", "csv", "jsonl" or "parquet", which `mlcliq.read_cliques` reads back, or
-        "hif" for XGI or "gexf" for Gephi. By default the extension decides.
+        The file appears either complete or not at all.
 
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. Add ``.gz`` to the name to compress any format but Parquet.
+        format : {"text", "csv", "jsonl", "parquet", "hif", "gexf"}, optional
+            By default the extension of `path` decides. `read_cliques` reads the first four
+            formats back. ``"hif"`` is for XGI, and ``"gexf"`` is for Gephi. Parquet needs
+            pyarrow, which the ``parquet`` extra installs.
+
+        Returns
+        -------
+        None
+            The only result is the file.
+
+        See Also
+        --------
+        read_cliques : Read the file back.
+        write_cliques : Write cliques as they are found, without holding them in memory.
+
+        Examples
+        --------
         >>> import mlcliq
-        >>> cliques = mlcliq.maximal_cliques(mlcliq.example(), min_size=3)
+        >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+        >>> cliques = mlcliq.maximal_cliques(links, columns="start,end,u,v")
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     cliques.write(f"{folder}/cliques.csv")
-        ...     len(mlcliq.read_cliques(f"{folder}/cliques.csv")) == len(cliques)
+        ...     mlcliq.read_cliques(f"{folder}/cliques.csv").equals(cliques)
         True
         """
         from .storage.write_file import write_batches
@@ -526,35 +1043,56 @@ class Cliques:
         return self._part(part, is_all)
 
     def _part(self, arrays: CliqueArrays, is_all: bool) -> "Cliques":
+        """Wrap a selection of these cliques, and mark it incomplete unless it has them all."""
         return as_cliques(arrays if is_all else replace(arrays, info=arrays.info.incomplete()))
 
 
 def clique_arrays(cliques: Cliques) -> CliqueArrays:
-    """The inside of a result, for the rest of the package."""
+    """Return the arrays behind a `Cliques`, for use within the package."""
     return cliques._arrays
 
 
 def as_cliques(arrays: CliqueArrays) -> Cliques:
-    """The reverse of `clique_arrays`."""
+    """Wrap arrays in a `Cliques`; the inverse of `clique_arrays`."""
     cliques = Cliques.__new__(Cliques)
     cliques._arrays = arrays
     return cliques
 
 
 def concat(batches: Iterable[Cliques]) -> Cliques:
-    """Join results into one, in the order given.
+    """Join several results into one.
 
-    They may have different `labels`, as the batches of one pass and of a `Tracker` do. The `info`
-    of the result holds what they agree on. It is `complete` if each of them is, or if they are all
-    the batches of one `iter_cliques`.
+    Parameters
+    ----------
+    batches : iterable of Cliques
+        The results to join. Their ``labels`` may differ, as they do among the batches of a
+        one-pass search or of a `Tracker`.
 
-    Raises:
-        InputError: If their times are of different kinds, or only some have exclusive ends.
+    Returns
+    -------
+    Cliques
+        All the cliques, in the order given. Its ``info`` keeps the entries on which the
+        batches agree. It is ``complete`` if every batch is, or if the batches are the whole
+        output of one call of `iter_cliques`.
 
+    Raises
+    ------
+    InputError
+        If the batches have different types of time, or if only some have exclusive ends.
+
+    See Also
+    --------
+    iter_cliques : Iterate over the cliques in batches.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> cliques = concat(mlcliq.iter_cliques(mlcliq.example()))
-    >>> cliques.equals(mlcliq.maximal_cliques(mlcliq.example())), cliques.info["complete"]
-    (True, True)
+    >>> stream = mlcliq.example()
+    >>> cliques = mlcliq.concat(mlcliq.iter_cliques(stream))
+    >>> cliques.equals(mlcliq.maximal_cliques(stream))
+    True
+    >>> cliques.info["complete"]
+    True
     """
     if isinstance(batches, Cliques) or not isinstance(batches, Iterable):
         raise InputError(f"concat takes a list of Cliques, and not one {type(batches).__name__}")

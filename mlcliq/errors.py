@@ -1,4 +1,4 @@
-"""What can go wrong on the user's side, the checks that say so, and how messages spell amounts."""
+"""The package's exceptions, checks of arguments, and the formatting of amounts in messages."""
 
 import difflib
 import math
@@ -9,7 +9,35 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """The data or an option cannot be used. The message names the place and the cause."""
+    """The data or an option cannot be used.
+
+    This is a subclass of `ValueError`. Its message says where the fault is, such as the file
+    and line or the option, and what caused it.
+
+    Attributes
+    ----------
+    args : tuple
+        The message, which ``str(error)`` also gives.
+
+    See Also
+    --------
+    preview : Show how a table would be read, or why it would be refused.
+
+    Notes
+    -----
+    An unknown keyword argument raises `TypeError` instead. Notes and warnings are not raised,
+    but go to the logger named ``mlcliq``. With ``strict=True``, each warning about the input
+    becomes an `InputError`.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> try:
+    ...     mlcliq.maximal_cliques(mlcliq.example(), threads=0)
+    ... except mlcliq.InputError as error:
+    ...     print(error)
+    threads is 0, but must be a whole number, 1 or more
+    """
 
 
 class TooLargeError(InputError, MemoryError):
@@ -21,11 +49,14 @@ class MissingExtraError(ImportError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str | None:
-    """The names that it begins, or else the most similar one."""
+    """Return "did you mean ...?" for a mistyped name, or None if no known name is close.
+
+    It offers all the names that start with `word`, or else the most similar name.
+    """
     names = {name.lstrip("-"): name for name in known}
     word = word.lstrip("-").lower()
-    begun = [name for name in names if name.startswith(word)]
-    close = begun or difflib.get_close_matches(word, names, 1)
+    completions = [name for name in names if name.startswith(word)]
+    close = completions or difflib.get_close_matches(word, names, 1)
     return f"did you mean {' or '.join(map(names.__getitem__, close))}?" if close else None
 
 
@@ -40,7 +71,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def roughly(number: float) -> str:
-    """Two digits of a number: 3.2, 320,000 or 3.2e11."""
+    """Format a number with two significant digits: 3.2, 320,000 or 3.2e11."""
     rounded = float(f"{number:.2g}")
     return (
         f"{rounded:,.9g}" if rounded < 1e9 else f"{rounded:.1e}".replace("+0", "").replace("+", "")
@@ -66,7 +97,7 @@ def positive_number(value: object, name: str) -> float:
 
 
 def whole_number(value: object, name: str, least: int) -> int | None:
-    """Check an option that is None or a count."""
+    """Check that a value is None, or a whole number that is `least` or more."""
     return None if value is None else required_count(value, name, least)
 
 
@@ -77,7 +108,7 @@ def required_count(value: object, name: str, least: int) -> int:
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say in one line what to install."""
+    """Import an optional dependency, or raise an error that says what to install."""
     try:
         return import_module(module)
     except ImportError as error:

@@ -11,7 +11,7 @@ import pandas as pd
 from .errors import InputError, TooLargeError, counted
 from .kernels.jit import frozen
 from .links import Links, drop_unused_nodes, instant_offsets, max_degree
-from .options import takes_options
+from .options import internal_constructor, takes_options
 from .queries import display
 from .queries.links import clipped
 from .queries.nodes import chosen, node_codes, node_column
@@ -30,18 +30,22 @@ PICKLE_VERSION = 4
 
 @dataclass(frozen=True, eq=False)
 class StreamArrays:
-    """A stream as the package works on it. The links are simple and sorted. They use every label,
-    except in a draw of the null model "visitors"."""
+    """The arrays behind a `LinkStream`, on which the rest of the package works.
+
+    The links are simple and sorted by start. Every label has a link, except in a draw of the null
+    model "visitors".
+    """
 
     links: Links
-    instants: np.ndarray
+    instants: np.ndarray  # the offset of each instant's first link, and then the number of links
     labels: np.ndarray
     clock: Clock
     half_open: bool
-    max_degree: int | None  # None in a draw, until `largest_degree` is asked for
+    max_degree: int | None  # None in a draw, until `largest_degree` computes it
     delta: Fraction | None = None  # in the unit of the clock; pickles before version 3 lack it
-    visits: Visits | None = None  # that the links were made from; pickles before version 4 lack it
-    located: bool = False  # whether the links were made from positions; likewise
+    # Pickles before version 4 lack the next two fields.
+    visits: Visits | None = None  # the visits that the links were made from
+    located: bool = False  # whether the links were made from positions
 
     @classmethod
     def of(
@@ -72,37 +76,58 @@ class StreamArrays:
         return Timed(self.links.start, self.links.end, self.clock, self.half_open)
 
     def part(self, links: Links, clock: Clock, visits: Visits | None = None) -> "StreamArrays":
-        """The stream of some of the links, which may be cut short."""
+        """Return a stream of `links`, which are some of this stream's links, possibly clipped."""
         part = self.of(*drop_unused_nodes(links, self.labels), clock, self.half_open, self.delta)
         return replace(part, visits=visits, located=self.located)
 
     def opens_instant(self, link: int) -> bool:
-        """Whether a link is the first of those that start with it, or one past the last link."""
+        """Whether `link` indexes the first link of an instant, or is one past the last link."""
         return bool(self.instants[np.searchsorted(self.instants, np.int32(link))] == link)
 
 
+@internal_constructor
 class LinkStream:
-    """Links between nodes, each over an interval of time.
+    """A set of links, each of which joins two nodes over an interval of time.
 
-    Make one with `mlcliq.read`, `from_frame` or `from_arrays`. Links have no direction, self-loops
-    are dropped, and the links of one pair that overlap or touch are merged. A stream never
-    changes, and shares no memory with the data that it was made from.
+    Make a stream with `read`, `from_frame` or `from_arrays`; do not call the class yourself.
+    ``len(stream)`` is the number of links.
 
-    >>> stream = LinkStream.from_arrays([0, 4, 2], [4, 9, 3], ["a", "b", "a"], ["b", "a", "c"])
-    >>> stream.to_frame()
-       start  end  u  v
-    0      0    9  a  b
-    1      2    3  a  c
+    Links have no direction. Self-loops are dropped, and the links of one pair that overlap or
+    touch are merged. A stream is immutable, and shares no memory with the data that it was
+    made from.
+
+    Attributes
+    ----------
+    labels : numpy.ndarray
+        The nodes, as they were given.
+    max_degree : int
+        The most links that one node has at one time.
+    half_open : bool
+        Whether intervals exclude their end.
+    attributes : pandas.DataFrame
+        The attributes of each node, such as its class.
+    visits : pandas.DataFrame or None
+        The visits that the stream was read from, if any.
+
+    See Also
+    --------
+    read : Read a stream from files, a frame, tuples or graphs.
+    maximal_cliques : List the maximal cliques of a stream.
+
+    Examples
+    --------
+    The two links between ``a`` and ``b`` touch, so they are merged.
+
+    >>> import mlcliq
+    >>> links = [(0, 4, "a", "b"), (2, 3, "a", "c"), (4, 9, "b", "a")]
+    >>> stream = mlcliq.read(links, columns="start,end,u,v")
+    >>> stream
+    LinkStream: 2 links among 3 nodes, from 0 to 9
+       start  end  duration  u  v
+    0  0      9    9         a  b
+    1  2      3    1         a  c
     >>> len(stream), stream.max_degree
     (2, 2)
-    >>> stream.between(3, 5)
-    LinkStream: 2 links among 3 nodes, from 3 to 5
-       start  end  duration  u  v
-    0  3      5    2         a  b
-    1  3      3    0         a  c
-    >>> stream.subset(["a", "c"]).snapshot(2.5)
-      source target  start  end
-    0      a      c      2    3
     """
 
     def __init__(
@@ -111,8 +136,11 @@ class LinkStream:
         known: np.ndarray | None = None,
         attributes: pd.DataFrame | None = None,
     ) -> None:
-        """For use within the package. A part of a stream has the nodes of the whole as `known`,
-        and `attributes` may tell of more nodes than it has."""
+        """Wrap arrays in a stream, for use within the package.
+
+        For a stream that was cut from another, `known` holds the labels of the whole stream.
+        `attributes` may have rows for nodes that this stream lacks.
+        """
         if not isinstance(arrays, StreamArrays):
             raise TypeError("a LinkStream is made by mlcliq.read(), from_frame() or from_arrays()")
         self._arrays, self._attributes = arrays, attributes
@@ -123,14 +151,43 @@ class LinkStream:
     def from_arrays(
         cls, start: Any, end: Any, u: Any, v: Any, **options: Unpack[ArrayOptions]
     ) -> "LinkStream":
-        """The links `(start[i], end[i], u[i], v[i])`. For contacts, pass their times twice.
+        """Make a link stream from four arrays of the same length.
 
-        Args:
-            start, end, u, v: Arrays, Series or lists of one length.
-            {options}
+        Link ``i`` joins ``u[i]`` and ``v[i]`` from ``start[i]`` to ``end[i]``. For contacts,
+        pass their times as both `start` and `end`, and give a `delta`.
 
-        >>> len(LinkStream.from_arrays([0, 3], [0, 3], ["a", "b"], ["b", "a"], delta=5))
-        1
+        Parameters
+        ----------
+        start, end : array-like
+            The time at which each link starts, and the time at which it ends.
+        u, v : array-like
+            The two nodes of each link.
+
+        Returns
+        -------
+        LinkStream
+            The stream of these links.
+
+        Other Parameters
+        ----------------
+        {all_options}
+
+        Raises
+        ------
+        InputError
+            If the data or an option cannot be used.
+
+        See Also
+        --------
+        read : Read a stream from files, a frame, tuples or graphs.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> mlcliq.LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"]).to_frame()
+           start  end  u  v
+        0      0    9  a  b
+        1      2    3  a  c
         """
         reading = Reading.of(options)
         with reading.doubting():
@@ -139,20 +196,46 @@ class LinkStream:
     @classmethod
     @takes_options
     def from_frame(cls, frame: Any, **options: Unpack[ReadingOptions]) -> "LinkStream":
-        """The contacts or links in the rows of a frame; the same as `read`.
+        """Make a link stream from the rows of a data frame.
 
-        Args:
-            frame: A pandas frame, or any other that `read` takes.
-            {options}
+        This does the same as `read`.
 
+        Parameters
+        ----------
+        frame : DataFrame
+            A pandas frame, or any other frame that `read` takes.
+
+        Returns
+        -------
+        LinkStream
+            The stream of the contacts or links in the frame.
+
+        Other Parameters
+        ----------------
+        {all_options}
+
+        Raises
+        ------
+        InputError
+            If the data or an option cannot be used.
+
+        See Also
+        --------
+        LinkStream.to_frame : Convert a stream to a frame.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> import pandas as pd
         >>> frame = pd.DataFrame({"when": [0, 3], "who": ["a", "b"], "whom": ["b", "a"]})
-        >>> LinkStream.from_frame(frame, columns="t,u,v", delta=5).to_frame()
+        >>> mlcliq.LinkStream.from_frame(frame, columns="t,u,v", delta=5).to_frame()
            start  end  u  v
         0      0    8  a  b
         """
         return read(frame, **options)
 
     def __len__(self) -> int:
+        """Return the number of links."""
         return len(self._arrays)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -161,9 +244,11 @@ class LinkStream:
         return {"version": PICKLE_VERSION, **vars(self._arrays), "visits": visits, **nodes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = {name.lstrip("_"): value for name, value in state.items()}  # as in version 1
+        state = {name.lstrip("_"): value for name, value in state.items()}  # version 1 had "_"
         if (version := state.pop("version", 1)) > PICKLE_VERSION:
-            raise InputError(f"this LinkStream is in version {version} of its form: upgrade mlcliq")
+            raise InputError(
+                f"this LinkStream has the newer pickle version {version}: upgrade mlcliq"
+            )
         for name in ("instants", "labels", "known"):  # pickle makes arrays writable
             state[name] = frozen(state[name])
         if visits := state.get("visits"):
@@ -179,15 +264,42 @@ class LinkStream:
 
     @property
     def labels(self) -> np.ndarray:
-        """The nodes, as they were given. Code `i` stands for `labels[i]`."""
+        """The nodes of the stream, as they were given.
+
+        Returns
+        -------
+        numpy.ndarray
+            One label for each node, sorted if the labels can be compared. The node with the
+            code ``i``, as in `Cliques.members`, is ``labels[i]``.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
+        >>> stream.labels.tolist()
+        ['a', 'b', 'c']
+        """
         return self._arrays.labels
 
     @property
     def attributes(self) -> pd.DataFrame:
-        """What is known of each node: a column for each role such as `u.class`, indexed by node.
+        """The attributes of each node, such as its class.
 
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each node, indexed by node. There is a column for each attribute that
+            was read with a role such as ``u.class``.
+
+        See Also
+        --------
+        Cliques.composition : Count the members of each clique by an attribute.
+
+        Examples
+        --------
+        >>> import mlcliq
         >>> rows = [(0, "ann", "bob", "1A", "2B")]
-        >>> read(rows, columns="t,u,v,u.class,v.class", delta=20).attributes
+        >>> mlcliq.read(rows, columns="t,u,v,u.class,v.class", delta=20).attributes
              class
         node
         ann     1A
@@ -200,13 +312,25 @@ class LinkStream:
 
     @property
     def visits(self) -> pd.DataFrame | None:
-        """The visits that the stream was read from, or None if its rows were no visits.
+        """The visits that the stream was read from, if any.
 
-        The columns are `node, place, start, end`, in order of start, with delta added to each end.
-        Visits are not merged, and those during which a node met nobody are there too.
+        Visits are not merged, and visits during which a node met nobody are included.
 
+        Returns
+        -------
+        pandas.DataFrame or None
+            The columns ``node``, ``place``, ``start`` and ``end``, in order of start, with
+            delta added to each end. None if the stream was not read from visits.
+
+        See Also
+        --------
+        Cliques.places : Find where the members of each clique were together.
+
+        Examples
+        --------
+        >>> import mlcliq
         >>> rows = [(0, "ann", "hall"), (3, "bob", "hall"), (4, "cy", "yard")]
-        >>> read(rows, columns="t,node,place", delta=5).visits
+        >>> mlcliq.read(rows, columns="t,node,place", delta=5).visits
           node place  start  end
         0  ann  hall      0    5
         1  bob  hall      3    8
@@ -220,20 +344,57 @@ class LinkStream:
 
     @property
     def half_open(self) -> bool:
-        """Whether ends are exclusive."""
+        """Whether intervals exclude their end.
+
+        Returns
+        -------
+        bool
+            True if ends are exclusive, and False if intervals are closed.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> mlcliq.read([(0, "a", "b")], columns="t,u,v", delta=20, half_open=True).half_open
+        True
+        """
         return self._arrays.half_open
 
     @property
     def max_degree(self) -> int:
-        """The most links that one node has at one instant: the paper's d."""
+        """The most links that one node has at one time.
+
+        Returns
+        -------
+        int
+            The largest degree. The paper that `maximal_cliques` cites calls it d.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
+        >>> stream.max_degree
+        2
+        """
         return self._arrays.largest_degree()
 
     def to_frame(self) -> pd.DataFrame:
-        """The simple links in order of start, as the columns `start, end, u, v`.
+        """Convert the links to a pandas DataFrame.
 
-        The frame's `attrs["half_open"]` says whether ends are exclusive, and `read` heeds it.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each link, in order of start, with the columns ``start``, ``end``, ``u``
+            and ``v``. The frame's ``attrs["half_open"]`` says whether ends are exclusive, and
+            `read` respects it.
 
-        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        See Also
+        --------
+        LinkStream.from_frame : Make a stream from a frame.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
         >>> stream.to_frame()
            start  end  u  v
         0      0    9  a  b
@@ -242,12 +403,29 @@ class LinkStream:
         return self._frame(self._arrays.links)
 
     def between(self, start: Any = None, end: Any = None) -> "LinkStream":
-        """The stream from `start` to `end`: links that reach beyond them are cut short.
+        """Clip the stream to a window of time.
 
-        Times are given as for `Cliques.at`, and None leaves a side open. If ends are exclusive,
-        so is `end`. Nodes that are left without a link leave `labels`.
+        Parameters
+        ----------
+        start, end : number, str, datetime or timedelta, optional
+            The window, with times given as for `Cliques.at`. None leaves that side unbounded.
+            If the ends of the links are exclusive, so is `end`.
 
-        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        Returns
+        -------
+        LinkStream
+            The links that overlap the window, clipped to it. Nodes that have no link left are
+            dropped from `labels`.
+
+        See Also
+        --------
+        LinkStream.subset : Restrict the stream to some nodes.
+        Cliques.during : Select the cliques that overlap a window, without clipping them.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
         >>> stream.between(4, 6).to_frame()
            start  end  u  v
         0      4    6  a  b
@@ -258,12 +436,31 @@ class LinkStream:
         return with_arrays(self, arrays.part(*clipped(arrays.links, arrays.timed, *window), visits))
 
     def subset(self, nodes: Iterable[Any]) -> "LinkStream":
-        """The stream of the links that join two of `nodes`.
+        """Restrict the stream to the links among some nodes.
 
-        Raises:
-            InputError: If one of them is a node neither of this stream nor of the one it is from.
+        Parameters
+        ----------
+        nodes : iterable
+            The labels of the nodes to keep.
 
-        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        Returns
+        -------
+        LinkStream
+            The links whose two nodes are both in `nodes`.
+
+        Raises
+        ------
+        InputError
+            If a node is neither in this stream nor in the stream that it was cut from.
+
+        See Also
+        --------
+        LinkStream.between : Clip the stream to a window of time.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
         >>> stream.subset(["a", "c"]).to_frame()
            start  end  u  v
         0      2    3  a  c
@@ -276,12 +473,28 @@ class LinkStream:
         return with_arrays(self, arrays.part(links, arrays.clock, visits))
 
     def snapshot(self, t: Any) -> pd.DataFrame:
-        """The graph at the instant `t`, given as for `Cliques.at`: one row per edge.
+        """Return the graph of the links that are alive at a given time.
 
-        The columns are `source, target, start, end`, so `networkx.from_pandas_edgelist` needs
-        no other argument. `start` and `end` are those of the whole link.
+        Parameters
+        ----------
+        t : number, str, datetime or timedelta
+            The time, given as for `Cliques.at`.
 
-        >>> stream = LinkStream.from_arrays([0, 2], [9, 3], ["a", "a"], ["b", "c"])
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each edge, with the columns ``source``, ``target``, ``start`` and
+            ``end``. The times are those of the whole link. ``networkx.from_pandas_edgelist``
+            takes this frame with no other argument.
+
+        See Also
+        --------
+        snapshot_cliques : List the maximal cliques of every snapshot.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> stream = mlcliq.read([(0, 9, "a", "b"), (2, 3, "a", "c")], columns="start,end,u,v")
         >>> stream.snapshot(5)
           source target  start  end
         0      a      b      0    9
@@ -311,31 +524,70 @@ class LinkStream:
 
 
 def stream_arrays(stream: LinkStream) -> StreamArrays:
-    """The inside of a stream, for the rest of the package."""
+    """Return the arrays behind a `LinkStream`, for use within the package."""
     return stream._arrays
 
 
 def with_arrays(stream: LinkStream, arrays: StreamArrays) -> LinkStream:
-    """A stream of other links among the nodes that `stream` knows, with their attributes."""
+    """Return a stream of `arrays` that keeps the known nodes and the attributes of `stream`."""
     return LinkStream(arrays, stream._known, stream._attributes)
 
 
 @takes_options
 def read(data: Any, **options: Unpack[ReadingOptions]) -> LinkStream:
-    """Read a link stream from files, a frame or graphs.
+    """Read a link stream from files, a frame, tuples or graphs.
 
-    Args:
-        data: A path, a list of paths, a DataFrame, an iterable of tuples, a graph, or a list or
-            mapping of graphs. Rows are contacts, links, visits, events or positions.
-        {options}
+    The rows may be contacts, links, visits, events or positions. The role of each column is
+    inferred from the header and the values, unless `columns` gives it. Input that is unclear
+    is refused, and guesses are reported as warnings on the logger ``mlcliq``.
 
-    Raises:
-        InputError: With the file and line, or the row, that cannot be used.
+    Every search takes the same input and options, so calling `read` first is optional. It
+    saves time if the same data is searched more than once.
 
+    Parameters
+    ----------
+    data : path, list of paths, file object, DataFrame, iterable of tuples or graph
+        The input. It may also be a list of graphs, or a mapping from time to graph. Parquet
+        files need the ``parquet`` extra, and workbooks need the ``excel`` extra.
+
+    Returns
+    -------
+    LinkStream
+        The links, without direction or self-loops. The links of one pair that overlap or
+        touch are merged.
+
+    Other Parameters
+    ----------------
+    {all_options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. For a bad row, the message names the file
+        and line, or the row.
+
+    See Also
+    --------
+    preview : Show how a table would be read.
+    LinkStream.from_arrays : Make a stream from four arrays.
+
+    Examples
+    --------
+    Two contacts that each last 5 overlap, and so become one link.
+
+    >>> import mlcliq
     >>> import io
-    >>> read(io.StringIO("time,source,target\\n0,a,b\\n4,b,a\\n"), delta=5).to_frame()
+    >>> file = io.StringIO("time,source,target\\n0,a,b\\n4,b,a\\n")
+    >>> mlcliq.read(file, delta=5).to_frame()
        start  end  u  v
     0      0    9  a  b
+
+    Two nodes that visit the same place are linked while both are there.
+
+    >>> visits = [(0, 9, "ann", "hall"), (2, 6, "bob", "hall")]
+    >>> mlcliq.read(visits, columns="start,end,node,place").to_frame()
+       start  end    u    v
+    0      2    6  ann  bob
     """
     return _stream_of(data, Reading.of(options))
 
@@ -346,7 +598,10 @@ def _stream_of(data: Any, reading: Reading) -> LinkStream:
 
 
 def as_stream(data: Any, reading: Reading) -> LinkStream:
-    """`data` itself if it is a stream, or else what `read` makes of it."""
+    """Return `data` if it is a stream, and otherwise read it.
+
+    With a stream, a reading option that would have changed the stream is refused.
+    """
     if not isinstance(data, LinkStream):
         return _stream_of(data, reading)
     harmless = {
@@ -360,7 +615,7 @@ def as_stream(data: Any, reading: Reading) -> LinkStream:
         if not harmless.get(name):
             raise InputError(
                 f"{name} applies when a stream is made, and this is a LinkStream already: "
-                "in its place pass the path or frame that it came from, or its to_frame()"
+                "instead, pass the path or frame that it came from, or its to_frame()"
             )
     return data
 
@@ -377,7 +632,7 @@ def from_rows(rows: Rows, reading: Reading) -> LinkStream:
             raise
         raise TooLargeError(
             f"{rows.place(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
-            f"a stream: search them with {option('streaming', True)}, or cut them into periods"
+            f"a stream: search them with {option('streaming', True)}, or split them by period"
         ) from None
     arrays = replace(arrays, visits=visits, located=rows.tracks is not None)
     return LinkStream(arrays, visits.nodes if visits else None, rows.attributes)

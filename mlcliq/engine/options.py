@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 from ..errors import InputError
 from ..options import Option, checked, count, duration, one_of, switch
-from ..reading.options import ProgressOption
+from ..reading.options import DURATION_TYPE, ProgressOption
 
 if TYPE_CHECKING:
     from ..times import Duration, DurationLike
@@ -26,53 +26,88 @@ def _executor(executor: Any, name: str) -> Any:
 
 class MinSizeOption(TypedDict, total=False):
     min_size: Annotated[
-        int | None, Option("Keep the groups with at least this many nodes.", count(0), 2, "N", int)
+        int | None,
+        Option("Keep only the groups with at least this many nodes.", "int", count(0), 2, "N", int),
     ]
 
 
 class MaxSizeOption(TypedDict, total=False):
     max_size: Annotated[
         int | None,
-        Option("Keep the groups with at most this many nodes.", count(2), None, "N", int),
+        Option(
+            "Keep only the groups with at most this many nodes. A larger group is left out, and "
+            "not split.",
+            "int",
+            count(2),
+            None,
+            "N",
+            int,
+        ),
     ]
 
 
 class OtherBounds(MaxSizeOption, total=False):
+    """The bounds other than `min_size`, whose default depends on the kind of group."""
+
     min_duration: Annotated[
         "DurationLike | None",
-        Option("Keep the groups that last this long; given like delta.", duration, 0, "D"),
+        Option(
+            "Keep only the groups that last at least this long. It takes the same forms as "
+            "`delta`.",
+            DURATION_TYPE,
+            duration,
+            0,
+            "D",
+        ),
     ]
 
 
 class BoundOptions(MinSizeOption, OtherBounds):
-    """They filter maximal cliques, and never cut one down."""
+    """The bounds. They filter the groups, and never shrink a group to make it fit."""
 
 
 class LimitOption(TypedDict, total=False):
-    limit: Annotated[int | None, Option("Stop after this many groups.", count(0), None, "N", int)]
+    limit: Annotated[
+        int | None, Option("Stop after this many groups.", "int", count(0), None, "N", int)
+    ]
 
 
 class ThreadsOption(TypedDict, total=False):
     threads: Annotated[
         int | None,
-        Option("How many threads search; by default, one for each core.", count(1), None, "N", int),
+        Option(
+            "The number of threads that search. The default is one for each available core. "
+            "Reading is not affected: it uses the available cores, up to six.",
+            "int",
+            count(1),
+            None,
+            "N",
+            int,
+        ),
     ]
 
 
 class WorkerOptions(ThreadsOption, total=False):
     executor: Annotated[
         Any,
-        Option("A dask.distributed.Client or concurrent.futures.Executor to run on.", _executor),
+        Option(
+            "Run the search on the workers of this Dask client or executor.",
+            "dask.distributed.Client or concurrent.futures.Executor",
+            _executor,
+        ),
     ]
 
 
 class EngineOptions(WorkerOptions, total=False):
-    """Who searches, and how. The cliques are the same."""
+    """The workers and the algorithm of a search. They do not change which groups it finds."""
 
     method: Annotated[
         str | None,
         Option(
-            "auto, or pivot or no-pivot for the algorithm as published, which also gives its r.",
+            'The search algorithm. All methods find the same groups. ``"auto"`` is the default. '
+            '``"pivot"`` and ``"no-pivot"`` run the algorithm as published, with and without '
+            "its pivot, and a count then also reports its ``leaf_ratio``, the r of the paper.",
+            '{"auto", "pivot", "no-pivot"}',
             one_of(*METHODS),
             "auto",
             "M",
@@ -81,15 +116,17 @@ class EngineOptions(WorkerOptions, total=False):
 
 
 class SearchOptions(BoundOptions, LimitOption, EngineOptions, ProgressOption):
-    """All that bears on the search of a stream."""
+    """The options for searching a whole stream."""
 
 
 class StreamingOption(TypedDict, total=False):
     streaming: Annotated[
         bool | None,
         Option(
-            "Search in one pass, in memory for the links that are alive at once. The rows must be "
-            "in order of time, and the cliques come in order of end.",
+            "Search in one pass over the input, and hold in memory only the links that are "
+            "alive at one time. The rows must be in order of time, and the groups come in order "
+            "of end.",
+            "bool",
             switch,
             False,
         ),
@@ -97,12 +134,12 @@ class StreamingOption(TypedDict, total=False):
 
 
 class _AllOptions(SearchOptions, StreamingOption):
-    """All that `Searching` holds."""
+    """The options that `Searching` holds."""
 
 
 @dataclass(frozen=True)
 class Searching:
-    """The options of a search, checked."""
+    """The options of a search, validated and with their defaults filled in."""
 
     min_size: int
     max_size: int | None

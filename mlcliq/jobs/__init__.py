@@ -1,1 +1,1 @@
-"""One module for each public job, named after it, and the options and search that they share."""
+"""One module for each public function, named after it, and the sets of options that they share."""

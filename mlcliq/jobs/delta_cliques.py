@@ -1,4 +1,4 @@
-"""`delta_cliques`."""
+"""The public function `delta_cliques`."""
 
 from typing import Any, Unpack
 
@@ -13,7 +13,7 @@ from ..times import Duration, DurationLike
 
 
 class DeltaCliqueOptions(RowOptions, SearchOptions):
-    """All that `delta_cliques` takes by keyword alone."""
+    """The keyword-only options of `delta_cliques`."""
 
 
 @takes_options
@@ -24,25 +24,66 @@ def delta_cliques(
     convention: str = "viard",
     **options: Unpack[DeltaCliqueOptions],
 ) -> Cliques:
-    """List the maximal (delta, gamma)-cliques of contacts, in order of start.
+    """List the maximal (delta, gamma)-cliques of a table of contacts.
 
-    In such a clique each pair has at least `gamma` contacts in every window of length `delta`
-    within the clique's interval. The bounds and `limit` apply to the cliques as they are reported.
+    A set of nodes is a (delta, gamma)-clique over an interval if each of its pairs has at
+    least `gamma` contacts in every window of length `delta` within that interval. Earlier
+    programs differ in the details, and `convention` selects whose definition to follow.
 
-    Args:
-        contacts: A frame, a path or tuples, with one time a row.
-        delta: The length of the window, given as for `read`.
-        gamma: How many contacts a pair needs or, if `columns` names a `weight`, how much weight.
-        convention: "viard" (Viard, Latapy and Magnien): windows slide continuously. "himmel"
-            (Himmel et al.; Banerjee and Pal): times are whole numbers, and windows move in steps
-            of 1. "boekhout" (Boekhout and Takes): likewise, but a window holds `delta` instants,
-            and a clique runs from its first contact to its last.
-        {options}
+    The bounds and `limit` apply to the cliques as they are reported. This function takes no
+    ``half_open``.
 
+    Parameters
+    ----------
+    contacts : path, DataFrame or iterable
+        Input that `read` takes, with one time in each row. Links and a `LinkStream` are
+        refused, since they no longer say when the contacts were.
+    delta : number, str or Timedelta
+        The length of the window, in any form that `read` takes for its ``delta``.
+    gamma : number or str, default 1
+        The number of contacts that a pair needs in each window. If `columns` names a
+        ``weight``, it is the total weight that a pair needs. Text such as ``"1/3"`` gives an
+        exact fraction.
+    convention : {"viard", "himmel", "boekhout"}, default "viard"
+        The definition to follow:
+
+        - ``"viard"`` (Viard, Latapy and Magnien): windows slide continuously.
+        - ``"himmel"`` (Himmel et al.; Banerjee and Pal): times are whole numbers, and
+          windows move in steps of 1.
+        - ``"boekhout"`` (Boekhout and Takes): as for ``"himmel"``, but a window holds `delta`
+          whole times, and a clique runs from its first contact to its last.
+
+    Returns
+    -------
+    Cliques
+        The maximal (delta, gamma)-cliques, in order of start.
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    MemoryError
+        If the result would outgrow the available memory.
+
+    See Also
+    --------
+    maximal_cliques : List the cliques of contacts that each last for delta.
+    mlcliq.kinds.Delta : Count, rank or write these groups with other functions.
+
+    Examples
+    --------
+    >>> import mlcliq
     >>> contacts = [(1, "a", "b"), (2, "a", "c"), (3, "b", "c"), (4, "a", "b")]
-    >>> delta_cliques(contacts, 3, columns="t,u,v", min_size=3)[0]
+    >>> mlcliq.delta_cliques(contacts, 3, columns="t,u,v", min_size=3)[0]
     Clique(nodes=('a', 'b', 'c'), start=0, end=5)
-    >>> list(delta_cliques(contacts, 4, 2, "boekhout", columns="t,u,v"))
+
+    Only one pair has two contacts in a window.
+
+    >>> list(mlcliq.delta_cliques(contacts, 4, gamma=2, convention="boekhout", columns="t,u,v"))
     [Clique(nodes=('a', 'b'), start=1, end=4)]
     """
     kind, length = Delta(gamma, convention), Duration.parse(delta, "delta")

@@ -1,8 +1,8 @@
-"""`estimate_cliques`."""
+"""The public function `estimate_cliques`."""
 
 from typing import Any, Unpack
 
-from ..cliques import Estimate  # older pickles look for it in this module
+from ..cliques import Estimate  # older pickles look for `Estimate` in this module
 from ..options import takes_options
 from ..search.estimating import SECONDS, checked_effort, estimate
 from ..search.search import Search
@@ -13,26 +13,61 @@ from .options import AnyKindOptions
 def estimate_cliques(
     data: Any, seconds: float = SECONDS, seed: int = 0, **options: Unpack[AnyKindOptions]
 ) -> Estimate:
-    """Estimate how many maximal cliques, or plexes, there are, and what listing them would take.
+    """Estimate the number of maximal cliques, and the cost of listing them.
 
-    They are counted if that can be done in time. Otherwise random branches of the search are
-    followed, which gives an unbiased estimate however many cliques there are.
+    The cliques are counted exactly if that can be done in the time allowed. Otherwise
+    random branches of the search are followed, as proposed by Knuth [1]_. That gives an
+    unbiased estimate, however many cliques there are.
 
-    Args:
-        data: A `LinkStream`, or anything that `read` takes.
-        seconds: About how long to take, once the data is read. More gives a narrower range.
-        seed: Of the random choices. How many are made depends on the clock, so two estimates with
-            one seed agree closely, and not exactly.
-        {options}
+    With `kind`, it estimates k-cliques or plexes. Snapshot cliques, isolated cliques and
+    delta-cliques cannot be estimated.
 
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        A link stream, or any input that `read` takes. The reading options, such as
+        `delta` and `columns`, apply only to input that is not yet a `LinkStream`.
+    seconds : float, default 2
+        About how long to spend, once the data is read. More time gives a narrower range.
+    seed : int, default 0
+        The seed of the random choices. The number of choices depends on the clock, so two
+        estimates with the same seed agree closely, but not exactly.
+
+    Returns
+    -------
+    Estimate
+        The number of cliques with its range, and the time and space needed to list them.
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used, or `kind` cannot be estimated.
+
+    See Also
+    --------
+    count_cliques : Count the cliques exactly, however long that takes.
+    top_cliques : Find the largest cliques among too many to list.
+
+    References
+    ----------
+    .. [1] D. E. Knuth, "Estimating the efficiency of backtrack programs", Mathematics of
+       Computation 29, 1975.
+
+    Examples
+    --------
+    This graph of 90 nodes has ``3**30`` maximal cliques, far too many to count.
+
+    >>> import mlcliq
     >>> graph = [(u, v) for v in range(90) for u in range(v) if u // 3 != v // 3]
-    >>> estimate = estimate_cliques(graph, seconds=0.2, columns="u,v")
-    >>> estimate.exact, 0.5 < estimate.cliques / 3**30 < 2
-    (False, True)
-
-    Reference:
-        D. E. Knuth, "Estimating the efficiency of backtrack programs", Mathematics of Computation
-        29, 1975.
+    >>> estimate = mlcliq.estimate_cliques(graph, seconds=0.2, columns="u,v")
+    >>> estimate.exact
+    False
+    >>> 0.5 < estimate.cliques / 3**30 < 2
+    True
     """
     effort = checked_effort(seconds, seed)
     return estimate(Search.of(data, options.get("kind"), options, estimating=True), *effort)[1]

@@ -32,16 +32,31 @@ _Link = tuple[int, int, str, str]
 
 
 def example() -> LinkStream:
-    """A simulated day of 24 pupils who wear proximity badges. It is the same on every call.
+    """Return a simulated school day, to try the library on.
 
-    There are three classes of eight, and a pupil's initial is that of the class. Pupils work at
-    desks of four, eat at tables of six and mingle during three breaks. Like real badges, these
-    lose a pair now and then, for under a minute. One group of friends from all three classes
-    gets together at every break.
+    The stream has 24 pupils who wear proximity badges, and is the same on every call. There
+    are three classes of eight, and a pupil's name begins with the letter of the class.
+    Pupils work at desks of four, eat at tables of six and mingle during three breaks. Like
+    real badges, these lose a pair's signal now and then, for under a minute. One group of
+    friends from all three classes gets together at every break.
 
-    >>> stream = example()
-    >>> len(stream.labels), stream.labels[:3].tolist()
-    (24, ['Ada', 'Aiko', 'Alan'])
+    Returns
+    -------
+    LinkStream
+        The links of the day, with datetimes as times and names as nodes.
+
+    See Also
+    --------
+    read : Read your own data.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> stream = mlcliq.example()
+    >>> len(stream), len(stream.labels)
+    (415, 24)
+    >>> stream.labels[:3].tolist()
+    ['Ada', 'Aiko', 'Alan']
     """
     school = _School(seed=11)
     links = [
@@ -63,7 +78,7 @@ def _split(pupils: Sequence[str], size: int) -> list[Sequence[str]]:
 
 class _School:
     def __init__(self, seed: int) -> None:
-        # `random` is the one method whose numbers Python keeps from one version to the next.
+        # `random()` is the only method whose sequence is the same in every version of Python.
         self.random = random.Random(seed).random
 
     def period(self, kind: str, start: int, end: int) -> Iterator[_Link]:
@@ -79,7 +94,10 @@ class _School:
             yield from self.yard(start, end)
 
     def yard(self, start: int, end: int) -> Iterator[_Link]:
-        """Classmates chat in twos and threes, regroup once, and bump into anybody."""
+        """Yield a break's links: classmates chat in twos and threes, and regroup once.
+
+        A few pairs from any classes also meet briefly.
+        """
         others = [name for name in PUPILS if name not in FRIENDS]
         for pupils in CLASSES:
             change = start + self.seconds(720, end - start - 720)
@@ -92,7 +110,7 @@ class _School:
             yield met, met + self.seconds(_STEP, 60), u, v
 
     def gathering(self, pupils: Sequence[str], start: int, end: int) -> Iterator[_Link]:
-        """A group settles down, and its badges lose a pair about once in two hours."""
+        """Yield the links of one group. Each pair's signal drops out about once in two hours."""
         start, end = start + self.seconds(80, 180), end - self.seconds(80, 180)
         for u, v in combinations(pupils, 2):
             since = start
@@ -102,6 +120,7 @@ class _School:
             yield since, end, u, v
 
     def seconds(self, least: int, most: int) -> int:
+        """Return a random duration from `least` to `most`, in whole steps of the badges."""
         return least + _STEP * int(self.random() * ((most - least) // _STEP + 1))
 
     def shuffled(self, pupils: Sequence[str]) -> list[str]:

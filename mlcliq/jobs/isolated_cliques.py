@@ -1,4 +1,4 @@
-"""`isolated_cliques`."""
+"""The public function `isolated_cliques`."""
 
 from typing import Any, Unpack
 
@@ -14,31 +14,63 @@ from .options import JobOptions
 def isolated_cliques(
     data: Any, c: int, *, kind: str = "max", **options: Unpack[JobOptions]
 ) -> Cliques:
-    """List the cliques that have few links to the outside at every time, in order of start.
+    """List the cliques whose members have few links to other nodes.
 
-    One is reported if no other isolated clique holds its nodes and its interval, so it need not
-    be a maximal clique. The idea is that of Molter, Niedermeier and Renken.
+    An outside link joins a member of a clique to a node that is not a member. A clique is
+    isolated over an interval if it has few enough outside links at every time of that
+    interval. It is reported if no other isolated clique contains both its nodes and its
+    interval, so it need not be a maximal clique. The idea is that of Molter, Niedermeier
+    and Renken.
 
-    Ends are exclusive, also in the result, and single instants are ignored: contacts need a
-    `delta` above 0. The bounds filter the result, and never cut a clique down.
+    Ends are treated as exclusive, in the result too, and groups of duration 0 are ignored.
+    Contacts therefore need a `delta` above 0. The bounds filter the result, and never
+    shrink a clique to make it fit.
 
-    Args:
-        data: A `LinkStream`, or anything that `read` takes, with the options of `read`.
-        c: A whole number, 1 or more.
-        kind: "max": each member has fewer than `c` links out. "avg": they have fewer than `c` on
-            average.
-        {options}
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        A link stream, or any input that `read` takes. The reading options, such as
+        `delta` and `columns`, apply only to input that is not yet a `LinkStream`.
+    c : int
+        The threshold on outside links, 1 or more. With 1, a clique may have none.
+    kind : {"max", "avg"}, default "max"
+        With ``"max"``, each member must have fewer than `c` outside links. With ``"avg"``,
+        the members must have fewer than `c` on average.
 
-    Raises:
-        InputError: If the data or an option cannot be used.
-        MemoryError: If the result would outgrow the available memory.
+    Returns
+    -------
+    Cliques
+        The isolated cliques, in order of start.
 
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    MemoryError
+        If the result would outgrow the available memory.
+
+    See Also
+    --------
+    mlcliq.kinds.Isolated : Count, rank or write these groups with other functions.
+
+    Examples
+    --------
+    The pair ``a, b`` is isolated except while ``b`` is linked to ``c``.
+
+    >>> import mlcliq
     >>> links = [(0, 9, "a", "b"), (3, 5, "b", "c")]
-    >>> isolated_cliques(links, 1, columns="start,end,u,v").to_frame()
+    >>> mlcliq.isolated_cliques(links, 1, columns="start,end,u,v").to_frame()
        start  end  size   nodes
     0      0    3     2  (a, b)
     1      5    9     2  (a, b)
-    >>> isolated_cliques(links, 1, kind="avg", columns="start,end,u,v").to_frame()
+
+    One outside link for two members is fewer than 1 on average.
+
+    >>> mlcliq.isolated_cliques(links, 1, kind="avg", columns="start,end,u,v").to_frame()
        start  end  size   nodes
     0      0    9     2  (a, b)
     1      3    5     2  (b, c)

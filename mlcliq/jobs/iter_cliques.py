@@ -1,4 +1,4 @@
-"""`iter_cliques`."""
+"""The public function `iter_cliques`."""
 
 from collections.abc import Generator
 from typing import Any, Unpack
@@ -12,19 +12,45 @@ from .options import BatchOptions
 
 @takes_options
 def iter_cliques(data: Any, **options: Unpack[BatchOptions]) -> Generator[Cliques, None, None]:
-    """Yield the maximal cliques, or groups of another `kind`, in batches, in bounded memory.
+    """Iterate over the maximal cliques in batches, in bounded memory.
 
-    The search runs only a few batches ahead of the loop, and stops when the iterator is closed or
-    dropped. The order of the cliques is fixed; where one batch ends and the next begins is not.
-    `concat` joins batches. Bad input is refused at the call, but with `streaming` the input is read
-    as the loop goes on, and bad rows show only then.
+    The search runs only a few batches ahead of the loop, and stops when the iterator is
+    closed or garbage collected. With `kind`, it yields groups of that kind.
 
-    Args:
-        data: A `LinkStream`, or anything that `read` takes.
-        {options}
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        A link stream, or any input that `read` takes. The reading options, such as
+        `delta` and `columns`, apply only to input that is not yet a `LinkStream`.
 
-    >>> links = [(3, 7, "a", "b"), (3, 5, "b", "c"), (1, 5, "a", "c")]
-    >>> sum(len(batch) for batch in iter_cliques(links, columns="start,end,u,v"))
-    3
+    Returns
+    -------
+    generator of Cliques
+        The batches. The cliques come in order of start, or in order of end with
+        `streaming`. Their order is the same on every run, but the batch boundaries are not.
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. This is raised by the call itself. With
+        `streaming`, however, the input is read during the loop, which raises on a bad row.
+
+    See Also
+    --------
+    concat : Join batches into one result.
+    maximal_cliques : Return all the cliques at once.
+    write_cliques : Write the batches to a folder of Parquet files.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
+    >>> for batch in mlcliq.iter_cliques(links, columns="start,end,u,v", min_size=3):
+    ...     print(list(batch))
+    [Clique(nodes=('a', 'b', 'c'), start=3, end=6)]
     """
     return iterate(Search.of(data, options.get("kind"), options, output="prompt"))

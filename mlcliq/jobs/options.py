@@ -1,4 +1,4 @@
-"""Which options each job takes."""
+"""The sets of options that several public functions, or a function and the command, share."""
 
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
@@ -26,40 +26,47 @@ def _kind(kind: Any, name: str) -> "Kind":
 
 
 class JobOptions(ReadingOptions, SearchOptions):
-    """All that `maximal_cliques` takes."""
+    """The options of `maximal_cliques`."""
 
 
 class KindOptions(TypedDict, total=False):
+    """The option `kind`, and a `min_size` whose default depends on it."""
+
     kind: Annotated[
         "Kind | None",
         Option(
-            "The kind of group, such as mlcliq.kinds.Plex(2); by default, maximal cliques.", _kind
+            "The kind of group to search for, such as ``mlcliq.kinds.Plex(2)``. The default is "
+            "maximal cliques.",
+            "instance of a class in mlcliq.kinds",
+            _kind,
         ),
     ]
     min_size: Annotated[
         int | None,
         Option(
-            "Keep the groups with at least this many nodes; by default 2, or 2k + 1 for plexes.",
+            "Keep only the groups with at least this many nodes. The default is 2, or ``2 * k + "
+            "1`` for plexes.",
+            "int",
             count(0),
         ),
     ]
 
 
 class AnyKindSearchOptions(KindOptions, OtherBounds, EngineOptions):
-    """The search for all groups of some kind."""
+    """The options for searching for all the groups of any kind."""
 
 
 class AnyKindOptions(ReadingOptions, AnyKindSearchOptions):
-    """The same, with the reading of its input."""
+    """`AnyKindSearchOptions`, together with the reading options."""
 
 
 class BatchOptions(AnyKindOptions, LimitOption, StreamingOption):
-    """All that `iter_cliques` and `count_cliques` take."""
+    """The options of `iter_cliques` and `count_cliques`."""
 
 
 class RecurringSearchOptions(MinSizeOption, MaxSizeOption, LimitOption, ThreadsOption):
-    """The search for recurring groups."""
+    """The options of `recurring_groups`, other than the reading options."""
 
 
 class RecurringOptions(RecurringSearchOptions, ReadingOptions):
-    """All that `recurring_groups` takes."""
+    """The options of `recurring_groups`."""

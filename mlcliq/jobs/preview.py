@@ -1,4 +1,4 @@
-"""`preview`."""
+"""The public function `preview`."""
 
 from typing import Any, Unpack
 
@@ -11,24 +11,46 @@ from ..reading.preview import Preview, preview_of
 def preview(data: Any, **options: Unpack[ReadingOptions]) -> Preview:
     """Show how a table would be read, from its first rows alone.
 
-    It gives each column's role with the reason, the first rows as they would be read, the span and
-    the step of their times, the warnings that reading would give, and the options that pin it all.
-    Where reading would be refused it says why, and lists the candidates. Rows that it takes from an
-    iterator or a pipe are gone from there.
+    Print the result to see each column's role and the reason for it, the first rows as they
+    would be read, the span and the step of their times, and any warnings. It ends with the
+    options that read the table with nothing left to guess. If `read` would refuse the table,
+    the preview says why, and lists the options that could settle it.
 
-    Args:
-        data: Anything that `read` takes.
-        {options}
+    Parameters
+    ----------
+    data : path, file object, DataFrame or iterable
+        Any input that `read` takes. Rows that are taken from an iterator or a pipe are
+        consumed.
 
-    Raises:
-        InputError: If there is no table to show, or with `strict` if anything is in doubt.
+    Returns
+    -------
+    Preview
+        A report with the attributes ``columns``, ``rows``, ``options``, ``warnings``,
+        ``refusal`` and ``candidates``.
 
+    Other Parameters
+    ----------------
+    {all_options}
+
+    Raises
+    ------
+    InputError
+        If there is no table to show. With `strict`, also if anything is in doubt.
+
+    See Also
+    --------
+    read : Read the whole input.
+
+    Examples
+    --------
+    >>> import mlcliq
     >>> import io
-    >>> shown = preview(io.StringIO("when,from,to,subject\\n0,a,b,Hi\\n20,b,c,Re: Hi\\n"), delta=5)
-    >>> shown.options
-    {'columns': 't=when,u=from,v=to', 'delta': 5}
-    >>> shown.columns["role"].tolist()
+    >>> text = "when,from,to,subject\\n0,a,b,Hi\\n20,b,c,Re: Hi\\n"
+    >>> report = mlcliq.preview(io.StringIO(text), delta=5)
+    >>> report.columns["role"].tolist()
     ['t', 'u', 'v', '']
+    >>> report.options
+    {'columns': 't=when,u=from,v=to', 'delta': 5}
     """
     reading = Reading.of(options)
     given = {name: value for name, value in options.items() if name in reading.given}

@@ -1,4 +1,4 @@
-"""`scan_deltas`."""
+"""The public function `scan_deltas`."""
 
 import logging
 from collections.abc import Iterable
@@ -21,10 +21,10 @@ log = logging.getLogger("mlcliq")
 
 
 class ScanOptions(HalfOpenOption, RowOptions, AnyKindSearchOptions, LimitOption):
-    """All that `scan_deltas` takes beside `seconds`."""
+    """The options of `scan_deltas`, other than `seconds`."""
 
 
-@takes_options_except(delta="give every delta in deltas, and none as delta=")
+@takes_options_except(delta="scan_deltas takes no delta=: list all the values in deltas")
 def scan_deltas(
     data: Any,
     deltas: Iterable[DurationLike],
@@ -32,23 +32,53 @@ def scan_deltas(
     seconds: float | None = None,
     **options: Unpack[ScanOptions],
 ) -> pd.DataFrame:
-    """Count the maximal cliques, or groups of another `kind`, at each delta.
+    """Count the maximal cliques at each of several values of delta.
 
-    The data is read once. Ctrl-C ends the scan with a warning and the rows that are finished, if
-    there are any.
+    The data is read only once. With `kind`, it counts groups of that kind. Ctrl-C ends the
+    scan with a warning, and returns the finished rows if there are any.
 
-    Args:
-        data: Whatever `read` takes, or a `LinkStream`, whose links are lengthened by each delta.
-        deltas: Numbers, durations such as "5min", or shares of the stream such as "1%".
-        seconds: Where counting would take longer than this, estimate as `estimate_cliques` does.
-        {options}
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        Any input that `read` takes, or a link stream. The links of a `LinkStream` are
+        lengthened by each delta.
+    deltas : iterable of number, str or Timedelta
+        The values to try: numbers in the unit of the times, durations such as ``"5min"``,
+        or shares of the total time span such as ``"1%"``. They replace the option ``delta``,
+        which this function does not take.
+    seconds : float, optional
+        If counting at a delta would take longer than this, estimate the count as
+        `estimate_cliques` does, with the seed 0. By default every count is exact.
 
-    Returns:
-        One row per delta: `delta` as it was given, and the fields of `Summary`. With `seconds`
-        also `exact`, `low` and `high`; a row that is not exact has no sizes.
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each delta. The columns are ``delta``, as it was given, and the fields
+        of `Summary`. With `seconds` there are also the columns ``exact``, ``low`` and
+        ``high``, as in `Estimate`, and a row that is not exact has no ``max_size`` or
+        ``size_counts``. If the frame is saved as Parquet, ``size_counts`` is stored with a
+        field for each size.
 
-    >>> contacts = pd.DataFrame({"t": [0, 2, 4], "u": ["a", "b", "a"], "v": ["b", "c", "c"]})
-    >>> scan_deltas(contacts, [0, 4])[["delta", "links", "cliques", "max_size"]]
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+
+    See Also
+    --------
+    count_cliques : Count the cliques at one delta.
+    mlcliq.plot.delta_scan : Draw the result.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> contacts = [(0, "a", "b"), (2, "b", "c"), (4, "a", "c")]
+    >>> scan = mlcliq.scan_deltas(contacts, [0, 4], columns="t,u,v")
+    >>> scan[["delta", "links", "cliques", "max_size"]]
        delta  links  cliques  max_size
     0      0      3        3         2
     1      4      3        4         3

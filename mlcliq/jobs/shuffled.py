@@ -1,4 +1,4 @@
-"""`shuffled`."""
+"""The public function `shuffled`."""
 
 from typing import Any, Unpack
 
@@ -20,43 +20,70 @@ def shuffled(
     seed: int | np.random.Generator | None = None,
     **options: Unpack[ReadingOptions],
 ) -> LinkStream:
-    """Make one random draw from a null model of the data.
+    """Shuffle a link stream at random, according to a null model.
 
-    A pair's timeline is its links within one period. In each period:
+    A null model keeps some features of the data and destroys the others. One shuffled
+    stream is called a draw. Several models move pair timelines: a pair timeline is the
+    links of one pair of nodes within one period.
 
-    - "shift" rotates each timeline by its own offset, a multiple of the step of the data. It keeps
-      who meets whom, and for how long.
-    - "swap" deals the timelines out again among the same pairs. It keeps who meets whom, and how
-      many links are alive at each time.
-    - "rewire" swaps partners between pairs. It keeps each node's number of partners, and how many
-      links are alive at each time.
-    - "nodes" deals the names out again, and attributes stay with the names. It keeps all structure.
-    - "visitors" deals out again who made each of `stream.visits`. It keeps each place's times, and
-      each node's number of visits.
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        A link stream, or any input that `read` takes. The reading options, such as
+        `delta` and `columns`, apply only to input that is not yet a `LinkStream`.
+    model : {"shift", "swap", "rewire", "nodes", "visitors"} or callable, default "shift"
+        The null model. Each named model works on one period at a time:
 
-    Args:
-        data: A `LinkStream`, or anything that `read` takes.
-        model: One of those names, or a function that takes a numpy `Generator` and returns a
-            stream, or anything that `read` takes with the options given here.
-        within: Shuffle each period on its own, and cut links at its bounds: "day", "week", "month",
-            "year", or a length such as "2h" or 3600. By default all the time is one period.
-        seed: A whole number that makes the draw repeatable, or a numpy `Generator`.
-        {options}
+        - ``"shift"`` rotates each pair timeline by its own random offset, which is a multiple
+          of the step of the data. It keeps who meets whom, and for how long.
+        - ``"swap"`` permutes the pair timelines among the same pairs. It keeps who meets
+          whom, and how many links are alive at each time.
+        - ``"rewire"`` swaps partners between pairs. It keeps each node's number of partners,
+          and how many links are alive at each time.
+        - ``"nodes"`` permutes the labels, and each label keeps its attributes. It keeps all
+          the structure.
+        - ``"visitors"`` permutes who made each of `LinkStream.visits`. It keeps the times of
+          each place's visits, and each node's number of visits.
 
-    Returns:
-        A stream with the labels, the attributes and the `half_open` of the data.
+        A function is a model too. It takes a `numpy.random.Generator`, and returns a
+        `LinkStream` or any input that `read` takes with the options given here.
+    within : str, number or Timedelta, optional
+        Shuffle each period separately, and cut the links where a period ends. Give
+        ``"day"``, ``"week"``, ``"month"``, ``"year"``, or a length such as ``"2h"`` or
+        ``3600``. By default the whole stream is one period.
+    seed : int or numpy.random.Generator, optional
+        The source of randomness. The same whole number always gives the same draw.
 
-    Raises:
-        InputError: If the model is unknown, if `within` does not fit the times, or if the model is
-            "visitors" and the data has no visits.
+    Returns
+    -------
+    LinkStream
+        One draw, with the labels, the attributes and the ``half_open`` of the data.
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the model is unknown, if `within` does not suit the type of the times, or if the
+        model is ``"visitors"`` and the data has no visits.
+
+    See Also
+    --------
+    compare : Compare a statistic of the data with that of many draws.
+
+    Examples
+    --------
+    Shifting the pairs against each other breaks up the largest groups.
 
     >>> import mlcliq
     >>> stream = mlcliq.example()
-    >>> draw = shuffled(stream, "shift", within="2h", seed=1)
-    >>> [mlcliq.count_cliques(one).max_size for one in (stream, draw)]
-    [6, 5]
+    >>> draw = mlcliq.shuffled(stream, "shift", within="2h", seed=1)
+    >>> mlcliq.count_cliques(stream).max_size, mlcliq.count_cliques(draw).max_size
+    (6, 5)
     """
     if not isinstance(seed, np.random.Generator):
         seed = whole_number(seed, "seed", 0)
-    _, ready = prepared(data, model, within, Reading.of(options))
-    return ready.draw(np.random.default_rng(seed))
+    _, null_model = prepared(data, model, within, Reading.of(options))
+    return null_model.draw(np.random.default_rng(seed))

@@ -1,4 +1,4 @@
-"""`Tracker`: the search in one pass, driven by the caller."""
+"""`Tracker`: a one-pass search to which the caller feeds rows."""
 
 import functools
 from contextlib import closing, suppress
@@ -25,68 +25,105 @@ from ..streaming.live import Live
 from ..streaming.saving import restored, saved
 
 PICKLE_VERSION = 2
-_FEW_LINKS = 2048  # with fewer, starting threads would take longer than the search
+_FEW_LINKS = 2048  # with fewer links, starting threads would take longer than the search
 _KIND = Maximal()
 
 
 class TrackerOptions(ReadingOptions, BoundOptions, EngineOptions):
-    """All that `Tracker` takes. It ignores `progress`."""
+    """The options of `Tracker`. It accepts `progress`, but ignores it."""
 
 
-def _doubting(method: F) -> F:
-    """Let `strict` apply within a method."""
+def _applies_strict(method: F) -> F:
+    """Decorate a method so that, with `strict`, its warnings about the input become errors."""
 
     @functools.wraps(method)
-    def doubting(tracker: "Tracker", *args: Any, **given: Any) -> Cliques:
+    def wrapper(tracker: "Tracker", *args: Any, **given: Any) -> Cliques:
         with tracker._reading.doubting():  # noqa: SLF001
             return method(tracker, *args, **given)
 
-    return cast(F, doubting)
+    return cast(F, wrapper)
 
 
+@takes_options_except(progress=None)
 class Tracker:
-    """Gives the maximal cliques of rows that arrive in order of time, each as soon as it is over.
+    """Find the maximal cliques of rows as they arrive, in order of time.
 
-    All that `add`, `advance` and `close` return are together the cliques of all the rows, in order
-    of end. A tracker keeps only the links that are alive and the names of the nodes. A call that
-    fails leaves it as it was, and it can be pickled between calls, but for its `executor`. It
-    shows no progress bar.
+    Feed rows to `add`, which returns each clique as soon as it is known to have ended.
+    Together, the results of `add`, `advance` and `close` are the maximal cliques of all the
+    rows, in order of end.
 
-    >>> tracker = Tracker(columns="t,u,v", delta=5, min_size=3)
+    A tracker holds only the links that are alive and the labels of the nodes. A call that
+    fails leaves it unchanged. It can be pickled between calls, but loses its `executor`. It
+    takes no ``limit``, and shows no progress bar.
+
+    Parameters
+    ----------
+    {options}
+
+    See Also
+    --------
+    iter_cliques : With ``streaming=True``, run the same search over a file or an iterator.
+
+    Examples
+    --------
+    After three contacts, a triangle exists but has not ended yet.
+
+    >>> import mlcliq
+    >>> tracker = mlcliq.Tracker(columns="t,u,v", delta=5, min_size=3)
     >>> len(tracker.add([(0, "a", "b"), (1, "b", "c"), (2, "a", "c")]))
     0
     >>> list(tracker.ongoing())
     [Clique(nodes=('a', 'b', 'c'), start=2, end=5)]
+
+    The next contact prolongs the triangle, and the row at time 7 shows that it has ended.
+
     >>> list(tracker.add([(4, "a", "b"), (7, "c", "d")]))
     [Clique(nodes=('a', 'b', 'c'), start=2, end=6)]
     """
 
-    @takes_options_except(progress=None)
     def __init__(self, **options: Unpack[TrackerOptions]) -> None:
-        """
-        Args:
-            {options}
-        """
         self._options: dict[str, Any] = dict(options)
         self._searching = _KIND.options(options)
         self._reading = reading = Reading.of(options)
         refuse_whole_needs(self._searching, reading)
-        for name in {"missing", "opens", "closes"} & {*reading.given}:  # it may be an iterator
+        # These options may be iterators, which `Reading.of` has consumed, so keep its lists.
+        for name in {"missing", "opens", "closes"} & {*reading.given}:
             self._options[name] = getattr(reading, name)
         self._live = Live(Intake(reading, ParserState(in_batches=True)))
-        self._reader: FrameReader | None = None  # which has the plan of the latest rows
-        self._idle_until: Any = None  # before the first row, which tells how to read it
+        self._reader: FrameReader | None = None  # kept for the plan of the latest rows
+        # A time given to `advance` before the first row. It is parsed once a row shows its type.
+        self._idle_until: Any = None
         self._closed = False
 
-    @_doubting
+    @_applies_strict
     def add(self, rows: Any) -> Cliques:
-        """Take in rows, and give the cliques that end before the latest time among them.
+        """Add rows, and return the cliques that are now known to have ended.
 
-        Args:
-            rows: A frame, a list of tuples, or anything else that `read` takes. None starts before
-                an earlier one, in this call or another.
+        Parameters
+        ----------
+        rows : DataFrame, list of tuple or other input
+            Any input that `read` takes. No row may start before an earlier row, whether
+            that row came in this call or in a previous call.
 
-        >>> tracker = Tracker(columns="start,end,u,v")
+        Returns
+        -------
+        Cliques
+            The cliques that end before the start of the latest row, and have not been
+            returned yet.
+
+        Raises
+        ------
+        InputError
+            If a row cannot be used or is out of order, or if the tracker is closed.
+
+        See Also
+        --------
+        Tracker.advance : Move time forward without adding rows.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> tracker = mlcliq.Tracker(columns="start,end,u,v")
         >>> list(tracker.add([(0, 3, "a", "b"), (4, 9, "a", "c")]))
         [Clique(nodes=('a', 'b'), start=0, end=3)]
         """
@@ -107,47 +144,95 @@ class Tracker:
         self._reader = reader
         return cliques
 
-    @_doubting
+    @_applies_strict
     def advance(self, t: Any) -> Cliques:
-        """Say that no row will start before `t`, and give the cliques that end before it.
+        """Move time forward without adding rows, and return the cliques that have ended.
 
-        `t` is given as for `Cliques.at`. One that the rows have passed changes nothing.
+        Parameters
+        ----------
+        t : number, str, datetime or timedelta
+            A time before which no further row will start, given as for `Cliques.at`. A time
+            that the rows have already passed changes nothing.
 
-        >>> tracker = Tracker(columns="t,u,v", delta=5)
-        >>> len(tracker.add([(0, "a", "b")])), len(tracker.advance(5)), len(tracker.advance(6))
-        (0, 0, 1)
+        Returns
+        -------
+        Cliques
+            The cliques that end before `t`, and have not been returned yet.
+
+        Raises
+        ------
+        InputError
+            If `t` is not a time, or if the tracker is closed.
+
+        Examples
+        --------
+        The link lasts until 5. A contact at 5 could still prolong it, but one at 6 could not.
+
+        >>> import mlcliq
+        >>> tracker = mlcliq.Tracker(columns="t,u,v", delta=5)
+        >>> _ = tracker.add([(0, "a", "b")])
+        >>> list(tracker.advance(5))
+        []
+        >>> list(tracker.advance(6))
+        [Clique(nodes=('a', 'b'), start=0, end=5)]
         """
         self._refuse_if_closed()
         live = self._live.copy()
         if live.intake.latest is not None:
             return self._step(live, live.intake.idle_until(t))
         if pd.isna(t) is not False or isinstance(t, bool):
-            raise InputError(f"t is {t!r}, which is no time")
-        with suppress(TypeError):  # there is no earlier one of its type
+            raise InputError(f"t is {t!r}, which is not a time")
+        with suppress(TypeError):  # no earlier call gave a time that compares with `t`
             t = max(t, self._idle_until)
         self._idle_until = t
         return self._step(live, [])
 
-    @_doubting
+    @_applies_strict
     def ongoing(self) -> Cliques:
-        """The cliques that are not over yet, as they would be if the input stopped now.
+        """Return the cliques that have not ended yet, without changing the tracker.
 
-        Later rows can make them last longer, and so make new cliques or absorb some of these.
+        Later rows can prolong links. That can lengthen these cliques, create new cliques,
+        or absorb some of these cliques into larger ones.
 
-        >>> tracker = Tracker(columns="t,u,v", delta=5)
+        Returns
+        -------
+        Cliques
+            The unfinished cliques, as they would be if the input stopped now.
+
+        See Also
+        --------
+        Tracker.close : End the input, and return these cliques as final.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> tracker = mlcliq.Tracker(columns="t,u,v", delta=5)
         >>> _ = tracker.add([(0, "a", "b"), (3, "a", "b")])
         >>> list(tracker.ongoing())
         [Clique(nodes=('a', 'b'), start=0, end=8)]
         """
         return self._cliques(self._live.copy(), [], last=True)
 
-    @_doubting
+    @_applies_strict
     def close(self) -> Cliques:
-        """End the input, and give the cliques that were ongoing.
+        """End the input, and return the remaining cliques.
 
-        >>> tracker = Tracker(columns="t,u,v", delta=5)
-        >>> len(tracker.add([(0, "a", "b")])), len(tracker.close()), len(tracker.close())
-        (0, 1, 0)
+        No rows can be added afterwards.
+
+        Returns
+        -------
+        Cliques
+            The cliques that were still ongoing. A second call returns no cliques.
+
+        Examples
+        --------
+        >>> import mlcliq
+        >>> tracker = mlcliq.Tracker(columns="t,u,v", delta=5)
+        >>> _ = tracker.add([(0, "a", "b")])
+        >>> list(tracker.close())
+        [Clique(nodes=('a', 'b'), start=0, end=5)]
+        >>> len(tracker.close())
+        0
         """
         live = self._live.copy()
         if not self._closed:
@@ -170,7 +255,7 @@ class Tracker:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (version := state["version"]) > PICKLE_VERSION:
-            raise InputError(f"this Tracker is in version {version} of its form: upgrade mlcliq")
+            raise InputError(f"this Tracker has the newer pickle version {version}: upgrade mlcliq")
         Tracker.__init__(self, **state["options"])
         self._live = restored(state, self._live.intake.options)
         self._idle_until, self._closed = state["idle_until"], state["closed"]
@@ -180,7 +265,7 @@ class Tracker:
             raise InputError("this tracker is closed: for further rows, make a new one")
 
     def _step(self, live: Live, arrived: list[Arrived], last: bool = False) -> Cliques:
-        """`live` is a copy, and takes the place of the original once nothing can go wrong."""
+        """Search the new rows. `live` is a copy, which replaces `self._live` only on success."""
         cliques = self._cliques(live, arrived, last)
         live.intake.shown |= len(cliques) > 0
         self._live = live

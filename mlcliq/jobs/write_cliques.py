@@ -1,4 +1,4 @@
-"""`write_cliques`."""
+"""The public function `write_cliques`."""
 
 import os
 from pathlib import Path
@@ -15,10 +15,12 @@ from .options import AnyKindOptions
 
 
 class FolderOptions(AnyKindOptions, StreamingOption):
-    """All that `write_cliques` takes beside `resume`."""
+    """The options of `write_cliques`, other than `resume`."""
 
 
-@takes_options_except(limit="a folder holds a whole search, so it takes no limit: write to a file")
+@takes_options_except(
+    limit="a folder holds a whole search, so it takes no limit: write to a file instead"
+)
 def write_cliques(
     data: Any,
     folder: str | os.PathLike[str],
@@ -26,29 +28,61 @@ def write_cliques(
     resume: bool = False,
     **options: Unpack[FolderOptions],
 ) -> Summary:
-    """Store the maximal cliques, or groups of another `kind`, in a folder of Parquet parts.
+    """Write the maximal cliques to a folder of Parquet files, in bounded memory.
 
-    This takes bounded memory. `pandas.read_parquet(folder)` and `read_cliques(folder)` open the
-    result. With an executor the workers write the parts, so they must all see the folder under
-    the same path.
+    An interrupted search can be resumed. Both `read_cliques` and `pandas.read_parquet` open
+    the finished folder. With `kind`, it writes groups of that kind.
 
-    Args:
-        data: A `LinkStream`, or anything that `read` takes.
-        folder: A new or empty folder, or with `resume` one that this search was begun in.
-        resume: Whether to go on from what the folder holds, doing only the missing work. The
-            input, the kind, the bounds, the method and `streaming` must be the same;
-            the workers need not be.
-        {options}
+    A folder always holds a whole search, so this function takes no ``limit``. It needs
+    pyarrow, which the ``parquet`` extra installs.
 
-    Returns:
-        The summary of all the cliques in the folder.
+    Parameters
+    ----------
+    data : LinkStream, path, DataFrame or iterable
+        A link stream, or any input that `read` takes. The reading options, such as
+        `delta` and `columns`, apply only to input that is not yet a `LinkStream`.
+    folder : str or path-like
+        A new or empty folder. With `resume`, it may be the folder of an earlier run of the
+        same search. With an `executor` the workers write the files, so they must all see
+        the folder under the same path.
+    resume : bool, default False
+        Whether to keep what the folder holds and do only the missing work. The input,
+        `kind`, the bounds, `method` and `streaming` must be the same as in the earlier run.
+        The workers may differ.
 
-    >>> import tempfile, mlcliq
-    >>> links = [(3, 7, "a", "b"), (3, 5, "b", "c"), (1, 5, "a", "c")]
+    Returns
+    -------
+    Summary
+        The counts of all the cliques in the folder.
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the data, the folder or an option cannot be used.
+    OSError
+        If the disk is about to be full.
+
+    See Also
+    --------
+    read_cliques : Read the folder back.
+    Cliques.write : Write a result that is in memory to one file.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> import tempfile
+    >>> links = [(0, 9, "a", "b"), (2, 7, "a", "c"), (3, 6, "b", "c")]
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     summary = write_cliques(links, folder, columns="start,end,u,v", min_size=3)
-    ...     list(mlcliq.read_cliques(folder))
-    [Clique(nodes=('a', 'b', 'c'), start=3, end=5)]
+    ...     summary = mlcliq.write_cliques(links, folder, columns="start,end,u,v", min_size=3)
+    ...     cliques = mlcliq.read_cliques(folder)
+    >>> summary.cliques
+    1
+    >>> list(cliques)
+    [Clique(nodes=('a', 'b', 'c'), start=3, end=6)]
     """
     require("pyarrow.parquet", "parquet", "writing Parquet")
     path, resume = Path(folder).expanduser().absolute(), switch(resume, "resume")

@@ -1,5 +1,8 @@
-"""Delta-cliques: the contacts become links before the search, and each clique's times are turned
-into those of its contacts after it."""
+"""Delta-cliques.
+
+Before the search, the contacts are turned into links. After it, the interval of each maximal clique
+is converted to the interval that the chosen convention reports.
+"""
 
 import math
 import re
@@ -37,12 +40,30 @@ CONVENTIONS = ("viard", "himmel", "boekhout")
 
 @dataclass(frozen=True)
 class Delta(Kind):
-    """The (delta, gamma)-cliques, as `delta_cliques` lists them. The data must be contacts, and the
-    option `delta` is the length of the window.
+    """Delta-cliques: sets whose pairs each have enough contacts in every window.
 
-    Args:
-        gamma: How many contacts, or how much weight, a pair needs in every window.
-        convention: "viard", "himmel" or "boekhout".
+    The data must be contacts, and the option ``delta`` is the length of the window. This kind
+    cannot be estimated, and does not work with ``streaming`` or ``half_open``. In the command,
+    it is the flags ``--gamma`` and ``--convention``.
+
+    Parameters
+    ----------
+    gamma : number or str, default 1
+        The number of contacts, or the total weight, that a pair needs in each window.
+    convention : {"viard", "himmel", "boekhout"}, default "viard"
+        The definition to follow. See `mlcliq.delta_cliques`.
+
+    See Also
+    --------
+    mlcliq.delta_cliques : List these groups, with the full definition.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> contacts = [(1, "a", "b"), (2, "a", "c"), (3, "b", "c"), (4, "a", "b")]
+    >>> kind = mlcliq.kinds.Delta(gamma=2)
+    >>> mlcliq.count_cliques(contacts, kind=kind, delta=3, columns="t,u,v").size_counts
+    {2: 1}
     """
 
     noun = "delta-clique"
@@ -56,7 +77,7 @@ class Delta(Kind):
 
     def refusals(self) -> Mapping[Job, str]:
         return {
-            "streaming": "its contacts are first sorted by pair",
+            "streaming": "the contacts are first sorted by pair",
             "estimate": "they are made out of maximal cliques after the search",
         }
 
@@ -85,18 +106,18 @@ class Delta(Kind):
             return simplify(runs, windows.step)[0]
 
         if reading.mutual:  # each direction needs gamma in every window
-            is_forth = (rows.u < rows.v)[order]
-            links = overlaps(links_of(is_forth), links_of(~is_forth), half_open=False)
+            is_forward = (rows.u < rows.v)[order]
+            links = overlaps(links_of(is_forward), links_of(~is_forward), half_open=False)
         else:
             links = links_of(slice(None))
         shrinker = None
         if self.convention == "boekhout":
             shrinker = Shrinker(contacts, links, len(labels), int(length * 10**clock.digits))
         finder = _DeltaFinder(Query.of(options, shortest, clock, False), clock, length, shrinker)
-        # A delta-clique is at most one window longer than its clique.
-        spare = shortest if clock.kind == "float" else max(shortest, length) - length
+        # A delta-clique is at most one window longer than its clique, which bounds the search.
+        bound = shortest if clock.kind == "float" else max(shortest, length) - length
         stream = StreamArrays.of(links, labels, clock, False, length + (shrinker is not None))
-        return Prepared(stream, shortest, Query.of(options, spare, clock, False), finder, contacts)
+        return Prepared(stream, shortest, Query.of(options, bound, clock, False), finder, contacts)
 
 
 @dataclass(frozen=True)
@@ -123,13 +144,14 @@ class _DeltaFinder(Refiner):
         return int(self.window * 10**self.clock.digits)
 
     def _first_windows(self, start: np.ndarray) -> np.ndarray:
-        """Where the first window starts, for cliques with these starts."""
+        """Return the start of the first window of each clique, given the cliques' starts."""
         if self.clock.kind == "float":
             return as_floats(self.clock.decode(start) - float(self.window)).ticks
         return start - self._ticks
 
 
 def _contacts(data: Any, reading: Reading) -> Rows:
+    """Read the data as contacts or sightings, and refuse input of any other shape."""
     if isinstance(data, LinkStream):
         raise InputError("a LinkStream no longer has its contacts: pass the frame or the path")
     if reading.half_open:
@@ -140,7 +162,7 @@ def _contacts(data: Any, reading: Reading) -> Rows:
     if rows.tracks:
         rows = contacts_of_tracks(rows, rows.tracks)
     if reading.max_weight < math.inf or -math.inf < reading.min_weight < 0:
-        rows = replace(rows, weight=None)  # such weights are signals or distances, and no amounts
+        rows = replace(rows, weight=None)  # signal strengths or distances must not be summed
     if rows.end is not None:
         raise InputError(
             "delta-cliques are made of contacts, and these rows have an end or a duration: "
@@ -148,18 +170,18 @@ def _contacts(data: Any, reading: Reading) -> Rows:
         )
     if rows.places is not None and rows.weight is not None:
         raise InputError(
-            f"the weight of a visit says nothing of a pair: leave it out of {option('columns')}"
+            f"a visit's weight does not apply to a pair: leave it out of {option('columns')}"
         )
     return rows
 
 
 class _Windows(NamedTuple):
-    """The contacts as links that last for one window of `length`, in the unit of the times."""
+    """The contacts as links that each last one window. `length` is in the unit of the times."""
 
     contacts: Links
     clock: Clock
     length: Fraction
-    step: int  # the ticks by which a window moves; 0 if it slides
+    step: int  # the ticks by which a window moves; 0 if it slides continuously
 
 
 def _windows(rows: Rows, delta: Duration, convention: str) -> _Windows:
@@ -184,12 +206,12 @@ def _windows(rows: Rows, delta: Duration, convention: str) -> _Windows:
     if clock.kind != "float" and len(start):
         low, high = int(start.min()) - int(length * unit) - step, int(end.max()) + step
         if max(high, 0) - min(low, 0) > MAX_TICK:
-            raise InputError("with delta before and after them, the times leave the 64-bit range")
+            raise InputError("the times, extended by delta on both sides, leave the 64-bit range")
     return _Windows(Links(start, end, rows.u, rows.v), clock, length, step)
 
 
 def _plain_gamma(gamma: object) -> float | str:
-    """The number as it was typed: an integer, a float that prints so, or a text such as 1/3."""
+    """Check gamma, and return it as an int, a float that prints exactly, or text such as "1/3"."""
     text = str(gamma).strip()
     if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?|\d+/[1-9]\d*", text):
         text = "0"
@@ -201,7 +223,7 @@ def _plain_gamma(gamma: object) -> float | str:
 
 
 def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
-    """The weights, or None to count contacts, and gamma, as integers on one scale.
+    """Return the weights and gamma as integers on one scale. Without weights, return None.
 
     Sums of floats would round: ten times 0.1 would fall short of 1.
     """
@@ -213,9 +235,9 @@ def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
     scale = 10**clock.digits
     if clock.kind == "float":
         distinct, which = np.unique(rows.weight, return_inverse=True)
-        typed = [Decimal(repr(value)).as_integer_ratio() for value in distinct.tolist()]
-        scale = math.lcm(*{below for _, below in typed})
-        weight = np.array([above * (scale // below) for above, below in typed], object)[which]
+        ratios = [Decimal(repr(value)).as_integer_ratio() for value in distinct.tolist()]
+        scale = math.lcm(*{denominator for _, denominator in ratios})
+        weight = np.array([top * (scale // bottom) for top, bottom in ratios], object)[which]
     enough = math.ceil(gamma * scale)
     if enough * (len(weight) + 1) > MAX_TICK:
         return weight.astype(object), enough
@@ -225,7 +247,10 @@ def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
 def _by_pair(
     contacts: Links, weight: np.ndarray | None, labels: np.ndarray
 ) -> tuple[Links, np.ndarray, np.ndarray]:
-    """The contacts that count, with u < v and sorted by pair and time; their rows and nodes."""
+    """Return the contacts with u < v and sorted by pair and time, their row numbers, and labels.
+
+    Self-loops and contacts of weight 0 are dropped.
+    """
     start, end, u, v = contacts
     contacts = Links(start, end, np.minimum(u, v), np.maximum(u, v))
     order = np.flatnonzero(u != v if weight is None else (u != v) & (weight > 0))
@@ -237,7 +262,7 @@ def _by_pair(
 
 
 def _runs(contacts: Links, weight: np.ndarray | None, enough: int, nodes: int) -> Links:
-    """A link for each run of a pair's contacts that just reaches gamma within one window."""
+    """Return a link for each run of a pair's contacts that just reaches gamma in one window."""
     count = len(contacts.start)
     if weight is None:
         first = np.arange(count) - min(enough - 1, count)

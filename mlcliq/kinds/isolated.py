@@ -24,12 +24,30 @@ from .refining import PartOfClique, Refiner, largest_size, refined_by
 
 @dataclass(frozen=True)
 class Isolated(PartOfClique):
-    """The isolated cliques, as `isolated_cliques` lists them.
+    """Isolated cliques: cliques whose members have few links to other nodes.
 
-    Args:
-        c: A whole number, 1 or more.
-        kind: "max": each member has fewer than `c` links out. "avg": they have fewer than `c` on
-            average.
+    This kind cannot be estimated, and does not work with ``streaming``. In the command, it is
+    the flag ``--isolated C``, with ``--isolation`` for `kind`.
+
+    Parameters
+    ----------
+    c : int
+        The threshold on links to other nodes, 1 or more. With 1, a clique may have none.
+    kind : {"max", "avg"}, default "max"
+        With ``"max"``, each member must have fewer than `c` such links. With ``"avg"``, the
+        members must have fewer than `c` on average.
+
+    See Also
+    --------
+    mlcliq.isolated_cliques : List these groups, with the full definition.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (3, 5, "b", "c")]
+    >>> kind = mlcliq.kinds.Isolated(1)
+    >>> mlcliq.top_cliques(links, 1, by="duration", kind=kind, columns="start,end,u,v")[0]
+    Clique(nodes=('a', 'b'), start=5, end=9)
     """
 
     noun = "isolated clique"
@@ -45,7 +63,8 @@ class Isolated(PartOfClique):
         link_index = index_links(stream.links, len(stream.labels))
         rule = Rule(min(self.c, stream.largest_degree() + 1), self.kind == "avg", query.min_size)
         degrees = degrees_of(stream.links, link_index)
-        # Each member of the maximal clique that is left out is a link out for all the others.
+        # Leaving out a member of a maximal clique gives each other member one more outside link.
+        # So at most c - 1 members are left out.
         larger = replace(query, max_size=min(query.max_size + self.c - 1, ANY_SIZE))
         return larger, _IsolatedFinder(query, stream.clock, link_index, degrees, rule)
 
@@ -58,20 +77,20 @@ class _IsolatedFinder(Refiner):
 
     def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
         array, largest = scratch.array, largest_size(cliques)
-        places = array("places", joined := largest + self.rule.c, np.int64)
+        positions = array("places", joined := largest + self.rule.c, np.int64)
         checking = Checking(
             link_index=with_answers(self.link_index, tuning),
             degrees=with_latest(self.degrees),
             rule=self.rule,
             nodes=array("part", largest, np.int32),
-            group=Group(array("joined", joined, MEMBER), places),
+            group=Group(array("joined", joined, MEMBER), positions),
             decided=array("decided", joined, np.int64),
             is_member=array("zeros", len(self.degrees.first), np.uint32),
         )
-        # A member is decided on once at most for each size, and there are up to c sizes.
+        # The search decides on each member at most once for each size, and tries up to c sizes.
         depth = largest * (min(largest, self.rule.c) + 1) + 1
         parts = Parts(
-            group=Group(array("whole", largest, MEMBER), places),
+            group=Group(array("whole", largest, MEMBER), positions),
             calls=array("calls", depth, CALL, np.empty),
             changes=Changes(
                 array("tally of degrees", 1, TALLY)[0],

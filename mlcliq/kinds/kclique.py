@@ -21,10 +21,27 @@ from .kind import Job, Kind
 
 @dataclass(frozen=True)
 class KClique(Kind):
-    """The cliques of exactly `k` nodes, as `k_cliques` lists them.
+    """Cliques of exactly k nodes, whether or not they are maximal.
 
-    Args:
-        k: A whole number, 2 or more.
+    This kind does not work with ``method``. In the command, it is the flag ``--k-cliques K``.
+
+    Parameters
+    ----------
+    k : int
+        The number of nodes in each clique, 2 or more.
+
+    See Also
+    --------
+    mlcliq.k_cliques : List these groups, with the full definition.
+
+    Examples
+    --------
+    A clique of four nodes contains four triangles.
+
+    >>> import mlcliq
+    >>> graph = [(u, v) for v in range(4) for u in range(v)]
+    >>> mlcliq.count_cliques(graph, kind=mlcliq.kinds.KClique(3), columns="u,v").cliques
+    4
     """
 
     noun = "k-clique"
@@ -44,10 +61,10 @@ class KClique(Kind):
         return {"method": "the published methods find only maximal cliques"}
 
     def compile_ahead(self, options: Searching) -> None:
-        """The search for maximal cliques is not needed."""
+        """Do nothing, since k-cliques do not use the kernel that finds maximal cliques."""
 
     def set_up_blocks(self, query: Query) -> tuple[Query, Finder]:
-        """If the bounds on size leave out `k`, the least size ends up above the greatest."""
+        """Search for size `k` only. If the bounds exclude `k`, `min_size` exceeds `max_size`."""
         least, most = max(query.min_size, min(self.k, 2**40)), min(query.max_size, self.k)
         return replace(query, min_size=least, max_size=most, link_by_link=True), _KCliqueFinder()
 
@@ -65,12 +82,12 @@ class _KCliqueFinder(Finder):
         def kernel(arrays: Arrays) -> None:
             _search(arrays, task.query.max_size, builder.widest)
 
-        # As in the published methods, no link is passed over for lying in a larger clique.
+        # As in the published methods, no link is skipped because it lies in a larger clique.
         return walk_blocks(kernel, task, probing, {**settings, "published": True})
 
 
 def _search(arrays: Arrays, k: int, nodes: int) -> None:
-    """Call the kernel, with a stack for small blocks of up to so many nodes."""
+    """Call the kernel, with a stack that suffices for small blocks of up to `nodes` nodes."""
     graph, small, live, near, _, search = arrays
     array, levels, words = scratch.array, min(k, nodes) + 3, (nodes + 63) // 64
     stack = Stack(

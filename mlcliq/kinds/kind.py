@@ -1,4 +1,4 @@
-"""What a search needs to know of a kind of group, and the one place that refuses a job for it."""
+"""`Kind`, the base class of the kinds of group. It also refuses the jobs that a kind cannot do."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,21 +31,25 @@ _REFUSED: dict[Job, str] = {
 
 
 class Prepared(NamedTuple):
-    """A stream, and how the engine is to search it for one kind of group."""
+    """A stream, with the query and the finder that search it for one kind of group."""
 
     stream: StreamArrays
     shortest: Fraction  # `min_duration` in the unit of the stream's clock
     query: Query
     finder: Finder
-    contacts: Links | None = None  # if the groups depend on these too, beside the stream's links
+    contacts: Links | None = None  # set if the groups depend on the contacts, and not only on links
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A small value whose fields are its parameters. Its methods are for use within the package."""
+    """A definition of a group, as an immutable value whose fields are its parameters.
 
-    noun: ClassVar[str]  # for one group, in tables, pictures and messages
-    advice: ClassVar[tuple[str, str]] = (  # on a search that is too large: in Python, and in flags
+    Its methods are for use within the package.
+    """
+
+    noun: ClassVar[str]  # the word for one group, in tables, pictures and messages
+    # The advice for a search that is too large, worded for Python and for the command.
+    advice: ClassVar[tuple[str, str]] = (
         "Try a smaller delta, or keep fewer with min_size or min_duration; top_cliques gives the "
         "largest, and estimate_cliques their number",
         "Try a smaller --delta, or keep fewer with --min-size or --min-duration; 'find --largest' "
@@ -53,11 +57,11 @@ class Kind:
     )
 
     def refusals(self) -> Mapping[Job, str]:
-        """The jobs that cannot be done for this kind, each with the reason."""
+        """Return the jobs that cannot be done for this kind, each with the reason."""
         return {}
 
     def options(self, given: Mapping[str, Any], estimating: bool = False) -> Searching:
-        """The checked options of a search. This is called before the data is read."""
+        """Validate the options of a search for this kind. This runs before the data is read."""
         options = Searching.of(given)
         asked = {
             "streaming": options.streaming,
@@ -73,7 +77,7 @@ class Kind:
         return options
 
     def compile_ahead(self, options: Searching) -> None:
-        """Let the search be compiled while the data is read, on the guess that it has few nodes."""
+        """Start compiling the search while the data is read, assuming that it has few nodes."""
         compile_ahead(lists=options.method != "auto")
 
     def prepare(self, data: Any, reading: Reading, options: Searching) -> Prepared:
@@ -81,6 +85,7 @@ class Kind:
         return self.prepared(self.stream_of(data, reading), options)
 
     def prepared(self, stream: StreamArrays, options: Searching) -> Prepared:
+        """Like `prepare`, for a stream that has been read already."""
         links, clock = stream.links, stream.clock
         shortest = options.min_duration.on(clock, links.start, links.end, "min_duration")
         query = Query.of(options, shortest, clock, stream.half_open)
@@ -90,7 +95,7 @@ class Kind:
         return stream_arrays(as_stream(data, reading))
 
     def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
-        """The query for the engine, and the finder, for the groups within the bounds of `query`."""
+        """Return the engine's query and the finder for the groups within the bounds of `query`."""
         return self.set_up_blocks(query)
 
     def set_up_blocks(self, query: Query) -> tuple[Query, Finder]:
@@ -105,7 +110,7 @@ class Kind:
         delta: Fraction | None,
         shortest: Fraction,
     ) -> Info:
-        """That of a batch of the search."""
+        """Return the `Info` of one batch of the search, which is marked as incomplete."""
         sizes = max(2, options.min_size), options.max_size
         added = None if delta is None else clock.length(delta)
         return Info(self, added, half_open, *sizes, clock.length(shortest), complete=False)
@@ -115,7 +120,7 @@ class Kind:
 
 
 def kind_from_json(fields: Mapping[str, Any]) -> Kind | None:
-    """None for a kind that only a later version knows."""
+    """Rebuild a kind from `to_json`. Return None for a kind that only a later version knows."""
     parameters = dict(fields)
     name = parameters.pop("name")
     return getattr(kinds, name)(**parameters) if name in kinds.__all__ else None
@@ -134,6 +139,6 @@ def checked_kind(kind: object) -> Kind:
 
 
 def warn_of_instants(stream: StreamArrays, noun: str) -> None:
-    """For the groups that ignore single instants."""
+    """Warn if every link has duration 0. This is for kinds that ignore groups of duration 0."""
     if len(stream) and np.array_equal(stream.links.start, stream.links.end):
         doubt(f"no link lasts beyond one instant, so there is no {noun}: give a delta")

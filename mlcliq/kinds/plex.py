@@ -1,5 +1,8 @@
-"""Plexes. A plex can outlast all the links that it starts with, so each task reads the link index of
-the whole stream. Its run only says which links to begin at."""
+"""Plexes.
+
+A plex can outlast all the links that it starts with, so each task reads the link index of the whole
+stream. The task's block run only says which links to start from.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -35,10 +38,27 @@ _TOO_WIDE = "a matrix of the nodes around one node", "raise min_size"
 
 @dataclass(frozen=True)
 class Plex(Kind):
-    """The maximal k-plexes, as `maximal_plexes` lists them. `min_size` is `2 * k + 1` by default.
+    """Maximal k-plexes: groups in which each member may lack links to a few others.
 
-    Args:
-        k: A whole number, 1 or more. Each member may lack `k - 1` of the others.
+    With this kind, ``min_size`` is ``2 * k + 1`` by default. Unless `k` is 1, it does not work
+    with ``streaming`` or ``method``. In the command, it is the flag ``--plex K``.
+
+    Parameters
+    ----------
+    k : int
+        Each member may lack links to ``k - 1`` other members. It must be 1 or more.
+
+    See Also
+    --------
+    mlcliq.maximal_plexes : List these groups, with the full definition.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (1, 5, "a", "c"), (4, 8, "b", "c")]
+    >>> kind = mlcliq.kinds.Plex(2)
+    >>> mlcliq.count_cliques(links, kind=kind, min_size=3, columns="start,end,u,v").size_counts
+    {3: 1}
     """
 
     noun = "plex"
@@ -50,7 +70,7 @@ class Plex(Kind):
 
     def refusals(self) -> Mapping[Job, str]:
         reasons: dict[Job, str] = {
-            "streaming": "one can outlast all the links that it starts with",
+            "streaming": "a plex can outlast all the links that it starts with",
             "method": "the published methods find only cliques",
         }
         return reasons if self.k > 1 else {}
@@ -75,7 +95,8 @@ class Plex(Kind):
     def set_up(self, stream: StreamArrays, query: Query) -> tuple[Query, Finder]:
         if self.k == 1:  # these are the maximal cliques
             return super().set_up(stream, query)
-        nodes = len(stream.labels)  # with more than that, any k and min_size find nothing
+        # Cap k and min_size. The capped values are still too large for any plex to be found.
+        nodes = len(stream.labels)
         k, min_size = min(self.k, nodes + 2), min(query.min_size, 2 * nodes + 3)
         link_index = index_links(stream.links, nodes)
         degrees = degrees_of(stream.links, link_index)
@@ -103,13 +124,13 @@ class _PlexFinder(Finder):
         return f"{self.tree}, {tuning.peeled_from}, {tuning.wide_from}"
 
     def build(self, builder: Builder) -> None:
-        """The link_index is all that a walk needs."""
+        """Build nothing, since the search needs only the link index."""
 
     def probing(self, builder: Builder) -> Probing:
         return new_probing(0, self._depth, 2 * len(self.degrees.first) + 1)
 
     def walk(self, task: Task, probing: Probing, settings: Settings) -> Walk:
-        """If an owner's surroundings do not fit, the arrays grow and the task starts over."""
+        """Run the kernel. If the nodes around an owner do not fit, grow the arrays and restart."""
         links, probes = tuple(task.run.own_links.frozen()), probing.probes.copy()
         words = task.query.tuning.plex_words
         while True:
@@ -122,7 +143,7 @@ class _PlexFinder(Finder):
 
     @property
     def _depth(self) -> int:
-        """A bound on the size of a plex, and on the length of a path."""
+        """A bound on the size of a plex, and on the length of a tree path."""
         return deepest(len(self.link_index.pairs)) + self.k
 
     def _calls(self, task: Task, words: int) -> Calls:

@@ -1,4 +1,7 @@
-"""What the kinds share whose groups are made out of the maximal cliques, on the same workers."""
+"""Base classes for the kinds whose groups are derived from maximal cliques.
+
+The worker that finds a batch of cliques also derives their groups.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
@@ -24,8 +27,10 @@ from .kind import Job, Kind, warn_of_instants
 
 @dataclass(frozen=True)
 class Refiner(Finder, ABC):
-    """Lists a task's maximal cliques, makes groups out of them, and keeps those within `bounds`.
-    A group has no node that its clique lacks."""
+    """A finder that derives groups from a task's maximal cliques, and filters them by `bounds`.
+
+    A group's nodes must be a subset of its clique's nodes.
+    """
 
     refines = True
 
@@ -34,10 +39,10 @@ class Refiner(Finder, ABC):
 
     @abstractmethod
     def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
-        """The groups of these cliques, a batch at a time."""
+        """Yield the groups that derive from these cliques, a batch at a time."""
 
     def floor_of_cliques(self, floor: Floor) -> Floor:
-        """The floor that a clique must reach for one of its groups to reach `floor`."""
+        """Return the floor that a clique must reach for one of its groups to reach `floor`."""
         return floor
 
     def load(self, query: Query, nodes: int) -> None:
@@ -66,7 +71,10 @@ class Refiner(Finder, ABC):
 
 
 def refined_by(kernel: Callable[[Refining], None], given: Batch, tuning: Tuning) -> Iterator[Batch]:
-    """Call a kernel of `kernels.relatives.refining` until it has been through all the cliques."""
+    """Call a refining kernel until it has processed all the given cliques, and yield its batches.
+
+    `kernels.relatives.refining` defines the state that such a kernel takes.
+    """
     array, cliques, members = scratch.array, tuning.batch_cliques, tuning.batch_members
     found = Batch(
         start=array("start", cliques, np.int64, np.empty),
@@ -90,12 +98,14 @@ def largest_size(cliques: Batch) -> int:
 
 
 class PartOfClique(Kind):
-    """A kind whose groups are parts of maximal cliques, in their nodes and in time. It takes ends
-    as exclusive, whatever the stream does."""
+    """A kind whose groups lie within maximal cliques, both in their nodes and in time.
+
+    It treats ends as exclusive, even if the stream's intervals are closed.
+    """
 
     def refusals(self) -> Mapping[Job, str]:
         return {
-            "streaming": "they are found with an index of all its links",
+            "streaming": "they are found with an index of all the links",
             "estimate": "one maximal clique may hold any number of them",
         }
 

@@ -1,4 +1,8 @@
-"""Boekhout and Takes's last step: cliques shrink to their contacts, and those within others go."""
+"""The last step of Boekhout and Takes's convention for delta-cliques.
+
+Each clique shrinks to the interval from its first contact to its last. A clique that then lies
+within a larger clique is dropped.
+"""
 
 from collections.abc import Iterator
 
@@ -8,12 +12,15 @@ from ..kernels.cliques.boekhout_convention import Around, Pairs, find_outlasting
 from ..links import Links, stable_order
 from ..results.arrays import CliqueArrays, pieces
 
-PIECE = 1 << 14  # members between two chances for Ctrl-C
+PIECE = 1 << 14  # the members in one kernel call; Ctrl-C is noticed between calls
 
 
 class Shrinker:
-    """`contacts` are sorted by pair and then by time; `links` are the simple links that they gave,
-    and `window` is the length of a contact in ticks."""
+    """Shrinks cliques to their contacts.
+
+    `contacts` are sorted by pair and then by time, `links` are the simple links made from them, and
+    `window` is the length of a contact in ticks.
+    """
 
     def __init__(self, contacts: Links, links: Links, nodes: int, window: int) -> None:
         self._window = window
@@ -22,11 +29,11 @@ class Shrinker:
         self._around = _around(links, nodes)
 
     def first_contacts(self, start: np.ndarray) -> np.ndarray:
-        """The first time of any contact within the first window, for cliques with these starts."""
+        """Return, for each clique start, the earliest time of any contact in its first window."""
         return self._instants[self._instants.searchsorted(start - self._window)]
 
     def shrunk(self, cliques: CliqueArrays) -> Iterator[CliqueArrays]:
-        """What remains of the cliques, a piece at a time."""
+        """Yield the shrunk cliques that are kept, a piece at a time."""
         for piece in pieces([cliques], PIECE):
             first = self.first_contacts(piece.start)
             last = self._instants[self._instants.searchsorted(piece.end, "right") - 1]
@@ -37,10 +44,12 @@ class Shrinker:
 
 
 def _bounds(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Return the CSR offsets of `keys` in `sorted_keys`."""
     return np.append(sorted_keys.searchsorted(keys), len(sorted_keys))
 
 
 def _pairs(contacts: Links, links: Links, nodes: int) -> Pairs:
+    """Index the contacts and the links by pair."""
     of_contact, of_link = pair_keys(contacts, nodes), pair_keys(links, nodes)
     order = stable_order(of_link)
     keys = of_contact[np.flatnonzero(np.diff(of_contact, prepend=-1))]
@@ -56,6 +65,7 @@ def _pairs(contacts: Links, links: Links, nodes: int) -> Pairs:
 
 
 def _around(links: Links, nodes: int) -> Around:
+    """Index the links by node."""
     ends = np.column_stack([links.u, links.v]).ravel().astype(np.int64)
     order = stable_order(ends)
     end, outlasting = links.end[order // 2], np.empty(len(order), np.int64)
@@ -65,5 +75,5 @@ def _around(links: Links, nodes: int) -> Around:
 
 
 def pair_keys(links: Links, nodes: int) -> np.ndarray:
-    """One integer for each link's pair, in the order of u and then v."""
+    """Return an integer key for each link's pair. The keys sort by u and then by v."""
     return links.u * np.int64(nodes) + links.v

@@ -1,4 +1,4 @@
-"""Snapshot cliques: each maximal clique, for the times at which no larger one holds it."""
+"""Snapshot cliques: each maximal clique, during the times when no larger clique contains it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,23 @@ from .refining import PartOfClique, Refiner, refined_by
 
 @dataclass(frozen=True)
 class Snapshot(PartOfClique):
-    """The snapshot cliques, as `snapshot_cliques` lists them."""
+    """Snapshot cliques: sets of nodes, for as long as each is a maximal clique of the snapshot.
+
+    This kind has no parameters. It cannot be estimated, and does not work with ``streaming``.
+    In the command, it is the flag ``--snapshots``.
+
+    See Also
+    --------
+    mlcliq.snapshot_cliques : List these groups, with the full definition.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> links = [(0, 9, "a", "b"), (3, 5, "a", "c"), (3, 5, "b", "c")]
+    >>> kind = mlcliq.kinds.Snapshot()
+    >>> mlcliq.count_cliques(links, kind=kind, columns="start,end,u,v").size_counts
+    {2: 2, 3: 1}
+    """
 
     noun = "snapshot clique"
 
@@ -38,7 +54,7 @@ class _SnapshotFinder(Refiner):
         family = array("family", 1, FAMILY)
         met = array("met", len(self.link_index.offsets), np.int64)
         family[0] = met[:] = 0
-        room = Absorbing(
+        work = Absorbing(
             family=family[0],
             shared=Spans(ticks[0], ticks[1], nodes[0]),
             own=Spans(ticks[2], ticks[3], nodes[1]),
@@ -46,4 +62,4 @@ class _SnapshotFinder(Refiner):
             inside=array("inside", len(self.link_index.offsets), bool),
         )
         link_index = with_answers(self.link_index, tuning)
-        return refined_by(lambda job: refine_to_snapshots((job, link_index, room)), cliques, tuning)
+        return refined_by(lambda job: refine_to_snapshots((job, link_index, work)), cliques, tuning)

@@ -1,4 +1,4 @@
-"""The options of reading, each declared once; see `mlcliq.options`."""
+"""The options for reading input, each declared once; see `mlcliq.options`."""
 
 import datetime
 import math
@@ -16,8 +16,11 @@ from .roles.wanted import Columns, Wanted
 if TYPE_CHECKING:
     from ..times import Duration, DurationLike
 
-POINT, COMMA = "1,234.5", "1.234,5"  # the values of `time_format` that say how numbers look
-UNIX = {"unix": 0, "unix-ms": 3, "unix-us": 6, "unix-ns": 9}  # and those with these decimal places
+# The values of `time_format` that choose the decimal mark of numbers.
+POINT, COMMA = "1,234.5", "1.234,5"
+# The values of `time_format` for Unix times, each with its unit in decimal places of a second.
+UNIX = {"unix": 0, "unix-ms": 3, "unix-us": 6, "unix-ns": 9}
+DURATION_TYPE = "number, str or Timedelta"  # how docstrings show the type of a length of time
 
 
 def _time_format(time_format: Any, name: str) -> str:
@@ -48,12 +51,13 @@ def _encoding(encoding: Any, name: str) -> str:
 
 
 def _markers(markers: Any, name: str) -> list[Any]:
-    one = isinstance(markers, str | bytes) or not isinstance(markers, Iterable)
-    return [markers] if one else list(markers)
+    """Return one value, or an iterable of values, as a list."""
+    is_scalar = isinstance(markers, str | bytes) or not isinstance(markers, Iterable)
+    return [markers] if is_scalar else list(markers)
 
 
 def zone_of(zone: Any, name: str) -> datetime.tzinfo:
-    """From a name such as Europe/Paris, an offset such as +05:30 or GMT+2, or a tzinfo."""
+    """Parse a time zone: a name (Europe/Paris), an offset (+05:30 or GMT+2), or a tzinfo."""
     import pandas as pd
 
     if offset := re.fullmatch(r"(?:GMT|UTC)?([-+])(\d\d?):?(\d\d)?", str(zone)):
@@ -64,7 +68,7 @@ def zone_of(zone: Any, name: str) -> datetime.tzinfo:
         return pd.Timestamp(0, tz="UTC" if zone == "Z" else zone).tz
     except (LookupError, TypeError, ValueError, OSError):
         raise InputError(
-            f"{name} is {zone!r}, which is no zone such as Europe/Paris or +02:00"
+            f"{name} is {zone!r}, which is not a time zone such as Europe/Paris or +02:00"
         ) from None
 
 
@@ -76,7 +80,7 @@ def _weight(weight: Any, name: str) -> float:
 
 
 def _distance(distance: Any, name: str) -> tuple[float, bool]:
-    """The length, which is in metres if it has a unit; and whether it has one."""
+    """Return the length, in metres if it was given with a unit, and whether it had a unit."""
     found = re.fullmatch(r"\+?([\d.]+(?:e[-+]?\d+)?) *(m|km)?", str(distance).strip().lower())
     with suppress(ValueError):
         if found and math.isfinite(length := float(found[1]) * (1000 if found[2] == "km" else 1)):
@@ -102,9 +106,11 @@ class DeltaOption(TypedDict, total=False):
     delta: Annotated[
         "DurationLike | None",
         Option(
-            "How long a contact lasts; on links, how much later each one ends. A number in the "
-            "unit of the times, a duration such as 5min, or a share of the stream such as 1%. "
-            "By default 0.",
+            "How long a contact lasts: a contact at time t becomes a link from t to t + delta. "
+            "If the rows are links already, each link ends this much later. Give a number in "
+            'the unit of the times, a duration such as ``"5min"``, or a share of the total time '
+            'span such as ``"1%"``. The default is 0.',
+            DURATION_TYPE,
             duration,
             metavar="D",
         ),
@@ -115,8 +121,9 @@ class HalfOpenOption(TypedDict, total=False):
     half_open: Annotated[
         bool | None,
         Option(
-            "Whether ends are exclusive, so that links which only touch share no instant. By "
-            "default they are not.",
+            "Whether intervals exclude their end, so that two links that only touch do not "
+            "overlap. By default intervals include their end.",
+            "bool",
             switch,
         ),
     ]
@@ -125,16 +132,24 @@ class HalfOpenOption(TypedDict, total=False):
 class ProgressOption(TypedDict, total=False):
     progress: Annotated[
         bool | None,
-        Option("Whether to show a bar; by default after 2 s in a terminal or notebook.", switch),
+        Option(
+            "Whether to show a progress bar. By default it appears after 2 seconds, in a "
+            "terminal or notebook.",
+            "bool",
+            switch,
+        ),
     ]
 
 
-class DirtOptions(TypedDict, total=False):
+class BadRowOptions(TypedDict, total=False):
+    """The options for missing values, bad rows and doubtful input."""
+
     missing: Annotated[
         Any,
         Option(
-            "The values that mean none, such as NA or -1. A row with such a node is left out, and "
-            "such an end is open.",
+            'The values that stand for missing data, such as ``"NA"`` or ``-1``. A row with '
+            "such a node is left out, and a link with such an end is still open.",
+            "scalar or list",
             _markers,
             metavar="A,B",
             from_flag=_from_commas,
@@ -142,37 +157,50 @@ class DirtOptions(TypedDict, total=False):
     ]
     skip_bad: Annotated[
         bool | None,
-        Option("Leave out the rows that cannot be used, and say how many.", switch, False),
+        Option(
+            "Leave out the rows that cannot be used and report their number, instead of "
+            "stopping at the first bad row.",
+            "bool",
+            switch,
+            False,
+        ),
     ]
     strict: Annotated[
         bool | None,
-        Option("Refuse whatever about the input would be guessed or warned of.", switch, False),
+        Option("Treat every guess or warning about the input as an error.", "bool", switch, False),
     ]
 
 
-class TableOptions(ProgressOption, DirtOptions, total=False):
-    """How a table becomes rows."""
+class TableOptions(ProgressOption, BadRowOptions, total=False):
+    """The options for parsing a table into rows."""
 
     columns: Annotated[
         Columns,
         Option(
-            "The role of each column, in order as u,v,_,t or by name as t=when,u=a,v=b. The roles "
-            "are u, v, t, start, end, duration; node and place for visits; node with x and y, or "
-            "lat and lon, for positions; event; weight; u.NAME, "
-            "v.NAME and node.NAME for attributes; and _ to skip. v=to:list and node=who:list split "
-            "a field into nodes, and place=(file) makes each file a place. With no time, the table "
-            "is one instant. By default the header or the values tell.",
+            'The role of each column, either in order, as in ``"u,v,_,t"``, or by name, as in '
+            '``"t=when,u=a,v=b"``. By default the roles are inferred from the header and the '
+            "values. The two nodes are ``u`` and ``v``. The time is ``t``, or two of ``start``, "
+            "``end`` and ``duration``; with no time, the table is a single instant. Visits have "
+            "``node`` and ``place``. Positions have ``node`` with ``x`` and ``y``, or with "
+            "``lat`` and ``lon``. The other roles are ``event``, ``weight``, the attributes "
+            "``u.NAME``, ``v.NAME`` and ``node.NAME``, and ``_`` to skip a column. "
+            "``v=to:list`` and ``node=who:list`` split a field into several nodes, and "
+            "``place=(file)`` makes each file a place.",
+            "str or dict",
             Wanted.parse,
-            {},
-            "ROLES",
+            metavar="ROLES",
+            python_only='A dict maps roles to columns, as in ``{"t": "when"}``.',
         ),
     ]
     time_format: Annotated[
         str | None,
         Option(
-            "How times are spelled, where that is unclear: as for strptime, such as %d/%m/%Y or "
-            f"%M:%S, or for numbers {POINT} or {COMMA}. With one of {', '.join(UNIX)}, "
-            "numbers that count from 1970 become datetimes in UTC.",
+            "How the times are written, if that cannot be inferred. For dates, give a strptime "
+            f'format such as ``"%d/%m/%Y"`` or ``"%M:%S"``. For numbers, give ``"{POINT}"`` or '
+            f'``"{COMMA}"`` to show the decimal mark. With ``"unix"``, ``"unix-ms"``, '
+            '``"unix-us"`` or ``"unix-ns"``, numbers that count from 1970 become datetimes in '
+            "UTC.",
+            "str",
             _time_format,
             metavar="F",
         ),
@@ -180,7 +208,9 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
     encoding: Annotated[
         str | None,
         Option(
-            "That of a text file which is not Unicode or Western European, such as cp1251.",
+            'The encoding of a text file, such as ``"cp1251"``. Unicode and Western European '
+            "text are detected without it.",
+            "str",
             _encoding,
             metavar="E",
         ),
@@ -188,8 +218,9 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
     tz: Annotated[
         Any,
         Option(
-            "The time zone, such as Europe/Paris: that of dates which have none, and the one in "
-            "which Unix times and other dates are shown.",
+            'The time zone, such as ``"Europe/Paris"``. Dates without a zone are read in this '
+            "zone. Unix times and other dates are converted to it.",
+            "str or tzinfo",
             zone_of,
             metavar="ZONE",
         ),
@@ -197,30 +228,57 @@ class TableOptions(ProgressOption, DirtOptions, total=False):
     sheet: Annotated[
         str | None,
         Option(
-            "The name of a workbook's sheet to read.", lambda name, _: str(name), metavar="NAME"
+            "The name of the sheet to read from a workbook. By default it is the sheet that "
+            "holds links.",
+            "str",
+            lambda name, _: str(name),
+            metavar="NAME",
         ),
     ]
     opens: Annotated[
-        Any, Option("The events that open a link.", _markers, metavar="A,B", from_flag=_from_commas)
+        Any,
+        Option(
+            'The values of the event column that open a link, such as ``"Joined"``. By default '
+            "they are inferred.",
+            "scalar or list",
+            _markers,
+            metavar="A,B",
+            from_flag=_from_commas,
+        ),
     ]
     closes: Annotated[
-        Any, Option("The events that close one.", _markers, metavar="A,B", from_flag=_from_commas)
+        Any,
+        Option(
+            'The values of the event column that close a link, such as ``"Left"``. By default '
+            "they are inferred.",
+            "scalar or list",
+            _markers,
+            metavar="A,B",
+            from_flag=_from_commas,
+        ),
     ]
 
 
 class MutualOption(TypedDict, total=False):
     mutual: Annotated[
         bool | None,
-        Option("Link two nodes only while there is a link from each to the other.", switch, False),
+        Option(
+            "Link two nodes only while there is a link in both directions between them.",
+            "bool",
+            switch,
+            False,
+        ),
     ]
 
 
 class WeightOptions(TypedDict, total=False):
     min_weight: Annotated[
-        float | None, Option("Keep the rows whose weight is at least this.", _weight, metavar="W")
+        float | None,
+        Option("Keep only the rows with at least this weight.", "float", _weight, metavar="W"),
     ]
     max_weight: Annotated[
-        float | None, Option("Keep the rows whose weight is at most this.", _weight, metavar="W")
+        float | None,
+        Option("Keep only the rows with at most this weight.", "float", _weight, metavar="W"),
     ]
 
 
@@ -228,8 +286,10 @@ class PositionOptions(TypedDict, total=False):
     distance: Annotated[
         float | str | None,
         Option(
-            "For positions: two nodes are in contact if they are at most this far apart. In the "
-            "unit of x and y; for lat and lon in metres, or as 100m or 2km.",
+            "For positions: two nodes are in contact if they are at most this far apart. With "
+            "``x`` and ``y``, give a number in their unit. With ``lat`` and ``lon``, give "
+            'metres, or a length such as ``"100m"`` or ``"2km"``.',
+            "float or str",
             _distance,
             metavar="L",
         ),
@@ -237,9 +297,10 @@ class PositionOptions(TypedDict, total=False):
     every: Annotated[
         "DurationLike | None",
         Option(
-            "For positions: read each track at the multiples of this step, such as 60 or 5min. By "
-            "default a contact then lasts one step, and ends are exclusive. Without it, only fixes "
-            "of one time are compared.",
+            "For positions: resample each track at the multiples of this step, such as ``60`` "
+            'or ``"5min"``. By default a contact then lasts one step, and ends are exclusive. '
+            "Without this option, only positions with the same time are compared.",
+            DURATION_TYPE,
             _step,
             metavar="D",
         ),
@@ -247,29 +308,30 @@ class PositionOptions(TypedDict, total=False):
     max_gap: Annotated[
         "DurationLike | None",
         Option(
-            "With every: a track is interpolated between two fixes that are at most this far "
-            "apart in time. By default three steps.",
+            "With `every`: interpolate a track only between two positions that are at most this "
+            "far apart in time. The default is three steps.",
+            DURATION_TYPE,
             _step,
             metavar="D",
         ),
     ]
 
 
-class ArrayOptions(DeltaOption, HalfOpenOption, DirtOptions, MutualOption):
-    """All that `LinkStream.from_arrays` takes."""
+class ArrayOptions(DeltaOption, HalfOpenOption, BadRowOptions, MutualOption):
+    """The options of `LinkStream.from_arrays`."""
 
 
 class RowOptions(TableOptions, MutualOption, WeightOptions, PositionOptions):
-    """All of reading but how long a link lasts."""
+    """The reading options other than `delta` and `half_open`."""
 
 
 class ReadingOptions(ArrayOptions, RowOptions):
-    """All that `read` takes."""
+    """The options of `read`."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The options of reading, checked."""
+    """The reading options, validated and with their defaults filled in."""
 
     delta: "Duration | None"
     half_open: bool | None
@@ -287,17 +349,18 @@ class Reading:
     mutual: bool
     min_weight: float
     max_weight: float
-    distance: tuple[float, bool] | None  # and whether it was given with a unit
+    distance: tuple[float, bool] | None  # the length, and whether it was given with a unit
     every: "Duration | None"
     max_gap: "Duration | None"
-    given: tuple[str, ...]  # the names of those that the user gave
+    given: tuple[str, ...]  # the names of the options that the user gave
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Reading":
         given = tuple(name for name in declared(ReadingOptions) if options.get(name) is not None)
         values = checked(ReadingOptions, options)
+        wanted = values["columns"] if "columns" in given else Wanted.parse({}, "columns")
         values["columns"] = replace(
-            values["columns"].with_events(values["opens"], values["closes"]),
+            wanted.with_events(values["opens"], values["closes"]),
             located="distance" in given,
             weighed="min_weight" in given or "max_weight" in given,
         )
@@ -316,5 +379,5 @@ class Reading:
                 raise InputError(f"{option(name)} is for positions, and needs {option(needed)} too")
 
     def doubting(self) -> AbstractContextManager[None]:
-        """Within this, a doubt about the input is an error if `strict` says so."""
+        """Return a context in which, with `strict`, each warning about the input is an error."""
         return doubts_to(refuse_doubt if self.strict else None)

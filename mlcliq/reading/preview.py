@@ -1,4 +1,4 @@
-"""What reading would make of the first rows of a table."""
+"""Build a `Preview`: read the first rows of a table, and report how they were understood."""
 
 import itertools
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted
+from ..options import internal_constructor
 from ..queries import display
 from ..system.notices import doubts_to, option, refuse_doubt, spelled
 from .arrow import library_of
@@ -26,7 +27,7 @@ from .roles.table import Column, Table
 from .roles.wanted import COORDINATES
 from .rows import Rows
 
-_ROWS, _COLUMNS, _EXAMPLES = 5, 60, 3  # that are shown
+_ROWS, _COLUMNS, _EXAMPLES = 5, 60, 3  # the most rows, columns and sample values to show
 _KINDS = {
     "name": "text",
     "number": "numbers",
@@ -36,18 +37,47 @@ _KINDS = {
 }
 
 
+@internal_constructor
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Preview:
-    """What `preview` found.
+    """A report on how a table would be read, as `mlcliq.preview` returns it.
 
-    Attributes:
-        columns: A frame with a row for each column: its `name`, its `role`, the `reason` for that,
-            and what it `holds`. The role is empty for one that is left out.
-        rows: The first rows as they would be read, before `delta` is added. None if refused.
-        options: The options that read the table so, with nothing left to guess. Empty if refused.
-        warnings: Those that reading these rows would give.
-        refusal: Why reading would be refused, or None.
-        candidates: With a refusal, the options that would settle it, each with its case.
+    Print it, or show it in a notebook, to see the whole report.
+
+    Attributes
+    ----------
+    columns : pandas.DataFrame
+        One row for each column of the table, with its ``name``, its ``role``, the ``reason``
+        for that role, and a summary of what it ``holds``. The role is empty for a column
+        that is left out.
+    rows : pandas.DataFrame or None
+        The first rows as they would be read, before delta is added. None if the table would
+        be refused.
+    options : dict
+        The options with which `mlcliq.read` reads the table in this way, with nothing left to
+        guess. Empty if the table would be refused.
+    warnings : list of str
+        The warnings that reading these rows would give.
+    refusal : str or None
+        The reason why the table would be refused, or None if it can be read.
+    candidates : list of str
+        The options that could settle a refusal, each with the case in which it is right.
+
+    See Also
+    --------
+    mlcliq.preview : Make this report.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> import io
+    >>> report = mlcliq.preview(io.StringIO("time,source,target\\n0,a,b\\n20,b,c\\n"), delta=20)
+    >>> report.refusal is None
+    True
+    >>> report.rows
+        t  u  v
+    0   0  a  b
+    1  20  b  c
     """
 
     columns: pd.DataFrame
@@ -99,7 +129,7 @@ def _listing(heading: str, items: list[str]) -> str:
 
 
 def preview_of(data: Any, reading: Reading, given: dict[str, Any]) -> Preview:
-    """`given` holds the options as the user spelled them."""
+    """Return the preview of `data`. `given` holds the options as the user passed them."""
     warnings: list[str] = []
     parser_state = ParserState(top=SAMPLE)
     found: dict[str, Any] = {}
@@ -136,7 +166,7 @@ def preview_of(data: Any, reading: Reading, given: dict[str, Any]) -> Preview:
 
 
 def _top_of(data: Any) -> Any:
-    """A table in memory is cut before it is converted, and a lazy one before it is computed."""
+    """Cut a list, Polars frame or Arrow table to its first rows before converting or computing."""
     is_rows = (
         isinstance(data, list) and len(data) > SAMPLE and isinstance(data[0], tuple | list | dict)
     )
@@ -181,7 +211,7 @@ def _frame_of(rows: Rows) -> pd.DataFrame:
 
 
 def _times_of(rows: Rows, is_cut: bool) -> str:
-    """How many rows and nodes there are, and the span and the step of the times."""
+    """Describe the number of rows and nodes, and the span and the step of the times."""
     size = f"{'The first' if is_cut else 'In all,'} {counted(len(rows.u), 'row')}"
     size += f", with {counted(len(rows.labels), 'node')}"
     if rows.places is not None:
@@ -204,14 +234,15 @@ def _columns_of(table: Table, plan: Plan | None) -> pd.DataFrame:
         (
             f"({c.fields[0]})" if c.name is None else str(c.name),
             *(_role_of(c, plan) if plan else ("?", "")),
-            _holds(c) if place < _COLUMNS else "",
+            _holds(c) if position < _COLUMNS else "",
         )
-        for place, c in enumerate(table.columns)
+        for position, c in enumerate(table.columns)
     ]
     return pd.DataFrame(rows, columns=["name", "role", "reason", "holds"])
 
 
 def _holds(column: Column) -> str:
+    """Describe a column's values: their type, how many are distinct, and a few examples."""
     kind = _KINDS.get(column.kind, "times of day or durations")
     if column.kind == "empty":
         return kind
@@ -221,7 +252,7 @@ def _holds(column: Column) -> str:
 
 
 def _role_of(column: Column, plan: Plan) -> tuple[str, str]:
-    """Its role, and the reason."""
+    """Return the role that the plan gives a column, and the reason for that role."""
     for role, parts in plan.roles.items():
         for part in (part for part in parts if part.fields == column.fields):
             pairs = node_pairs([c.says for c in plan.table.columns])

@@ -1,4 +1,4 @@
-"""`read_cliques`."""
+"""The public function `read_cliques`."""
 
 import os
 from pathlib import Path
@@ -8,16 +8,38 @@ from .output_files import FileName
 
 
 def read_cliques(path: FileName) -> Cliques:
-    """Read what `Cliques.write`, `write_cliques` or `mlcliq find` wrote.
+    """Read cliques that were written to a file or a folder.
 
-    The format is told from the content: text, CSV or jsonl, gzipped or not, Parquet, or a folder
-    of Parquet parts. The `labels` of the result are the nodes that are in some clique. Only Parquet
-    keeps the `info`.
+    This reads what `Cliques.write`, `write_cliques` and the command ``mlcliq find`` write.
+    The format is detected from the content.
 
-    Raises:
-        InputError: If the file is missing, damaged or of another kind, or the folder unfinished.
+    Parameters
+    ----------
+    path : str or path-like
+        A text, CSV or JSON Lines file, which may be gzipped, a Parquet file, or a folder of
+        Parquet files. Parquet needs pyarrow, which the ``parquet`` extra installs.
 
-    >>> import mlcliq, pathlib, tempfile
+    Returns
+    -------
+    Cliques
+        The stored cliques. Their ``labels`` are the nodes that are in at least one clique.
+        Only Parquet preserves their ``info``.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or not a file of cliques, or if the folder is
+        unfinished.
+
+    See Also
+    --------
+    Cliques.write : Write cliques to a file.
+    write_cliques : Search, and write the cliques to a folder.
+
+    Examples
+    --------
+    >>> import mlcliq
+    >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "cliques.txt")
     ...     _ = path.write_text('2 9 007 "Ann Lee" Bo\\n')
@@ -35,5 +57,6 @@ def read_cliques(path: FileName) -> Cliques:
     manifest = finished_manifest(path)
     groups = read_parts([Path(path, piece.file) for piece in manifest.pieces if piece.file])
     if "kind" in manifest.options and manifest.stretch_rows is None:
-        groups = groups.by_start()  # a group lies in the part of the clique that it was made from
+        # A group is stored in the same part as the clique that it was made from, so sort again.
+        groups = groups.by_start()
     return as_cliques(groups.with_info(complete=True))
