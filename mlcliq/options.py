@@ -7,7 +7,8 @@ An option is a field of a TypedDict, annotated with an `Option`:
 
 A function accepts a set of options as `**options: Unpack[LimitOption]`, which editors and type
 checkers understand. `takes_options` then lists them in its signature and docstring, `checked`
-validates their values, and the command makes a flag for each one.
+validates their values, and the command makes a flag for each one. A new option also needs a
+position in `_ORDER`.
 
 `mlcliq --help` imports this module, so numpy and pandas are imported only inside functions.
 """
@@ -54,7 +55,9 @@ class Option(NamedTuple):
     def doc(self) -> str:
         """The description as the help of a flag: plain text, with options spelled as flags."""
         text = re.sub(r'``"?(.*?)"?``', r"\1", self.description)
-        return re.sub(r"`(\w+)`", lambda name: f"--{name[1].replace('_', '-')}", text)
+        text = re.sub(r"`(\w+)`", lambda name: f"--{name[1].replace('_', '-')}", text)
+        has_default = self.metavar and self.default is not None
+        return f"{text} The default is {self.default}." if has_default else text
 
 
 @functools.cache
@@ -103,7 +106,8 @@ def takes_options_except(**refusals: str | None) -> Callable[[F], F]:
 
 
 def _with_options(target: Any, refusals: Mapping[str, str | None]) -> Any:
-    function = vars(target)["__init__"] if inspect.isclass(target) else target
+    is_class = inspect.isclass(target)
+    function = target.__init__ if is_class else target
     *own, rest = inspect.signature(function).parameters.values()
     available = declared(get_args(rest.annotation)[0])
     names = sorted(available.keys() - refusals.keys(), key=_ORDER.index)
@@ -131,8 +135,8 @@ def _with_options(target: Any, refusals: Mapping[str, str | None]) -> Any:
 
     vars(wrapper)["__signature__"] = signature
     doc = _filled(inspect.getdoc(target) or "", options)
-    if inspect.isclass(target):
-        type.__setattr__(target, "__init__", wrapper)
+    if is_class:
+        target.__init__ = wrapper
     else:
         target = wrapper
     target.__doc__ = doc
@@ -159,7 +163,6 @@ def _entries(options: Mapping[str, Option], shared: Mapping[tuple[str, ...], str
             yield f"{', '.join(names)} : optional\n{_indented(text)}"
 
 
-@functools.cache
 def _indented(text: str) -> str:
     lines = textwrap.wrap(text, 84, break_long_words=False, break_on_hyphens=False)
     return "\n".join(f"    {line}" for line in lines)

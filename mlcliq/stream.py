@@ -541,7 +541,7 @@ def read(data: Any, **options: Unpack[ReadingOptions]) -> LinkStream:
     inferred from the header and the values, unless `columns` gives it. Input that is unclear
     is refused, and guesses are reported as warnings on the logger ``mlcliq``.
 
-    Every search takes the same input and options, so calling `read` first is optional. It
+    The searches take the same input and options, so calling `read` first is optional. It
     saves time if the same data is searched more than once.
 
     Parameters

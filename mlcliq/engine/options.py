@@ -91,7 +91,8 @@ class WorkerOptions(ThreadsOption, total=False):
     executor: Annotated[
         Any,
         Option(
-            "Run the search on the workers of this Dask client or executor.",
+            "Run the search on the workers of this Dask client or executor. The ``dask`` extra "
+            "installs Dask.",
             "dask.distributed.Client or concurrent.futures.Executor",
             _executor,
         ),
@@ -104,9 +105,10 @@ class EngineOptions(WorkerOptions, total=False):
     method: Annotated[
         str | None,
         Option(
-            'The search algorithm. All methods find the same groups. ``"auto"`` is the default. '
-            '``"pivot"`` and ``"no-pivot"`` run the algorithm as published, with and without '
-            "its pivot, and a count then also reports its ``leaf_ratio``, the r of the paper.",
+            'The search algorithm. All methods find the same groups. ``"pivot"`` and '
+            '``"no-pivot"`` run the algorithm as published, with and without its pivot, and a '
+            'count then also reports its ``leaf_ratio``, the r of the paper. ``"auto"`` runs '
+            "mlcliq's own variant.",
             '{"auto", "pivot", "no-pivot"}',
             one_of(*METHODS),
             "auto",

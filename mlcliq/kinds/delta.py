@@ -223,9 +223,10 @@ def _plain_gamma(gamma: object) -> float | str:
 
 
 def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
-    """Return the weights and gamma as integers on one scale. Without weights, return None.
+    """Return the weights and gamma as integers on one scale.
 
-    Sums of floats would round: ten times 0.1 would fall short of 1.
+    The weights are None if contacts are to be counted. Integers are needed because sums of floats
+    round: ten times 0.1 would fall short of 1.
     """
     if rows.weight is None:
         return None, math.ceil(gamma)
