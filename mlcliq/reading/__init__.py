@@ -1,1 +1,1 @@
-"""Files, frames and arrays to `Rows`. `inputs.read_rows` is the way in."""
+"""Read files, frames and arrays into `Rows`. The entry point is `inputs.read_rows`."""

@@ -1,4 +1,4 @@
-"""Arrow data, Polars frames and the results of queries, as pandas."""
+"""Convert Arrow data, Polars frames and the results of database queries to pandas."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,15 +9,16 @@ import pandas as pd
 from ..errors import require
 from ..times import DAY, MAX_TICK
 
-_ENDLESS_DAYS = 2**31 - 1  # DuckDB's date 'infinity'
+_INFINITE_DAYS = 2**31 - 1  # DuckDB's date 'infinity'
 
 
 def library_of(data: Any) -> str:
+    """Return the name of the top-level package that defines the type of `data`."""
     return type(data).__module__.partition(".")[0]
 
 
 def is_arrow_stream(data: Any) -> bool:
-    """Whether it gives its rows only through Arrow's C interface, as a DuckDB relation does."""
+    """Whether `data` offers its rows only through Arrow's C interface, like a DuckDB relation."""
     kind = type(data)
     is_known = library_of(data) in ("pandas", "polars", "pyarrow") or hasattr(kind, "to_pandas")
     return (
@@ -26,7 +27,10 @@ def is_arrow_stream(data: Any) -> bool:
 
 
 def record_batches(stream: Any) -> Iterator[Any]:
-    """The last one is empty, and gives the columns if there is no other."""
+    """Yield the batches of an Arrow stream, then an empty table.
+
+    The empty table supplies the columns in case the stream has no batch.
+    """
     arrow = require("pyarrow", "parquet", f"reading a {type(stream).__name__}")
     with arrow.RecordBatchReader.from_stream(stream) as reader:
         yield from reader
@@ -34,7 +38,10 @@ def record_batches(stream: Any) -> Iterator[Any]:
 
 
 def to_pandas(data: Any, **options: Any) -> Any:
-    """Integers stay exact beside nulls, where Arrow would make floats of them."""
+    """Convert a table or a column to pandas.
+
+    Integer columns with nulls stay exact; by default Arrow would convert them to floats.
+    """
     if library_of(data) not in ("polars", "pyarrow") and not is_arrow_stream(data):
         return data.to_pandas()
     arrow = require("pyarrow", "parquet", f"reading a {type(data).__name__}")
@@ -53,7 +60,7 @@ def to_pandas(data: Any, **options: Any) -> Any:
 
 
 def _from_polars(data: Any) -> Any:
-    """Arrow has no integers of 128 bits, so those come as Python's."""
+    """Convert a Polars frame or series. 128-bit integers, which Arrow lacks, become Python ints."""
     if not hasattr(data, "columns"):
         is_wide = "Int128" in str(data.dtype)
         return pd.Series(data.to_list(), dtype=object) if is_wide else to_pandas(data.to_arrow())
@@ -63,7 +70,7 @@ def _from_polars(data: Any) -> Any:
 
 
 def plain_column(column: Any) -> Any:
-    """An Arrow column in a type that pandas can hold."""
+    """Return an Arrow column in a type that pandas can hold."""
     import pyarrow as pa
 
     if pa.types.is_interval(column.type):
@@ -71,15 +78,20 @@ def plain_column(column: Any) -> Any:
         return durations_of(whole, np.dtype([("months", "i4"), ("days", "i4"), ("rest", "i8")]), 1)
     if pa.types.is_date32(column.type):
         days = column.cast(pa.int32()).fill_null(0).to_numpy(zero_copy_only=False).astype(np.int64)
-        if (endless := np.abs(days) >= _ENDLESS_DAYS).any():
-            seconds = np.where(endless, np.sign(days) * MAX_TICK, days * DAY)
+        if (is_infinite := np.abs(days) >= _INFINITE_DAYS).any():
+            seconds = np.where(is_infinite, np.sign(days) * MAX_TICK, days * DAY)
             return pa.array(seconds, pa.timestamp("s"), mask=np.asarray(column.is_null()))
     return column
 
 
 def durations_of(intervals: Any, layout: np.dtype, nanoseconds: int) -> Any:
-    """An array of SQL's INTERVAL as durations. The `rest` of its `layout` counts so many
-    `nanoseconds`. Months have no fixed length, so with those it becomes text that is no time."""
+    """Convert an Arrow array of SQL INTERVAL values to durations.
+
+    `layout` is the dtype of one stored value, with the fields `months`, `days` and `rest`. One unit
+    of `rest` is `nanoseconds` long. If a value counts months, which have no fixed length, or has
+    too many days for 64 bits, the whole array becomes text, in which that value does not parse as a
+    time.
+    """
     import pyarrow as pa
 
     absent = np.asarray(intervals.is_null())
@@ -88,11 +100,13 @@ def durations_of(intervals: Any, layout: np.dtype, nanoseconds: int) -> Any:
         np.where(absent, 0, stored[name][intervals.offset :]).astype(np.int64)
         for name in ("months", "days", "rest")
     )
-    unit, each = ("ns", 1) if (rest * nanoseconds % 1000).any() else ("us", 1000)
-    is_uneven = (months != 0) | (np.abs(days) > MAX_TICK // 2 // (DAY * 10**9 // each))
-    ticks = days * (DAY * 10**9 // each) + rest * nanoseconds // each
-    if not is_uneven.any():
+    unit, tick_ns = ("ns", 1) if (rest * nanoseconds % 1000).any() else ("us", 1000)
+    is_unusable = (months != 0) | (np.abs(days) > MAX_TICK // 2 // (DAY * 10**9 // tick_ns))
+    ticks = days * (DAY * 10**9 // tick_ns) + rest * nanoseconds // tick_ns
+    if not is_unusable.any():
         return pa.array(ticks, pa.duration(unit), mask=absent)
-    rows = zip(is_uneven.tolist(), months.tolist(), days.tolist(), ticks.tolist(), strict=True)
-    texts = [f"{m} months {d} days" if odd else f"{tick}{unit}" for odd, m, d, tick in rows]
+    rows = zip(is_unusable.tolist(), months.tolist(), days.tolist(), ticks.tolist(), strict=True)
+    texts = [
+        f"{m} months {d} days" if unusable else f"{tick}{unit}" for unusable, m, d, tick in rows
+    ]
     return pa.array(texts, pa.string(), mask=absent)

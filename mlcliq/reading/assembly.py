@@ -1,4 +1,4 @@
-"""The last step of every reader: from the columns that a plan asked for to `Rows`."""
+"""The last step of every reader: turn the columns that a plan asked for into `Rows`."""
 
 from dataclasses import replace
 from typing import Any
@@ -30,8 +30,13 @@ from .values.nodes import Coded, Nodes, Unnumbered, marked, nobodies, renumbered
 
 
 def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState) -> Rows:
+    """Turn the columns of one batch into `Rows`.
+
+    This parses the times, drops unwanted and bad rows, expands lists, labels the nodes, and runs
+    the checks that need every row of the batch.
+    """
     bad, (u, v, labels) = gathered.bad, gathered.nodes
-    _leave_out_nobody(gathered, plan, options.missing)
+    _leave_out_missing_nodes(gathered, plan, options.missing)
     _check_options(plan, options)
     start, end, open_ends, numbers = read_times(gathered, plan, options, parser_state)
     events = gathered.coded.get("event")
@@ -48,12 +53,14 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
     if any(column.says.key == "terminus" for column in plan.roles.get("end", ())):
         rows.exclusive = "a terminus is usually exclusive"
     coded, kept = gathered.coded, bad.kept(len(u))
-    is_beyond = _beyond_weights(rows, kept, bad.total, options) if options.columns.weighed else None
-    # In one pass such a contact still moves the time on, as a self-loop.
+    is_outside = (
+        _outside_weight_bounds(rows, kept, bad.total, options) if options.columns.weighed else None
+    )
+    # In one pass, a contact outside the weight bounds becomes a self-loop: it still advances time.
     as_loops = parser_state.in_batches and "u" in plan.roles and not (rows.end or plan.lists)
-    if is_beyond is not None and not as_loops:
-        kept = np.flatnonzero(~is_beyond) if kept is None else kept[~is_beyond[kept]]
-    if parser_state.in_batches and plan.table.graph:  # it is whole, and its edges have no order
+    if is_outside is not None and not as_loops:
+        kept = np.flatnonzero(~is_outside) if kept is None else kept[~is_outside[kept]]
+    if parser_state.in_batches and plan.table.graph:  # a graph's edges are not in time order
         kept = stable_order(start.ticks) if kept is None else kept[stable_order(start.ticks[kept])]
     if plan.lists:
         kept = np.arange(len(u)) if kept is None else kept
@@ -63,7 +70,7 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
         )
         kept = kept[origins]
     if kept is not None:
-        rows = _taken(rows, kept)
+        rows = _take_rows(rows, kept)
         coded = {key: Coded(codes[kept], values) for key, (codes, values) in coded.items()}
         open_ends, opens = (None if mask is None else mask[kept] for mask in (open_ends, opens))
     if plan.lists:
@@ -71,16 +78,16 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
     rows.typed, rows.text_option = gathered.typed, plan.text_option
     rows.textual = plan.textual or gathered.textual
     if parser_state.in_batches:
-        _identify(rows, gathered, plan, parser_state.nodes)
-        if is_beyond is not None and as_loops:
-            rows.v = np.where(is_beyond if kept is None else is_beyond[kept], rows.u, rows.v)
+        _assign_ids(rows, gathered, plan, parser_state.nodes)
+        if is_outside is not None and as_loops:
+            rows.v = np.where(is_outside if kept is None else is_outside[kept], rows.u, rows.v)
     else:
-        _label(rows, plan, anew=kept is not None)
+        _assign_labels(rows, plan, renumber=kept is not None)
         rows.attributes = node_attributes(
             coded, rows.u, rows.v, rows.labels, rows.place, rows.typed
         )
     if plan.sides[1] not in plan.roles and not plan.coordinates:
-        _put_in_places(
+        _assign_implicit_places(
             rows, plan, np.arange(len(u)) if kept is None else kept, gathered.files, parser_state
         )
     parser_state.rows += len(u)
@@ -102,7 +109,11 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
 
 
 def completed(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
-    """What needs all the rows: the ends that are open, the links of events, and the warnings."""
+    """Finish the rows of a whole input, with the steps that cannot be done batch by batch.
+
+    This builds tracks from positions, reports the rows that were left out, ends the open links at
+    the last time, and pairs events into links.
+    """
     left_out.refuse_if_all()
     if rows.coordinates:
         rows = with_tracks(rows, left_out, options)
@@ -120,7 +131,7 @@ def completed(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
 
 
 def _check_options(plan: Plan, options: Reading) -> None:
-    """Refuse those that these rows cannot serve."""
+    """Raise if `distance`, `mutual` or a bound on the weight does not apply to this table."""
     if options.distance and not plan.coordinates:
         raise InputError(f"{option('distance')} is for positions, and {plan.table.name} has none")
     if options.mutual and "u" not in plan.roles:
@@ -134,8 +145,8 @@ def _check_options(plan: Plan, options: Reading) -> None:
         raise plan.unclear("there is a bound on the weight, and no column is the weight", *offers)
     if options.columns.weighed and "event" in plan.roles:
         raise InputError(
-            "a bound on the weight would part the events that open a link from those that close "
-            "it: leave out those rows beforehand"
+            "a bound on the weight does not apply to events, since it could keep the event that "
+            "opens a link and drop the one that closes it: filter the rows beforehand"
         )
 
 
@@ -146,34 +157,41 @@ def _reject_latitudes(latitude: np.ndarray, bad: BadRows) -> None:
     bad.reject((latitude > 90) | (latitude < -90), "lat is beyond 90 degrees", describe)
 
 
-def _beyond_weights(
+def _outside_weight_bounds(
     rows: Rows, kept: np.ndarray | None, left_out: LeftOut, options: Reading
 ) -> np.ndarray:
-    """A mask of the rows whose weight is beyond the bounds. Those among `kept` are counted."""
+    """Return a mask of the rows whose weight is outside the bounds.
+
+    The rows in `kept`, or all rows if it is None, are also counted in `left_out`.
+    """
     assert rows.weight is not None
-    is_beyond = (rows.weight < options.min_weight) | (rows.weight > options.max_weight)
-    counted = is_beyond if kept is None else is_beyond[kept]
+    is_outside = (rows.weight < options.min_weight) | (rows.weight > options.max_weight)
+    counted = is_outside if kept is None else is_outside[kept]
     left_out.beyond += int(np.count_nonzero(counted))
     left_out.within += int(np.count_nonzero(~counted))
-    return is_beyond
+    return is_outside
 
 
-def _label(rows: Rows, plan: Plan, anew: bool) -> None:
-    """Give nodes and places their own labels; `anew` where rows have been left out."""
+def _assign_labels(rows: Rows, plan: Plan, renumber: bool) -> None:
+    """Set the labels of the nodes and, separately, of the places.
+
+    Pass `renumber` if rows were left out, so that the labels that no row uses are dropped.
+    """
     labels, visits = rows.labels, plan.sides == ("node", "place")
     if visits and plan.coordinates:
-        rows.labels = renumbered(labels, rows.typed, rows.u) if anew else labels
+        rows.labels = renumbered(labels, rows.typed, rows.u) if renumber else labels
     elif visits:
         rows.places = renumbered(labels, rows.typed, rows.v)
         rows.labels = renumbered(labels, rows.typed, rows.u)
-    elif anew:
+    elif renumber:
         rows.labels = renumbered(labels, rows.typed, rows.u, rows.v)
     if plan.textual:
         names, v = list(map(str, rows.labels.tolist())), rows.u.copy() if visits else rows.v
         rows.labels = sort_labels(rows.u, v, names, distinct=False).labels
 
 
-def _identify(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> None:
+def _assign_ids(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> None:
+    """Replace the codes in `u` and `v` by node ids, which are the same in every batch."""
     ids, count = rows.labels, len(rows.u)
     if gathered.nobodies is None:
         ids = nodes.ids(ids, rows.typed or rows.textual)
@@ -185,14 +203,18 @@ def _identify(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> Non
     rows.places = rows.labels if plan.sides == ("node", "place") else None
 
 
-def _put_in_places(
+def _assign_implicit_places(
     rows: Rows,
     plan: Plan,
     origins: np.ndarray,
     files: list[tuple[int, str]],
     parser_state: ParserState,
 ) -> None:
-    """For visits with no column for it, a place is a file, the row of a list, or all there is."""
+    """Give a place to visits that have no place column.
+
+    Each file is a place, or each row with a list of nodes is one, or else all visits share a single
+    place. `origins` has the index of the input row that each visit comes from.
+    """
     place, names = np.zeros(len(origins), np.int64), np.zeros(1, np.int64)
     if plan.per_file:
         if not files:
@@ -207,19 +229,20 @@ def _put_in_places(
         rows.v, rows.places = place.astype(np.int32), names
 
 
-def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
+def _leave_out_missing_nodes(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
+    """Leave out the rows whose node is among `markers`, and reject the rows with an empty node."""
     (u, v, labels), bad = gathered.nodes, gathered.bad
     if labels.dtype != object and not (markers or gathered.absent or gathered.nobodies):
         return
     blank_is_marker = bool(markers) and marked(np.array([""], object), markers or [])[0]
-    empty, nobody = gathered.nobodies or nobodies(labels, markers)
+    empty, is_marker = gathered.nobodies or nobodies(labels, markers)
     blanks = {
         role: gathered.absent.get(key, False) | empty[codes]
         for role, key, codes in zip(plan.sides, "uv", (u, v), strict=True)
         if (key in gathered.absent or empty.any()) and role in plan.roles and key not in plan.lists
     }
     if markers:
-        rows = nobody[u] | nobody[v]
+        rows = is_marker[u] | is_marker[v]
         for blank in blanks.values() if blank_is_marker else ():
             rows |= blank
         bad.leave_out(rows)
@@ -228,7 +251,7 @@ def _leave_out_nobody(gathered: Gathered, plan: Plan, markers: list[object] | No
         bad.reject(blank, f"{role} is missing")
 
 
-def _taken(rows: Rows, kept: np.ndarray) -> Rows:
+def _take_rows(rows: Rows, kept: np.ndarray) -> Rows:
     start, end = (
         times and Times(times.ticks[kept], times.clock) for times in (rows.start, rows.end)
     )

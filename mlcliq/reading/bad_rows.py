@@ -1,4 +1,4 @@
-"""Rows that cannot be used: the first is refused, or with `skip_bad` all are counted."""
+"""Rows that cannot be used. The first raises an error; with `skip_bad` all are counted."""
 
 import logging
 import math
@@ -15,18 +15,23 @@ log = logging.getLogger("mlcliq")
 
 
 class LeftOut:
-    """The rows that one reading has left out, over all its batches."""
+    """Counts of the rows that were left out of one input, over all its batches."""
 
     def __init__(self, skip_bad: bool) -> None:
         self.skip_bad = skip_bad
-        self.kept = self.nobodies = 0
-        self.within = self.beyond = 0  # the bounds on the weight
-        self.causes: Counter[str] = Counter()
-        self.first_bad: tuple[float, str] = (math.inf, "")  # its position in its batch, and why
-        self.first_row = ""  # the place of the input's first
+        self.kept = 0
+        self.nobodies = 0  # rows with a node that the option `missing` names
+        self.within = self.beyond = 0  # rows with a weight inside and outside the bounds
+        self.causes: Counter[str] = Counter()  # the number of bad rows for each cause
+        # The first bad row: its index in its batch, and its error message.
+        self.first_bad: tuple[float, str] = (math.inf, "")
+        self.first_row = ""  # the location of the input's first row, if its batch kept no row
 
     def refuse_if_all(self) -> None:
-        """At the end of the input."""
+        """Raise if every row was left out, or warn if the weight bounds left none.
+
+        Call this at the end of the input.
+        """
         if not self.kept and self.first_bad[1]:
             raise InputError(
                 f"no row can be used, so the columns may be wrong: {self.first_bad[1]}"
@@ -37,7 +42,7 @@ class LeftOut:
             doubt(f"no row has a weight within {option('min_weight')} and {option('max_weight')}")
 
     def report(self) -> None:
-        """Say what was left out since the last report."""
+        """Log or warn of the rows that were left out since the last report."""
         if self.nobodies:
             log.info("left out %s with a missing node", counted(self.nobodies, "row"))
         if self.beyond:
@@ -50,21 +55,24 @@ class LeftOut:
 
 
 class BadRows:
-    """Those of one batch."""
+    """The rows that are left out of one batch. `place` names a row for a message."""
 
-    def __init__(self, total: LeftOut, place: Locator) -> None:
-        self.total, self.place = total, place
-        self.left_out: np.ndarray | None = None  # a mask, once there is such a row
+    def __init__(self, total: LeftOut, locate: Locator) -> None:
+        self.total, self.place = total, locate
+        self.left_out: np.ndarray | None = None  # a mask; None until a row is left out
 
     def leave_out(self, rows: np.ndarray) -> None:
-        """Rows that the user does not want. Nothing else in them is held against them."""
+        """Leave out the rows in a mask without an error. Later calls of `reject` ignore them."""
         if rows.any():
             self.left_out = rows if self.left_out is None else self.left_out | rows
 
     def reject(
         self, rows: np.ndarray, cause: str, describe: Callable[[int], str] | None = None
     ) -> None:
-        """A mask of rows that are bad for one cause. `describe` puts it for a single row."""
+        """Reject the rows in a mask, which are all bad for one `cause`.
+
+        If `describe` is given, it returns a more exact message for one row.
+        """
         if self.left_out is not None:
             rows = rows & ~self.left_out
         if rows.any():
@@ -74,7 +82,11 @@ class BadRows:
             self.leave_out(rows)
 
     def reject_lines(self, count: int, cause: str, message: str, position: float) -> None:
-        """Bad lines that never became rows. The first stood at `position` among those that did."""
+        """Count bad lines, or raise without `skip_bad`. The lines need not have become rows.
+
+        `message` describes the first of them, and `position` is where it stands among the batch's
+        rows.
+        """
         total = self.total
         if not total.skip_bad:
             raise InputError(f"{message}; {option('skip_bad', True)} leaves such rows out")
@@ -83,7 +95,7 @@ class BadRows:
         total.causes[cause] += count
 
     def kept(self, rows: int) -> np.ndarray | None:
-        """End the batch, and give the positions of its good rows, unless that is all."""
+        """End a batch of `rows` rows. Return the indices of the good rows, or None if all are."""
         kept = None if self.left_out is None else np.flatnonzero(~self.left_out)
         total = self.total
         total.kept += rows if kept is None else len(kept)

@@ -1,4 +1,4 @@
-"""One reading of some files, under a progress bar and with an eye on the memory."""
+"""Read a list of files, with a progress bar and periodic checks of the free memory."""
 
 import logging
 import os
@@ -24,19 +24,21 @@ from .rows import Rows
 
 log = logging.getLogger("mlcliq")
 
-_UNWATCHED_BYTES = 1 << 24  # input between two looks at the memory
-_FINISHING_BYTES = 12  # what each row needs beyond its columns, at least, to become a stream
+_MEMORY_CHECK_BYTES = 1 << 24  # bytes of input between two checks of the free memory
+_FINISHING_BYTES = 12  # the least extra memory for each row that building the stream needs
 
 
 class FileInput:
+    """The `inputs.Input` for files. Each file goes to the reader for its format."""
+
     def __init__(self, inputs: list[Any], frames: FrameReader, prompt: bool) -> None:
         self.frames = frames
         self._opener = Opener(inputs, frames.parser_state.in_batches, prompt)
         self._text = TextReader(frames, self._opener, self._advance)
-        self._name = ""  # of the latest table
+        self._name = ""  # the name of the latest table
         self._names: Counter[str] = Counter()
         self._bar: Any = None
-        self._done = self._unwatched = 0
+        self._done = self._unchecked = 0
 
     @property
     def count(self) -> int:
@@ -44,7 +46,7 @@ class FileInput:
 
     @property
     def share(self) -> float | None:
-        """Of the files' bytes that are read."""
+        """The fraction of the files' bytes that has been read, or None if the total is unknown."""
         return self._done / total if (total := self._opener.total) else None
 
     @property
@@ -57,7 +59,7 @@ class FileInput:
 
     @contextmanager
     def whole(self) -> Iterator[None]:
-        """For reading all the rows at once."""
+        """Wrap a read of the whole input: show a progress bar, and explain a `MemoryError`."""
         style = {"unit": "B", "unit_scale": True}
         try:
             progress = self.frames.options.progress
@@ -83,7 +85,7 @@ class FileInput:
                 self._refuse_mixture()
         self._advance(0)
         if self.frames.options.sheet is not None and self._text.sheet is None:
-            raise InputError(f"{option('sheet')} is for a workbook, and {self._name} is none")
+            raise InputError(f"{option('sheet')} is for a workbook, and {self._name} is not one")
         skipped = self._opener.skipped
         left_out = ", ".join(skipped if len(skipped) <= 5 else [*skipped[:5], "..."])
         tables = self.frames.begun or self._text.collector
@@ -113,7 +115,10 @@ class FileInput:
                     self._opener.skipped.append(os.path.basename(self._name))
 
     def _note_file(self) -> None:
-        """File objects may have one name, and are different places all the same."""
+        """Record the file's name and first row, for `place=(file)`.
+
+        A repeated name gets a number: file objects may share a name, but are different places.
+        """
         self._names[self._name] += 1
         again = f" ({count})" if (count := self._names[self._name]) > 1 else ""
         self.frames.files.append((self.count, self._name + again))
@@ -125,15 +130,15 @@ class FileInput:
             )
 
     def _advance(self, size: int) -> None:
-        """`size` more bytes are unpacked and held."""
+        """Update the progress bar and check the memory after `size` more bytes were unpacked."""
         opener = self._opener
         step = size if opener.total is None else max(0, opener.position() - self._done)
         self._done += step
         if self._bar is None:
             return
         self._bar.update(step)
-        self._unwatched += size
-        if self._unwatched > _UNWATCHED_BYTES:
-            self._unwatched = 0
-            if _FINISHING_BYTES * self.count + 8 * _UNWATCHED_BYTES > available_memory():
+        self._unchecked += size
+        if self._unchecked > _MEMORY_CHECK_BYTES:
+            self._unchecked = 0
+            if _FINISHING_BYTES * self.count + 8 * _MEMORY_CHECK_BYTES > available_memory():
                 raise MemoryError

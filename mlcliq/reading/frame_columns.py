@@ -1,4 +1,4 @@
-"""Columns of any pandas type, as the times, nodes and codes that `assemble` takes."""
+"""Convert columns of any pandas dtype to the times, nodes and codes that `assemble` takes."""
 
 import datetime
 from types import UnionType
@@ -24,11 +24,11 @@ from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
 
 _INFINITE = {np.inf, -np.inf}
-_FEW = 200  # rows; with fewer, a call to Arrow takes longer than the work
+_FEW_ROWS = 200  # with fewer rows, the overhead of a call to Arrow exceeds the work
 
 
 class HoldsListsError(InputError):
-    """The side u or v has lists, and its role does not say so."""
+    """The node column `key`, "u" or "v", holds lists, but its role does not have `:list`."""
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
@@ -40,6 +40,7 @@ def _is_numeric(column: Cells) -> bool:
 
 
 def kind_of_column(column: pd.Series, time_format: str | None) -> str:
+    """Return what the column holds, such as "number", "date", "name" or "empty"."""
     if _is_numeric(column) and not (time_format and "%" in time_format):
         return "number" if np.isfinite(column.to_numpy()).any() else "empty"
     top = _plain(column.dropna().iloc[:100])
@@ -49,11 +50,15 @@ def kind_of_column(column: pd.Series, time_format: str | None) -> str:
     if len(top) and top.dtype.kind == "m":
         return "timedelta"
     values = (v[0] if isinstance(v, list | np.ndarray) and len(v) else v for v in top.tolist())
-    return column_kind([_spell(value).strip() for value in values], time_format)
+    return column_kind([_as_text(value).strip() for value in values], time_format)
 
 
 def sample_values(column: pd.Series, kind: str) -> np.ndarray:
-    """Numbers if that is its kind, datetimes and timedeltas as they are, and all else as text."""
+    """Return the column's values in the form from which a plan is made.
+
+    A column of the kind "number" gives numbers, datetimes and timedeltas keep their type, and
+    anything else gives text.
+    """
     if kind == "number" and _is_numeric(column):
         values = column.to_numpy().astype(float if column.dtype.kind == "f" else np.int64)
         if (np.abs(values) < 1e100).all():
@@ -74,7 +79,7 @@ def sample_values(column: pd.Series, kind: str) -> np.ndarray:
     cells = (
         column.dt.to_timestamp() if column.dtype.name.startswith("period") else column
     ).tolist()
-    return np.array([cell if isinstance(cell, str) else _spell(cell) for cell in cells], object)
+    return np.array([cell if isinstance(cell, str) else _as_text(cell) for cell in cells], object)
 
 
 def gather(
@@ -85,18 +90,21 @@ def gather(
     parser_state: ParserState,
     seen: tuple[Names, KnownNames] | None = None,
 ) -> Gathered:
-    """In one pass, `seen` has the names of earlier batches."""
-    place, absent = bad.place, {}
+    """Convert the planned columns of a frame, by key, into a `Gathered`.
+
+    In one pass, `seen` holds the node names of earlier batches.
+    """
+    locate, absent = bad.place, {}
     times, floats, coded, epsilon = {}, {}, {}, None
     for key, cells in columns.items():
         column = array(cells)
-        if len(column) < _FEW and isinstance(column.dtype, pd.StringDtype):
+        if len(column) < _FEW_ROWS and isinstance(column.dtype, pd.StringDtype):
             column = np.asarray(column, object)
         if key not in ("u", "v") and not holds_times(key):
-            (codes,), values = _factorize({key: column}, slice(0, None), place)
+            (codes,), values = _factorize({key: column}, slice(0, None), locate)
             coded[key] = Coded(codes, pd.Index(values.tolist(), tupleize_cols=False))
             continue
-        columns[key], rows = _without_gaps(column, key, bad)
+        columns[key], rows = _fill_gaps(column, key, bad)
         if rows is not None:
             absent[key] = rows
         if key in COORDINATES and _is_numeric(columns[key]):
@@ -113,12 +121,16 @@ def gather(
         known.learn(names.strings(len(known.ids)))
         nodes, nobodies = Nodes(u, v, known.ids), known.nobodies
     else:
-        nodes, nobodies = _nodes(sides[0], sides[1], place, typed, parser_state.in_batches), None
+        nodes, nobodies = _nodes(sides[0], sides[1], locate, typed, parser_state.in_batches), None
     return Gathered(nodes, bad, typed, times, floats, coded, absent, epsilon, nobodies=nobodies)
 
 
-def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
-    """The column with another of its values in the rows that have none, and a mask of those."""
+def _fill_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
+    """Fill the column's missing and infinite values with its first valid value.
+
+    Return the filled column, and a mask of the rows whose value is missing, or None if nothing was
+    filled. An end of +infinity counts as missing; other infinite values make bad rows.
+    """
     if _inferred(column, str) == "string":
         return column, None
     absent = gaps = np.asarray(pd.isna(column), bool)
@@ -126,7 +138,7 @@ def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndar
     infinite = None
     if column.dtype.kind == "f":
         values = column if _is_numeric(column) else column.to_numpy(float, na_value=np.nan)
-        absent = absent | np.isnan(values)  # to Arrow, NaN is a value
+        absent = absent | np.isnan(values)  # Arrow does not count NaN as null
         infinite = values == np.inf, values == -np.inf
     elif column.dtype.kind == "M":
         column = array(_plain(column))
@@ -141,19 +153,20 @@ def _without_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndar
     if gaps.all():
         return np.zeros(len(gaps), np.int64), absent
     column = array(plain(column[np.where(gaps, gaps.argmin(), np.arange(len(gaps)))]))
-    whole = _as_integers(column) if column.dtype.kind == "f" else None  # NaN made floats of them
+    # pandas stores a column of integers as floats if it has a NaN.
+    whole = _as_integers(column) if column.dtype.kind == "f" else None
     return column if whole is None else whole, absent
 
 
 def _inferred(column: Cells, first: type | UnionType) -> str | None:
-    """What pandas calls a column of objects, if the first is of this type."""
+    """Return pandas' inferred type of an object column whose first item is a `first`, or None."""
     if column.dtype == object and len(column) and isinstance(column[0], first):
         return pd.api.types.infer_dtype(column, skipna=False)
     return None
 
 
 def _has_named_categories(column: Cells) -> bool:
-    """Whether the column's own codes can number its nodes."""
+    """Whether the column has categories of text, few enough to number the nodes by its codes."""
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return False
     names = column.dtype.categories
@@ -161,7 +174,7 @@ def _has_named_categories(column: Cells) -> bool:
 
 
 def _plain(column: Cells) -> Cells:
-    """A column with no missing value, in a numpy type where it has one."""
+    """Convert a column with no missing value to a numpy dtype, if there is a matching one."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return _plain(series(column).astype(dtype.categories.dtype))
@@ -177,36 +190,40 @@ def _plain(column: Cells) -> Cells:
 
 
 def _times(column: Cells, role: str, bad: BadRows, dated: bool) -> Times | TimeColumn:
-    place = bad.place
+    """Return the column as ticks, or as a `TimeColumn` of text that is still to be parsed.
+
+    `dated` says that `time_format` applies to this column, so that numbers are parsed as text too.
+    """
+    locate = bad.place
     if column.dtype.kind == "M":
-        return encode(pd.DatetimeIndex(column, copy=False), role, place)
+        return encode(pd.DatetimeIndex(column, copy=False), role, locate)
     if not len(column) and column.dtype.kind != "m":
-        return encode(np.empty(0, np.int64), role, place)
+        return encode(np.empty(0, np.int64), role, locate)
     if column.dtype.kind == "m" or (column.dtype.kind in "iuf" and not dated):
-        return encode(np.asarray(column), role, place)
+        return encode(np.asarray(column), role, locate)
     if column.dtype == object:
         kind = pd.api.types.infer_dtype(column)
         if kind in ("integer", "floating") and not dated:
             array = np.array(column.tolist())
             if array.dtype.kind == kind[0] and np.isfinite(array).all():
-                return encode(array, role, place)
+                return encode(array, role, locate)
         if kind in ("datetime", "datetime64", "timedelta", "timedelta64"):
             index = pd.Index(column.tolist())
-            if index.dtype.kind in "Mm":  # or else the zones differ
+            if index.dtype.kind in "Mm":  # it is not if the time zones differ
                 return _times(index.array, role, bad, dated)
-    spelled = TimeColumn(role, bad, np.empty(len(column), np.int64))
+    unparsed = TimeColumn(role, bad, np.empty(len(column), np.int64))
     count = 0
     for rows in slices(len(column)):
-        (codes,), values = _factorize({role: column}, rows, place)
-        texts = [value if isinstance(value, str) else _spell(value) for value in values.tolist()]
-        spelled.ticks[rows] = codes.astype(np.int64) + count
-        spelled.batches.append(pack_strings(texts))
+        (codes,), values = _factorize({role: column}, rows, locate)
+        texts = [value if isinstance(value, str) else _as_text(value) for value in values.tolist()]
+        unparsed.ticks[rows] = codes.astype(np.int64) + count
+        unparsed.batches.append(pack_strings(texts))
         count += len(texts)
-    return spelled
+    return unparsed
 
 
-def _spell(value: Any) -> str:
-    """A time of any type as text, which says it exactly."""
+def _as_text(value: Any) -> str:
+    """Format a time of any type as text, with no loss of precision."""
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     if isinstance(value, datetime.timedelta | np.timedelta64):
@@ -214,7 +231,8 @@ def _spell(value: Any) -> str:
     return str(value)
 
 
-def _nodes(u: Cells, v: Cells, place: Locator, typed: bool, in_batches: bool) -> Nodes:
+def _nodes(u: Cells, v: Cells, locate: Locator, typed: bool, in_batches: bool) -> Nodes:
+    """Return the codes and labels of two node columns. In batches, the labels are not sorted."""
     integers = [_as_integers(column) for column in (u, v)]
     if integers[0] is not None and integers[1] is not None:
         if in_batches:
@@ -223,22 +241,22 @@ def _nodes(u: Cells, v: Cells, place: Locator, typed: bool, in_batches: bool) ->
     if _has_named_categories(u):
         codes, distinct = factorize_categories(u, v)
     else:
-        codes, distinct = _factorize({"u": u, "v": v}, slice(0, None), place)
-    are_names, endless = set(map(type, distinct)) == {str}, False
+        codes, distinct = _factorize({"u": u, "v": v}, slice(0, None), locate)
+    are_names, has_infinite = set(map(type, distinct)) == {str}, False
     for code, node in enumerate(() if are_names else distinct):
         if node in _INFINITE:
-            distinct[code], endless = "", True
+            distinct[code], has_infinite = "", True
         elif isinstance(node, np.number | np.str_):
             distinct[code] = node.item()
     if in_batches:
         return Nodes(codes[0], codes[1], distinct)
     labels = distinct.tolist()
     labels = labels if are_names and not typed else whole_if_all_are(labels, typed)
-    return sort_labels(codes[0], codes[1], labels, distinct=not endless)
+    return sort_labels(codes[0], codes[1], labels, distinct=not has_infinite)
 
 
 def _factorize(
-    columns: dict[str, Cells], rows: slice, place: Locator
+    columns: dict[str, Cells], rows: slice, locate: Locator
 ) -> tuple[list[np.ndarray], np.ndarray]:
     try:
         return factorize(*(column[rows] for column in columns.values()))
@@ -248,11 +266,11 @@ def _factorize(
         cell = columns[role][row := rows.start + max(firsts[role], 0)]
         if role in ("u", "v") and isinstance(cell, list | set | np.ndarray):
             message = (
-                f"{pd.Series(list(cell)).tolist()!r:.60} is a list, and no node ({place(row)})"
+                f"{pd.Series(list(cell)).tolist()!r:.60} is a list, not a node ({locate(row)})"
             )
             raise HoldsListsError(role, message) from None
-        cause = "is no time" if holds_times(role) else "cannot be a node or a value"
-        raise InputError(f"{place(row)}: {role} is {cell!r:.60}, which {cause}") from None
+        cause = "is not a time" if holds_times(role) else "cannot be a node or a value"
+        raise InputError(f"{locate(row)}: {role} is {cell!r:.60}, which {cause}") from None
 
 
 def _first_unhashable(column: Cells) -> int:
@@ -260,8 +278,9 @@ def _first_unhashable(column: Cells) -> int:
 
 
 def _as_integers(column: Cells) -> np.ndarray | None:
+    """Return the column as integers, or None unless all its values are exact 64-bit integers."""
     if _inferred(column, int | np.integer) == "integer":
-        column = np.array(column.tolist())  # of floats or objects, if they need more than 64 bits
+        column = np.array(column.tolist())  # larger integers give floats or objects
         return column if column.dtype.kind == "i" else None
     if column.dtype.kind not in "iuf":
         return None

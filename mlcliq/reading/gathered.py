@@ -1,4 +1,4 @@
-"""What a reader brings of the columns that a plan asked for."""
+"""The columns that a reader has extracted from a table, before they become `Rows`."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -13,23 +13,24 @@ from .values.time_column import TimeColumn
 
 
 def holds_times(key: str) -> bool:
-    """Other numbers are read as times are."""
+    """Whether the column `key` is parsed as times. Weights and coordinates are parsed so too."""
     return key.partition(".")[0] in (*TIMES, *NUMBERS)
 
 
 @dataclass
 class Gathered:
-    """What a reader brings, under the keys of `Plan.to_read`. An empty label is a missing node."""
+    """The columns of one batch, by the keys of `Plan.to_read`. An empty label is a missing node."""
 
     nodes: Nodes
     bad: BadRows
-    typed: bool  # whether all was text, as in a file
+    typed: bool  # whether all values were text, as in a file
     times: dict[str, Times | TimeColumn] = field(default_factory=dict)
     floats: dict[str, np.ndarray] = field(default_factory=dict)  # coordinates, not copied
     coded: dict[str, Coded] = field(default_factory=dict)
-    absent: dict[str, np.ndarray] = field(default_factory=dict)  # rows with no value, by key
-    epsilon: float | None = None
-    textual: bool = False  # whether some nodes have shown that all are text
-    zone: datetime.tzinfo | None = None  # of the dates that have none
-    files: list[tuple[int, str]] = field(default_factory=list)  # each with its first row
-    nobodies: tuple[np.ndarray, np.ndarray] | None = None  # of the labels, where those are ids
+    absent: dict[str, np.ndarray] = field(default_factory=dict)  # masks of the rows with no value
+    epsilon: float | None = None  # the precision of the times, if they were float16 or float32
+    textual: bool = False  # whether the nodes mix numbers and text, so that all count as text
+    zone: datetime.tzinfo | None = None  # the time zone for dates without one
+    files: list[tuple[int, str]] = field(default_factory=list)  # each file's first row and name
+    # Set if the labels are node ids already: masks of the empty labels and of those in `missing`.
+    nobodies: tuple[np.ndarray, np.ndarray] | None = None

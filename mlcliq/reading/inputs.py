@@ -1,7 +1,8 @@
-"""Files, frames and arrays to `Rows`: all at once, or batch by batch.
+"""Read files, frames and arrays into `Rows`, all at once or batch by batch.
 
-Every table gets a plan from `roles`. Text is split by `files`, and all else becomes a frame. Both
-ways bring the planned columns to `assembly`, which leaves their spelling to `values`.
+`roles` makes a plan for every table. `files` splits text into fields, and any other input is
+converted to a frame. Either way, the planned columns go to `assembly`, which has `values` parse
+them.
 """
 
 import itertools
@@ -31,15 +32,16 @@ from .roles.wanted import Wanted
 from .rows import Rows
 from .shapes.graphs import are_snapshots, edges_of, is_graph, snapshot_edges
 
-_ROWS_AT_ONCE = 1 << 16  # of an iterator
+_ROWS_AT_ONCE = 1 << 16  # rows that are taken from an iterator at a time
 
 Input = FileInput | FrameInput
-"""`steps()` gathers the rows piece by piece, and says after each whether the next may be long in
-coming. `take()` gives the `count` rows that are gathered."""
+"""A source of rows. `steps()` buffers the rows piece by piece. After each piece it yields whether
+the input pauses, that is, whether reading the next piece may block. `take()` returns the `count`
+rows in the buffer."""
 
 
 def rows_from_arrays(start: Any, end: Any, u: Any, v: Any, options: Reading) -> Rows:
-    """The roles are known, so no value is looked at for a plan."""
+    """Read four columns whose roles are known, so that nothing is guessed from the values."""
     columns = of_one_length({"start": start, "end": end, "u": u, "v": v})
     table = Table.of("the arrays", [*columns], ["empty"] * 4, lambda *_: np.empty(0), None)
     plan = Plan(table, {column.name: (column,) for column in table.columns})
@@ -65,8 +67,11 @@ def read_rows(data: Any, options: Reading) -> Rows:
 def read_batches(
     source: Input, size: Callable[[], int], submit: Submit | None = None
 ) -> Generator[Rows | None, None, None]:
-    """The rows in batches of `size()` or more, and None where the input pauses. No batch is empty.
-    Text is parsed by `submit`, or else by threads of its own."""
+    """Yield the rows in batches of at least `size()`, and None wherever the input pauses.
+
+    A batch before a pause or at the end may be smaller, but no batch is empty. Text is parsed on
+    the thread pool behind `submit`, or on a separate pool if `submit` is None.
+    """
     with closing(source.steps(submit)) as steps:
         for pause in itertools.chain(steps, [None]):
             if source.count >= (size() if pause is False else 1):
@@ -79,14 +84,18 @@ def read_batches(
 
 
 def open_input(data: Any, frames: FrameReader, prompt: bool = False) -> Input:
-    """Only if `prompt` does the input pause: in a pipe that has run dry, and between the frames of
-    an iterator. `frames` has the options, and the parser state of earlier input."""
+    """Return the `Input` that reads `data`.
+
+    `frames` holds the options, and the parser state of any earlier input. With `prompt`, the input
+    pauses when a pipe has no more data for now, and between the frames of an iterator. Without
+    `prompt`, it never pauses.
+    """
     wanted = frames.options.columns
-    data = [data] if _is_file(data) else _listed(data, wanted, frames.parser_state)
+    data = [data] if _is_file(data) else _unpack_iterator(data, wanted, frames.parser_state)
     if isinstance(data, list | tuple) and data and all(map(_is_file, data)):
         return FileInput(list(data), frames, prompt)
     if frames.options.sheet is not None:
-        raise InputError(f"{option('sheet')} is for a workbook, and this input is no file")
+        raise InputError(f"{option('sheet')} is for a workbook, and this input is not a file")
     if is_graph(data):
         return FrameInput([edges_of(data, wanted)], frames, graph=True)
     if are_snapshots(data):
@@ -105,8 +114,12 @@ def _is_file(item: Any) -> bool:
     return callable(getattr(item, "read", None)) and not gives_tables
 
 
-def _listed(data: Any, wanted: Wanted, parser_state: ParserState) -> Any:
-    """An iterator as a list, unless it gives frames, or rows that are to be read in batches."""
+def _unpack_iterator(data: Any, wanted: Wanted, parser_state: ParserState) -> Any:
+    """Convert an iterator to a list. Other data is returned unchanged.
+
+    An iterator of frames stays lazy. So does a long iterator of rows in one pass or a preview,
+    which becomes an iterator of frames.
+    """
     if not isinstance(data, Iterator) or hasattr(data, "to_pandas"):
         return data
     first = list(itertools.islice(data, 1))

@@ -1,4 +1,4 @@
-"""A time that is spread over several columns, as one."""
+"""Combine a time that is spread over several columns, such as a date and a time of day."""
 
 from dataclasses import replace
 
@@ -13,33 +13,35 @@ from .values.calendar import compact_days, days_since_1970
 
 
 def joined(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray) -> Times:
-    """A date or a count of days, and the amounts to add to it. Rows that are `unused` may hold
-    anything."""
+    """Return the sum of the `parts` of a time: a date or a count of days, plus finer amounts.
+
+    Rows in the mask `unused` may hold anything, and are never rejected.
+    """
     base = _date(role, parts, bad, unused)
     if base.clock.numeric and not unix_unit(base.clock.decode(base.ticks[:2000])):
         base = as_timedeltas(base, role, bad.place, digits=6)
     zone = base.clock.zone
-    if zone is not None:  # a time of day is that of the clocks on the wall
+    if zone is not None:  # add the parts in local time, since a time of day is wall-clock time
         base = encode(base.clock.decode(base.ticks).tz_localize(None), role, bad.place)
     for name, part in parts.items():
         if not base.clock.numeric:
             part = _coarsened(as_timedeltas(part, f"{role}.{name}", bad.place, digits=6))
         if name == "clock" and base.clock.kind == "datetime":
-            # The date may have had this time of day all along.
-            own = base.ticks % (DAY * 10**base.clock.digits)
-            same = own / 10**base.clock.digits == part.ticks / 10**part.clock.digits
-            bad.reject((own != 0) & ~same & ~unused, f"{role} has two times of day")
-            base = Times(base.ticks - own, base.clock)
+            # The date column may have a time of day too. If so, the two must agree.
+            time_of_day = base.ticks % (DAY * 10**base.clock.digits)
+            same = time_of_day / 10**base.clock.digits == part.ticks / 10**part.clock.digits
+            bad.reject((time_of_day != 0) & ~same & ~unused, f"{role} has two times of day")
+            base = Times(base.ticks - time_of_day, base.clock)
         base = plus(base, part, f"{role}.{name}", bad.place)[1]
     if zone is None:
         return base
     local = base.clock.decode(base.ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    bad.reject(local.isna() & ~unused, f"the clocks of {zone} skip {role} or show it twice")
+    bad.reject(local.isna() & ~unused, f"{role} is skipped or repeated by the clocks of {zone}")
     return encode(local.fillna(pd.Timestamp(0, tz=zone)), role, bad.place)
 
 
 def _date(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray) -> Times:
-    """Take the coarsest parts out of `parts`."""
+    """Remove the coarsest parts from `parts`, and return the time that they give."""
 
     def numbers(name: str) -> np.ndarray:
         ticks, clock = parts.pop(name)
@@ -61,7 +63,7 @@ def _date(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray) 
 
 
 def _coarsened(times: Times) -> Times:
-    """Microseconds reach further back than nanoseconds."""
+    """Convert nanoseconds to microseconds if that is exact, since microseconds span more years."""
     if times.clock.digits == 9 and not (times.ticks % 1000).any():
         return Times(times.ticks // 1000, replace(times.clock, digits=6))
     return times

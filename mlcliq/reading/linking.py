@@ -1,4 +1,7 @@
-"""The last step of reading: from rows to intervals, and from those to simple links."""
+"""The last step of reading: turn rows into intervals, and intervals into simple links.
+
+Links are simple if they have no direction and no self-loops, and the links of each pair are merged.
+"""
 
 import logging
 from fractions import Fraction
@@ -22,7 +25,7 @@ log = logging.getLogger("mlcliq")
 
 
 class Intervals(NamedTuple):
-    """The rows with delta added to their ends, and without those that are empty."""
+    """The rows with delta added to their ends. With exclusive ends, empty intervals are dropped."""
 
     rows: Links
     clock: Clock
@@ -31,7 +34,7 @@ class Intervals(NamedTuple):
 
 
 def intervals_of(rows: Rows, reading: Reading) -> Intervals:
-    """The arrays of `rows` are overwritten."""
+    """Return the interval of each row. The arrays of `rows` are overwritten."""
     delta, half_open = ends_asked(rows, reading)
     warn_of_ends(rows, delta, half_open)
     start, end, clock, added = intervals(rows, delta or Duration.parse(0, "delta"))
@@ -45,7 +48,7 @@ def intervals_of(rows: Rows, reading: Reading) -> Intervals:
 
 
 def visits_of(rows: Rows, timed: Intervals) -> Visits | None:
-    """A sorted copy of the rows, if they are visits."""
+    """Return a copy of the rows, sorted by start, if they are visits; otherwise None."""
     if rows.places is None:
         return None
     ordered = timed.rows.take(stable_order(timed.rows.start))
@@ -53,19 +56,19 @@ def visits_of(rows: Rows, timed: Intervals) -> Visits | None:
 
 
 def kept_stays(visits: Visits) -> Links:
-    """A node's visits to one place are one stay if they overlap or touch. `visits` is unchanged."""
+    """Merge a node's visits to one place where they overlap or touch. `visits` is unchanged."""
     return stays_of(Links(*map(np.copy, visits.rows)))
 
 
 def links_of_kept_visits(visits: Visits, half_open: bool) -> Links:
-    """The simple links among `visits.nodes`."""
+    """Return the simple links that the visits make, with nodes as indices into `visits.nodes`."""
     return simplify(links_of_stays(kept_stays(visits), visits.places, half_open))[0]
 
 
 def simple_links(
     rows: Rows, timed: Intervals, visits: Visits | None, mutual: bool
 ) -> tuple[Links, np.ndarray]:
-    """The links of the stream, and the labels of their nodes. The intervals are overwritten."""
+    """Return the stream's links and the labels of their nodes. `timed` is overwritten."""
     if visits:
         noun, links = "visit", links_of_kept_visits(visits, timed.half_open)
     elif rows.tracks:
@@ -81,7 +84,7 @@ def simple_links(
 
 
 def _merged(rows: Rows, kept: Links) -> tuple[Links, np.ndarray]:
-    """The simple links and their labels, for input in which each row is a link or a contact."""
+    """Return the simple links and their labels, if each row is a link or a contact."""
     links, loops = simplify(kept)
     merged = len(kept.u) - loops - len(links.u)
     if loops or merged:

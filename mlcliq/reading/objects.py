@@ -1,4 +1,4 @@
-"""Whatever holds rows or columns in memory, as pandas."""
+"""Convert in-memory objects that hold rows or columns to pandas frames or to dicts of columns."""
 
 import itertools
 import numbers
@@ -16,13 +16,15 @@ from .roles.wanted import Wanted
 
 _PANDAS_ARRAYS = pd.Series | pd.Index | pd.api.extensions.ExtensionArray
 _WIDEST_ROW = 50  # items; a longer tuple is more likely a column
-_HOW = "give rows as tuples in a list, and columns in a dictionary such as {'t': t, 'u': u, 'v': v}"
+_ADVICE = (
+    "give rows as tuples in a list, and columns in a dictionary such as {'t': t, 'u': u, 'v': v}"
+)
 
 Cells = Any
-"""A column: a Series, or an array of numpy or pandas. With few rows, arrays are far quicker."""
+"""A column: a Series, or a numpy or pandas array. Arrays are much faster if there are few rows."""
 
 Part: TypeAlias = pd.DataFrame | dict[Any, Cells]
-"""Some rows of a table."""
+"""Consecutive rows of a table, as a frame or as a dict of columns."""
 
 
 def series(cells: Cells) -> pd.Series:
@@ -32,7 +34,11 @@ def series(cells: Cells) -> pd.Series:
 
 
 def array(cells: Cells) -> Cells:
-    """Without an index. Times stay with pandas, whose items say what they are."""
+    """Return the column as an array, with no index.
+
+    Datetimes and timedeltas stay pandas arrays, whose items are `Timestamp` and `Timedelta`
+    objects.
+    """
     if not isinstance(cells, pd.Series):
         return cells
     plain = isinstance(cells.dtype, np.dtype) and cells.dtype.kind not in "Mm"
@@ -40,7 +46,7 @@ def array(cells: Cells) -> Cells:
 
 
 def as_cells(values: Any, name: str) -> Cells:
-    """One column. The items of a list keep their own types."""
+    """Convert any array-like to a column. The items of a list keep their types."""
     if type(values) in (list, tuple):
         return np.fromiter(values, object, len(values))
     if isinstance(values, pd.MultiIndex):
@@ -67,11 +73,12 @@ def _from_numpy(values: np.ndarray, name: str) -> pd.Series:
     if not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
     if values.dtype.kind in "Mm" and np.datetime_data(values.dtype)[0] in ("ps", "fs", "as"):
-        encode(values, name, "row {}".format)  # refuses what pandas would round
+        encode(values, name, "row {}".format)  # raises for times that pandas would round
     return pd.Series(values, copy=False)
 
 
 def of_one_length(columns: Mapping[Any, Any]) -> dict[Any, Cells]:
+    """Convert each value to a column, and raise if the columns differ in length."""
     cells = {name: as_cells(values, str(name)) for name, values in columns.items()}
     if len(set(map(len, cells.values()))) > 1:
         lengths = ", ".join(f"{name} has {len(column):,}" for name, column in cells.items())
@@ -92,12 +99,12 @@ def is_frame(data: Any) -> bool:
 
 
 def as_parts(data: Any, wanted: Wanted) -> Iterator[Part]:
-    """The parts of one table, which are loaded one at a time if that is how it is held."""
+    """Yield the parts of one table. A lazy or partitioned source is loaded one part at a time."""
     if library_of(data) in ("dask", "dask_expr") and hasattr(data, "partitions"):
         data = (part.compute() for part in data.partitions)
     elif is_arrow_stream(data):
         data = record_batches(data)
-    elif type(data).__name__ == "ParquetDataset":  # its public side only reads all at once
+    elif type(data).__name__ == "ParquetDataset":  # its public API can only read all rows at once
         inside = [vars(data).get(name, data) for name in ("_dataset", "_filter_expression")]
         data = data.read() if any(part is data for part in inside) else _scanned(*inside)
     elif library_of(data) == "pyarrow" and hasattr(data, "get_fragments"):
@@ -115,13 +122,17 @@ def as_parts(data: Any, wanted: Wanted) -> Iterator[Part]:
     yield as_part(data, wanted)
 
 
-def _scanned(dataset: Any, wanted: Any) -> Iterator[Any]:
-    """The batches of an Arrow data set. Left to itself, it reads far ahead of a slow consumer."""
-    yield from dataset.to_batches(filter=wanted, batch_readahead=1, fragment_readahead=1)
+def _scanned(dataset: Any, row_filter: Any) -> Iterator[Any]:
+    """Yield the batches of an Arrow data set, then an empty table that has its columns.
+
+    Read-ahead is limited, since by default Arrow reads far ahead of a slow consumer.
+    """
+    yield from dataset.to_batches(filter=row_filter, batch_readahead=1, fragment_readahead=1)
     yield dataset.schema.empty_table()
 
 
 def as_part(data: Any, wanted: Wanted) -> Part:
+    """Convert a whole table of any supported type to a `Part`."""
     if isinstance(data, pd.DataFrame):
         return data
     if type(data).__name__ == "LazyFrame":
@@ -147,7 +158,7 @@ def as_part(data: Any, wanted: Wanted) -> Part:
 
 
 def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
-    """Whether these are columns such as (t, u, v), and not a few rows."""
+    """Whether `items` are the columns of a table, such as (t, u, v), rather than a few rows."""
     if not 2 <= len(items) <= 6 or isinstance(items[0], Mapping) or hasattr(items[0], "_fields"):
         return False
     if any(isinstance(item, str | bytes) or not hasattr(item, "__len__") for item in items):
@@ -168,7 +179,9 @@ def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
         if length > _WIDEST_ROW and (one_role_each or not wanted):
             return True
         if length > _WIDEST_ROW or one_role_each:
-            doubt(f"a list of tuples is rows, here {count} of {length} items: {_HOW}")
+            doubt(
+                f"a list of tuples is read as rows, here {count} of {length} items each: {_ADVICE}"
+            )
         return False
     if one_role_each or (len(roles) == length != count and "_" not in roles):
         return one_role_each
@@ -179,7 +192,7 @@ def _are_columns(items: Sequence[Any], wanted: Wanted) -> bool:
         return True
     if length <= 6 and (isinstance(items, list) or is_nested):
         return False
-    raise InputError(f"these may be {count} rows or {count} columns: {_HOW}")
+    raise InputError(f"these may be {count} rows or {count} columns: {_ADVICE}")
 
 
 def _rough_type(value: Any) -> type:
@@ -189,8 +202,11 @@ def _rough_type(value: Any) -> type:
 
 
 def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> Part:
-    """Tuples, named tuples, dictionaries, or the `(u, v, attributes)` of networkx. Messages count
-    the rows that came `before`."""
+    """Convert a list of rows to columns.
+
+    The rows are tuples, named tuples, dictionaries, or networkx's `(u, v, attributes)`. `before` is
+    the number of earlier rows, which is added to the row numbers in messages.
+    """
     if not rows:
         return {}
     first = rows[0]
@@ -218,5 +234,6 @@ def of_rows(rows: list[Any], wanted: Wanted, before: int = 0) -> Part:
 
 
 def _by_key(rows: list[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    """Convert dictionaries to a list for each key, with None where a dictionary lacks the key."""
     keys = dict.fromkeys(key for row in rows for key in row)
     return {key: [row.get(key) for row in rows] for key in keys}

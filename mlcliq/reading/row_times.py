@@ -1,4 +1,4 @@
-"""Each row's start and end, from the columns of times that a reader has brought."""
+"""Compute each row's start and end from the columns of times that a reader has gathered."""
 
 import datetime
 import re
@@ -32,19 +32,20 @@ from .values.times import PARSERS, parse_columns
 class RowTimes(NamedTuple):
     start: Times
     end: Times | None  # on the same clock; None for contacts
-    open_ends: np.ndarray | None  # a mask of the rows whose `end` means nothing
+    open_ends: np.ndarray | None  # a mask of the open links, whose `end` is only a placeholder
     numbers: dict[str, np.ndarray]  # the weight and the coordinates, by role
 
 
 def read_times(
     gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState
 ) -> RowTimes:
+    """Parse the gathered times, weights and coordinates, and reject the rows with bad values."""
     bad = gathered.bad
-    # An edge of a graph that has no start has always been there.
+    # In a graph, an edge with no start exists from the first time in the data.
     open_starts = gathered.absent.pop("start", None) if plan.table.graph else None
     times, open_ends = _times(gathered, plan, options, parser_state)
     if open_starts is not None:
-        _start_at_first(times, open_starts, open_ends, bad, options.missing is not None)
+        _fill_open_starts(times, open_starts, open_ends, bad, options.missing is not None)
     if (
         "end" in times
         and options.missing
@@ -58,7 +59,7 @@ def read_times(
         times["t"] = Times(np.zeros(len(gathered.nodes.u), np.int64), Clock())
     else:
         times = _as_dates(times, times[plan.time_role], options, bad)
-    start, end = _with_end(times, open_ends, gathered)
+    start, end = _start_and_end(times, open_ends, gathered)
     return RowTimes(start, end, open_ends, numbers | gathered.floats)
 
 
@@ -71,7 +72,10 @@ def _numbers(column: Times, role: str) -> np.ndarray:
 def _times(
     gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState
 ) -> tuple[dict[str, Times], np.ndarray | None]:
-    """The times of each role, each with its unit and whole; and a mask of the open ends."""
+    """Return the parsed times by role, and a mask of the open ends.
+
+    Each role's times have their unit set, and a time in several columns is combined into one.
+    """
     bad, columns, open_ends = gathered.bad, plan.to_read(), []
     for key, rows in gathered.absent.items():
         if key.partition(".")[0] == "end":
@@ -106,9 +110,9 @@ def _times(
                 clock = replace(clock, unit=column.unit)
             parts.setdefault(role, {})[part] = Times(ticks, clock)
     times = {}
-    for role, of in parts.items():
+    for role, role_parts in parts.items():
         ignored = unended if role == "end" and unended is not None else np.zeros(1, bool)
-        times[role] = of.get("") or joined(role, of, bad, ignored)
+        times[role] = role_parts.get("") or joined(role, role_parts, bad, ignored)
         if (zone := gathered.zone or options.tz) and times[role].clock.kind == "datetime":
             unused = ignored | gathered.absent.get(role, False)
             times[role] = _in_zone(times[role], zone, role, bad, unused)
@@ -116,23 +120,27 @@ def _times(
 
 
 def _in_zone(times: Times, zone: datetime.tzinfo, role: str, bad: BadRows, unused: Any) -> Times:
-    """Dates that have no zone are those on the clocks of `zone`."""
+    """Put datetimes in `zone`. Datetimes without a zone are taken as local times there."""
     ticks, clock = times
     if clock.zone is None:
-        placed = clock.decode(ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        unclear = placed.isna()
+        localized = clock.decode(ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        unclear = localized.isna()
         bad.reject(unclear & ~unused, f"{role} is skipped or repeated by the clocks of {zone}")
-        ticks = np.where(unclear, ticks, placed.asi8)
+        ticks = np.where(unclear, ticks, localized.asi8)
     return Times(ticks, replace(clock, zone=zone))
 
 
-def _start_at_first(
+def _fill_open_starts(
     times: dict[str, Times],
     open_starts: np.ndarray,
     open_ends: np.ndarray | None,
     bad: BadRows,
     expected: bool,
 ) -> None:
+    """Set the starts in the mask `open_starts` to the first time in the data.
+
+    If the table has no ends, or no times at all, these rows are rejected instead.
+    """
     if "end" not in times or (open_starts.all() and open_ends is not None and open_ends.all()):
         return bad.reject(open_starts, "start is missing")
     start, end = times["start"], times["end"]
@@ -148,12 +156,15 @@ def _start_at_first(
 
 
 def _marked_ends(times: dict[str, Times], gathered: Gathered, markers: list[Any]) -> np.ndarray:
-    """A mask of the ends that `missing` names. A number may be meant for the nodes alone, and be a
-    real time too. So it counts only if it is before its start, or after all other times."""
+    """Return a mask of the ends that the option `missing` marks as open.
+
+    A number in `missing` may be meant only for the nodes, and also be a real time. So it marks an
+    end only if it is before the row's start, or if it is after all other times and is not a node.
+    """
     (ticks, clock), start = times["end"], times.get("start") or times.get("t") or times["end"]
     found = np.zeros(len(ticks), bool)
     for marker in markers if len(ticks) else ():
-        with suppress(ValueError, TypeError, OverflowError):  # it is no time of this kind
+        with suppress(ValueError, TypeError, OverflowError):  # the marker is not this kind of time
             if clock.numeric and start.clock.numeric:
                 ends, starts = clock.decode(ticks), start.clock.decode(start.ticks)
                 value = int(marker) if PLAIN.fullmatch(str(marker)) else float(marker)
@@ -170,14 +181,14 @@ def _marked_ends(times: dict[str, Times], gathered: Gathered, markers: list[Any]
 def _as_dates(
     times: dict[str, Times], time: Times, options: Reading, bad: BadRows
 ) -> dict[str, Times]:
-    """Unix times become datetimes if `time_format` or `tz` says that they are such."""
+    """Convert Unix times to datetimes if `time_format` or `tz` asks for it, and apply `tz`."""
     unit = Fraction(1, 10 ** UNIX[form]) if (form := options.time_format or "") in UNIX else None
     if options.tz and not unit and time.clock.kind != "datetime" and len(time.ticks):
         unit = (time.clock.numeric and unix_unit(time.clock.decode(time.ticks[:2000]))) or None
         if not unit:
             raise InputError(
-                f"{option('tz')} is for dates, and the times are none: if they count seconds from "
-                f"1970, give {option('time_format', 'unix')} too"
+                f"{option('tz')} is for dates, but the times are not dates: if they count seconds "
+                f"from 1970, give {option('time_format', 'unix')} too"
             )
     dated = {}
     for role, (ticks, clock) in times.items():
@@ -192,10 +203,10 @@ def _as_dates(
     return dated
 
 
-def _with_end(
+def _start_and_end(
     times: dict[str, Times], open_ends: np.ndarray | None, gathered: Gathered
 ) -> tuple[Times, Times | None]:
-    """The start and the end on one clock, unless these are contacts."""
+    """Return the starts and the ends on a common clock. For contacts, the ends are None."""
     bad, end, duration = gathered.bad, times.get("end"), times.get("duration")
     start = times.get("t") or times.get("start") or times["end"]
     if duration:

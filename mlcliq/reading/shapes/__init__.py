@@ -1,1 +1,4 @@
-"""Tables that are not one row a link: visits, events, and what is known of the nodes."""
+"""Inputs other than a link in each row: visits, events, lists, positions and graphs.
+
+Node attributes and mutual links are here too.
+"""

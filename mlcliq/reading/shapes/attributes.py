@@ -1,4 +1,4 @@
-"""What the rows say of their nodes, such as each pupil's class."""
+"""Node attributes that the rows carry, such as each pupil's class."""
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,13 @@ def node_attributes(
     u: np.ndarray,
     v: np.ndarray,
     labels: np.ndarray,
-    place: Locator,
+    locate: Locator,
     typed: bool,
 ) -> pd.DataFrame | None:
-    """A row for each label, from columns with keys such as u.class. None if there is none."""
+    """Return a frame with a row for each node, from the columns with keys such as u.class.
+
+    Return None if there is no such column.
+    """
     sides: dict[str, list[tuple[np.ndarray, Coded]]] = {}
     for key, column in columns.items():
         side, _, name = key.partition(".")
@@ -25,7 +28,9 @@ def node_attributes(
             sides.setdefault(name, []).append((v if side == "v" else u, column))
     if not sides:
         return None
-    found = {name: _attribute(name, of, labels, place) for name, of in sides.items()}
+    found = {
+        name: _attribute(name, name_sides, labels, locate) for name, name_sides in sides.items()
+    }
     frame = pd.DataFrame(
         {name: _numbers(values) if typed else values for name, values in found.items()}
     )
@@ -41,8 +46,9 @@ def node_index(labels: np.ndarray) -> pd.Index:
 
 
 def _attribute(
-    name: str, sides: list[tuple[np.ndarray, Coded]], labels: np.ndarray, place: Locator
+    name: str, sides: list[tuple[np.ndarray, Coded]], labels: np.ndarray, locate: Locator
 ) -> pd.Series:
+    """Return one attribute's value for each node. Raise if a node has two different values."""
     values = sides[0][1].values.append([column.values for _, column in sides[1:]]).unique()
     codes = [np.append(values.get_indexer(column.values), -1)[column.codes] for _, column in sides]
     value_of = np.full(len(labels), -1)
@@ -51,19 +57,17 @@ def _attribute(
     for (nodes, _), code in zip(sides, codes, strict=True):
         if (other := (code >= 0) & (code != value_of[nodes])).any():
             row = int(other.argmax())
-            node, both = (
-                labels[nodes[row : row + 1]].tolist()[0],
-                values[[value_of[nodes[row]], code[row]]].tolist(),
-            )
+            node = labels[nodes[row : row + 1]].tolist()[0]
+            both = values[[value_of[nodes[row]], code[row]]].tolist()
             raise InputError(
-                f"{place(row)}: the node {node!r} has two values of {name}, {both[0]!r} and "
+                f"{locate(row)}: the node {node!r} has two values of {name}, {both[0]!r} and "
                 f"{both[1]!r}: leave that column out of {option('columns')}"
             )
     return pd.Series(values).reindex(value_of).reset_index(drop=True)
 
 
 def _numbers(texts: pd.Series) -> pd.Series:
-    """Text from a file is numbers if all of it is. 007 is a name."""
+    """Convert text from a file to numbers if every value is a plain number. 007 stays text."""
     known = texts.dropna().astype(str)
     if len(known) and known.str.fullmatch(r"0|-?[1-9]\d{0,17}").all():
         return (

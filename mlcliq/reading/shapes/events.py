@@ -1,4 +1,4 @@
-"""Events: a row when a link opens, and one when it closes."""
+"""Events: one row when a link opens, and another row when it closes."""
 
 import logging
 from dataclasses import replace
@@ -20,14 +20,14 @@ from ..values.nodes import Coded, Nodes
 
 log = logging.getLogger("mlcliq")
 
-_PAIRS = """add/remove up/down on/off open/close start/end +/- 1/-1 +1/-1 1.0/-1.0 added/removed
+_WORDS = """add/remove up/down on/off open/close start/end +/- 1/-1 +1/-1 1.0/-1.0 added/removed
     opened/closed started/ended begin/stop connect/disconnect connected/disconnected insert/delete
     enter/exit join/leave"""
-_OPENS = {word: k == 0 for pair in _PAIRS.split() for k, word in enumerate(pair.split("/"))}
+_OPENS = {word: k == 0 for pair in _WORDS.split() for k, word in enumerate(pair.split("/"))}
 
 
 def known_opens(values: Any) -> np.ndarray | None:
-    """Whether each value opens a link, if all are words for that."""
+    """Return whether each value opens a link, or None unless all are known event words."""
     words = list(map(event_word, values[:20]))
     known = 0 < len(values) <= 20 and all(word in _OPENS for word in words)
     return np.array([_OPENS[word] for word in words]) if known else None
@@ -36,13 +36,17 @@ def known_opens(values: Any) -> np.ndarray | None:
 def opening_rows(
     events: Coded, nodes: Nodes, bad: BadRows, parser_state: ParserState, given: dict[str, bool]
 ) -> np.ndarray:
-    """Whether each row opens its link. Of two unknown words, the one that pairs begin with does."""
+    """Return a mask of the rows that open a link, and reject rows with a missing or unknown event.
+
+    `given` has the words of the options `opens` and `closes`. Of two unknown words, the one with
+    which most pairs begin is taken to open a link, with a warning.
+    """
     words = [event_word(value) for value in events.values]
     seen = [*dict.fromkeys([*parser_state.events, *words])]
     opens = {word: _OPENS[word] for word in seen if word in _OPENS} | parser_state.events | given
     if len(sides := {*given.values()}) == 1 and len(others := {*seen} - {*given}) == 1:
         opens[others.pop()] = not sides.pop()
-    # One pass refuses a link that closes before it opens, so there the first word tells.
+    # One pass refuses a link that closes before it opens, so there the first word is the opener.
     enough = len(seen) <= 2 if parser_state.in_batches else len(seen) == 2
     if enough and not given and len(opens) < len(seen):
         firsts = seen
@@ -71,19 +75,23 @@ def opening_rows(
 
 
 def warn_of_open_ends(count: int, last: str | None, expected: bool) -> None:
-    """They are `expected` once `missing` says which values mean none, even if it names no value."""
+    """Warn that `count` links never close, and are taken to end at the time `last`.
+
+    If open links are `expected`, only log a note. They are expected whenever the option `missing`
+    is given, even as an empty list.
+    """
     if count:
         when = f"at the last time in the data, {f'{last}, ' if last else ''}"
-        _tell(f"{counted(count, 'link')} still open {when}and taken to end there", expected)
+        _report(f"{counted(count, 'link')} still open {when}and taken to end there", expected)
 
 
 def warn_of_open_starts(count: int, first: str, expected: bool) -> None:
     if count:
         when = f"before the first time in the data, {first}, "
-        _tell(f"{counted(count, 'link')} open {when}and taken to start there", expected)
+        _report(f"{counted(count, 'link')} open {when}and taken to start there", expected)
 
 
-def _tell(message: str, expected: bool) -> None:
+def _report(message: str, expected: bool) -> None:
     if expected:
         log.info("%s", message)
     else:
@@ -93,16 +101,22 @@ def _tell(message: str, expected: bool) -> None:
 def turns(
     u: np.ndarray, v: np.ndarray, opens: np.ndarray, order: np.ndarray, directed: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of the events in `order`, those that change anything: pair by pair, with a mask of each
-    pair's first. Opening an open link changes nothing, and nor does closing a closed one."""
+    """Return the events that change a link's state, by pair, and a mask of each pair's first.
+
+    `order` has the indices of the events in order of time. Opening an open link changes nothing,
+    and nor does closing a closed link.
+    """
     order, first = by_pair(u, v, order, directed)
     changes = first | (opens[order] != np.roll(opens[order], 1))
     return order[changes], first[changes]
 
 
 def links_of_events(rows: Rows, opens: np.ndarray, expected: bool, directed: bool) -> Rows:
-    """A row for each time that a link is open. Events at one time count in the rows' order. If
-    links are `directed`, an event bears only on its own direction."""
+    """Turn events into a row for each interval during which a link is open.
+
+    Events at the same time apply in the order of the rows. If links are `directed`, an event
+    affects only its own direction.
+    """
     ticks, clock = rows.start
     if not len(ticks):
         return rows

@@ -1,4 +1,4 @@
-"""Graphs of networkx and igraph, and sequences of snapshots, as frames of edges."""
+"""Convert networkx and igraph graphs, and sequences of snapshots, to tables of edges."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,23 +25,28 @@ def are_snapshots(data: Any) -> bool:
 
 
 def edges_of(graph: Any, wanted: Wanted) -> Part:
-    """A row for each edge, or for each of its spells: its nodes and its attributes."""
+    """Return a table of the edges' nodes and attributes, with a row for each edge or spell."""
     if hasattr(graph, "is_multigraph"):
         edges = list(graph.edges(data=True))
     else:
         names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
         if len(set(names)) < len(names):
-            raise InputError("two vertices of the graph have one name: rename them, or drop 'name'")
+            raise InputError("two vertices have the same name: rename them, or drop 'name'")
         edges = [(names[edge.source], names[edge.target], edge.attributes()) for edge in graph.es]
     if not edges or (wanted.positions and wanted.static):
         return of_one_length({"u": [edge[0] for edge in edges], "v": [edge[1] for edge in edges]})
-    return of_rows([(u, v, row) for u, v, known in edges for row in _spells(u, v, known)], wanted)
+    return of_rows(
+        [(u, v, row) for u, v, attributes in edges for row in _spells(u, v, attributes)], wanted
+    )
 
 
-def _spells(u: Any, v: Any, known: Mapping[Any, Any]) -> list[dict[Any, Any]]:
-    others = {key: value for key, value in known.items() if key != "spells"}
+def _spells(u: Any, v: Any, attributes: Mapping[Any, Any]) -> list[dict[Any, Any]]:
+    """Return an edge's attributes once for each of its spells, which are (start, end) pairs."""
+    others = {key: value for key, value in attributes.items() if key != "spells"}
     try:
-        spells = [others | {"start": start, "end": end} for start, end in known.get("spells") or ()]
+        spells = [
+            others | {"start": start, "end": end} for start, end in attributes.get("spells") or ()
+        ]
     except (TypeError, ValueError):
         raise InputError(
             f"the spells of the edge {u!r}, {v!r} are not pairs (start, end)"
@@ -50,7 +55,10 @@ def _spells(u: Any, v: Any, known: Mapping[Any, Any]) -> list[dict[Any, Any]]:
 
 
 def snapshot_edges(snapshots: Any, wanted: Wanted) -> tuple[pd.DataFrame, Wanted]:
-    """One frame, whose first column has each snapshot's time, and `wanted` for that frame."""
+    """Return the edges of all snapshots as one frame, and `wanted` adjusted to that frame.
+
+    The frame's first column has the time of each edge's snapshot.
+    """
     if not isinstance(snapshots, Mapping):
         snapshots = dict(enumerate(snapshots))
     frames = []
@@ -64,7 +72,7 @@ def snapshot_edges(snapshots: Any, wanted: Wanted) -> tuple[pd.DataFrame, Wanted
         frames.append(frame.set_axis(["u", "v"], axis=1) if plain else frame)
     full = [frame for frame in frames if len(frame)] or frames[:1]
     if any(list(frame.dtypes) != list(full[0].dtypes) for frame in full):
-        full = [frame.astype(object) for frame in full]  # or pandas would make floats
+        full = [frame.astype(object) for frame in full]  # or pandas converts integers to floats
     edges = pd.concat(full, ignore_index=True)
     times = series(as_cells(list(snapshots), "the snapshots' times")).repeat(list(map(len, frames)))
     edges.insert(0, SNAPSHOT, times.array)

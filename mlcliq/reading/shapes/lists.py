@@ -10,8 +10,8 @@ import pandas as pd
 from ...errors import InputError
 from ..values.nodes import PLAIN, Nodes, marked
 
-JOINER = "\n"  # between the fields of several columns of lists
-MARKS = ",;|["  # a name with none of these is no list
+JOINER = "\n"  # separates the fields when several columns of lists are read as one
+MARKS = ",;|["  # a name with none of these characters cannot be a list
 
 _QUOTED = r""""[^"]*"|(?<![^\s,;|\[({])'[^']*'(?![^\s,;|\])}])|<[^>]*>"""
 _ITEM = r"""'[^']*'|"[^"]*"|-?\d+"""
@@ -20,7 +20,7 @@ _BRACKETS = re.compile(r"\[(.*)]|\{(.*)}|c?\((.*,.*)\)", re.DOTALL)
 
 
 class Listed(tuple):  # type: ignore[type-arg]
-    """The cells of one row of a frame, each a text to split, a single node, or a tuple of nodes."""
+    """The list cells of one row of a frame. Each is text to split, a node, or a tuple of nodes."""
 
     @classmethod
     def of(cls, *cells: Any) -> "Listed":
@@ -33,11 +33,12 @@ class Listed(tuple):  # type: ignore[type-arg]
 
 
 def _with_commas(text: str) -> str:
+    """Insert commas into arrays as numpy prints them, so that [1 2] becomes [1, 2]."""
     return _ARRAY.sub(lambda array: f"[{', '.join(re.findall(_ITEM, array[0]))}]", text)
 
 
 def pieces(text: str, separators: str) -> list[str]:
-    """Split at these characters, but not within quotes or <>. Outer brackets are dropped."""
+    """Split `text` at any of `separators`, except inside quotes or <>. Drop outer brackets."""
     text = _with_commas(text.strip())
     if (inner := _BRACKETS.fullmatch(text)) and not re.search(r"[][{}]", text[1:-1]):
         text = inner[inner.lastindex or 0]
@@ -50,26 +51,33 @@ def _unquoted(piece: str) -> str:
 
 
 class _Splitter:
-    """A comma may be part of a name, as in "Lee, Ann; Wu, Bo". The other nodes tell which it is."""
+    """Splits text into nodes, and decides which commas are separators.
+
+    A comma may be part of a name, as in "Lee, Ann; Wu, Bo". The other nodes are the evidence: the
+    items of all `texts`, and `singles`, the nodes of the column that holds no lists.
+    """
 
     def __init__(self, texts: Iterable[str], singles: set[Any], commas_in_names: bool) -> None:
-        self._parts = {text: self._coarse(text) for text in texts}
+        self._parts = {text: self._split_except_commas(text) for text in texts}
         whole = {part for parts in self._parts.values() for part in parts}
         self._singles, self._known = singles, singles | {p for p in whole if "," not in p}
         shown = (
             p for t, parts in self._parts.items() if re.search("[;|]", t) for p in parts if "," in p
         )
         self.commas_in_names = commas_in_names or any(
-            isinstance(name, str) and len(pieces(name, ",")) > 1 and not self._has_known(name)
+            isinstance(name, str)
+            and len(pieces(name, ",")) > 1
+            and not self._splits_into_nodes(name)
             for name in (*singles, *shown)
         )
 
     @staticmethod
-    def _coarse(text: str) -> list[str]:
+    def _split_except_commas(text: str) -> list[str]:
         fields = _with_commas(text).split(JOINER)
         return [part for field in fields for part in pieces(field, ";|")]
 
-    def _has_known(self, part: str) -> bool:
+    def _splits_into_nodes(self, part: str) -> bool:
+        """Whether the comma-separated items are all addresses or integers, or include a node."""
         items = pieces(part, ",")
         return all(
             "@" in item or PLAIN.fullmatch(item) for item in items
@@ -77,15 +85,21 @@ class _Splitter:
 
     def members(self, text: str) -> Iterator[str]:
         for part in self._parts[text]:
-            is_name = part in self._singles or (self.commas_in_names and not self._has_known(part))
+            is_name = part in self._singles or (
+                self.commas_in_names and not self._splits_into_nodes(part)
+            )
             yield from map(_unquoted, [part] if is_name else pieces(part, ","))
 
 
 def expanded(
     nodes: Nodes, keys: list[str], visits: bool, markers: list[Any] | None, said: set[str]
 ) -> tuple[np.ndarray, Nodes]:
-    """A row for each node that the sides `keys` list. Gives the row that each one comes from, and
-    its nodes, whose labels are in no order. `said` keeps what earlier batches have shown."""
+    """Expand the lists in the columns `keys` ("u", "v" or both) into a row for each listed node.
+
+    Return the index of the input row that each new row comes from, and the nodes of the new rows,
+    with unsorted labels. Rows with a node among `markers` are dropped. `said` remembers across
+    batches that names contain commas.
+    """
     sides, labels = {"u": nodes.u, "v": nodes.v}, nodes.labels
     used = {key: np.unique(codes) for key, codes in sides.items()}
     cells = {
@@ -104,7 +118,7 @@ def expanded(
     if are_numbers and all(PLAIN.fullmatch(name) for names in split.values() for name in names):
         split = {text: [*map(int, names)] for text, names in split.items()}  # type: ignore[list-item]
 
-    known: dict[Any, int] = {}
+    code_of: dict[Any, int] = {}
     origins = np.arange(len(nodes.u))
     for key in "uv":
         if key in keys:
@@ -115,7 +129,7 @@ def expanded(
         else:
             lists = [{label: None} for label in labels[used[key]].tolist()]
         flat = np.array(
-            [known.setdefault(n, len(known)) for names in lists for n in names], np.int32
+            [code_of.setdefault(n, len(code_of)) for names in lists for n in names], np.int32
         )
         sizes = np.array([*map(len, lists)], np.int64)
         which = used[key].searchsorted(sides[key])
@@ -123,9 +137,9 @@ def expanded(
         within = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
         sides = {name: codes[rows] for name, codes in sides.items()}
         sides[key], origins = flat[(np.cumsum(sizes) - sizes)[which][rows] + within], origins[rows]
-    names = np.fromiter(known, object, len(known))
-    nobody = marked(names, markers) if markers else np.zeros(len(names), bool)
-    kept = ~(nobody[sides["u"]] | nobody[sides["v"]])
+    names = np.fromiter(code_of, object, len(code_of))
+    is_marker = marked(names, markers) if markers else np.zeros(len(names), bool)
+    kept = ~(is_marker[sides["u"]] | is_marker[sides["v"]])
     return origins[kept], Nodes(sides["u"][kept], sides["v"][kept], names)
 
 

@@ -1,4 +1,4 @@
-"""Mutual links: a pair is linked while both of its directions are."""
+"""Mutual links: two nodes are linked while there is a link from each to the other."""
 
 import numpy as np
 
@@ -7,17 +7,20 @@ from ...system.notices import doubt, option
 
 
 def mutual_links(directed: Links, half_open: bool) -> Links:
-    """`directed` lead from `u` to `v`, in any order. The result is simple and sorted by start."""
+    """Return the mutual links, simple and sorted by start.
+
+    The links in `directed` lead from `u` to `v`, and may be in any order.
+    """
     sides = directed.u < directed.v, directed.u > directed.v
     forth, back = (simplify(directed.take(np.flatnonzero(side)))[0] for side in sides)
     return overlaps(forth, back, half_open)
 
 
 def overlaps(forth: Links, back: Links, half_open: bool) -> Links:
-    """Where the links of two simple streams overlap.
+    """Return the intervals during which a pair is linked in both of two simple streams.
 
-    Among a pair's links in order of start, one can only start within the last link of the other
-    stream before it.
+    Take a pair's links from both streams in order of start. Of the earlier links, a link can
+    overlap only the latest one from the other stream.
     """
     both = Links(*map(np.concatenate, zip(forth, back, strict=True)))
     pair = both.u.astype(np.int64) * (int(both.v.max(initial=0)) + 1) + both.v

@@ -20,62 +20,71 @@ from ...system.threads import in_order, pool_of
 from ...times import Times
 from ..rows import Rows, Tracks
 
-LINK_BYTES = 72  # at the peak of making a stream
-PART = 1 << 15  # samples, at least, for one thread
-FEW = 384  # points; up to so many, comparing all is quicker than a grid
-FIRST_ROOM = 1 << 14  # links
-BUDGET = 30_000_000  # work, between two chances for Ctrl-C
-_TRIED_PAIRS = 10_000_000  # at most, for an estimate
+LINK_BYTES = 72  # the peak memory for each link while the stream is built
+PART = 1 << 15  # the least number of samples worth a thread
+FEW = 384  # up to this many points, comparing all pairs is faster than a grid
+FIRST_ROOM = 1 << 14  # the least capacity to which the array of links grows
+BUDGET = 30_000_000  # units of work for each kernel call; Ctrl-C is handled between calls
+_ESTIMATE_PAIRS = 10_000_000  # the most pairs that the sample for an estimate may have
 
 
 def links_of_tracks(tracks: Tracks, start: np.ndarray, end: np.ndarray) -> Links:
-    """A contact at each instant lasts from its `start` to its `end`. The links are in order of
-    start, but may still overlap."""
-    near = _near(tracks, np.r_[False, start[1:] <= end[:-1]])
+    """Return the links between nearby nodes, in order of start. A pair's links may still overlap.
+
+    A contact at instant `i` lasts from `start[i]` to `end[i]`.
+    """
+    near = _find_near_pairs(tracks, np.r_[False, start[1:] <= end[:-1]])
     return Links(start[near["first"]], end[near["last"]], near["u"].copy(), near["v"].copy())
 
 
 def contacts_of_tracks(rows: Rows, tracks: Tracks) -> Rows:
-    """A row for each instant at which two nodes are near each other."""
-    near = _near(tracks, np.zeros(len(rows.start.ticks), bool))
-    start, place = Times(rows.start.ticks[near["first"]], rows.start.clock), rows.place
+    """Return a contact for each pair of nodes and each instant at which they are near."""
+    near = _find_near_pairs(tracks, np.zeros(len(rows.start.ticks), bool))
+    start, locate = Times(rows.start.ticks[near["first"]], rows.start.clock), rows.place
     return replace(
         rows,
         u=near["u"].copy(),
         v=near["v"].copy(),
         start=start,
-        place=lambda row: place(int(near["first"][row])),
+        place=lambda row: locate(int(near["first"][row])),
         tracks=None,
     )
 
 
-def _near(tracks: Tracks, joined: np.ndarray) -> np.ndarray:
-    """NEAR for each pair and each run of instants that are `joined`, found on all cores."""
+def _find_near_pairs(tracks: Tracks, joined: np.ndarray) -> np.ndarray:
+    """Return a NEAR record for each pair and each run of instants during which the pair is near.
+
+    A run continues into instant `i` only if `joined[i]` is true. The search uses all cores, and
+    raises if the links cannot fit in memory.
+    """
     tracks = tracks._replace(samples=tracks.samples._replace(joined=frozen(joined)))
-    samples, room = tracks.samples, min(MAX_LINKS, (available_memory() - SPARE_BYTES) // LINK_BYTES)
-    room, sizes = max(room, 1 << 20), np.diff(samples.offsets).astype(float)
+    samples, sizes = tracks.samples, np.diff(tracks.samples.offsets).astype(float)
+    max_links = max(1 << 20, min(MAX_LINKS, (available_memory() - SPARE_BYTES) // LINK_BYTES))
     parts = max(1, min(4 * available_cores(), len(samples.fix) // PART))
-    if (most := float(sizes @ sizes) / 2) > room:
-        expected = _estimate(tracks, math.sqrt(min(_TRIED_PAIRS / most, 1 / 64)))
-        if expected > 1.3 * room:
+    if (all_pairs := float(sizes @ sizes) / 2) > max_links:
+        expected = _estimate(tracks, math.sqrt(min(_ESTIMATE_PAIRS / all_pairs, 1 / 64)))
+        if expected > 1.3 * max_links:
             raise _too_many(f"about {roughly(expected)}")
-        parts = max(1, min(parts, int(room / (expected + 1))))  # each finds a lasting link anew
+        # A link that spans several parts is stored by each, so more parts need more memory.
+        parts = max(1, min(parts, int(max_links / (expected + 1))))
 
     found, stopped = [0] * parts, threading.Event()
 
-    def goes_on(part: int, count: int) -> bool:
+    def should_continue(part: int, count: int) -> bool:
         found[part] = count
-        if sum(found) > room:
-            raise _too_many(f"over {room:,}")
+        if sum(found) > max_links:
+            raise _too_many(f"over {max_links:,}")
         return not stopped.is_set()
 
     cuts = np.linspace(0, len(samples.fix), parts + 1).astype(np.int64)
     instant = samples.offsets[samples.offsets.searchsorted(cuts.astype(np.int32), "right") - 1]
-    cuts = np.where(cuts - instant < cuts[1] // 2, instant, cuts)  # only a large instant is shared
+    cuts = np.where(cuts - instant < cuts[1] // 2, instant, cuts)  # split only large instants
     jobs = [
-        partial(_part, tracks, *cut, partial(goes_on, i)) for i, cut in enumerate(pairwise(cuts))
+        partial(_search_range, tracks, *cut, partial(should_continue, i))
+        for i, cut in enumerate(pairwise(cuts))
     ]
-    _part(tracks, 0, 0, lambda _: True)  # loads the kernel in this thread, which can be interrupted
+    # Load the kernel in this thread, where Ctrl-C can interrupt it.
+    _search_range(tracks, 0, 0, lambda _: True)
     with pool_of(available_cores(), "mlcliq-read") as submit:
         try:
             results = in_order(lambda job: job(), jobs, parts > 1, submit, ahead=parts)
@@ -87,12 +96,13 @@ def _near(tracks: Tracks, joined: np.ndarray) -> np.ndarray:
 def _too_many(links: str) -> TooLargeError:
     return TooLargeError(
         f"these positions make {links} links, more than fit in memory: give a smaller "
-        f"{option('distance')}, or a larger {option('every')}, or leave out where many stand still"
+        f"{option('distance')}, or a larger {option('every')}, or leave out the fixes where many "
+        "nodes stand still"
     )
 
 
 def _estimate(tracks: Tracks, share: float) -> float:
-    """The number of links, from those among a random share of the nodes."""
+    """Estimate the number of links from the links among a random `share` of the nodes."""
     samples = tracks.samples
     nodes = int(samples.node.max()) + 1
     drawn = min(nodes, max(2, round(share * nodes)))
@@ -100,41 +110,55 @@ def _estimate(tracks: Tracks, share: float) -> float:
     kept = np.flatnonzero(is_drawn[samples.node][samples.fix])
     offsets = kept.searchsorted(samples.offsets).astype(np.int32)
     some = samples._replace(offsets=frozen(offsets), fix=frozen(samples.fix[kept]))
-    links = _part(tracks._replace(samples=some), 0, len(kept), lambda _: True)
+    links = _search_range(tracks._replace(samples=some), 0, len(kept), lambda _: True)
     return len(links) * nodes * (nodes - 1) / max(1, drawn * (drawn - 1))
 
 
-def _part(tracks: Tracks, begin: int, stop: int, goes_on: Callable[[int], bool]) -> np.ndarray:
-    """The links from the samples `begin:stop` to earlier ones. `goes_on` is told their number."""
+def _search_range(
+    tracks: Tracks, begin: int, stop: int, should_continue: Callable[[int], bool]
+) -> np.ndarray:
+    """Return the links from the samples `begin:stop` to the earlier samples of their instants.
+
+    After each kernel call, `should_continue` gets the number of links so far, and may end the
+    search.
+    """
     samples, progress = tracks.samples, np.zeros(1, PROGRESS)[0]
     first, last = samples.offsets.searchsorted(np.array([begin, stop], np.int32), "right") - 1
     largest = int(np.diff(samples.offsets[first : last + 2]).max(initial=0))
     progress["begin"], progress["stop"], progress["instant"] = begin, stop, first
     progress["at"], progress["on_globe"] = samples.offsets[first], tracks.on_globe
-    progress["squared"], progress["scale"] = min(tracks.distance, 1e150) ** 2, _scale(tracks)
-    progress["few"] = FEW
+    progress["squared"] = min(tracks.distance, 1e150) ** 2
+    progress["scale"], progress["few"] = _cells_per_unit(tracks), FEW
     x, y, z = np.zeros((3, largest + RUN))
     node, before = np.empty((2, largest), np.int32)
-    grid = Grid(progress, x, y, z, node, before, np.empty(8 * largest + 16, np.int32), *_room(1))
+    buckets = np.empty(8 * largest + 16, np.int32)
+    grid = Grid(progress, x, y, z, node, before, buckets, *_allocate(1))
     while True:
         link_nearby((samples, grid), BUDGET)
         count = int(progress["count"])
-        if not goes_on(count) or progress["at"] >= stop:
+        if not should_continue(count) or progress["at"] >= stop:
             return grid.links[:count]
         if count + largest >= len(grid.links):
-            links, tables = _room(max(FIRST_ROOM, 2 * len(grid.links), count + largest + 1))
+            links, tables = _allocate(max(FIRST_ROOM, 2 * len(grid.links), count + largest + 1))
             table = grid.tables[progress["table"] :][: progress["mask"] + 1]
             links[:count], tables[: len(table)], progress["table"] = grid.links[:count], table, 0
             grid = grid._replace(links=links, tables=tables)
 
 
-def _room(links: int) -> tuple[np.ndarray, np.ndarray]:
-    """For so many links, and for their tables, of which only a part is ever touched."""
+def _allocate(links: int) -> tuple[np.ndarray, np.ndarray]:
+    """Allocate an array for `links` links, and the kernel's two hash tables.
+
+    Only a part of the tables' memory is ever touched.
+    """
     return np.empty(links, NEAR), np.empty(2 * (4 * links + 16), np.int32)
 
 
-def _scale(tracks: Tracks) -> float:
-    """The cells in a unit. They are wider than they need be if most points would be too far out."""
+def _cells_per_unit(tracks: Tracks) -> float:
+    """Return the number of grid cells in one unit of length.
+
+    Cells are wider than the distance requires if most points would otherwise lie beyond the
+    outermost cell.
+    """
     some = slice(None, None, len(tracks.samples.x) // 500 + 1)
     sizes = np.sort(np.abs(np.r_[tracks.samples.x[some], tracks.samples.y[some], 0]))
     usual = 1.0 if tracks.on_globe else float(sizes[len(sizes) * 9 // 10])

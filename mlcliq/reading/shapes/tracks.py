@@ -1,4 +1,7 @@
-"""Positions: from each node's fixes to its samples at the instants that all nodes share."""
+"""Positions: turn each node's fixes into samples at instants that all nodes share.
+
+A sample is one node's position at one instant: a fix, or a point between two fixes.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,19 +21,21 @@ from ..bad_rows import BadRows, LeftOut
 from ..options import Reading
 from ..rows import Rows, Tracks
 
-EARTH = 6_371_008.8  # metres
-GAP = 3  # steps: the default `max_gap`
-SELDOM, PARTLY = 0.1, 0.5  # shares of the other nodes that have a fix when one has
-_SAMPLE_BYTES = 32  # at the peak
-_LOOKED_AT = 5000  # fixes, to tell whether they share their times
+EARTH_RADIUS = 6_371_008.8  # metres
+DEFAULT_GAP = 3  # the default `max_gap`, in steps
+# Thresholds on the share of other nodes that have a fix at the time of a node's fix. Below SELDOM
+# the table is refused, and below PARTLY it gets a warning.
+SELDOM, PARTLY = 0.1, 0.5
+_SAMPLE_BYTES = 32  # the peak memory for each sample
+_CHECKED_FIXES = 5000  # how many fixes are examined to tell whether the nodes share their times
 
 
 def with_tracks(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
-    """The same rows with their `tracks`. Their times are then those of the instants."""
+    """Return the rows with `tracks` set. Their `start` then holds the time of each instant."""
     assert rows.coordinates
     assert options.distance
     (x, y), on_globe = map(frozen, rows.coordinates.values()), "lat" in rows.coordinates
-    distance = _in_unit_of_points(options, on_globe)
+    distance = _search_distance(options, on_globe)
     times, steps = (rows.start, None) if options.every is None else _on_steps(rows.start, options)
     fixes = _Fixes(frozen(rows.u), frozen(times.ticks), x, y)
     order, previous = fixes.chained(len(rows.labels), BadRows(left_out, rows.place))
@@ -44,11 +49,11 @@ def with_tracks(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
     instants = ticks[offsets[:-1]]
     by_fix = fixes.node, fixes.time, previous, x, y
     samples = Samples(offsets, frozen(instants), np.empty(0, bool), frozen(order), *by_fix)
-    first, place = order[offsets[:-1]], rows.place
+    first, locate = order[offsets[:-1]], rows.place
     return replace(
         rows,
         start=Times(instants.copy(), times.clock),
-        place=lambda instant: place(int(first[instant])),
+        place=lambda instant: locate(int(first[instant])),
         tracks=Tracks(samples, distance, on_globe),
         step=options.every,
         weight=None,
@@ -56,26 +61,33 @@ def with_tracks(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
     )
 
 
-def _in_unit_of_points(options: Reading, on_globe: bool) -> float:
-    """On the globe, the distance through a sphere of radius 1."""
+def _search_distance(options: Reading, on_globe: bool) -> float:
+    """Return `distance` in the unit of x and y, or on the globe as a chord of the unit sphere."""
     assert options.distance
     length, has_unit = options.distance
     if on_globe:
-        return 2 * math.sin(length / EARTH / 2) if length < math.pi * EARTH else 3.0
+        return 2 * math.sin(length / EARTH_RADIUS / 2) if length < math.pi * EARTH_RADIUS else 3.0
     if has_unit:
         raise InputError(
-            f"{option('distance')} has a unit, and that of x and y is not known: give it as a bare "
-            "number in their unit"
+            f"{option('distance')} has a unit, but the unit of x and y is not known: give it as a "
+            "bare number in their unit"
         )
     return length
 
 
 def _on_steps(times: Times, options: Reading) -> tuple[Times, tuple[int, int]]:
-    """The times on a grid that holds the multiples of `every`; and that and `max_gap` in ticks."""
+    """Convert the times to ticks in which `every` is a whole number.
+
+    Return those times, and `every` and `max_gap` in ticks.
+    """
     assert options.every
     ticks, clock = times
     every = options.every.on(clock, ticks, ticks, "every")
-    gap = options.max_gap.on(clock, ticks, ticks, "max_gap") if options.max_gap else GAP * every
+    gap = (
+        options.max_gap.on(clock, ticks, ticks, "max_gap")
+        if options.max_gap
+        else DEFAULT_GAP * every
+    )
     (times,) = align([times], "every is too fine", decimal_places(every))
     if times.clock.kind == "float":  # round them to 15 digits
         values = times.clock.decode(times.ticks)
@@ -100,8 +112,11 @@ class _Fixes:
     y: np.ndarray
 
     def chained(self, nodes: int, bad: BadRows) -> tuple[np.ndarray, np.ndarray]:
-        """The fixes in order of time, and the one before each in its track. A fix that is listed
-        twice is one fix. Fixes of one node at one time that differ are all bad rows."""
+        """Return the fixes' indices in order of time, and each fix's predecessor in its track.
+
+        A fix that is listed twice counts once. Different fixes of one node at one time are all bad
+        rows.
+        """
         order, previous = stable_order(self.time).astype(np.int32), np.empty_like(self.node)
         while chain_fixes((order, self.node, self.time), np.full(nodes, FIRST, np.int32), previous):
             is_repeated = (previous <= REPEATED)[order]
@@ -115,7 +130,7 @@ class _Fixes:
         return order, frozen(previous)
 
     def _reject(self, clashes: np.ndarray, bad: BadRows) -> np.ndarray:
-        """Returns them as a mask."""
+        """Reject the fixes with the indices `clashes`, and return a mask of them."""
 
         def describe(row: int) -> str:
             same = (self.node[clashes] == self.node[row]) & (self.time[clashes] == self.time[row])
@@ -131,9 +146,13 @@ class _Fixes:
     def resampled(
         self, order: np.ndarray, previous: np.ndarray, every: int, max_gap: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The samples in order of time: the fix of each, and its time."""
+        """Sample the tracks at the multiples of `every`, and return each sample's fix and time.
+
+        The samples are in order of time. A sample's fix is the node's first fix at or after its
+        time.
+        """
         arrays = order, previous, self.time
-        room = len(order) * 9 // 8  # enough for most tracks, which are then listed only once
+        room = len(order) * 9 // 8  # usually enough, which saves a second kernel call
         steps, fixes = np.empty(room, np.int64), np.empty(room, np.int32)
         count = list_samples(arrays, every, max_gap, steps, fixes)
         if count > MAX_LINKS or (
@@ -150,7 +169,7 @@ class _Fixes:
         if len(order) and count < SELDOM * min(len(order), np.ptp(self.time) // every + 1):
             doubt(
                 f"the tracks are read at only {count:,} points, since most fixes are further apart "
-                f"than {option('max_gap')}: give a larger one, or a larger {option('every')}"
+                f"than {option('max_gap')}: raise it, or give a larger {option('every')}"
             )
         if (steps[1:] < steps[:-1]).any():
             by_step = stable_order(steps)
@@ -162,20 +181,24 @@ class _Fixes:
 def _check_shared_times(
     times: Times, offsets: np.ndarray, fixes: _Fixes, order: np.ndarray, previous: np.ndarray
 ) -> None:
-    """Between two fixes of a node, others should have none, since only fixes of one time are
-    compared. A long gap in a track does not count. `times` are those of the fixes in `order`."""
+    """Raise or warn if the nodes seldom have fixes at the same times.
+
+    Without `every`, only fixes of the same time are compared, so other nodes should have no fixes
+    between two consecutive fixes of a node. Long gaps in a track are ignored. `times` holds the
+    times of the fixes in `order`.
+    """
     (ticks, clock), sizes = times, np.diff(offsets).astype(float)
     if len(sizes) < 2:
         return
     shared, missed = float(sizes @ (sizes - 1)) / len(ticks), 0.0
-    some = order[np.linspace(0, len(order) - 1, min(len(order), _LOOKED_AT)).astype(np.intp)]
+    some = order[np.linspace(0, len(order) - 1, min(len(order), _CHECKED_FIXES)).astype(np.intp)]
     some, advice = some[previous[some] != FIRST], option("every")
     if len(some):
         before, after = fixes.time[previous[some]], fixes.time[some]
         gaps = np.asarray(clock.durations(before, after))
         usual = np.sort(gaps)[len(gaps) // 2]
         between = ticks.searchsorted(after) - ticks.searchsorted(before, "right")
-        missed = float(between[gaps <= GAP * usual].mean())
+        missed = float(between[gaps <= DEFAULT_GAP * usual].mean())
         step = usual.item() if clock.numeric else f"{usual / np.timedelta64(1, 's'):.9g}s"
         advice = option("every", step)
     cause = "and only fixes of one time are compared"

@@ -12,22 +12,26 @@ from ...system.notices import option
 from ...times import Times
 from ..rows import Rows
 
-LINK_BYTES = 40  # at the peak of making a stream
-_AT_ONCE = 1 << 24  # links, between two chances for Ctrl-C
+LINK_BYTES = 40  # the peak memory for each link while the stream is built
+_AT_ONCE = 1 << 24  # links for each kernel call; Ctrl-C is handled between calls
 
 
 def stays_of(visits: Links) -> Links:
-    """A stay that is listed twice is one stay. The visits are overwritten."""
-    stays, _ = simplify(visits._replace(v=-1 - visits.v))  # so that no place is taken for a node
+    """Merge a node's visits to one place where they overlap or touch. `visits` is overwritten."""
+    stays, _ = simplify(visits._replace(v=-1 - visits.v))  # negative, so no place equals a node
     return Links(stays.start, stays.end, stays.v, -1 - stays.u)
 
 
 def links_of_visits(visits: Links, places: np.ndarray, half_open: bool) -> Links:
-    """`visits` have nodes in `u` and places in `v`, are not empty, and are overwritten."""
+    """Return a link for each two visits that overlap at one place.
+
+    `visits` has nodes in `u` and places in `v`, has no empty interval, and is overwritten.
+    """
     return links_of_stays(stays_of(visits), places, half_open)
 
 
 def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
+    """Return a link for each two stays that overlap at one place. Raise if they cannot fit."""
     trim = int(half_open)
     present, made = np.zeros((2, len(places)), np.int64)
     kernels.count_meetings(
@@ -55,12 +59,12 @@ def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
 
 
 def contacts_of_sightings(rows: Rows, places: np.ndarray) -> Rows:
-    """A contact for each two nodes that are seen at one place at one time."""
+    """Return a contact for each pair of nodes that are seen at one place at the same time."""
     ticks, clock = rows.start
     links = links_of_visits(Links(ticks.copy(), ticks.copy(), rows.u, rows.v), places, False)
 
-    def place(contact: int) -> str:
+    def locate(contact: int) -> str:
         return rows.place(int((ticks == links.start[contact]).argmax()))
 
     start = Times(links.start, clock)
-    return replace(rows, u=links.u, v=links.v, start=start, place=place, places=None)
+    return replace(rows, u=links.u, v=links.v, start=start, place=locate, places=None)
