@@ -1,4 +1,4 @@
-"""Links as arrays, and the steps that make them simple and sorted."""
+"""Links as arrays, and the functions that sort, merge and renumber them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from .kernels.graph import links as kernels
 from .kernels.jit import frozen
 
 MAX_LINKS = 2**31 - 1  # links are numbered in 32 bits
-_FEW = 200  # keys; packing fewer would take longer than sorting them
-_MANY = 1 << 18  # codes; for fewer, numpy is done before a kernel is loaded
-LINKS_AT_ONCE = 4096  # links per step of the passes in `kernels.links`
+_FEW = 200  # below this many keys, `stable_order` is faster with a plain argsort
+_MANY = 1 << 18  # below this many codes, numpy finishes sooner than a kernel would load
+LINKS_AT_ONCE = 4096  # links per chunk in the loops of `kernels.graph.links`
 
 
 class Links(NamedTuple):
-    """Ticks as int64 and node codes as int32."""
+    """Four columns with one row per link: int64 ticks, and int32 node codes."""
 
     start: np.ndarray
     end: np.ndarray
@@ -51,7 +51,7 @@ def simplify(links: Links, reach: int = 0) -> tuple[Links, int]:
 
 
 def sort_by_start(links: Links) -> None:
-    """In place. Links that start together keep their order."""
+    """Sort the links by start, in place. Links that start together keep their order."""
     if (links.start[1:] < links.start[:-1]).any():
         order = stable_order(links.start)
         for column in links:
@@ -59,8 +59,11 @@ def sort_by_start(links: Links) -> None:
 
 
 def stable_order(keys: np.ndarray) -> np.ndarray:
-    """A stable argsort of int64 keys. Sorting values is several times faster than sorting
-    indices, so each index rides in the low bits of its key where there is room."""
+    """Return a stable argsort of int64 keys.
+
+    Sorting values is several times faster than an argsort, so each index is packed into the low
+    bits of its key if the keys leave enough bits free.
+    """
     bits = len(keys).bit_length()
     if len(keys) < _FEW or (int(keys.max()) - int(keys.min())).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
@@ -73,22 +76,25 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
 
 
 def run_starts(values: np.ndarray) -> np.ndarray:
-    """A mask of the values that differ from the one before. The first one does."""
+    """Return a mask of the first value and of each value that differs from the one before it."""
     differs = np.ones(len(values), bool)
     np.not_equal(values[1:], values[:-1], out=differs[1:])
     return differs
 
 
 def offsets_of(sizes: np.ndarray) -> np.ndarray:
-    """CSR offsets for rows of these sizes."""
+    """Return the CSR offsets of rows with these sizes."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
 
 
 def row_ranges(offsets: np.ndarray, items: int) -> Iterator[tuple[int, int]]:
-    """The rows of CSR offsets in ranges, each of which ends with the row that brings it to so many
-    items. Work on one range at a time needs little memory, and lets Ctrl-C through."""
+    """Split the rows of CSR offsets into ranges, and yield `(first, last)` with `last` exclusive.
+
+    A range ends with the row that brings its total to `items`. Working on one range at a time needs
+    little memory, and lets Ctrl-C interrupt between ranges.
+    """
     first, rows = 0, len(offsets) - 1
     while first < rows:
         last = min(rows, int(offsets.searchsorted(offsets[first] + items)))
@@ -97,19 +103,19 @@ def row_ranges(offsets: np.ndarray, items: int) -> Iterator[tuple[int, int]]:
 
 
 def instant_offsets(start: np.ndarray) -> np.ndarray:
-    """CSR offsets over sorted links: those of `offsets[i]:offsets[i + 1]` start together."""
+    """Return CSR offsets over sorted links: links `offsets[i]:offsets[i + 1]` start together."""
     offsets = np.empty(len(start) + 1, np.int32)
     return frozen(offsets[: kernels.find_instants(frozen(start), offsets) + 1])
 
 
 def max_degree(links: Links, nodes: int, half_open: bool) -> int:
-    """The most of these simple, sorted links that one node has at one instant."""
+    """Return the largest degree of any node at any instant. The links are simple and sorted."""
     arrays = np.zeros(nodes, np.int32), *np.empty((3, len(links.start) + 1), np.int32)
     return int(kernels.max_degree(tuple(links), int(half_open), LINKS_AT_ONCE, arrays))
 
 
 def recode(nodes: np.ndarray, table: np.ndarray) -> None:
-    """Replace each code by its entry in `table`."""
+    """Replace each code in `nodes` by its entry in `table`, in place."""
     if len(nodes) < _MANY:
         nodes[:] = table[nodes]
     else:
@@ -117,7 +123,10 @@ def recode(nodes: np.ndarray, table: np.ndarray) -> None:
 
 
 def used_nodes(u: np.ndarray, v: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The sides and the labels without the nodes that are on neither side. The order stays."""
+    """Return `u`, `v` and `labels`, renumbered without the nodes that are in neither column.
+
+    The labels keep their order, and the arguments are not changed.
+    """
     used = np.zeros(len(labels), bool)
     for side in (u, v):
         if len(side) < _MANY:
@@ -138,6 +147,6 @@ def load_kernels_for_many() -> None:
 
 
 def drop_unused_nodes(links: Links, labels: np.ndarray) -> tuple[Links, np.ndarray]:
-    """Renumber the nodes that have a link, keeping their order."""
+    """Drop the labels that have no link, and renumber the other nodes in the same order."""
     u, v, labels = used_nodes(links.u, links.v, labels)
     return links._replace(u=u, v=v), labels

@@ -1,4 +1,4 @@
-"""The user's times to and from ticks, the 64-bit integers that the engine compares."""
+"""Converting the user's times to and from ticks, the 64-bit integers that the engine compares."""
 
 import datetime
 import math
@@ -23,7 +23,7 @@ DurationLike = int | float | str | Decimal | Fraction | datetime.timedelta | np.
 
 MAX_TICK = 2**63 - 1  # the least tick is -MAX_TICK: pandas keeps -2**63 for a missing time
 _EXACT_IN_FLOAT = 2**53
-HUGE_FLOAT = 1e300  # a time beyond this is the limit of floats, and no measurement
+HUGE_FLOAT = 1e300  # a time beyond this is a placeholder such as the largest float
 DAY = 86_400  # seconds
 UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 DIGITS = {unit: digits for digits, unit in UNITS.items()}
@@ -42,29 +42,30 @@ SECONDS = {
     }.items()
     for name in names.split()
 }
-UNEVEN = Fraction(0)  # stands for the seconds in a month or a year, and like no unit is false
+UNEVEN = Fraction(0)  # the `Clock.unit` of months and years, which vary; falsy, as None is
 
 
 @dataclass(frozen=True)
 class Clock:
-    """What ticks stand for.
+    """The mapping between ticks and the user's times.
 
     A tick is `10**-digits` of the user's unit, which is the second for datetimes and timedeltas.
-    "decimal" is for fractional numbers that such a grid holds exactly. Any other floats are
-    "float": a tick is then the float's bit pattern, which keeps order but not differences.
+    The kind "decimal" is for fractional numbers that are exact multiples of such a tick. Any other
+    floats have the kind "float": a tick is then the float's bit pattern, which preserves order but
+    not differences.
     """
 
     kind: Literal["integer", "decimal", "float", "datetime", "timedelta"] = "integer"
     digits: int = 0
     zone: datetime.tzinfo | None = None
-    unit: Fraction | None = None  # the seconds in one, where a header tells that of numbers
+    unit: Fraction | None = None  # seconds per unit of numeric times, if a header gives the unit
 
     @property
     def numeric(self) -> bool:
         return self.kind not in ("datetime", "timedelta")
 
     def decode(self, ticks: np.ndarray) -> Any:
-        """The user's times: a numpy array of numbers, a DatetimeIndex or a TimedeltaIndex."""
+        """Convert ticks to the user's times: a numpy array, DatetimeIndex or TimedeltaIndex."""
         if self.kind == "integer":
             return ticks
         if self.kind == "float":
@@ -80,17 +81,17 @@ class Clock:
         return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
 
     def on_wall(self, ticks: np.ndarray) -> np.ndarray:
-        """What the clocks of the zone show at those ticks, as ticks."""
+        """Convert UTC ticks to the ticks of the local wall-clock time in `zone`."""
         return ticks if self.zone is None else self.decode(ticks).tz_localize(None).asi8
 
     def durations(self, start: np.ndarray, end: np.ndarray) -> Any:
-        """`end - start`, from ticks, as numbers or a TimedeltaIndex."""
+        """Return `end - start`, given in ticks, as numbers or a TimedeltaIndex."""
         if self.kind == "float":
             return self.decode(end) - self.decode(start)
         return (self if self.numeric else Clock("timedelta", self.digits)).decode(end - start)
 
     def length(self, amount: Fraction) -> Any:
-        """A length of time in the user's unit, as a plain number or a Timedelta."""
+        """Convert a duration in the user's unit to a plain number or a Timedelta."""
         if self.numeric:
             is_whole = amount.denominator == 1 or amount > _EXACT_IN_FLOAT
             return round(amount) if is_whole else float(amount)
@@ -99,26 +100,26 @@ class Clock:
         return pd.Timedelta(ticks.view(f"m8[{UNITS[digits]}]")[0])
 
     def show(self, tick: int) -> str:
-        """One time, for a message."""
+        """Format one time for a message."""
         return str(self.decode(np.array([tick], np.int64))[0])
 
 
 class Times(NamedTuple):
-    """A column of times or durations. Whoever holds it may change `ticks` in place."""
+    """A column of times or durations. Its owner may change `ticks` in place."""
 
     ticks: np.ndarray
     clock: Clock
 
 
 class Duration(NamedTuple):
-    """A length of time, exactly as given: a bare number, seconds, or a share of the stream."""
+    """A duration exactly as given: a bare number, seconds, or a share of the stream's length."""
 
     amount: Fraction
     unit: Literal["number", "seconds", "share"]
 
     @classmethod
     def parse(cls, value: "DurationLike | Duration", name: str) -> "Duration":
-        """Read the option `name`: 125, 0.1, "5min", "1h30min", "1%" or a timedelta."""
+        """Parse the option `name`, such as 125, 0.1, "5min", "1h30min", "1%" or a timedelta."""
         duration = _parse_duration(value)
         if duration is None:
             raise InputError(
@@ -131,11 +132,12 @@ class Duration(NamedTuple):
 
     @classmethod
     def of(cls, amount: Fraction, clock: Clock) -> "Duration":
-        """The reverse of `on`."""
+        """Return the duration of an `amount` in the unit of `clock`. This is the inverse of
+        `on`."""
         return cls(amount, "number" if clock.numeric else "seconds")
 
     def on(self, clock: Clock, start: np.ndarray, end: np.ndarray, name: str) -> Fraction:
-        """The amount in the unit of `clock`, for a stream with these ticks."""
+        """Return the amount in the unit of `clock`, for a stream with these starts and ends."""
         if self.unit == "number" and self.amount and not clock.numeric:
             shown = f"{Decimal(self.amount.numerator) / self.amount.denominator:.12g}"
             raise InputError(
@@ -145,12 +147,12 @@ class Duration(NamedTuple):
         if self.unit == "seconds" and self.amount and clock.unit == UNEVEN:
             raise InputError(
                 f"{name} has a unit, but the times count months or years, which differ in length: "
-                "give it as a bare number of those"
+                "give it as a bare number of months or years"
             )
         if self.unit == "seconds" and clock.numeric and clock.unit:
             return self.amount / clock.unit
         if self.unit == "seconds" and self.amount and clock.numeric and len(start):
-            _warn_if_no_seconds(clock.decode(start[:: len(start) // 1000 + 1]), name)
+            _warn_if_not_seconds(clock.decode(start[:: len(start) // 1000 + 1]), name)
         if self.unit != "share":
             return self.amount
         if len(start) == 0:
@@ -162,18 +164,24 @@ class Duration(NamedTuple):
 
 
 def unix_unit(values: np.ndarray) -> Fraction | None:
-    """The unit, from s to ns, in which nearly all these numbers are times from 1980 to 2040."""
+    """Return the unit, from s to ns, in which nearly all values are Unix times from 1980 to 2040.
+
+    The unit is given in seconds. Return None if no unit fits.
+    """
     ordered = np.sort(values[:2000])
     if not len(ordered):
         return None
     low, high = (float(ordered[k]) for k in (len(ordered) // 20, -1 - len(ordered) // 20))
-    scales = (1, 10**3, 10**6, 10**9) if high < 1.5 * low else (1,)  # long ids are spread wider
+    scales = (1, 10**3, 10**6, 10**9) if high < 1.5 * low else (1,)  # long ids have a wider range
     return next((Fraction(1, k) for k in scales if low >= 3e8 * k and high <= 2.2e9 * k), None)
 
 
 def latest_real_end(start: np.ndarray, clock: Clock) -> int:
-    """The tick beyond which an end only stands for "still open", as 9999-12-31 does in databases:
-    a century after the last start, or else near the limit of the numbers."""
+    """Return the tick after which an end is a placeholder for "still open", such as 9999-12-31.
+
+    For datetimes and Unix times, that is a century after the last start. For other times, it is
+    near the largest value of their type.
+    """
     if clock.kind == "float":
         return int(as_floats(np.array([HUGE_FLOAT])).ticks[0])
     unit = Fraction(1) if clock.kind == "datetime" else None
@@ -184,13 +192,14 @@ def latest_real_end(start: np.ndarray, clock: Clock) -> int:
     return min(MAX_TICK, int(start.max()) + int(36_525 * DAY / unit) * 10**clock.digits)
 
 
-def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
+def _warn_if_not_seconds(times: np.ndarray, name: str) -> None:
+    """Warn if the option `name` has a unit, but the numeric times do not look like seconds."""
     fine = {
         SECONDS["ms"]: "milliseconds",
         SECONDS["us"]: "microseconds",
         SECONDS["ns"]: "nanoseconds",
     }
-    sampled = len(times) > 9 and not (times % 5).any()  # as the seconds of one day may be
+    sampled = len(times) > 9 and not (times % 5).any()  # multiples of 5 suggest a sensor's seconds
     if (unit := unix_unit(times)) in fine:
         look, advice = (
             f"{fine[unit]} since 1970",
@@ -204,7 +213,7 @@ def _warn_if_no_seconds(times: np.ndarray, name: str) -> None:
         return
     doubt(
         f"on numeric times a unit means seconds, but times such as {times[0]} look like {look}: "
-        f"if they are, give {name} as a bare number of those{advice}"
+        f"if they are, give {name} as a bare number in that unit{advice}"
     )
 
 
@@ -224,7 +233,7 @@ def _parse_duration(value: object) -> Duration | None:
         return Duration(value, "number")
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         return None
-    text = str(value).strip()  # for a float, the decimal that was typed
+    text = str(value).strip()  # a float becomes the shortest decimal, as it was typed
     if re.fullmatch(NUMBER, text, re.IGNORECASE):
         return Duration(Fraction(text), "number")
     if share := re.fullmatch(rf"({NUMBER}) *%", text, re.IGNORECASE):
@@ -239,13 +248,13 @@ def _parse_duration(value: object) -> Duration | None:
     return Duration(-seconds if text[0] == "-" else seconds, "seconds")
 
 
-def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Locator) -> Times:
-    """New ticks for an array of integers, floats, datetimes or timedeltas."""
+def encode(values: np.ndarray | pd.DatetimeIndex, role: str, locate: Locator) -> Times:
+    """Convert an array of integers, floats, datetimes or timedeltas to a new array of ticks."""
     zone = getattr(values, "tz", None)
     if isinstance(values, pd.DatetimeIndex):
         values = (values if zone is None else values.tz_convert(None)).to_numpy()
     if values.dtype.kind in "Mm":
-        refuse_rows(np.isnat(values), place, f"{role} is missing")
+        refuse_rows(np.isnat(values), locate, f"{role} is missing")
         unit = np.datetime_data(values.dtype)[0]
         if unit in ("ps", "fs", "as"):
             raise InputError(f"{role} is finer than nanoseconds: give it as integers")
@@ -256,29 +265,30 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, place: Locator) -> 
     if values.dtype.kind in "iu":
         if len(values) and not -MAX_TICK <= int(values.min()) <= int(values.max()) <= MAX_TICK:
             outside = (values > MAX_TICK) | (values < -MAX_TICK)
-            refuse_rows(outside, place, f"{role} is outside the 64-bit range")
+            refuse_rows(outside, locate, f"{role} is outside the 64-bit range")
         return Times(values.astype(np.int64), Clock())
     if values.dtype.kind != "f":
         raise InputError(f"{role} holds {values.dtype} values, which are no times")
-    refuse_rows(np.isnan(values), place, f"{role} is missing (NaN)")
-    refuse_rows(np.isinf(values), place, f"{role} is infinite")
+    refuse_rows(np.isnan(values), locate, f"{role} is missing (NaN)")
+    refuse_rows(np.isinf(values), locate, f"{role} is infinite")
     return _as_decimals(values) or as_floats(values.astype(np.float64))
 
 
-def refuse_rows(bad: np.ndarray, place: Locator, cause: str) -> None:
+def refuse_rows(bad: np.ndarray, locate: Locator, cause: str) -> None:
+    """Raise `InputError` for the first row in the mask `bad`, if there is one."""
     if bad.any():
-        raise InputError(f"{place(int(bad.argmax()))}: {cause}")
+        raise InputError(f"{locate(int(bad.argmax()))}: {cause}")
 
 
 def _as_decimals(values: np.ndarray) -> Times | None:
-    """The coarsest decimal grid from which every float comes back unchanged, if there is one."""
+    """Return the floats as ticks with the fewest decimal places that round-trip, or else None."""
     wide = values.astype(np.float64, copy=False)
     largest = float(np.abs(wide).max(initial=0))
     for digits in range(19):
         scale = float(10**digits)
         if largest * scale > _EXACT_IN_FLOAT / (4 if digits else 1):
             break
-        for size in (1000, len(values)):  # a sample rules most grids out
+        for size in (1000, len(values)):  # a sample rules out most scales cheaply
             ticks = np.rint(wide[:size] * scale)
             if not np.array_equal((ticks / scale).astype(values.dtype), values[:size]):
                 break
@@ -288,7 +298,7 @@ def _as_decimals(values: np.ndarray) -> Times | None:
 
 
 def as_floats(values: np.ndarray, unit: Fraction | None = None) -> Times:
-    """Floats as ticks that keep their order: their bit patterns, with their signs."""
+    """Convert floats to ticks in the same order: the bits of each magnitude, with its sign."""
     magnitude = np.abs(values).view(np.int64)
     return Times(np.where(values < 0, -magnitude, magnitude), Clock("float", unit=unit))
 
@@ -298,10 +308,11 @@ def largest_tick(times: Times) -> int:
 
 
 def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
-    """Put columns of times or durations on one grid, of at least `digits` decimals.
+    """Convert columns of times or durations to one tick size, with at least `digits` decimals.
 
-    Numbers that no 64-bit grid holds become floats, unless that would round integers. Dates then
-    give up the decimals that they do not use.
+    If the ticks would overflow 64 bits, numbers become floats, unless that would round an integer,
+    and datetimes and timedeltas drop the decimals that they do not use. If neither helps, raise
+    `InputError`, whose message begins with `what`.
     """
     clocks = [column.clock for column in columns]
     if clocks.count(clocks[0]) == len(clocks) and not digits and clocks[0].kind != "float":
@@ -320,7 +331,7 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
     )
     if fits:
         fractional = digits > 0 or any(clock.kind == "decimal" for clock in clocks)
-        return [_refined(column, digits, fractional) for column in columns]
+        return [_rescaled(column, digits, fractional) for column in columns]
     if numeric and all(
         c.clock.kind != "integer" or largest_tick(c) <= _EXACT_IN_FLOAT for c in columns
     ):
@@ -340,7 +351,7 @@ def align(columns: list[Times], what: str, digits: int = 0) -> list[Times]:
     raise InputError(f"{what}: at {digits} decimal places the times leave the 64-bit range")
 
 
-def _refined(times: Times, digits: int, fractional: bool) -> Times:
+def _rescaled(times: Times, digits: int, fractional: bool) -> Times:
     ticks, clock = times
     if digits > clock.digits:
         ticks = ticks * 10 ** (digits - clock.digits)
@@ -349,5 +360,5 @@ def _refined(times: Times, digits: int, fractional: bool) -> Times:
 
 
 def decimal_places(amount: Fraction) -> int:
-    """How many it takes to write a number; 19 stands for too many."""
+    """Return the decimal places needed to write `amount` exactly, or 19 if it needs over 18."""
     return next((d for d in range(19) if 10**d % amount.denominator == 0), 19)

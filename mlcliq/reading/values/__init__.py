@@ -1,1 +1,1 @@
-"""A column's values to times, numbers and nodes."""
+"""Parsing the values of a column into times, numbers and nodes."""

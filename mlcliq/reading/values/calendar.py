@@ -1,4 +1,4 @@
-"""Dates that are held as numbers: a year, a month and a day, or all three as 20240311."""
+"""Dates and times of day that are stored as numbers, such as 20240311 or a year, month and day."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ CLOCK_FORMS = ("hhmm", "hhmmss")
 def days_since_1970(
     year: np.ndarray, month: np.ndarray | int, day: np.ndarray | int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each date's number, and whether it is in the calendar."""
+    """Return the days since 1970-01-01 of each date, and a mask of the valid dates."""
     valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
     valid &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
@@ -20,13 +20,16 @@ def days_since_1970(
 
 
 def compact_days(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same for numbers such as 20240311, of the years 1900 to 2100."""
+    """Like `days_since_1970`, for numbers such as 20240311. Only 1900 to 2100 are valid years."""
     years = np.where((numbers > 1900 * 10**4) & (numbers < 2101 * 10**4), numbers // 10**4, 0)
     return days_since_1970(years, numbers // 100 % 100, numbers % 100)
 
 
 def clock_digits(numbers: np.ndarray, form: str) -> tuple[np.ndarray, np.ndarray]:
-    """The seconds of times of day that are written as one number, and a mask of the valid ones."""
+    """Return the seconds since midnight of numbers such as 830, and a mask of the valid numbers.
+
+    `form` is one of `CLOCK_FORMS`.
+    """
     hhmmss = numbers.clip(-1, 10**6) * (100 if form == "hhmm" else 1)
     hours, minutes, seconds = hhmmss // 10_000, hhmmss // 100 % 100, hhmmss % 100
     valid = (hhmmss >= 0) & (hours < 24) & (minutes < 60) & (seconds < 60) & (numbers % 1 == 0)

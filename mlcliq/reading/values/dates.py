@@ -1,7 +1,8 @@
-"""Dates, from text.
+"""Parsing dates from text.
 
-A value's shape is its text with every digit made 0. A column has few shapes, so each is matched
-once, and the digits of all its values are then read from the same places, as arrays.
+A value's *shape* is its text with every digit replaced by 0. A column has few shapes, so each shape
+is matched against the date patterns once. The digits of all values of that shape are then read from
+the same offsets, as arrays. A `batch` is packed text (see `packed_text`).
 """
 
 import datetime
@@ -31,8 +32,8 @@ _NAME = rf"(?P<name>{'|'.join(_MONTH_NUMBERS)})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?P<year>0000|00)"
 _SECOND = r"(?P<second>00)(?:[.,](?P<fraction>0+))?"
-_NOON = r"(?:(?: |\xa0|\xc2\xa0|\xe2\x80\xaf)?(?P<noon>[ap])\.?m\.?)?"
-_CLOCK = rf"(?P<hour>00?)[:.h](?P<minute>00)(?:[:.]{_SECOND})?{_NOON}"
+_AM_PM = r"(?:(?: |\xa0|\xc2\xa0|\xe2\x80\xaf)?(?P<noon>[ap])\.?m\.?)?"
+_CLOCK = rf"(?P<hour>00?)[:.h](?P<minute>00)(?:[:.]{_SECOND})?{_AM_PM}"
 _ZONE = (
     rf"(?: ?(?P<zone>{'|'.join(_ZONES)}))?"
     r"(?: ?(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?(?:\[[\w/+-]+\]| \(?[a-z]{3,4}\)?)?)?"
@@ -66,17 +67,21 @@ def is_date(text: str) -> bool:
 
 
 def is_clock(text: str) -> bool:
-    """Whether this is a time of day."""
+    """Whether the text looks like a time of day."""
     return re.fullmatch(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s?[-+:\w.]*", text) is not None
 
 
 def is_clock_suffix(text: str) -> bool:
+    """Whether the text is AM, PM, a UTC offset or the abbreviation of a time zone."""
     return re.fullmatch(rf"(?i)[ap]m|[-+]\d\d:?[03]0|{'|'.join(_ZONES)}", text) is not None
 
 
 class Moments(NamedTuple):
-    """A batch of dates. `offsets` holds each distinct one in minutes, with None for no zone, and
-    an item that has it."""
+    """A batch of parsed dates, as seconds since 1970 and nanoseconds within the second.
+
+    `offsets` maps each distinct UTC offset, in minutes, to the index of an item that has it. Its
+    key is None for dates with no time zone.
+    """
 
     seconds: np.ndarray
     nanoseconds: np.ndarray
@@ -85,7 +90,7 @@ class Moments(NamedTuple):
 
 
 def shapes_of(batch: bytes) -> Iterator[tuple[bytes, np.ndarray]]:
-    """Each shape, with the items that have it."""
+    """Yield each shape in the batch, with the indices of the items that have that shape."""
     shapes = Names()
     codes = shapes.add(Texts.unpack(batch.translate(_ZEROED)))
     order = np.argsort(codes, kind="stable")
@@ -94,7 +99,7 @@ def shapes_of(batch: bytes) -> Iterator[tuple[bytes, np.ndarray]]:
 
 
 def digits_at(data: np.ndarray, starts: np.ndarray, first: int, last: int) -> np.ndarray:
-    """The number that each item has at the same place."""
+    """Parse the digits `first:last` of each item. The items begin at `starts` in `data`."""
     value = np.zeros(len(starts), np.int64)
     for at in range(first, last):
         value *= 10
@@ -103,7 +108,10 @@ def digits_at(data: np.ndarray, starts: np.ndarray, first: int, last: int) -> np
 
 
 def possible_orders(batch: bytes) -> tuple[str, ...]:
-    """The orders of day, month and year that people write in these shapes; none if it is plain."""
+    """Return the orders of day, month and year that dates such as 01/02/2024 may be in.
+
+    The first such shape in the batch decides. The result is empty if the batch has no such shape.
+    """
     for shape, _ in shapes_of(batch):
         match = _match(shape)
         if match and "one" in match.re.groupindex:
@@ -114,7 +122,7 @@ def possible_orders(batch: bytes) -> tuple[str, ...]:
 
 
 def parse_dates(batch: bytes, order: str) -> Moments:
-    """Read packed dates, taking those such as 01/02/2024 in the given order."""
+    """Parse a batch of dates. Ambiguous dates, such as 01/02/2024, are read in `order`."""
     texts = Texts.unpack(batch)
     seconds, nanoseconds = np.zeros((2, len(texts.items)), np.int64)
     valid = np.zeros(len(seconds), bool)
@@ -122,22 +130,22 @@ def parse_dates(batch: bytes, order: str) -> Moments:
     for shape, items in shapes_of(batch):
         if (match := _match(shape)) is None:
             continue
-        parts = _Parts(match, texts.data, texts.offsets[items])
-        days, clock, offset = parts.days(order), parts.clock(), parts.offset()
+        fields = _DateFields(match, texts.data, texts.offsets[items])
+        days, clock, offset = fields.days(order), fields.clock(), fields.offset()
         seconds[items] = days * 86400 + clock - (0 if offset is None else offset * 60)
-        nanoseconds[items], valid[items] = parts.nanoseconds(), parts.valid
-        good = items[parts.valid]
+        nanoseconds[items], valid[items] = fields.nanoseconds(), fields.valid
+        good = items[fields.valid]
         if offset is None and len(good):
             offsets.setdefault(None, int(good[0]))
         elif offset is not None:
-            distinct, firsts = np.unique(offset[parts.valid], return_index=True)
+            distinct, firsts = np.unique(offset[fields.valid], return_index=True)
             offsets = dict(zip(distinct.tolist(), good[firsts].tolist(), strict=True)) | offsets
     seconds[~valid] = nanoseconds[~valid] = 0
     return Moments(seconds, nanoseconds, offsets, valid)
 
 
-class _Parts:
-    """The numbers in the values of one shape. Reading them marks the impossible ones."""
+class _DateFields:
+    """Reads the fields of dates of one shape. A field that is out of range clears `valid`."""
 
     def __init__(self, match: re.Match[bytes], data: np.ndarray, starts: np.ndarray) -> None:
         self.match, self.data, self.starts = match, data, starts
@@ -145,6 +153,7 @@ class _Parts:
         self.valid = np.ones(len(starts), bool)
 
     def number(self, name: str, low: int, high: int | np.ndarray) -> np.ndarray:
+        """Return the named field of each date, or `low` if the shape has no such field."""
         if not self.words.get(name):
             return np.full(len(self.starts), low)
         value = digits_at(self.data, self.starts, *self.match.span(name))
@@ -166,6 +175,7 @@ class _Parts:
         return days
 
     def clock(self) -> np.ndarray:
+        """Return the seconds since midnight."""
         if noon := self.words.get("noon"):
             hours = self.number("hour", 0, 12) % 12 + (12 if noon == "p" else 0)
         else:
@@ -185,6 +195,7 @@ class _Parts:
         )
 
     def offset(self) -> np.ndarray | None:
+        """Return the UTC offsets in minutes, or None if the shape has no time zone."""
         if sign := self.words.get("sign"):
             minutes = self.number("hours", 0, 23) * 60 + self.number("minutes", 0, 59)
             return -minutes if sign == "-" else minutes
@@ -193,7 +204,10 @@ class _Parts:
 
 
 def to_times(batches: list[Moments]) -> Times:
-    """All the items on one clock: in their zone if they have just one, or else in UTC."""
+    """Join the batches into one column of times.
+
+    The column has the dates' UTC offset if they all share one, and is in UTC if they have several.
+    """
     offsets: dict[int | None, int] = {}
     before = 0
     for batch in batches:
@@ -204,9 +218,9 @@ def to_times(batches: list[Moments]) -> Times:
         minutes = next(iter(offsets)) if len(offsets) == 1 else 0
         zone = datetime.timezone(datetime.timedelta(minutes=minutes or 0))
     elif len(offsets) > 1:
-        bare = offsets.pop(None)
-        if bare:
-            raise BadValueError(bare, "has no zone, and earlier times have one")
+        first_naive = offsets.pop(None)
+        if first_naive:
+            raise BadValueError(first_naive, "has no zone, and earlier times have one")
         raise BadValueError(min(offsets.values()), "has a zone, and earlier times have none")
     digits = 9 if any((batch.nanoseconds % 1000).any() for batch in batches) else 6
     ticks = np.concatenate([batch.seconds for batch in batches])

@@ -1,4 +1,4 @@
-"""Values that are read as they stand, and likely mean something else."""
+"""Warnings about values that are read literally but probably mean something else."""
 
 import bisect
 import re
@@ -14,30 +14,36 @@ from ...times import DAY, Times, latest_real_end
 from ..rows import Rows
 from .calendar import compact_days
 
-MAX_COMPARED = 100_000  # more names than this were not typed by hand
-_NOBODY_WORDS = r"na n/a nan null none nil unknown missing undefined - -- ? . \n #n/a <na>"
-_NOBODY = {*f"{_NOBODY_WORDS} {_NOBODY_WORDS.upper()} NaN None Null Unknown Missing".split()}
+MAX_COMPARED = 100_000  # names; a larger set was not typed by hand, so typos are not looked for
+_MISSING_WORDS = r"na n/a nan null none nil unknown missing undefined - -- ? . \n #n/a <na>"
+_MISSING = {*f"{_MISSING_WORDS} {_MISSING_WORDS.upper()} NaN None Null Unknown Missing".split()}
 _DATES_IN_DIGITS = ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"]
 
 
 def warn_of_names(labels: np.ndarray, noun: str, markers: bool) -> bool:
-    """Say what is odd about sorted labels, if anything: also of `markers` for nobody."""
-    doubts = [*_twins(labels, noun), *(_markers(labels, noun) if markers else ())]
+    """Warn about suspicious labels, and return whether there was a warning.
+
+    `labels` must be sorted. With `markers`, also warn about labels that look like missing values.
+    """
+    doubts = [
+        *_spelling_warnings(labels, noun),
+        *(_missing_marker_warnings(labels, noun) if markers else ()),
+    ]
     for message in doubts:
         doubt(message)
     return bool(doubts)
 
 
-def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
-    """Nodes that look like ways to write "nobody"."""
+def _missing_marker_warnings(labels: np.ndarray, noun: str) -> Iterator[str]:
+    """Yield a warning if some labels look like missing values, such as "NA", -1 or 999."""
     found: list[Any] = []
     numbers = labels
     if labels.dtype == object:
-        if len(labels) > MAX_COMPARED:  # they are sorted, so only these can be such words
-            words = (*_NOBODY, "-1")
-            spots = {bisect.bisect_left(labels, w, hi=len(labels) - 1, key=str) for w in words}
-            labels = labels[sorted(spots)]
-        found = [name for name in labels.tolist() if name in _NOBODY]
+        if len(labels) > MAX_COMPARED:  # the labels are sorted, so look each word up by bisection
+            words = (*_MISSING, "-1")
+            positions = {bisect.bisect_left(labels, w, hi=len(labels) - 1, key=str) for w in words}
+            labels = labels[sorted(positions)]
+        found = [name for name in labels.tolist() if name in _MISSING]
         whole = filter(re.compile(r"-?\d{1,18}").fullmatch, map(str, labels))
         numbers = np.sort(np.array(list(map(int, whole)), np.int64))
     negative = int(numbers.searchsorted(0))
@@ -48,13 +54,13 @@ def _markers(labels: np.ndarray, noun: str) -> Iterator[str]:
         found.append(int(numbers[-1]))
     if found:
         yield (
-            f"the {noun} include {' and '.join(map(repr, found))}: if that means none, give "
-            f"{option('missing', found)}, and if not, {option('missing', [])}"
+            f"the {noun} include {' and '.join(map(repr, found))}: if that means a missing value, "
+            f"give {option('missing', found)}, and if not, {option('missing', [])}"
         )
 
 
-def _twins(array: np.ndarray, noun: str) -> Iterator[str]:
-    """Two nodes that are likely one, spelled in two ways."""
+def _spelling_warnings(array: np.ndarray, noun: str) -> Iterator[str]:
+    """Yield warnings about two labels that probably name one node, and about rounded ids."""
     if len(array) > MAX_COMPARED and pd.api.types.infer_dtype(array, skipna=False) == "string":
         return
     labels = array.tolist() if array.dtype == object else []
@@ -77,7 +83,7 @@ def _twins(array: np.ndarray, noun: str) -> Iterator[str]:
 
 
 def warn_of_far_ends(rows: Rows) -> bool:
-    """Say so of ends such as 9999-12-31, if there are any."""
+    """Warn about placeholder ends such as 9999-12-31, and return whether there are any."""
     (end, clock), start = rows.end or rows.start, rows.start.ticks
     if not len(end) or end.max() <= (latest := latest_real_end(start, clock)):
         return False
@@ -92,7 +98,7 @@ def warn_of_far_ends(rows: Rows) -> bool:
 
 
 def warn_of_times(start: Times, name: str) -> None:
-    """Say so of times of day that pass midnight, and of numbers that look like dates."""
+    """Warn about times of day that seem to pass midnight, and numbers that look like dates."""
     ticks, clock = start
     if clock.kind == "timedelta" and 0 <= ticks.min() <= ticks.max() < DAY * 10**clock.digits:
         steps = np.diff(ticks) / 10**clock.digits
@@ -105,19 +111,21 @@ def warn_of_times(start: Times, name: str) -> None:
         return
     sample = clock.decode(ticks[:: len(ticks) // 1000 + 1])
     long = clock.kind == "integer" and sample.min() > 1900_00_00
-    for places, spelled in enumerate(_DATES_IN_DIGITS if long else []):
-        day, rest = np.divmod(sample, 100**places)
-        hours = (rest < 24 * 100 ** max(0, places - 1)) & (rest % 100 < 60)
+    for extra_fields, spelled in enumerate(_DATES_IN_DIGITS if long else []):
+        day, rest = np.divmod(sample, 100**extra_fields)
+        hours = (rest < 24 * 100 ** max(0, extra_fields - 1)) & (rest % 100 < 60)
         if (compact_days(day)[1] & hours).all():
-            settle = option("time_format", spelled)
+            advice = option("time_format", spelled)
             doubt(
-                f"times such as {sample[0]} are read as numbers; if they are dates, give {settle}"
+                f"times such as {sample[0]} are read as numbers; if they are dates, give {advice}"
             )
     if sample.min() > 20_000 and sample.max() < 70_000 and not clock.unit:
         seconds = sample * 86400
-        clocked = clock.kind == "float" or clock.digits > 5
-        clocked &= len(sample) > 2 and bool((np.abs(seconds - np.rint(seconds)) < 0.01).all())
-        if clocked or re.search("(?i)(?<!up)date", name):
+        on_whole_seconds = clock.kind == "float" or clock.digits > 5
+        on_whole_seconds &= len(sample) > 2 and bool(
+            (np.abs(seconds - np.rint(seconds)) < 0.01).all()
+        )
+        if on_whole_seconds or re.search("(?i)(?<!up)date", name):
             doubt(
                 f"times such as {sample[0]} look like a spreadsheet's days: if they are, give "
                 "delta in days and with no unit, since on numbers a unit means seconds"

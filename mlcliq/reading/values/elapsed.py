@@ -1,6 +1,7 @@
-"""Times of day and lengths of time, from text: 08:30:00, 1:00 PM, "0 days 00:01:30" or 12.5s.
+"""Parsing times of day and durations from text: 08:30:00, 1:00 PM, "0 days 00:01:30" or 12.5s.
 
-As for dates, each shape is matched once, and the digits of its values are read as arrays.
+As in `dates`, each shape (the text with every digit replaced by 0) is matched once, and the digits
+of all values of that shape are read as arrays.
 """
 
 import re
@@ -20,12 +21,15 @@ CLOCK = (
 _CLOCK = re.compile(rf"\s*{CLOCK}\s*".replace("|\\u202f", "").encode(), re.IGNORECASE)
 TWO_PART_TIME = r"\s*(\d+):(\d\d?)(?:[.,](\d+))?\s*"
 TWO_PARTS: dict[str | None, str] = {"%H:%M": "h", "%M:%S": "min", "%M:%S.%f": "min"}
-"""The formats that only say what the first part of a time such as 1:30 counts."""
+"""The formats for a time such as 1:30, each with the unit of the number before the colon."""
 _TERM = re.compile(rb"\s*(?=\.?0)(0*)(?:\.(0*))? *([a-z\xc2\xb5]+)\s*", re.IGNORECASE)
 
 
 class _Term(NamedTuple):
-    """Digits that count `seconds` each."""
+    """One number within a shape: its offsets, its unit in seconds and its exclusive upper bound.
+
+    `noon` is the "a" of AM or the "p" of PM, for an hour of the 12-hour clock.
+    """
 
     span: tuple[int, int]
     seconds: Fraction
@@ -34,6 +38,7 @@ class _Term(NamedTuple):
 
 
 def _terms(shape: bytes, duration: bool, first: str | None) -> list[_Term] | None:
+    """Split a shape into its numbers. Return None if it is not a time, or is ambiguous."""
     if first and (parts := re.fullmatch(TWO_PART_TIME.encode(), shape)):
         unit, digits = SECONDS[first], len(parts[3] or "")
         terms = [_Term(parts.span(1), unit), _Term(parts.span(2), unit / 60, 60)]
@@ -66,8 +71,11 @@ def _terms(shape: bytes, duration: bool, first: str | None) -> list[_Term] | Non
 def parse_elapsed(
     batch: bytes, duration: bool, first: str | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each item's nanoseconds, and whether it has any. The 1 of 1:30 counts the unit `first`. With
-    none it counts hours, but for a `duration` it is unclear."""
+    """Return each item of packed text in nanoseconds, and a mask of the valid items.
+
+    `first` is the unit of the 1 in a value such as 1:30. Without it the unit is hours, except in a
+    `duration`, where such a value is ambiguous and so invalid.
+    """
     texts = Texts.unpack(batch)
     ticks, valid = np.zeros(len(texts.items), np.int64), np.zeros(len(texts.items), bool)
     for shape, items in shapes_of(batch):

@@ -1,4 +1,4 @@
-"""The cells of frames' columns as codes and distinct values."""
+"""Factorizing the columns of a frame into integer codes and distinct values."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,17 +11,18 @@ from ..objects import Cells, array, series
 from ..rows import slices
 from .packed_text import MANY, SPARE, Names, Texts, pack_exactly
 
-_AT_ONCE = 1 << 16  # strings; so many stay in the processor's cache
-_OFFSETS = {"string": np.int32, "large_string": np.int64}  # by Arrow's type
+_AT_ONCE = 1 << 16  # strings per chunk, few enough to stay in the CPU cache
+_OFFSETS = {"string": np.int32, "large_string": np.int64}  # offset dtype of each Arrow type
 
 
 class _NoTextError(Exception):
-    """A cell is no string, or holds a NUL."""
+    """A cell is not a string or contains a NUL, so the column cannot be packed."""
 
 
 def factorize(*columns: Cells) -> tuple[list[np.ndarray], np.ndarray]:
-    """New int32 codes for each column, with -1 for a missing cell, and the objects that they stand
-    for. Equal values of different columns have one code.
+    """Return new int32 codes for each column, and the distinct values that the codes index.
+
+    A missing cell gets the code -1. Equal values get the same code in every column.
 
     Raises:
         TypeError, NotImplementedError: If a cell cannot be hashed.
@@ -41,7 +42,10 @@ def factorize(*columns: Cells) -> tuple[list[np.ndarray], np.ndarray]:
 def factorize_categories(
     u: pd.Categorical, v: pd.Categorical
 ) -> tuple[list[np.ndarray], np.ndarray]:
-    """As `factorize`, for two sides with no missing cell. Only their categories are compared."""
+    """Like `factorize`, for two categorical columns with no missing cell.
+
+    Only the categories are compared, not the cells.
+    """
     tables, values = factorize(array(series(u.categories)), array(series(v.categories)))
     sides = [side.codes.astype(np.int32) for side in (u, v)]
     for codes, table in zip(sides, tables, strict=True):
@@ -64,7 +68,7 @@ def _distinct(column: Cells) -> tuple[np.ndarray, list[object]]:
 
 
 def _packed(cells: Cells) -> Texts:
-    """Cells as packed text. Python's strings get a NUL at their end, and Arrow's do not."""
+    """Return the cells as packed text. Python strings end in a NUL there; Arrow strings do not."""
     if _holds_objects(cells) and (packed := pack_exactly(np.asarray(cells, object).tolist())):
         return Texts.unpack(packed)
     if not isinstance(cells, pd.arrays.ArrowExtensionArray):
@@ -84,27 +88,30 @@ def _packed(cells: Cells) -> Texts:
 
 
 def number_strings(columns: Sequence[Cells], names: Names) -> list[np.ndarray] | None:
-    """The codes in `names` of long columns of strings, or None for any others. This thread packs
-    the strings, and another looks them up."""
+    """Add columns of strings to the table `names`, and return the codes of each column.
+
+    Return None if the columns are short or hold anything but strings. The calling thread packs the
+    strings while a second thread looks them up.
+    """
     if len(columns[0]) < MANY:
         return None
     codes = [np.empty(len(column), np.int32) for column in columns]
 
-    def parts() -> Iterator[tuple[Cells, np.ndarray, Texts]]:
+    def chunks() -> Iterator[tuple[Cells, np.ndarray, Texts]]:
         for column, out in zip(columns, codes, strict=True):
             for at in range(0, len(column), _AT_ONCE):
                 yield (cells := column[at : at + _AT_ONCE]), out[at : at + _AT_ONCE], _packed(cells)
 
-    def look_up(part: tuple[Cells, np.ndarray, Texts]) -> None:
-        (cells, out, texts), known = part, names.count
+    def look_up(chunk: tuple[Cells, np.ndarray, Texts]) -> None:
+        (cells, out, texts), known = chunk, names.count
         out[:] = names.add(texts, ended=_holds_objects(cells))
-        # Members of an enum may be strings too, and must stay what they are.
+        # Subclasses of str, such as enum members, would lose their type in the table.
         if _holds_objects(cells) and {*map(type, cells[out >= known])} - {str, np.str_}:
             raise _NoTextError
 
     with pool_of(1, "mlcliq-read") as submit:
         try:
-            list(in_order(look_up, parts(), submit=submit))
+            list(in_order(look_up, chunks(), submit=submit))
         except _NoTextError:
             return None
     return codes

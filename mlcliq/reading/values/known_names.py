@@ -1,4 +1,4 @@
-"""For a reader in one pass: what each name so far stands for."""
+"""A cache of the node id of each name that a reader has seen in one pass."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ from .nodes import nobodies
 
 
 class KnownNames:
-    """An id for each code in a reader's table of names, so that each name is decoded only once."""
+    """Maps each code in a reader's table of names to a node id, so a name is decoded only once.
+
+    `ids` and the two masks in `nobodies` (empty names, and markers of a missing node) are indexed
+    by that code.
+    """
 
     def __init__(self, nodes: NodeIds, markers: list[Any] | None, as_text: bool) -> None:
         self._nodes, self._markers, self._as_text = nodes, markers, as_text

@@ -1,7 +1,8 @@
-"""Nodes as 64-bit ids that hold for a whole pass.
+"""64-bit node ids that stay the same from batch to batch in one pass.
 
-An integer is its own id, also where it stands for its spelling, so a file whose nodes turn out to
-be names changes no id. Any other node gets one from the bottom of the range.
+An integer label is its own id, and so is the text of that integer in a file. So no id changes when
+a file's nodes turn out to be names. Every other label gets an id from the bottom of the int64
+range.
 """
 
 from dataclasses import dataclass, field, replace
@@ -24,18 +25,18 @@ def are_names(ids: Any) -> Any:
     return ids < _LEAST_INTEGER
 
 
-class _Others:
-    """The nodes that are not their own ids, numbered in order of appearance. It only grows.
+class _OtherNodes:
+    """The nodes that are not their own ids, numbered in order of appearance. None is ever removed.
 
-    Names are found in a table of packed text, and all other nodes in a dict. Those have a stand-in
-    in the table, so that its codes are the numbers.
+    Names are looked up in `table`, and all other nodes in the dict `numbers`. Each node in the dict
+    also has a placeholder in the table, so that a node's code in the table is always its number.
     """
 
     def __init__(self) -> None:
         self.count, self.table, self._nodes = 0, Names(), np.empty(0, object)
         self.numbers: dict[Any, int] = {}
         self.kinds: set[str] = set()
-        self._as_set: set[Any] = set()  # filled only if it is asked
+        self._as_set: set[Any] = set()  # filled lazily by `__contains__`
 
     def __contains__(self, node: Any) -> bool:
         self._as_set.update(self.nodes[len(self._as_set) :])
@@ -47,7 +48,7 @@ class _Others:
 
     @uninterrupted()
     def add_names(self, names: np.ndarray, texts: Texts) -> np.ndarray:
-        """The number of each of these names, which `texts` spell."""
+        """Add names, given both as objects and as packed `texts`, and return the number of each."""
         codes = self.table.add(texts)
         new, count = np.flatnonzero(codes >= self.count), self.table.count
         self._nodes = with_room(self._nodes, self.count, count)
@@ -57,21 +58,26 @@ class _Others:
 
     @uninterrupted()
     def add_objects(self, nodes: list[Any]) -> list[int]:
+        """Add nodes that do not belong in the table of names, and return the number of each."""
         new = [node for node in dict.fromkeys(nodes) if node not in self.numbers]
         if numbers := range(self.count, self.count + len(new)):
-            stand_ins = Texts.unpack(pack(b"\xff%d" % number for number in numbers))  # no UTF-8
-            self.add_names(np.fromiter(new, object, len(new)), stand_ins)
+            # The byte 0xff never occurs in UTF-8, so a placeholder cannot equal a name.
+            placeholders = Texts.unpack(pack(b"\xff%d" % number for number in numbers))
+            self.add_names(np.fromiter(new, object, len(new)), placeholders)
             self.numbers.update(zip(new, numbers, strict=True))
         return list(map(self.numbers.__getitem__, nodes))
 
 
 def _is_name(node: Any) -> bool:
-    """Whether a node belongs in the table of names. A numeral may stand for its integer instead."""
+    """Whether a node belongs in the table of names.
+
+    The text of an integer does not, since it may get that integer as its id.
+    """
     return isinstance(node, str) and "\0" not in node and not PLAIN.fullmatch(node)
 
 
 def _names_among(nodes: list[Any]) -> tuple[np.ndarray, Texts]:
-    """A mask of the nodes that are names, and those names as packed text."""
+    """Return a mask of the nodes that are names, and those names as packed text."""
     if len(nodes) >= MANY and (packed := pack_exactly(nodes)):
         texts, named = Texts.unpack(packed), np.ones(len(nodes), bool)
         for row in texts.numerals().tolist():
@@ -83,13 +89,16 @@ def _names_among(nodes: list[Any]) -> tuple[np.ndarray, Texts]:
 
 @dataclass
 class NodeIds:
+    """Converts node labels to ids and back."""
+
     textual: bool = False  # whether all nodes are text
-    samples: dict[str, int] = field(default_factory=dict)  # an id for each kind of node so far
-    checked: int = 0  # how many of `others` have been looked at for lists
-    _others: _Others = field(default_factory=_Others)
+    samples: dict[str, int] = field(default_factory=dict)  # one id for each type of label so far
+    checked: int = 0  # how many of `others` have been checked for being lists of nodes
+    _others: _OtherNodes = field(default_factory=_OtherNodes)
 
     @classmethod
     def of(cls, textual: bool, others: list[Any], samples: dict[str, int]) -> "NodeIds":
+        """Rebuild the ids from a saved state. Each of `others` gets the id that it had."""
         ids = cls(textual, samples, len(others))
         for is_name, run in groupby(others, _is_name):
             if is_name:
@@ -104,16 +113,16 @@ class NodeIds:
         return self._others.nodes
 
     def __copy__(self) -> "NodeIds":
-        """The two share their tables, which only grow."""
+        """Return a copy that shares the tables of nodes, which is safe because they only grow."""
         return replace(self, samples=dict(self.samples))
 
     def __contains__(self, node: Any) -> bool:
-        """Integers are not listed, so every integer counts as known."""
+        """Whether the node has an id. Integers are not stored, so every integer counts as known."""
         is_integer = isinstance(node, str) and PLAIN.fullmatch(node)
         return node in self._others or bool(is_integer or type(node) is int)
 
     def ids(self, labels: np.ndarray, as_text: bool) -> np.ndarray:
-        """If `as_text`, each label stands for its spelling."""
+        """Return the id of each label, adding new labels. With `as_text`, `str(label)` is used."""
         if labels.dtype != object and not are_names(labels.min(initial=0)):
             return labels
         nodes = list(map(str, labels.tolist())) if as_text else labels.tolist()
@@ -128,6 +137,7 @@ class NodeIds:
         return ids
 
     def _own_id(self, node: Any, as_text: bool) -> int | None:
+        """Return the integer that a node stands for, or None if that cannot serve as its id."""
         if as_text:
             whole = bool(PLAIN.fullmatch(node))
         else:
@@ -136,7 +146,7 @@ class NodeIds:
         return int(node) if is_own else None
 
     def note_kinds(self, ids: np.ndarray) -> None:
-        """Of nodes that are in the stream."""
+        """Record in `samples` one id for each new type of label among these nodes of the stream."""
         named = are_names(ids if len(self.others) else ids[:1])
         if not named.all():
             self.samples.setdefault("integer", int(ids[named.argmin()]))
@@ -147,19 +157,22 @@ class NodeIds:
                     break
 
     def has_numerals(self) -> bool:
-        """Whether some names were kept apart from the integers that they spell."""
+        """Whether some string such as "7" has an id other than the integer that it spells."""
         return any(isinstance(node, str) and PLAIN.fullmatch(node) for node in self._others.numbers)
 
     def sorted(self, ids: np.ndarray) -> np.ndarray:
-        """Just the `labels`. The ids are overwritten."""
+        """Return the sorted labels of distinct ids. The array `ids` may be overwritten."""
         if self.textual or len(self.others):
             return self.labels(ids)[0]
         ids.sort()
         return ids
 
     def labels(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The sorted labels of distinct ids, and the place of each id among them. Where nodes are
-        of several kinds, the labels have one of each, so that all cliques are stored alike."""
+        """Return the sorted labels of distinct ids, and the position of each id among the labels.
+
+        If the stream has labels of several types, the result includes one label of each type, so
+        that every batch of cliques is stored with the same schema.
+        """
         if len(self.samples) > 1 and not self.textual:
             ids = np.append(ids, np.setdiff1d([*self.samples.values()], ids))
         if not self.textual and ids.min(initial=0) >= _LEAST_INTEGER:
@@ -172,8 +185,8 @@ class NodeIds:
             if self.textual:
                 nodes[~named] = list(map(str, nodes[~named]))
             nodes[named] = self.others[ids[named] - _BOTTOM]
-            places, labels = sorted_codes(nodes.tolist())
-            return labels, places
-        places = np.empty(len(ids), np.int32)
-        places[order] = np.arange(len(ids), dtype=np.int32)
-        return labels, places
+            positions, labels = sorted_codes(nodes.tolist())
+            return labels, positions
+        positions = np.empty(len(ids), np.int32)
+        positions[order] = np.arange(len(ids), dtype=np.int32)
+        return labels, positions

@@ -1,4 +1,4 @@
-"""Nodes to codes and sorted labels."""
+"""Converting columns of nodes to integer codes into an array of sorted labels."""
 
 import numbers
 import re
@@ -16,21 +16,25 @@ PLAIN = re.compile("0|-?[1-9][0-9]{0,18}")  # an integer as Python prints it
 
 
 class Coded(NamedTuple):
-    """A column of any values, as codes. -1 is for a row that has none."""
+    """A column of any values, as codes into `values`. The code -1 marks a missing value."""
 
     codes: np.ndarray
     values: pd.Index
 
 
 class Nodes(NamedTuple):
+    """The two node columns of some rows, as codes into `labels`."""
+
     u: np.ndarray
     v: np.ndarray
     labels: np.ndarray
 
 
 class Unnumbered(Nodes):
-    """Integers as they stand: the labels are all of `u`, then all of `v`. One pass numbers them
-    later, in its own way."""
+    """Integer nodes that are not deduplicated, because one pass numbers them later.
+
+    `labels` is the whole first column followed by the whole second column.
+    """
 
     @classmethod
     def of(cls, u: np.ndarray, v: np.ndarray) -> Nodes:
@@ -41,40 +45,40 @@ class Unnumbered(Nodes):
 
 def number_integers(u: np.ndarray, v: np.ndarray, overwrite: bool) -> Nodes:
     """Number nodes that are integers within int64. With `overwrite`, int32 columns are reused."""
-    parts = [(side, rows) for rows in slices(len(u)) for side in (0, 1)]
+    chunks = [(side, rows) for rows in slices(len(u)) for side in (0, 1)]
     columns = u, v
     codes = [
         c if overwrite and c.dtype == np.int32 else np.empty(len(c), np.int32) for c in columns
     ]
-    if not parts:
+    if not chunks:
         return Nodes(codes[0], codes[1], np.empty(0, np.int64))
     low, high = min(int(u.min()), int(v.min())), max(int(u.max()), int(v.max()))
-    if high - low < max(2 * len(u), 1 << 16):  # a table with a place for every number is small
+    if high - low < max(2 * len(u), 1 << 16):  # a lookup table over the whole range is small
 
-        def spots(side: int, rows: slice) -> np.ndarray:
+        def table_index(side: int, rows: slice) -> np.ndarray:
             return np.subtract(columns[side][rows], low, dtype=np.int64, casting="unsafe")
 
-        def mark(part: tuple[int, slice]) -> None:
-            seen[spots(*part)] = True
+        def mark(chunk: tuple[int, slice]) -> None:
+            seen[table_index(*chunk)] = True
 
-        def look_up(part: tuple[int, slice]) -> None:
-            table.take(spots(*part), out=codes[part[0]][part[1]], mode="wrap")
+        def look_up(chunk: tuple[int, slice]) -> None:
+            table.take(table_index(*chunk), out=codes[chunk[0]][chunk[1]], mode="wrap")
 
         seen = np.zeros(high - low + 1, bool)
-        list(in_order(mark, parts, threaded=len(parts) > 2))
+        list(in_order(mark, chunks, threaded=len(chunks) > 2))
         labels = np.flatnonzero(seen)
         table = np.empty(len(seen), np.int32)
         table[labels] = np.arange(len(labels), dtype=np.int32)
-        list(in_order(look_up, parts, threaded=len(parts) > 2))
+        list(in_order(look_up, chunks, threaded=len(chunks) > 2))
         labels += low
         return Nodes(codes[0], codes[1], labels)
     found = [np.empty(0, np.int64)]
-    for side, rows in parts:
+    for side, rows in chunks:
         found.append(pd.unique(columns[side][rows].astype(np.int64)))
         if sum(map(len, found[1:])) > max(len(found[0]), len(u) // 16):
             found = [_sorted_distinct(found)]
     index = pd.Index(_sorted_distinct(found))
-    for side, rows in parts:
+    for side, rows in chunks:
         codes[side][rows] = index.get_indexer(columns[side][rows].astype(np.int64))
     return Nodes(codes[0], codes[1], np.array(index))
 
@@ -86,7 +90,10 @@ def _sorted_distinct(arrays: list[np.ndarray]) -> np.ndarray:
 
 
 def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool) -> Nodes:
-    """Renumber, in place, int32 codes into `labels`, which may repeat unless `distinct`."""
+    """Sort `labels`, and renumber the int32 codes `u` and `v` in place to match.
+
+    Unless `distinct` is true, labels may repeat, and equal labels are merged.
+    """
     table, array = sorted_codes(labels, distinct)
     recode(u, table)
     recode(v, table)
@@ -94,7 +101,7 @@ def sort_labels(u: np.ndarray, v: np.ndarray, labels: list[Any], distinct: bool)
 
 
 def sorted_codes(nodes: list[Any], distinct: bool = True) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's code, and the sorted labels."""
+    """Return each node's code and the sorted labels. Nodes may repeat unless `distinct`."""
     table: slice | list[int] = slice(None)
     if not distinct:
         codes: dict[Any, int] = {}
@@ -116,12 +123,16 @@ def sorted_codes(nodes: list[Any], distinct: bool = True) -> tuple[np.ndarray, n
 def _order(labels: list[Any]) -> list[int]:
     try:
         return sorted(range(len(labels)), key=labels.__getitem__)
-    except TypeError:  # such as 1 and "a": the order of the rows must still not matter
+    except TypeError:  # labels such as 1 and "a" still need an order that ignores the row order
         return _order([("", n) if isinstance(n, numbers.Real) else (repr(n), 0) for n in labels])
 
 
 def whole_if_all_are(labels: list[Any], typed: bool) -> list[Any]:
-    """Names that were `typed` in a file are integers if all are plain ones. So are whole floats."""
+    """Convert labels to integers if that is possible for all of them.
+
+    With `typed`, the labels are text from a file, and each must be a plain integer within int64.
+    Otherwise only the floats are converted, and each must be a whole number below 2**53.
+    """
     if typed:
         plain = all(PLAIN.fullmatch(str(name)) for name in labels)
         return (
@@ -150,19 +161,19 @@ def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndar
 
 
 def nobodies(labels: np.ndarray, markers: list[Any] | None) -> tuple[np.ndarray, np.ndarray]:
-    """Masks of the labels that are empty, and of those that are `marked`."""
+    """Return a mask of the empty labels, and a mask of the labels that are among `markers`."""
     empty = labels == "" if labels.dtype == object else np.zeros(len(labels), bool)
     return empty, marked(labels, markers) if markers else np.zeros_like(empty)
 
 
 def marked(labels: np.ndarray, markers: list[Any]) -> np.ndarray:
-    """A mask of the labels that are among `markers`, as they are or as they are spelled."""
+    """Return a mask of the labels that equal one of `markers`, by value or as text."""
     texts = {re.sub(r"^(-?\d+)\.0+$", r"\1", str(marker)) for marker in markers}
     texts |= {str(marker) for marker in markers}
     if any(
         pd.isna(marker) is True or str(marker).casefold() in ("na", "nan") for marker in markers
     ):
-        texts.add("")  # what pandas makes of them
+        texts.add("")  # pandas reads "NA" and "NaN" as missing cells, which are empty labels
     if labels.dtype != object:
         return np.isin(labels, [int(t) for t in texts if re.fullmatch(r"-?\d{1,18}", t)])
     spelled = (

@@ -1,4 +1,4 @@
-"""Numbers from text, exactly, with a decimal point or a decimal comma."""
+"""Parsing numbers from text exactly, with a decimal point or a decimal comma."""
 
 import logging
 import math
@@ -28,7 +28,10 @@ def is_number(text: bytes) -> bool:
 
 
 def on_grid(numbers: Numbers) -> Times | None:
-    """Numbers as exact ticks, if all are numbers and one 64-bit grid holds them."""
+    """Return the numbers as exact ticks, with one count of decimal places for all of them.
+
+    Return None if an item is not a number, or if a tick would not fit in 64 bits.
+    """
     kind = numbers.kinds.max(initial=0)
     if kind != DECIMAL:
         return Times(numbers.values, Clock()) if kind < DECIMAL else None
@@ -40,7 +43,10 @@ def on_grid(numbers: Numbers) -> Times | None:
 
 
 def number_style(columns: list[TimeColumn], time_format: str | None) -> str | None:
-    """Whether the decimal mark is the point or the comma; None if nothing speaks for the comma."""
+    """Return the decimal mark of the columns, `POINT` or `COMMA`, or None if no comma is likely.
+
+    Raise `InputError` if a mark could separate either decimals or thousands.
+    """
     if time_format in _NUMBERS:
         return time_format
     spelled = [column for column in columns if column.batches]
@@ -51,23 +57,25 @@ def number_style(columns: list[TimeColumn], time_format: str | None) -> str | No
     ):
         return None
     misfits = {style: _first_misfit(spelled, style) for style in _NUMBERS}
-    if min(misfits.values()) < math.inf:  # if both fail, the one that gets further names the value
+    if (
+        min(misfits.values()) < math.inf
+    ):  # choose the style that fits for the most rows from the top
         return max(misfits, key=misfits.__getitem__)
     for column in spelled:
-        marked = _numbers(column, POINT) & ~np.concatenate(
+        marked = _number_mask(column, POINT) & ~np.concatenate(
             [matching(rb"[^.,\0]*", b) for b in column.batches]
         )
         if marked.any():
             raise InputError(
-                f"{column.cite(int(marked.argmax()))}, where the mark may set off decimals or "
+                f"{column.cite(int(marked.argmax()))}, where the mark may separate decimals or "
                 f"thousands: give {option('time_format', POINT)} for a decimal point, or "
                 f"{option('time_format', COMMA)} for a decimal comma"
             )
     return None
 
 
-def _numbers(column: TimeColumn, style: str) -> np.ndarray:
-    """A mask of the items that are numbers in this style."""
+def _number_mask(column: TimeColumn, style: str) -> np.ndarray:
+    """Return a mask of the items that are numbers in this style."""
 
     def of_batch(batch: bytes) -> np.ndarray:
         plain = style == POINT and Texts.unpack(batch).numbers().kinds.max() < OTHER
@@ -77,20 +85,23 @@ def _numbers(column: TimeColumn, style: str) -> np.ndarray:
 
 
 def _first_misfit(columns: list[TimeColumn], style: str) -> float:
-    """The first row that is a number in the other style alone, or infinity."""
+    """Return the first row that is a number only in the other style, or infinity if none is."""
     other = COMMA if style == POINT else POINT
-    misfits = ((column, _numbers(column, other) & ~_numbers(column, style)) for column in columns)
+    misfits = (
+        (column, _number_mask(column, other) & ~_number_mask(column, style)) for column in columns
+    )
     return min((c.row(int(odd.argmax())) for c, odd in misfits if odd.any()), default=math.inf)
 
 
 def parse_numbers(column: TimeColumn, style: str, parser_state: ParserState) -> Times:
+    """Parse a column of numbers as exact ticks, or as floats if 64 bits cannot hold them."""
     head = Times(column.ticks[: column.head], column.clock)
     if not column.batches:
         return head
     mark = "point" if style == POINT else "comma"
     like_others = f"is no number with a decimal {mark}, as the others have"
     column.reject(
-        ~_numbers(column, style), lambda t: like_others if is_number(t) else "is no number"
+        ~_number_mask(column, style), lambda t: like_others if is_number(t) else "is no number"
     )
     try:
         parts = list(column.each(lambda batch: _number_batch(batch, style)))
@@ -108,7 +119,7 @@ def parse_numbers(column: TimeColumn, style: str, parser_state: ParserState) -> 
 
 def _number_batch(batch: bytes, style: str) -> Times:
     if style == COMMA or (numbers := Texts.unpack(batch).numbers()).kinds.max() == OTHER:
-        batch = unlike(_NUMBERS[style]).sub(b"0", batch)  # their rows are left out, or open
+        batch = unlike(_NUMBERS[style]).sub(b"0", batch)  # bad rows and open ends get a dummy value
         batch = re.sub(_MARKS[style][0], b"", batch).replace(b",", b".")
         numbers = Texts.unpack(batch).numbers()
     if times := on_grid(numbers):

@@ -1,4 +1,7 @@
-"""Text as arrays: packed items, and a table of distinct names."""
+"""Strings stored in arrays, and a hash table of distinct names.
+
+*Packed text* is a sequence of byte strings, the *items*, in one buffer, each followed by a NUL.
+"""
 
 import re
 from collections.abc import Iterable
@@ -24,7 +27,11 @@ class Numbers(NamedTuple):
 
 
 class Texts(NamedTuple):
-    """The items `index` of packed, NUL-terminated byte strings."""
+    """A selection of the items of packed text.
+
+    `items` holds the selected indices. Item `i` is `data[offsets[i]:offsets[i + 1]]`, including its
+    NUL.
+    """
 
     data: np.ndarray
     offsets: np.ndarray
@@ -48,7 +55,10 @@ class Texts(NamedTuple):
         return [bytes(data[first : last - 1]) for first, last in zip(firsts, lasts, strict=True)]
 
     def order(self) -> np.ndarray:
-        """A stable argsort. Each round sorts the items that are still tied by a few more bytes."""
+        """Return a stable argsort of the items.
+
+        Each round sorts the items that are still tied by their next few bytes.
+        """
         words = np.ndarray(len(self.data) - SPARE + 1, ">i8", self.data, strides=1)
         order, tied = np.arange(len(self.items)), np.arange(len(self.items))
         at, left, tie = self.offsets[self.items], self.sizes(), np.zeros(len(order), np.int64)
@@ -66,10 +76,10 @@ class Texts(NamedTuple):
         return order
 
     def numerals(self) -> np.ndarray:
-        """The places of the items that are numbers and begin with a digit or a minus."""
+        """Return the positions of the items that are numbers and begin with a digit or a minus."""
         first = self.data.take(self.offsets.take(self.items))
-        places = np.flatnonzero((first - np.uint8(kernels.ZERO) < 10) | (first == kernels.MINUS))
-        return places[self.take(places).numbers().kinds < kernels.OTHER] if len(places) else places
+        found = np.flatnonzero((first - np.uint8(kernels.ZERO) < 10) | (first == kernels.MINUS))
+        return found[self.take(found).numbers().kinds < kernels.OTHER] if len(found) else found
 
     def numbers(self) -> Numbers:
         count = len(self.items)
@@ -83,7 +93,7 @@ def pack(items: Iterable[bytes]) -> bytes:
 
 
 def pack_exactly(strings: list[Any]) -> bytes | None:
-    """The strings as packed UTF-8, or None if an item is no string or holds a NUL."""
+    """Return the strings as packed UTF-8, or None if one is not a string or contains a NUL."""
     try:
         joined = "\0".join(strings) + "\0" * bool(strings)
     except TypeError:
@@ -94,16 +104,17 @@ def pack_exactly(strings: list[Any]) -> bytes | None:
 
 
 def pack_strings(texts: Iterable[str]) -> bytes:
+    """Return the strings as packed UTF-8, replacing NULs and characters that UTF-8 lacks."""
     return pack(text.replace("\0", "\ufffd").encode(errors="replace") for text in texts)
 
 
 def unlike(pattern: bytes) -> re.Pattern[bytes]:
-    """Finds the packed items that are not of this pattern."""
+    """Return a regular expression that finds the packed items that do not match `pattern`."""
     return re.compile(rb"(?<![^\0])(?!(?:%b)\0)[^\0]*(?=\0)" % pattern)
 
 
 def matching(pattern: bytes, packed: bytes) -> np.ndarray:
-    """A mask of the packed items that are of this pattern."""
+    """Return a mask of the packed items that match `pattern` in full."""
     offsets = Texts.unpack(packed).offsets
     mask = np.ones(len(offsets) - 1, bool)
     others = [found.start() for found in unlike(pattern).finditer(packed)]
@@ -112,12 +123,13 @@ def matching(pattern: bytes, packed: bytes) -> np.ndarray:
 
 
 def show(text: bytes | str) -> str:
-    """A value for a message: quoted, on one line, and short."""
+    """Format a value for a message: quoted, on one line, and cut to 60 characters."""
     text = readable(text) if isinstance(text, bytes) else text
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def readable(text: bytes) -> str:
+    """Decode as UTF-8, or as Windows-1252 if that fails."""
     try:
         return text.decode()
     except UnicodeDecodeError:
@@ -134,7 +146,8 @@ class Names:
         self._offsets = np.zeros(1, np.int64)
 
     def add(self, texts: Texts, ended: bool = True) -> np.ndarray:
-        """The code of each item. `ended` is false for Arrow's strings, which end in no NUL."""
+        """Add the items and return their codes. `ended` is false for Arrow strings, with no
+        NULs."""
         most = self.count + len(texts.items)
         self._offsets = with_room(self._offsets, self.count + 1, most + 1)
         used = int(self._offsets[self.count])
@@ -142,7 +155,7 @@ class Names:
         if 2 * most > len(self._table):
             self._table = np.full(1 << (3 * most).bit_length(), -1, np.int64)
             known, self.count = np.arange(self.count), 0
-            self._intern(self.texts(known))  # each lands where it was
+            self._intern(self.texts(known))  # rehash; each name keeps its code and its offset
         codes = self._intern(texts, ended)
         if self.count > MAX_NODES:
             raise InputError(f"there are more than {MAX_NODES:,} nodes, which is the limit")
@@ -155,11 +168,11 @@ class Names:
         return codes
 
     def texts(self, codes: np.ndarray) -> Texts:
-        """The names with these codes. Another thread may add names meanwhile."""
+        """Return the names with these codes. Another thread may add names meanwhile."""
         return Texts(self._data, self._offsets, codes)
 
     def strings(self, first: int = 0) -> list[str]:
-        """The names from the code `first` on, for a table that was filled from strings."""
+        """Return the names from the code `first` on. The table must have been filled from `str`."""
         return self.packed(first).decode(errors="surrogatepass").split("\0")[:-1]
 
     def packed(self, first: int = 0) -> bytes:
@@ -167,7 +180,10 @@ class Names:
 
 
 def with_room(array: np.ndarray, used: int, size: int) -> np.ndarray:
-    """`array`, or a longer one with the same first items. Unused room takes up no memory."""
+    """Return `array` if it has `size` items, or else a longer array with its first `used` items.
+
+    The rest of a new array is not initialized, so it takes up no memory until it is written.
+    """
     if size <= len(array):
         return array
     longer = np.empty(max(size, 2 * len(array)), array.dtype)

@@ -1,4 +1,4 @@
-"""A column of times that is still text: codes into batches of distinct values."""
+"""A column of times that has not been parsed yet, as codes into batches of distinct strings."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -14,11 +14,11 @@ from ..rows import slices
 from .packed_text import Texts, matching, show
 
 NOTHING = rb" *(?i:n/?a|nan|nat|none|null|<na>|\\n|\+?inf(?:inity)?|\xe2\x88\x9e)? *"
-"""How people spell an end that has not come."""
+"""The usual spellings of a missing end, which makes a link open."""
 
 
 class BadValueError(Exception):
-    """An item of a batch keeps the column from being read. The caller knows its row."""
+    """A value prevents its column from being parsed. The caller turns the `item` into a row."""
 
     def __init__(self, item: int, cause: str) -> None:
         self.item, self.cause = item, cause
@@ -26,8 +26,11 @@ class BadValueError(Exception):
 
 @dataclass
 class TimeColumn:
-    """Its first `head` rows may be numbers already. The rest of `ticks` are codes of the items in
-    `batches` of packed text."""
+    """A column of times that is partly or wholly text.
+
+    The first `head` entries of `ticks` are already parsed, as numbers on `clock`. Each later entry
+    is the index of an item in `batches` of packed text, counted across the batches.
+    """
 
     role: str
     bad: BadRows
@@ -35,13 +38,16 @@ class TimeColumn:
     batches: list[bytes] = field(default_factory=list)
     head: int = 0
     clock: Clock = field(default_factory=Clock)
-    points_in_doubt: bool = False  # whether 1.234 may be a thousand and more
-    open: np.ndarray | None = None  # of an end: the rows that have none,
-    nothing: bytes = NOTHING  # and how those are spelled
-    late_clock: str | None = None  # a time such as 25:10, if no format says what it counts
+    points_in_doubt: bool = False  # whether the point in 1.234 may separate thousands
+    open: np.ndarray | None = None  # in a column of ends: a mask of the rows with no end
+    nothing: bytes = NOTHING  # the pattern of a missing end
+    late_clock: str | None = None  # a time such as 25:10, if no format says hours or minutes
 
     def take_as_open(self, markers: list[Any]) -> None:
-        """Let these values be open ends. A number among them counts here only if it is no time."""
+        """Treat these values as missing ends, which make their links open.
+
+        A marker that is a number has that effect here only if it fails to parse as a time.
+        """
         texts = [str(marker).encode(errors="replace") for marker in markers]
         self.nothing = b"(?:%s)" % b"|".join([NOTHING, *map(re.escape, texts)])
         if words := [re.escape(text) for text in texts if not re.fullmatch(rb"[-+]?[\d.]+", text)]:
@@ -49,6 +55,7 @@ class TimeColumn:
             self.open = self.rows_of(np.concatenate(items)) if items else None
 
     def each(self, parse: Callable[[bytes], Any]) -> Iterator[Any]:
+        """Yield `parse(batch)` for each batch. An error's item is counted across the batches."""
         before = 0
         for batch in self.batches:
             try:
@@ -58,11 +65,14 @@ class TimeColumn:
             before += batch.count(b"\0")
 
     def rows_of(self, items: np.ndarray) -> np.ndarray:
-        """From a mask of items to one of rows."""
+        """Convert a mask of items to a mask of rows."""
         return np.concatenate([np.zeros(self.head, bool), items[self.ticks[self.head :]]])
 
     def reject(self, items: np.ndarray, cause: Callable[[bytes], str]) -> None:
-        """A mask of items that are no times. Among ends, those that say so are open."""
+        """Report as bad the rows of these `items`, a mask of the items that failed to parse.
+
+        In a column of ends, a row whose text spells a missing end is marked as open instead.
+        """
         if not items.any():
             return
 
@@ -95,17 +105,19 @@ class TimeColumn:
         return Texts.unpack(batch).take(slice(item, item + 1)).raw()[0]
 
     def row(self, item: int) -> int:
+        """Return the first row that holds this item."""
         return self.head + int((self.ticks[self.head :] == item).argmax())
 
     def cite(self, item: int) -> str:
+        """Return the start of a message about an item: its first row, its role and its text."""
         return f"{self.bad.place(self.row(item))}: {self.role} is {show(self.text(item))}"
 
     def refuse(self, item: int, cause: str) -> NoReturn:
-        """For a value that is not just a bad row, since it may be the others that are wrong."""
+        """Raise `InputError` even with `skip_bad`, since the other values may be the wrong ones."""
         raise InputError(f"{self.cite(item)}, which {cause}") from None
 
     def filled(self, times: Times) -> Times:
-        """The column, given the time of each item."""
+        """Replace each code in `ticks` by its item's time from `times`, and return the column."""
         for rows in slices(len(self.ticks), self.head):
             self.ticks[rows] = times.ticks[self.ticks[rows]]
         return Times(self.ticks, times.clock)

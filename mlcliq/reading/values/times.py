@@ -1,4 +1,4 @@
-"""Columns of text to times. What is ambiguous in one value is settled by all the others."""
+"""Parsing columns of text into times. An ambiguous value is resolved by the other values."""
 
 import datetime
 import functools
@@ -22,19 +22,19 @@ from .time_column import NOTHING, BadValueError, TimeColumn
 
 log = logging.getLogger("mlcliq")
 
-PARSERS = {"datetime": "date", "timedelta": "elapsed"}  # for the text of such times
+PARSERS = {"datetime": "date", "timedelta": "elapsed"}  # the parser for each kind of clock
 _MIDNIGHT = r"(?i)[^:]*((?<!\d)0?0:00(:00(\.0+)?)?(z|[-+ ][^ap]*)?|12:00(:00)? ?am)?"
 
 
 def takes_format(role: str, time_format: str | None) -> bool:
-    """Whether `time_format` spells the values that have this role."""
+    """Whether the column with this role is parsed with `time_format` as a `strptime` format."""
     is_dated = "%" in (time_format or "") and time_format not in TWO_PARTS
     return is_dated and bool(re.fullmatch(r"(t|start|end)(\.date)?", role))
 
 
 @functools.lru_cache(1024)
 def kind_of(text: str, time_format: str | None = None) -> str:
-    """What one value looks like: a "number", a "date", an "elapsed" time, or a "name"."""
+    """Classify one value as a "number", a "date", an "elapsed" time or a "name"."""
     if time_format in TWO_PARTS and re.fullmatch(TWO_PART_TIME, text):
         return "date"
     if time_format and "%" in time_format:
@@ -53,23 +53,28 @@ def kind_of(text: str, time_format: str | None = None) -> str:
 
 
 def column_kind(texts: list[str], time_format: str | None) -> str:
-    """The kind of nearly all these values, else "name". A "day" is a date with no time of day."""
+    """Return the `kind_of` at least three quarters of these values, or else "name".
+
+    Dates with no time of day give "day", and a column with only empty values gives "empty".
+    """
     if texts and not time_format and all(map(str.isdecimal, texts)) and "".join(texts).isascii():
         return "number"
-    said = [text for text in texts if not re.fullmatch(NOTHING, text.encode(errors="replace"))]
-    if not said:
+    present = [text for text in texts if not re.fullmatch(NOTHING, text.encode(errors="replace"))]
+    if not present:
         return "name" if any(texts) else "empty"
-    kinds = [kind_of(text, time_format) for text in said]
+    kinds = [kind_of(text, time_format) for text in present]
     kind = max(dict.fromkeys(kinds), key=kinds.count)
     if 4 * kinds.count(kind) < 3 * len(kinds):
         return "name"
-    clocked = re.search("%[HI]", time_format or "") and kind_of(said[0]) != "date"
-    whole = kind == "date" and not clocked and all(re.fullmatch(_MIDNIGHT, text) for text in said)
+    clocked = re.search("%[HI]", time_format or "") and kind_of(present[0]) != "date"
+    whole = (
+        kind == "date" and not clocked and all(re.fullmatch(_MIDNIGHT, text) for text in present)
+    )
     return "day" if whole else kind
 
 
 def rough_seconds(values: np.ndarray, kind: str, time_format: str | None) -> np.ndarray:
-    """A sample as seconds, with NaN for what is no time. Nothing is refused."""
+    """Convert sample values to seconds. A value that is not a time gives NaN, not an error."""
     if values.dtype.kind in "Mm":
         return (values - np.zeros(1, values.dtype)) / np.timedelta64(1, "s")
     batch = pack_strings(values.tolist())
@@ -89,7 +94,7 @@ def rough_seconds(values: np.ndarray, kind: str, time_format: str | None) -> np.
 def parse_columns(
     columns: list[TimeColumn], time_format: str | None, parser_state: ParserState
 ) -> dict[str, Times]:
-    """The times of each role. Rows that are left out, and open ends, get any time."""
+    """Return the times of each column, by role. Bad rows and open ends get arbitrary times."""
     times: dict[str, Times] = {}
     kinds: dict[str, list[TimeColumn]] = {"number": [], "date": []}
     for column in columns:
@@ -97,18 +102,23 @@ def parse_columns(
         if kind in kinds:
             kinds[kind].append(column)
         elif kind == "format":
-            times[column.role] = column.filled(_formatted(column, str(time_format)))
+            times[column.role] = column.filled(_parse_with_format(column, str(time_format)))
         else:
-            times[column.role] = column.filled(_elapsed(column, TWO_PARTS.get(time_format)))
+            times[column.role] = column.filled(
+                _parse_elapsed_column(column, TWO_PARTS.get(time_format))
+            )
     style = parser_state.number_style or number_style(kinds["number"], time_format)
     numbers = {c.role: parse_numbers(c, style or POINT, parser_state) for c in kinds["number"]}
     fractions = any(each.clock.kind != "integer" for each in numbers.values())
     parser_state.number_style = style or (POINT if fractions else None)
-    return times | numbers | _dates(kinds["date"], parser_state)
+    return times | numbers | _parse_date_columns(kinds["date"], parser_state)
 
 
 def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) -> str:
-    """The first values that say anything settle it, and it is noted in `known`."""
+    """Choose a column's parser: "number", "date", "elapsed" or "format".
+
+    The first values that are not missing decide. The choice is cached in `known` for later batches.
+    """
     if column.head:
         known.setdefault(column.role, "number")
     if not column.batches or column.role in NUMBERS:
@@ -118,20 +128,24 @@ def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) 
     if column.role in known:
         return known[column.role]
     top = [raw for batch in column.batches[:50] for raw in batch.split(b"\0", 50)[:-1]][:50]
-    said = [item for item, raw in enumerate(top) if not re.fullmatch(column.nothing, raw)]
-    kinds = [kind_of(readable(top[item]).strip()) for item in said]
+    present = [item for item, raw in enumerate(top) if not re.fullmatch(column.nothing, raw)]
+    kinds = [kind_of(readable(top[item]).strip()) for item in present]
     with_unit = parse_elapsed(pack(top), False, TWO_PARTS.get(time_format))[1]
-    kinds = ["elapsed" if with_unit[item] else kind for item, kind in zip(said, kinds, strict=True)]
+    kinds = [
+        "elapsed" if with_unit[item] else kind for item, kind in zip(present, kinds, strict=True)
+    ]
     if kinds and set(kinds) == {"name"}:
         advice = f"; if it is a date, say how it is spelled with {option('time_format')}"
-        column.refuse(said[0], "is no time" if column.role == "duration" else f"is no time{advice}")
+        column.refuse(
+            present[0], "is no time" if column.role == "duration" else f"is no time{advice}"
+        )
     if kinds:
         known[column.role] = max((kind for kind in kinds if kind != "name"), key=kinds.count)
     return known.get(column.role, "number")
 
 
-def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Times]:
-    """Read dates in the one order of day and month that fits them all."""
+def _parse_date_columns(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Times]:
+    """Parse dates in the one order of day, month and year that fits all the columns."""
     if not columns:
         return {}
     found = (orders for c in columns for orders in c.each(dates.possible_orders) if orders)
@@ -140,16 +154,16 @@ def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Ti
         order: [list(c.each(functools.partial(dates.parse_dates, order=order))) for c in columns]
         for order in orders or dates.ORDERS[:1]
     }
-    misfits: dict[str, tuple[int, int, TimeColumn]] = {}  # the first of each order
+    misfits: dict[str, tuple[int, int, TimeColumn]] = {}  # each order's first invalid date
     for c, column in enumerate(columns):
         valid = {o: np.concatenate([batch.valid for batch in parsed[o][c]]) for o in parsed}
-        sound = np.any(list(valid.values()), axis=0)
+        valid_in_some_order = np.any(list(valid.values()), axis=0)
         column.reject(
-            ~sound,
+            ~valid_in_some_order,
             lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is no date",
         )
         for order in parsed.keys() - misfits.keys() - parser_state.wrong_orders:
-            if (odd := sound & ~valid[order]).any():
+            if (odd := valid_in_some_order & ~valid[order]).any():
                 misfits[order] = column.row(int(odd.argmax())), int(odd.argmax()), column
     parser_state.wrong_orders.update(misfits)
     if len(parser_state.wrong_orders) == len(parsed):
@@ -184,7 +198,7 @@ def _dates(columns: list[TimeColumn], parser_state: ParserState) -> dict[str, Ti
 
 
 def _format_like(text: bytes) -> str:
-    """The day-first format of a date such as 01/02/2024 2:56 PM."""
+    """Return the day-first `strptime` format of a date such as 01/02/2024 2:56 PM."""
     spelled = readable(text)
     hour = "%I" if re.search("(?i)[ap]m", spelled) else "%H"
     year = "%Y" if re.match(r"\d+\D+\d+\D+\d{4}", spelled) else "%y"
@@ -201,9 +215,9 @@ def _strptime(batch: bytes, time_format: str) -> tuple[Times, np.ndarray]:
     return encode(parsed.where(valid, pd.Timestamp(0, tz=parsed.tz)), "a date", str), valid
 
 
-def _formatted(column: TimeColumn, time_format: str) -> Times:
+def _parse_with_format(column: TimeColumn, time_format: str) -> Times:
     if column.role.endswith(".date") and not _strptime(column.batches[0], time_format)[1].any():
-        # The format is that of the date and its time of day together.
+        # The format includes a time of day, which is in another column. Keep the date's half.
         time_format = re.split("[ T]*%[HI]", time_format)[0] or time_format
     parts, valid = zip(*column.each(lambda batch: _strptime(batch, time_format)), strict=True)
     column.reject(~np.concatenate(valid), lambda _: f"is no date of the form {time_format!r}")
@@ -211,9 +225,12 @@ def _formatted(column: TimeColumn, time_format: str) -> Times:
     return Times(np.concatenate([part.ticks for part in aligned]), aligned[0].clock)
 
 
-def _elapsed(column: TimeColumn, first: str | None) -> Times:
-    """`first` is the unit of the a in a:b, if a format says it. Times of such a format are on the
-    first day of 1900, as `strptime` has them."""
+def _parse_elapsed_column(column: TimeColumn, first: str | None) -> Times:
+    """Parse a column of times of day or durations.
+
+    `first` is the unit of the 1 in 1:30, if `time_format` gives it. Times in such a format, unlike
+    durations, become datetimes counted from 1900-01-01, as with `strptime`.
+    """
 
     def cause(text: bytes) -> str:
         if not re.fullmatch(rb" *\d+:[0-5]\d *", text):
