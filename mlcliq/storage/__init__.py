@@ -1,1 +1,1 @@
-"""Cliques to files and folders, and back."""
+"""Writing cliques to files and folders, and reading them back."""

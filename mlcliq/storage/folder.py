@@ -1,8 +1,8 @@
-"""A folder of Parquet parts while it is being written.
+"""A folder of Parquet parts while a search writes to it.
 
-Workers write into a hidden folder of their run, the `inbox`, and the run moves each part from there
-into place. So a worker that outlives its run adds nothing. A part counts once its piece is in the
-journal or the manifest; any other is what a crash left, and is removed.
+Each run has a hidden subfolder, its `inbox`. Workers write their parts there, and the run moves
+each part into the folder, so a worker that outlives its run adds nothing. A part is valid once its
+`Piece` is in the journal or the manifest. Any other part was left by a crash, and is removed.
 """
 
 import hashlib
@@ -38,28 +38,28 @@ from .output_files import move
 log = logging.getLogger("mlcliq")
 
 LOCK = "_mlcliq.lock"
-LATE_SECONDS = 60  # for which a shared disk may not show what a worker has written
+LATE_SECONDS = 60  # how long to wait for a worker's file to appear on a shared disk
 
 _INBOX = re.compile(r"\.run-[0-9a-f]{12}")
-_OF_THE_SYSTEM = re.compile(r"\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_SYSTEM_FILE = re.compile(r"\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _PART = re.compile(r"part-\d{10}[0-9a-f]*-[0-9a-f]{12}\.parquet")
 _TEMPORARY = re.compile(rf"\.(part-\d{{10}}.*|{re.escape(MANIFEST)})\.[0-9a-f]{{12}}\.tmp")
 
 
 def part_name(begin: TreePath, end: TreePath) -> str:
-    """A name for this range alone, which sorts as the ranges do."""
+    """Return a unique file name for a range of tree paths. The names sort as the ranges do."""
     steps = "".join(f"{len(digits):x}{digits}" for digits in map("{:x}".format, begin[1:]))
     tag = hashlib.sha256(repr((begin, end)).encode()).hexdigest()[:12]
     return f"part-{begin[0]:010d}{steps[:100]}-{tag}.parquet"
 
 
 def in_inbox(inbox: Path, part: str) -> Path:
-    """Under a name that no reader takes for Parquet."""
+    """Return a part's path in the inbox. It has no extension, so no reader takes it for Parquet."""
     return (inbox / part).with_suffix("")
 
 
 def check_folder(path: Path, resume: bool) -> None:
-    """Refuse a folder that holds anything but a search to be resumed."""
+    """Raise `InputError` unless the folder is new or empty, or holds a search to `resume`."""
     if not path.exists():
         return
     if not path.is_dir():
@@ -68,21 +68,21 @@ def check_folder(path: Path, resume: bool) -> None:
         read_manifest(path)
         if not resume:
             raise InputError(
-                f"{path} holds a search already: go on with {option('resume', True)}, "
+                f"{path} holds a search already: continue it with {option('resume', True)}, "
                 "or give another folder"
             )
         return
     for name in sorted(os.listdir(path)):
-        if name not in (JOURNAL, LOCK) and not _OF_THE_SYSTEM.fullmatch(name):
+        if name not in (JOURNAL, LOCK) and not _SYSTEM_FILE.fullmatch(name):
             raise InputError(
                 f"{path} holds other files, such as {name}: give a new or empty folder"
             )
 
 
 class Folder:
-    """The pieces that are done, and those that are not. Get one from `open_folder`.
+    """Records which ranges of a search are stored in a folder. Get one from `open_folder`.
 
-    Nothing in it changes until something is found to be `missing`, or the search ends.
+    No part or manifest is changed until `missing` finds a range to search, or the search ends.
     """
 
     def __init__(self, path: Path, manifest: Manifest, journal: BinaryIO) -> None:
@@ -95,8 +95,11 @@ class Folder:
     def missing(
         self, first: int, last: int, checksum: str | None = None
     ) -> list[tuple[TreePath, TreePath]]:
-        """The ranges that no piece covers among these links, which come after any that were asked
-        for. In one pass they are a stretch, whose pieces must have its `checksum`."""
+        """Return the ranges of tree paths, within the links `first:last`, that no piece covers.
+
+        Calls must ask for links in increasing order. In one pass the links are a stretch, and its
+        stored pieces must have the same `checksum`.
+        """
         pieces = []
         while self._unchecked and self._unchecked[0].begin < (last,):
             pieces.append(self._unchecked.popleft())
@@ -111,21 +114,21 @@ class Folder:
         return ranges
 
     def end(self) -> None:
-        """Say that all links have been asked for. No piece may be left."""
+        """Mark the end of the input. Raise `InputError` if a stored piece lies beyond it."""
         if any(piece.begin < piece.end for piece in self._unchecked):
             self._refuse()
         if not self._begun:
             self.save(finished=self.manifest.finished)
 
     def _refuse(self) -> NoReturn:
-        """What has been added is of the other input, and goes."""
+        """Raise because the input has changed, after removing the pieces that this run added."""
         if self._begun:
             self.pieces = list(self.manifest.pieces)
             self.save(finished=False)
         raise _other_input(self.path)
 
     def add(self, piece: Piece) -> int:
-        """Accept a piece, whose part is in the inbox. Returns the bytes of that."""
+        """Move a piece's part out of the inbox and journal the piece. Return the part's bytes."""
         size = self._move_in(piece.file) if piece.file else 0
         self._journal.write(journal_line(piece))
         self._journal.flush()
@@ -141,7 +144,7 @@ class Folder:
         return size
 
     def save(self, finished: bool) -> None:
-        """Move the journal into the manifest, and remove the parts that do not count."""
+        """Write all pieces to the manifest, empty the journal, and remove leftover files."""
         self.pieces.sort(key=lambda piece: piece.begin)
         counted = {piece.file for piece in self.pieces}
         for name in os.listdir(self.path):
@@ -158,18 +161,21 @@ class Folder:
 def open_folder(
     path: Path, wanted: Manifest, resume: bool, opens_instant: Callable[[int], bool] | None
 ) -> Iterator[Folder]:
-    """Start or resume the search `wanted`, and mark it finished if the block ends well. One pass
-    does not know beforehand which link `opens_instant`, and goes by its stretches."""
+    """Start or resume the search `wanted`, and mark it finished unless the `with` block raises.
+
+    `opens_instant(link)` tells whether a link is the first of its instant. One pass cannot know
+    that in advance, so it gives None, and the boundaries of its stretches are used instead.
+    """
     is_new = not path.exists()
     path.mkdir(parents=True, exist_ok=True)
     try:
         with _locked(path), _journal_of(path) as journal:
-            check_folder(path, resume)  # another run may have come and gone meanwhile
+            check_folder(path, resume)  # another run may have written here before we got the lock
             if (path / MANIFEST).exists():
                 wanted = _resumed(path, wanted, opens_instant)
             folder = Folder(path, wanted, journal)
             folder.inbox.mkdir()
-            with suppress(OSError):  # workers may be other users, for whom the folder was opened
+            with suppress(OSError):  # workers may run as other users, who need the same access
                 shutil.copymode(path, folder.inbox)
             try:
                 yield folder
@@ -184,8 +190,10 @@ def open_folder(
 
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """Keep a second run out. The lock ends with the process; on a disk that has no such locks there
-    is none, since a mere file would outlast a job that is killed."""
+    """Lock the folder against a second run. The lock is released when the process ends.
+
+    On a file system with no such locks, only warn: a plain lock file would outlast a killed job.
+    """
     lock = filelock.FileLock(path / LOCK, blocking=False, fallback_to_soft=False)
     try:
         lock.acquire()
@@ -196,7 +204,7 @@ def _locked(path: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        with suppress(OSError):  # Windows keeps a file that is open, and `release` removes it
+        with suppress(OSError):  # Windows cannot delete an open file; there `release` removes it
             (path / LOCK).unlink()
         lock.release()
 
@@ -215,7 +223,9 @@ def _journal_of(path: Path) -> Iterator[BinaryIO]:
 def _check_same_search(path: Path, found: Manifest, wanted: Manifest) -> None:
     if (found.stretch_rows is None) != (wanted.stretch_rows is None):
         how = "without" if found.stretch_rows is None else "with"
-        raise InputError(f"{path} was begun {how} {option('streaming', True)}, and must go on so")
+        raise InputError(
+            f"{path} was begun {how} {option('streaming', True)}, and must be resumed the same way"
+        )
     if (kind := found.options.get("kind")) != wanted.options.get("kind"):
         begun = kind_from_json(kind or {"name": "Maximal"}) or kind
         raise InputError(f"{path} was begun for another kind of group, {begun}")
@@ -236,6 +246,7 @@ def _other_input(path: Path) -> InputError:
 
 
 def _resumed(path: Path, wanted: Manifest, opens_instant: Callable[[int], bool] | None) -> Manifest:
+    """Return the manifest to resume from, with the stored pieces that are still usable."""
     found = read_manifest(path)
     _check_same_search(path, found, wanted)
     noted = {piece.begin: piece for piece in [*found.pieces, *read_journal(path)]}
@@ -255,10 +266,13 @@ def _resumed(path: Path, wanted: Manifest, opens_instant: Callable[[int], bool] 
 
 
 def _whole_instants(pieces: list[Piece], opens_instant: Callable[[int], bool]) -> list[Piece]:
-    """Another version orders the search within an instant in its own way."""
+    """Return the pieces that together cover whole instants, and drop the others.
 
-    def is_boundary(place: TreePath) -> bool:
-        return len(place) == 1 and opens_instant(place[0])
+    Only those can be reused from another version, which may order an instant's search differently.
+    """
+
+    def is_boundary(tree_path: TreePath) -> bool:
+        return len(tree_path) == 1 and opens_instant(tree_path[0])
 
     kept: list[Piece] = []
     chain: list[Piece] = []

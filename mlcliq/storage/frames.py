@@ -1,4 +1,4 @@
-"""The frames of communities and of recurring groups as files, for the command."""
+"""Writing the frames of communities and of recurring groups to files, for the command line."""
 
 import os
 import re
@@ -14,13 +14,13 @@ from .node_spelling import as_json, node_list
 from .output_files import FileName, check_output, sink
 
 _PIECE = 1 << 16  # rows
-# Where a spreadsheet may start a cell, and would take what follows for a formula.
+# Matches where a spreadsheet may start a cell whose text it would evaluate as a formula.
 _FORMULA = re.compile(r"""^(?='*[\t\r])|(?:^|(?<=[;\t\r\n]))(?=['"\s]*[-+=@])""")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def check_memberships(path: FileName | None, inputs: Iterable[FileName]) -> None:
-    """Refuse an output that cannot or must not be written."""
+    """Raise `InputError` if communities cannot or must not be written to `path`."""
     name = os.fspath(path or "")
     if _extension(path) not in ("", ".csv", ".txt", ".parquet"):
         raise InputError(
@@ -30,7 +30,7 @@ def check_memberships(path: FileName | None, inputs: Iterable[FileName]) -> None
 
 
 def write_memberships(frame: pd.DataFrame, stream: StreamArrays, path: FileName | None) -> None:
-    """`frame` holds the communities of `stream`."""
+    """Write `frame`, which holds the communities of `stream`, as CSV or Parquet."""
     if _extension(path) != ".parquet":
         _write_csv(frame, path)
         return
@@ -50,7 +50,7 @@ def check_recurring(path: FileName | None, as_jsonl: bool, inputs: Iterable[File
 
 
 def write_recurring(frame: pd.DataFrame, path: FileName | None, as_jsonl: bool) -> None:
-    """In CSV, a tuple is a JSON list in one cell, as the nodes of a clique are."""
+    """Write recurring groups as CSV or jsonl. In CSV, a tuple is a JSON list in one cell."""
     as_jsonl = as_jsonl or _extension(path) in (".jsonl", ".json")
     with sink(path) as file:
         file.write(b"" if as_jsonl else ",".join(frame).encode() + b"\n")
@@ -67,13 +67,17 @@ def _json_line(row: dict[str, Any]) -> str:
 
 
 def _csv_line(row: dict[str, Any]) -> str:
-    """A spreadsheet that expects semicolons would start a cell, and maybe a formula, after one."""
+    """Format a row as CSV.
+
+    Semicolons are escaped, because a spreadsheet that splits at them would start a new cell there,
+    and could evaluate it as a formula.
+    """
     cells = (as_json(_plain(value)).replace(";", "\\u003b") for value in row.values())
     return ",".join(map(_cell, cells)) + "\n"
 
 
 def _plain(value: Any) -> Any:
-    """With datetimes and timedeltas as ISO 8601 text."""
+    """Return the value with its datetimes and timedeltas converted to ISO 8601 text."""
     if isinstance(value, tuple):
         return tuple(map(_plain, value))
     return value.isoformat() if isinstance(value, pd.Timestamp | pd.Timedelta) else value
@@ -99,6 +103,7 @@ def _write_csv(frame: pd.DataFrame, path: FileName | None) -> None:
 
 
 def _cell(node: Any) -> str:
+    """Format a CSV cell, with an apostrophe before any text that could be taken for a formula."""
     if isinstance(node, int | float):
         return str(node)
     text = _FORMULA.sub("'", str(node))

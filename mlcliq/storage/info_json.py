@@ -24,7 +24,7 @@ def info_to_json(info: Info) -> str:
 
 
 def info_from_json(text: bytes) -> Info:
-    """Entries that only a later version knows are left out."""
+    """Parse an `Info`, ignoring any keys that a later version has added."""
     stored = json.loads(text)
     fields: dict[str, Any] = {name: stored[name] for name in Info().as_dict()}
     fields["kind"] = fields["kind"] and kind_from_json(fields["kind"])

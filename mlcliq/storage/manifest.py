@@ -1,4 +1,4 @@
-"""What a folder of Parquet parts says of itself. docs/large-runs.md describes the format."""
+"""The manifest and journal of a folder of Parquet parts. docs/large-runs.md gives the format."""
 
 import json
 import os
@@ -11,14 +11,14 @@ from .output_files import whole_file
 
 MANIFEST = "_mlcliq.json"
 JOURNAL = "_mlcliq.journal"
-VERSION = 2  # for one pass; any other folder is still in version 1
+VERSION = 2  # of folders written in one pass; other folders are written as version 1
 
 StretchMark = tuple[int, int, str]
-"""The first link of a stretch in one pass, the one after its last, and its checksum."""
+"""A stretch of one pass: its first link, the link after its last, and its checksum."""
 
 
 class Piece(NamedTuple):
-    """A range of the search that is done, with what it found and the part that holds it."""
+    """A range of tree paths that has been searched, with its counts and the name of its part."""
 
     begin: tuple[int, ...]
     end: tuple[int, ...]
@@ -51,10 +51,10 @@ class Piece(NamedTuple):
 class Manifest(NamedTuple):
     input: str  # a fingerprint of the stream
     options: dict[str, Any]
-    engine: str  # a fingerprint of what the paths of the pieces mean
+    engine: str  # a fingerprint of the search tree, to which the pieces' tree paths refer
     finished: bool
-    pieces: list[Piece]  # in order once finished; until then, the journal holds the latest
-    stretch_rows: int | None = None  # of one pass, whose pieces have the fingerprints
+    pieces: list[Piece]  # sorted; in an unfinished folder, the newest pieces are in the journal
+    stretch_rows: int | None = None  # only in one pass, where the pieces hold the input's checksums
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
@@ -93,7 +93,7 @@ def journal_line(piece: Piece) -> bytes:
 
 
 def read_journal(folder: Path) -> list[Piece]:
-    """The pieces noted since the manifest was written, up to a line that a crash cut short."""
+    """Return the pieces added since the manifest was written, up to a line truncated by a crash."""
     pieces = []
     for line in (folder / JOURNAL).read_bytes().splitlines():
         try:

@@ -1,4 +1,4 @@
-"""Nodes as text, and back."""
+"""Converting nodes to text, and back."""
 
 import json
 import math
@@ -11,16 +11,17 @@ import numpy as np
 
 _NUMERAL = re.compile(r"-?\d[\d.e+-]*", re.ASCII)
 _BOOLEANS = {"true": True, "false": False}
-_LINE_ENDS = re.compile("[\x85\u2028\u2029]")  # JSON allows these, but some tools cut lines there
+_LINE_ENDS = re.compile("[\x85\u2028\u2029]")  # JSON allows these, but some tools split lines there
 
 
 def node_list(labels: np.ndarray) -> list[Any]:
-    """The labels as Python objects. `tolist` would turn some datetimes into integers."""
+    """Return the labels as a list. `tolist` alone would turn some datetimes into integers."""
     return list(labels) if labels.dtype.kind in "Mm" else labels.tolist()
 
 
 def as_json(node: Any) -> str:
-    """A name, a number, a boolean or a tuple of such; any other node is written as its `str`."""
+    """Format a string, number, boolean or tuple of these as JSON, and any other node as its
+    `str`."""
     if isinstance(node, str):
         text = json.encoder.encode_basestring(node)
         return text if text.isascii() else _LINE_ENDS.sub(lambda m: json.dumps(m[0])[1:-1], text)
@@ -36,7 +37,7 @@ def as_json(node: Any) -> str:
 
 
 def from_json(value: Any) -> Any:
-    """The node that a parsed JSON value stands for."""
+    """Return the node that a parsed JSON value stands for."""
     if isinstance(value, list | tuple):
         return tuple(map(from_json, value))
     if isinstance(value, float | Decimal):
@@ -47,10 +48,13 @@ def from_json(value: Any) -> Any:
 
 
 def as_word(node: Any) -> str:
-    """For the text format: a name as it is, unless it would be cut or taken for something else."""
+    """Format a node for the text format: as JSON, unless it is a name that is safe to leave bare.
+
+    A name is not safe if a reader would split it, or take it for a number, a boolean or JSON.
+    """
     if not isinstance(node, str):
         return as_json(node)
-    if node.isidentifier():  # this and the next case are only short cuts, for millions of names
+    if node.isidentifier():  # this case and the next are fast paths, for millions of names
         bare = node not in _BOOLEANS
     elif node.isdigit() and node.isascii():
         bare = node[0] == "0" and len(node) > 1
@@ -61,7 +65,7 @@ def as_word(node: Any) -> str:
 
 
 def from_bare_word(word: str) -> Any:
-    """A number or a boolean if `as_json` would spell one just so, or else the word itself."""
+    """Return the number or boolean that `as_json` writes as exactly this word, or else the word."""
     if _NUMERAL.fullmatch(word):
         with suppress(ValueError):
             number = int(word) if word.lstrip("-").isdigit() else float(word)

@@ -1,4 +1,4 @@
-"""Where output goes: checking its name, and making a file appear whole or not at all."""
+"""Checking output paths, and writing files atomically."""
 
 import errno
 import io
@@ -32,22 +32,22 @@ _EXTENSIONS = {
     ".hif": "hif",
     ".gexf": "gexf",
 }
-# Text under such a name would be opened as something that it is not.
-_OTHER_KINDS = re.compile(
+# Extensions of formats that mlcliq does not write. Other programs would misread text so named.
+_FOREIGN_EXTENSIONS = re.compile(
     r"\.(json|tsv|xlsx?|ods|feather|arrow|h5|hdf5|pkl|pickle|np[yz]|xml|html|png|svg|pdf"
     r"|graphml|gml|net|paj|pajek|dot|gv|gdf|gephi|gt|g6|graph6|mtx|ncol|lgl|adjlist|edgelist|cx2?"
     r"|db|sqlite3?|duckdb|orc|avro|ipc|hdf|nc|zarr|mat|rds|rda|rdata|dta|sav|ya?ml|toml|ipynb"
     r"|xls[mb]|docx?|htm|jpe?g|gif|tiff?|eps|zip|tar|tgz|bz2|xz|zstd?|lz4|rar|7z)"
 )
 _GZIP_LEVEL = 3
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_PAUSES = (0.01, 0.1, 0.5)  # seconds
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_RETRY_DELAYS = (0.01, 0.1, 0.5)  # seconds
 
 
 def check_output(
     path: FileName | None, format: str | None = None, inputs: Iterable[FileName] = ()
 ) -> str:
-    """Refuse an output that cannot or must not be written. Returns its format."""
+    """Return the output's format, or raise `InputError` if it cannot or must not be written."""
     name = _name(path)
     if format is None:
         format = "text" if name is None else _format_of(name)
@@ -56,7 +56,7 @@ def check_output(
     check_place(path, inputs)
     if format == "parquet":
         if name is None and sys.stdout.isatty():
-            raise InputError("Parquet is not for a terminal: name a file with -o")
+            raise InputError("Parquet cannot be written to a terminal: name a file with -o")
         if _gzipped(name):
             raise InputError(f"{name}: Parquet is compressed already, so leave out .gz")
         require("pyarrow.parquet", "parquet", "writing Parquet")
@@ -64,7 +64,7 @@ def check_output(
 
 
 def check_place(path: FileName | None, inputs: Iterable[FileName] = ()) -> None:
-    """Refuse a path that cannot be written, or that is one of `inputs` by any name."""
+    """Raise `InputError` if `path` cannot be written, or is one of `inputs` under any name."""
     name = _name(path)
     found = _status(1 if name is None else name)
     if found and stat.S_ISREG(found.st_mode):
@@ -96,24 +96,27 @@ def check_place(path: FileName | None, inputs: Iterable[FileName] = ()) -> None:
 
 @contextmanager
 def whole_file(path: FileName) -> Iterator[BinaryIO]:
-    """A binary file that takes the name `path` only if the block ends well.
+    """Open a binary file that is renamed to `path` only if the `with` block does not raise.
 
-    Until then it is `.NAME.*.tmp` in the same folder. A symbolic link is followed, and an earlier
-    file hands on its permissions. A device or a pipe is written directly. If the name cannot be
-    taken, the error says under which other one the file is kept.
+    Until then it is `.NAME.*.tmp` in the same folder. A symbolic link is followed, and a replaced
+    file's permissions are kept. A device or a pipe is written directly. If the rename fails, the
+    file is kept under another name, which the `OSError` gives.
     """
     name = os.path.expanduser(path)
     if _written_directly(name):
-        # Opened anew, a redirected /dev/stdout would not share its place with the shell's.
+        # If it were reopened, a redirected /dev/stdout would not share the shell's file offset.
         descriptor = _descriptor(name)
-        with naming(name), open(name if descriptor is None else os.dup(descriptor), "wb") as file:
+        with (
+            errors_naming(name),
+            open(name if descriptor is None else os.dup(descriptor), "wb") as file,
+        ):
             yield file
         return
     target = os.path.realpath(name)
     folder, base = os.path.split(target)
     temporary = os.path.join(folder, f".{base[:50]}.{os.urandom(6).hex()}.tmp")
     try:
-        with naming(name), open(temporary, "xb") as file:
+        with errors_naming(name), open(temporary, "xb") as file:
             with suppress(OSError):  # there is no earlier file, or the disk keeps no permissions
                 os.chmod(temporary, os.stat(target).st_mode & 0o777)
             yield file
@@ -142,27 +145,30 @@ def whole_file(path: FileName) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def naming(name: str) -> Iterator[None]:
-    """The system's error for a write that finds no room names no file. Make it name this one."""
+def errors_naming(name: str) -> Iterator[None]:
+    """Add the file name `name` to an `OSError` for lack of space, which otherwise names no file."""
     try:
         yield
     except OSError as error:
-        if error.errno in _NO_ROOM and error.strerror == os.strerror(error.errno):
+        if error.errno in _NO_SPACE and error.strerror == os.strerror(error.errno):
             error.filename = error.filename or name
         raise
 
 
 def move(source: FileName, target: FileName) -> None:
-    """Windows refuses while either is open, as a new file is for a moment in a virus scanner."""
-    for pause in _PAUSES:
+    """Rename a file, replacing `target`, and retry after a `PermissionError`.
+
+    Windows refuses while either file is open, and a virus scanner opens each new file briefly.
+    """
+    for delay in _RETRY_DELAYS:
         with suppress(PermissionError):
             return os.replace(source, target)
-        time.sleep(pause)
+        time.sleep(delay)
     return os.replace(source, target)
 
 
 def _free_name(path: str) -> str:
-    """Such as cliques-1.csv.gz for cliques.csv.gz."""
+    """Return an unused path beside `path`, such as cliques-1.csv.gz for cliques.csv.gz."""
     folder, base = os.path.split(path)
     stem, dot, extensions = base.partition(".")
     names = (os.path.join(folder, f"{stem}-{n}{dot}{extensions}") for n in itertools.count(1))
@@ -170,7 +176,7 @@ def _free_name(path: str) -> str:
 
 
 class Sink(io.RawIOBase):
-    """Hands bytes on at once, until it is `abandoned`."""
+    """An unbuffered file that passes each write to `send`, or discards it once `abandoned`."""
 
     abandoned = False
 
@@ -187,21 +193,24 @@ class Sink(io.RawIOBase):
 
 
 def folder_of(path: FileName | None) -> str | None:
-    """The folder of a file that `check_place` accepts, unless it is a pipe or the like."""
+    """Return the folder of a path that `check_place` accepts, or None for a pipe or the like."""
     if (name := _name(path)) is None or _written_directly(name):
         return None
     return os.path.dirname(os.path.realpath(name))
 
 
 def guard_for(path: FileName | None) -> DiskGuard | None:
+    """Return a guard against filling the disk of `path`, or None for a pipe or the like."""
     if (folder := folder_of(path)) is None:
         return None
-    return DiskGuard(folder, f"{_name(path)} was not written: make room, or keep fewer cliques")
+    return DiskGuard(
+        folder, f"{_name(path)} was not written: free some space, or keep fewer cliques"
+    )
 
 
 @contextmanager
 def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink]:
-    """Standard output, or a whole file, which is gzipped if its name says so."""
+    """Open standard output, or else `path` as a `whole_file`, gzipped if its name ends in .gz."""
     name = _name(path)
     if name is None:
         sys.stdout.flush()
@@ -209,7 +218,7 @@ def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink
             yield Sink(lambda data: sys.stdout.write(str(data, "utf-8")))
             return
     with (
-        naming(name or "standard output"),
+        errors_naming(name or "standard output"),
         nullcontext(sys.stdout.buffer) if name is None else whole_file(name) as file,
     ):
 
@@ -217,7 +226,7 @@ def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink
             rest = memoryview(data)
             if guard:
                 guard.take(rest.nbytes)
-            while rest:  # unbuffered standard output may take only a part
+            while rest:  # unbuffered standard output may accept only some of the bytes
                 rest = rest[file.write(rest) :]
             file.flush()
 
@@ -230,7 +239,7 @@ def sink(path: FileName | None, guard: DiskGuard | None = None) -> Iterator[Sink
 
 
 def _name(path: FileName | None) -> str | None:
-    """The path as a string, or None for the standard stream."""
+    """Return the path as a string, or None for standard input or output."""
     return None if path is None or path == "-" else os.path.expanduser(path)
 
 
@@ -239,9 +248,14 @@ def _names(paths: Iterable[FileName]) -> list[str | None]:
 
 
 def warn_if_read_later(path: FileName | None, inputs: Iterable[FileName]) -> None:
-    """For text, which has no header by which a reader could tell it from links."""
+    """Warn if text output goes into an input folder.
+
+    The text format has no header, so a later read of that folder would take the cliques for links.
+    """
     if (name := _name(path)) and read_with(name, filter(None, _names(inputs))):
-        log.warning("%s is in the folder of the input: move it before that is read again", name)
+        log.warning(
+            "%s is in the folder of the input: move it before that folder is read again", name
+        )
 
 
 def _gzipped(name: str | None) -> bool:
@@ -251,7 +265,7 @@ def _gzipped(name: str | None) -> bool:
 def _format_of(name: str) -> str:
     plain = name.lower().removesuffix(".gz")
     extension = ".hif" if plain.endswith(".hif.json") else os.path.splitext(plain)[1]
-    if _OTHER_KINDS.fullmatch(extension):
+    if _FOREIGN_EXTENSIONS.fullmatch(extension):
         raise InputError(
             f"{name}: mlcliq writes no {extension} files; end the name in .txt, .csv, .jsonl, "
             ".hif.json or .gexf, with or without .gz, or in .parquet, or give the format"
@@ -273,7 +287,7 @@ def _written_directly(name: str) -> bool:
 
 
 def _descriptor(name: str) -> int | None:
-    """The open file that an existing name such as /dev/stdout or /dev/fd/3 leads to."""
+    """Return the file descriptor that an existing path such as /dev/stdout refers to, or None."""
     while True:
         folder = os.path.realpath(os.path.dirname(name))
         if folder == os.path.realpath("/dev/fd"):

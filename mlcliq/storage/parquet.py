@@ -1,4 +1,4 @@
-"""Cliques in Parquet: one file, or the parts of a folder. Also the frame of communities."""
+"""Reading and writing cliques as Parquet files or parts of a folder, and writing communities."""
 
 import json
 import re
@@ -30,21 +30,24 @@ ROW_GROUP = 1 << 20  # members
 FLOAT_DIGITS = 6  # with more decimal places, a float cannot hold today's time in seconds
 
 _KEY, _INFO_KEY, _COMMUNITIES_KEY = b"mlcliq", b"mlcliq.info", b"mlcliq.communities"
-# Polars reads no offset but these, which have a name in the database of zones.
+# Polars reads only these UTC offsets, which have a name in the time zone database.
 _NAMED_OFFSET = re.compile(r"([-+](0\d|1[0-2])|\+1[34]):00")
 _WRITING = {"compression": "zstd", "write_page_checksum": True}
-_all_names: dict[int, bool] = {}  # by the id of a living array of labels
+_all_names: dict[int, bool] = {}  # cache: whether all labels are strings, by `id` of their array
 
 
 def write_part(cliques: CliqueArrays, path: FileName) -> None:
-    """Write one file, whole or not at all. Parts with the same labels and clock share a schema."""
+    """Write one file atomically. Parts with the same labels and clock have the same schema."""
     with sink(path) as file:
         write_parquet([cliques], file)
 
 
 def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
-    """One batch or more, all with the clock and the `node_spelling` of the first. The file gets
-    the info of the last, since only that one can say that the search is complete."""
+    """Write one or more batches, which must share a clock and a `node_spelling`.
+
+    The file stores the info of the last batch, since only that info can say that the search is
+    complete.
+    """
     batches = iter(batches)
     template = latest = next(batches)
     spelling = node_spelling(template.labels)
@@ -61,7 +64,7 @@ def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
 
 
 def write_communities(frame: pd.DataFrame, template: CliqueArrays, file: Sink) -> None:
-    """Nodes and times get the types that they have in a file of cliques like `template`."""
+    """Write a frame of communities, with the node and time types of cliques like `template`."""
     spelling = node_spelling(template.labels)
     usual = _schema(template, spelling)
     codes, labels = pd.factorize(frame["node"].to_numpy())
@@ -78,18 +81,18 @@ def write_communities(frame: pd.DataFrame, template: CliqueArrays, file: Sink) -
 
 
 def parquet_size(cliques: CliqueArrays) -> int:
-    """The bytes of the file that they would make."""
+    """Return the size in bytes that a Parquet file of these cliques would have."""
     sizes: list[int] = []
     write_parquet([cliques], Sink(lambda data: sizes.append(len(data))))
     return sum(sizes)
 
 
 def node_spelling(labels: np.ndarray) -> str:
-    """How nodes are stored: as "numbers", as "names", or, if they are mixed, each as "json"."""
+    """Return how nodes are stored: "numbers", "names", or "json" for mixed or other types."""
     if labels.dtype.kind != "O":
         kind = labels.dtype.kind
         return "numbers" if kind in "iuf" else "names" if kind in "UT" else "json"
-    if id(labels) not in _all_names:  # looked at once, however many parts are written
+    if id(labels) not in _all_names:  # scan the labels once, however many parts are written
         _all_names[id(labels)] = pd.api.types.infer_dtype(labels, False) in ("string", "empty")
         weakref.finalize(labels, _all_names.pop, id(labels), None)
     return "names" if _all_names[id(labels)] else "json"
@@ -114,7 +117,7 @@ def _zone_of(time: Any) -> Any:
 def _schema(template: CliqueArrays, spelling: str) -> Any:
     clock, time = template.clock, _time_type(template.clock)
     offset = getattr(time, "tz", None) or ""
-    if is_odd := offset.startswith(("+", "-")) and not _NAMED_OFFSET.fullmatch(offset):
+    if is_unnamed_offset := offset.startswith(("+", "-")) and not _NAMED_OFFSET.fullmatch(offset):
         time = pa.timestamp(time.unit, "UTC")
     numbers = {"i": pa.int64(), "u": pa.uint64(), "f": pa.float64()}
     nodes = pa.list_(numbers.get(template.labels.dtype.kind, pa.string()))
@@ -129,7 +132,7 @@ def _schema(template: CliqueArrays, spelling: str) -> Any:
         "nodes": spelling,
     }
     metadata = {_KEY: about}
-    if is_odd:
+    if is_unnamed_offset:
         metadata = {_KEY: about | {"offset": offset}, b"pandas": _zone_for_pandas(offset)}
     return pa.schema(fields, {key: json.dumps(value) for key, value in metadata.items()})
 
@@ -141,15 +144,15 @@ def _zone_for_pandas(zone: str) -> dict[str, Any]:
 
 
 def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[list[CliqueArrays]]:
-    waiting, members = [], 0
+    group, members = [], 0
     for piece in pieces(batches, ROW_GROUP):
-        waiting.append(piece)
+        group.append(piece)
         members += len(piece.members)
         if members >= ROW_GROUP:
-            yield waiting
-            waiting, members = [], 0
-    if waiting:
-        yield waiting
+            yield group
+            group, members = [], 0
+    if group:
+        yield group
 
 
 def _nodes(labels: np.ndarray, members: np.ndarray, schema: Any, spelling: str) -> Any:
@@ -178,7 +181,7 @@ def _table(cliques: CliqueArrays, schema: Any, spelling: str) -> Any:
 
 
 class _Part(NamedTuple):
-    """A file's cliques; `members` are codes into the file's own `nodes`."""
+    """The cliques of one file. `members` are codes into that file's `nodes`."""
 
     start: np.ndarray
     end: np.ndarray
@@ -191,7 +194,7 @@ class _Part(NamedTuple):
 
 
 def read_parts(paths: Sequence[FileName]) -> CliqueArrays:
-    """The cliques of one or more files, in that order."""
+    """Read the cliques of one or more files, in the order given."""
     parts = [_read_part(path, path) for path in paths]
     for path, part in zip(paths, parts, strict=True):
         if (part.clock, part.half_open) != (parts[0].clock, parts[0].half_open):
@@ -204,7 +207,7 @@ def read_parts(paths: Sequence[FileName]) -> CliqueArrays:
 
 
 def read_parquet(data: bytes, name: str) -> CliqueArrays:
-    """The cliques of a file that is in memory."""
+    """Read the cliques of a file from its bytes. `name` is for messages."""
     return _joined([_read_part(pa.BufferReader(data), name)])
 
 

@@ -47,7 +47,7 @@ def read_file(name: str) -> CliqueArrays:
             with io.TextIOWrapper(data, "utf-8-sig") as lines:
                 return _read_lines(lines, name)
     except UnicodeError:
-        raise InputError(f"{name} is no file of cliques: it is not UTF-8 text") from None
+        raise InputError(f"{name} is not a file of cliques: it is not UTF-8 text") from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{name} is cut short or damaged: {error}") from None
     except OSError as error:
@@ -58,14 +58,14 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
     head = file.readline()
     if head.startswith(('{"network-type"', "<?xml")):
         raise InputError(
-            f"{name} is for other tools, and is not read back: keep cliques as Parquet, CSV, "
-            "jsonl or text"
+            f"{name} is HIF or GEXF, which mlcliq writes for other tools and cannot read back: "
+            "keep cliques as Parquet, CSV, jsonl or text"
         )
     lines: Iterable[tuple[int, str]] = enumerate(chain([head], file), 1)
     parse: Callable[[str], Row] = _json_row if head.startswith("{") else _text_row
     if head.strip() == CSV_HEADER:
         lines, parse = enumerate(file, 2), _csv_row
-    # Each distinct time and node is numbered as it appears, and interpreted once.
+    # Each distinct time and node is numbered as it appears, and parsed only once.
     times: dict[str, int] = defaultdict(count().__next__)
     nodes: dict[Any, int] = defaultdict(count().__next__)
     numbers, sides, offsets, members = array("q"), array("q"), array("q", [0]), array("i")
@@ -75,7 +75,7 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
         try:
             start, end, group = parse(line)
             if not 2 <= len(group) == len(set(group)):
-                raise ValueError("a clique has two or more nodes, each once")
+                raise ValueError("a clique needs two or more nodes, each once")
         except (ValueError, ArithmeticError, RecursionError) as error:
             cause = f"broken JSON ({error.msg})" if hasattr(error, "msg") else error
             raise InputError(f"{name}, line {number}: {cause}") from None
@@ -84,10 +84,10 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
         members.extend(map(nodes.__getitem__, group))
         offsets.append(len(members))
 
-    def place(time: int) -> str:
+    def locate(time: int) -> str:
         return f"{name}, line {numbers[sides.index(time) // 2]}"
 
-    ticks, clock = _ticks(list(times), place)
+    ticks, clock = _ticks(list(times), locate)
     first, last = ticks[np.asarray(sides)].reshape(-1, 2).T
     if (last < first).any():
         raise InputError(f"{name}, line {numbers[(last < first).argmax()]}: end is before start")
@@ -101,7 +101,7 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
 
 
 def _text_row(line: str) -> Row:
-    """The nodes are bare words, or else tuples of one node that was written as JSON."""
+    """Split a line of the text format. A bare node stays a string; a JSON node is in a 1-tuple."""
     if not line.endswith("\n"):
         raise ValueError("the line has no end, so the file may be cut short")
     words: list[Any] = _quoted_words(line) if '"' in line or " [" in line else line.split()
@@ -149,26 +149,26 @@ def _json_nodes(value: Any) -> Sequence[Any]:
     return value if {int, str}.issuperset(map(type, value)) else from_json(value)
 
 
-def _ticks(texts: list[str], place: Locator) -> tuple[np.ndarray, Clock]:
-    """The first time tells the kind of them all."""
+def _ticks(texts: list[str], locate: Locator) -> tuple[np.ndarray, Clock]:
+    """Parse times that are all of the kind of the first: numbers, datetimes or timedeltas."""
     kinds = (_NUMBER, _DATETIME, _TIMEDELTA)
     kind = next((kind for kind in kinds if texts and kind.fullmatch(texts[0])), _NUMBER)
     for i, text in enumerate(texts):
         if not kind.fullmatch(text):
             cause = "is not a time like the first" if i else "is not a time"
-            raise InputError(f"{place(i)}: {text[:40]!r} {cause}")
+            raise InputError(f"{locate(i)}: {text[:40]!r} {cause}")
     if kind is _NUMBER:
-        return _number_ticks(texts, place)
+        return _number_ticks(texts, locate)
     nanoseconds, offsets = [], set()
     for i, text in enumerate(texts):
         try:
             time, offset = _datetime(text) if kind is _DATETIME else (_timedelta(text), None)
         except ValueError:
-            raise InputError(f"{place(i)}: there is no date {text}") from None
+            raise InputError(f"{locate(i)}: there is no date {text}") from None
         nanoseconds.append(time)
         offsets.add(offset)
         if None in offsets and len(offsets) > 1:
-            raise InputError(f"{place(i)}: some times have an offset from UTC and some have none")
+            raise InputError(f"{locate(i)}: some times have an offset from UTC and some have none")
     zone = None
     if None not in offsets:
         zone = datetime.timezone(datetime.timedelta(0, 0 if len(offsets) > 1 else offset or 0))
@@ -177,25 +177,25 @@ def _ticks(texts: list[str], place: Locator) -> tuple[np.ndarray, Clock]:
         if any(time % 10 ** (12 - digits) for time in nanoseconds):
             break
         digits -= 3
-    ticks = _in_range([time // 10 ** (9 - digits) for time in nanoseconds], place)
+    ticks = _in_range([time // 10 ** (9 - digits) for time in nanoseconds], locate)
     return ticks, Clock("datetime" if kind is _DATETIME else "timedelta", digits, zone)
 
 
-def _number_ticks(texts: list[str], place: Locator) -> tuple[np.ndarray, Clock]:
+def _number_ticks(texts: list[str], locate: Locator) -> tuple[np.ndarray, Clock]:
     joined = "".join(texts).lower()
     if "e" not in joined:
         if "." not in joined:
-            return _in_range(list(map(int, texts)), place), Clock()
+            return _in_range(list(map(int, texts)), locate), Clock()
         parts = [text.partition(".") for text in texts]
         digits = max(len(fraction.rstrip("0")) for _, _, fraction in parts)
         ticks = [int(whole + fraction[:digits].ljust(digits, "0")) for whole, _, fraction in parts]
         if digits <= 18 and max(max(ticks), 0) - min(min(ticks), 0) <= MAX_TICK:
             return np.array(ticks, np.int64), Clock("decimal", digits)
-    return encode(np.array(list(map(float, texts))), "a time", place)
+    return encode(np.array(list(map(float, texts))), "a time", locate)
 
 
 def _datetime(text: str) -> tuple[int, int | None]:
-    """Nanoseconds since 1970, and the offset from UTC in seconds if there is one."""
+    """Return the nanoseconds since 1970, and the UTC offset in seconds or None."""
     local, fraction, sign, *fields = _DATETIME.findall(text)[0]
     offset = sum(int(field or 0) * unit for field, unit in zip(fields, (3600, 60, 1), strict=True))
     offset = -offset if sign == "-" else offset
@@ -208,8 +208,8 @@ def _timedelta(text: str) -> int:
     return int(sign + seconds + fraction.ljust(9, "0"))
 
 
-def _in_range(ticks: list[int], place: Locator) -> np.ndarray:
+def _in_range(ticks: list[int], locate: Locator) -> np.ndarray:
     if max(map(abs, ticks), default=0) > MAX_TICK:
         at = next(i for i, tick in enumerate(ticks) if abs(tick) > MAX_TICK)
-        raise InputError(f"{place(at)}: a time is outside the 64-bit range")
+        raise InputError(f"{locate(at)}: a time is outside the 64-bit range")
     return np.array(ticks, np.int64)

@@ -1,4 +1,4 @@
-"""Handing words and times to the kernels that write text."""
+"""Preparing strings, times and a buffer for the kernels that format text."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -24,9 +24,10 @@ _STYLES = {
 
 
 def words_of(texts: Iterable[str]) -> kernels.Words:
+    """Pack strings as UTF-8 for a kernel."""
     parts: list[Any] = list(texts)
     joined = "".join(parts)
-    # UTF-8 has no lone surrogates. They occur only within quotes, where their escape is JSON's.
+    # UTF-8 cannot encode a lone surrogate. Such a name is always quoted, so its escape is JSON.
     letters = joined.encode(errors="backslashreplace")
     if not joined.isascii():
         parts = [text.encode(errors="backslashreplace") for text in parts]
@@ -35,7 +36,7 @@ def words_of(texts: Iterable[str]) -> kernels.Words:
 
 
 def times_of(piece: CliqueArrays) -> kernels.Times:
-    """Each clique's start and then its end."""
+    """Pack times for a kernel. Clique `i` has its start at `2 * i` and its end at `2 * i + 1`."""
     clock, ticks = piece.clock, np.column_stack([piece.start, piece.end]).ravel()
     offsets, floats, style = NOTHING, [], _STYLES[clock.kind]
     if clock.kind == "float":
@@ -51,13 +52,13 @@ def times_of(piece: CliqueArrays) -> kernels.Times:
 
 
 class Buffer:
-    """What a kernel writes into. It grows if a single line does not fit."""
+    """The output buffer of a formatting kernel. It grows if a single line does not fit."""
 
     def __init__(self) -> None:
         self._out = np.empty(BUFFER, np.uint8)
 
-    def pour(self, file: Any, kernel: Callable[..., Any], lines: int, *arguments: Any) -> None:
-        """Have so many lines formatted, and write them to a file."""
+    def format_to(self, file: Any, kernel: Callable[..., Any], lines: int, *arguments: Any) -> None:
+        """Call `kernel` until it has formatted `lines` lines, writing each buffer to `file`."""
         done = 0
         while done < lines:
             done, used = kernel(self._out, done, *arguments)

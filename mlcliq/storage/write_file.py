@@ -1,4 +1,4 @@
-"""Batches of cliques to one file, in any format."""
+"""Writing batches of cliques to one file, in any format."""
 
 from collections.abc import Iterable
 
@@ -15,10 +15,10 @@ def write_batches(
     inputs: Iterable[FileName] = (),
     guard: DiskGuard | None = None,
 ) -> None:
-    """Write the batches as they come, to a file or, if `path` is None, to standard output.
+    """Write each batch as it arrives, to a file or, if `path` is None, to standard output.
 
-    There is one at least, which may be empty, and each may have its own labels. No file among
-    `inputs` is written over. The path and the format are checked before a batch is asked for.
+    There must be at least one batch, which may be empty. Batches may have different labels. No file
+    in `inputs` is overwritten. The path and format are checked before a batch is requested.
     """
     format = check_output(path, format, inputs)
     if format == "text":

@@ -1,4 +1,4 @@
-"""The formats with one clique a line: text, CSV and jsonl."""
+"""Writing the formats that have one clique per line: text, CSV and jsonl."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -29,11 +29,11 @@ def write_lines(batches: Iterable[CliqueArrays], file: Sink, format: str) -> Non
             labels, marks = piece.labels, words_of(_marks(format, "" if clock.numeric else '"'))
             numbers, names = _spelled_labels(labels, spell, _QUOTES[format])
         nodes = (piece.offsets, frozen(piece.sorted_members()), numbers, names)
-        buffer.pour(file, kernels.format_lines, len(piece), times_of(piece), *nodes, marks)
+        buffer.format_to(file, kernels.format_lines, len(piece), times_of(piece), *nodes, marks)
 
 
 def _marks(format: str, quote: str) -> list[str]:
-    """A line's punctuation, in the kernel's order. JSON needs `quote` around a time."""
+    """Return a line's punctuation, in the kernel's order. In jsonl, `quote` surrounds a time."""
     if format == "text":
         return ["", " ", "", " ", " ", "\n"]
     if format == "csv":
@@ -43,14 +43,14 @@ def _marks(format: str, quote: str) -> list[str]:
 
 
 def _as_csv(node: Any) -> str:
-    # A spreadsheet that expects semicolons would start a cell, and maybe a formula, after one.
+    # A spreadsheet that splits at semicolons would start a new cell, maybe a formula, at each.
     return as_json(node).replace('"', '""').replace(";", "\\u003b")
 
 
 def _spelled_labels(
     labels: np.ndarray, spell: Callable[[Any], str], quote: str
 ) -> tuple[np.ndarray, kernels.Words]:
-    """Integers, which the kernel spells itself, or else names."""
+    """Return the labels for the kernel, as integers or as formatted words, with the other empty."""
     if labels.dtype.kind in "iu":
         if -MAX_TICK <= int(labels.min(initial=0)) <= int(labels.max(initial=0)) <= MAX_TICK:
             return frozen(labels.astype(np.int64, copy=False)), words_of([])
@@ -61,9 +61,9 @@ def _spelled_labels(
 
 
 def _plain_names(nodes: list[Any], quote: str) -> kernels.Words | None:
-    """Spell all nodes at once, or give None if one needs more than `quote` on either side."""
+    """Format all nodes in bulk. Return None if any needs more than `quote` on each side."""
     try:
-        joined = f"{quote}\\{quote}".join(nodes)  # no such name holds a backslash
+        joined = f"{quote}\\{quote}".join(nodes)  # a plain name contains no backslash
     except TypeError:
         return None
     is_odd = joined.count("\\") >= len(nodes) or not joined.isprintable() or ";" in joined

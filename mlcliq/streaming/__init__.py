@@ -1,1 +1,1 @@
-"""One pass over rows in order of time: from batches of rows to stretches of links that are over."""
+"""One pass over rows in order of time: turning batches of rows into stretches to search."""

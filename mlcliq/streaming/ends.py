@@ -1,4 +1,4 @@
-"""Whether any link may have ended since the last stretch, told without a look at those alive."""
+"""A quick test of whether any link may have ended, which does not scan the live links."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from ..times import Clock
 from .intake import OPENS, Arrived
 
 Time = Fraction | float
-"""Unlike a tick, it keeps its meaning when the clock gets finer."""
+"""A time in the user's unit. Unlike a tick, it stays valid when later rows add decimal places."""
 
 
 def _time(tick: np.int64, clock: Clock) -> Time:
@@ -22,26 +22,29 @@ def _time(tick: np.int64, clock: Clock) -> Time:
 
 @dataclass
 class Ends:
-    """Bounds on the ends in one pass. A link that is open has no end until a row closes it."""
+    """The earliest and latest ends in one pass. An open link has no end until a row closes it."""
 
-    earliest: Time = math.inf  # of the links that are alive and the rows that wait
-    latest: Time = -math.inf  # of all rows so far
-    reached: Time = -math.inf
+    earliest: Time = math.inf  # end among the live links and the buffered rows
+    latest: Time = -math.inf  # end among all rows so far
+    reached: Time = -math.inf  # the start of the last row
 
     @property
-    def are_passed(self) -> bool:
+    def any_passed(self) -> bool:
+        """Whether the input has passed the earliest end, so that a link may be over."""
         return self.earliest < self.reached
 
     def add(self, rows: Arrived) -> None:
         start, end = rows.links[:2]
         self.reached = _time(start[-1], rows.clock)
-        if len(end := end if rows.does is None else end[rows.does != OPENS]):
+        if len(end := end if rows.actions is None else end[rows.actions != OPENS]):
             self.earliest = min(self.earliest, _time(end.min(), rows.clock))
             self.latest = max(self.latest, _time(end.max(), rows.clock))
 
-    def begin_anew(self, now: np.int64, alive: Iterable[np.ndarray], clock: Clock) -> None:
-        """Reset `earliest` to the ends that are `alive` after a stretch up to `now`. If no row
-        lasts until `now`, all of those belong to open links, and do not count."""
+    def reset(self, now: np.int64, alive: Iterable[np.ndarray], clock: Clock) -> None:
+        """Recompute `earliest` from the ends of the links `alive` after a stretch up to `now`.
+
+        If no row lasts until `now`, all the live links are open, and their ends are ignored.
+        """
         ends = (_time(end.min(), clock) for end in alive if len(end))
         self.earliest = (
             min(ends, default=math.inf) if self.latest >= _time(now, clock) else math.inf

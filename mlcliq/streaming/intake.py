@@ -1,4 +1,4 @@
-"""Batches of rows as they come in: checked for their order, with delta added and ids for nodes."""
+"""Accepting batches of rows in one pass: checking their order, adding delta and noting nodes."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,11 +19,11 @@ from ..reading.values.node_ids import are_names
 from ..system.notices import doubt, option
 from ..times import MAX_TICK, Clock, Duration, Locator, Times, align, decimal_places, encode
 
-LINK, OPENS, CLOSES, NOTHING = range(4)  # what a row does
-_FIRST_ROWS = 5000  # their nodes are looked at for doubts at once, and all nodes at the end
+LINK, OPENS, CLOSES, NOTHING = range(4)  # a row's action; NOTHING only advances the time
+_FIRST_ROWS = 5000  # rows whose labels are checked at once; all labels are checked at the end
 _NO_TIME = Duration(Fraction(0), "number")
 _HOW_TO_SORT = (
-    "one pass needs the rows in order of time. Sort them, in any memory, with "
+    "one pass needs the rows in order of time. Sort them on disk with "
     "'sort -s -t, -k1,1n' (for a number in the first of comma-separated columns, and no header), "
     "DuckDB's ORDER BY or Dask's sort_values"
 )
@@ -31,20 +31,21 @@ _HOW_TO_SORT = (
 
 @dataclass(frozen=True)
 class Arrived:
-    """Rows in order of start, with ids for `u` and `v`. An event starts at its time."""
+    """Accepted rows in order of start, with node ids in `u` and `v`. An event starts at its
+    time."""
 
     links: Links
     clock: Clock
-    place: Locator
-    does: np.ndarray | None  # unless each is a LINK
+    locate: Locator
+    actions: np.ndarray | None  # None if every row is a LINK
 
     def __len__(self) -> int:
         return len(self.links.start)
 
     def part(self, first: int, last: int) -> "Arrived":
-        does = None if self.does is None else self.does[first:last]
+        actions = None if self.actions is None else self.actions[first:last]
         links = self.links.take(slice(first, last))
-        return Arrived(links, self.clock, lambda row: self.place(first + row), does)
+        return Arrived(links, self.clock, lambda row: self.locate(first + row), actions)
 
 
 def refuse_share(duration: Duration | None, name: str) -> None:
@@ -57,42 +58,46 @@ def refuse_share(duration: Duration | None, name: str) -> None:
 
 @dataclass
 class Intake:
+    """Checks and converts each batch of rows, and keeps the state that later batches depend on."""
+
     options: Reading
     parser_state: ParserState
     visits: bool = False
     latest: Times | None = None  # the time that the input has reached, on the finest clock so far
     delta: Duration = _NO_TIME  # in the unit of the clock
-    epsilon: float | None = None
-    longest: float = 0  # of the rows whose end is a sum of fractions
-    shown: bool = False  # whether the user may have seen nodes, whose kind then cannot change
+    epsilon: float | None = None  # the precision of the times, if they were narrow floats
+    longest: float = 0  # the longest duration among rows whose end is a sum of fractional times
+    shown: bool = False  # whether the user may have seen nodes, whose type then cannot change
 
     def copy(self) -> "Intake":
         return replace(self, parser_state=self.parser_state.copy())
 
     def admit(self, rows: Rows) -> Arrived:
-        """`rows` is not empty, and is overwritten."""
+        """Check a batch and convert it to intervals. `rows` must not be empty, and is modified."""
         if self.latest is None:
             self.begin(rows)
         if (rows.places is not None) != self.visits:
             raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
         if "half_open" not in self.options.given and rows.half_open == (not self.options.half_open):
             raise InputError(f"{rows.place(0)}: {MIXED_ENDS}")
-        self._move_on(rows.start, rows.place)
+        self._advance(rows.start, rows.place)
         start, end, clock = self._intervals(rows)
-        does = None
+        actions = None
         if rows.opens is not None:
-            does = np.where(rows.opens, OPENS, CLOSES)
+            actions = np.where(rows.opens, OPENS, CLOSES)
         elif rows.unended is not None:
-            does = np.where(rows.unended, OPENS, LINK)
+            actions = np.where(rows.unended, OPENS, LINK)
         if self.options.half_open:
-            self._doubt_empty_links((start == end) & (does is None or does == LINK), rows.place)
+            self._doubt_empty_links(
+                (start == end) & (actions is None or actions == LINK), rows.place
+            )
         self._note_nodes(rows)
         if self.parser_state.is_new("first nodes"):
             self.doubt_nodes(np.unique([side[:_FIRST_ROWS] for side in self._sides(rows)]))
-        return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, does)
+        return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, actions)
 
     def idle_until(self, t: Any) -> list[Arrived]:
-        """A row that only moves the time on to `t`, unless the input has got there."""
+        """Return a dummy row that advances the time to `t`, or no row if `t` has been reached."""
         assert self.latest
         now, clock = self.latest
         moment = Timed(now, now, clock, False).moment(t, "t")
@@ -109,15 +114,15 @@ class Intake:
         reached, time = align([self.latest, time], "t")
         if (time.ticks <= reached.ticks).any():
             return []
-        self._move_on(time, lambda _: "t")
-        nobody = np.zeros(1, np.int64)
-        start, end, clock = self._intervals(Rows(nobody, nobody, nobody, lambda _: "t", time))
+        self._advance(time, lambda _: "t")
+        no_node = np.zeros(1, np.int64)
+        start, end, clock = self._intervals(Rows(no_node, no_node, no_node, lambda _: "t", time))
         return [
-            Arrived(Links(start, end, nobody, nobody), clock, lambda _: "t", np.array([NOTHING]))
+            Arrived(Links(start, end, no_node, no_node), clock, lambda _: "t", np.array([NOTHING]))
         ]
 
     def begin(self, rows: Rows) -> None:
-        """Learn from the first batch what kind of input this is."""
+        """Use the first batch to fix `delta`, `half_open`, and whether the rows are visits."""
         if self.options.half_open is None:
             self.options = replace(self.options, half_open=rows.half_open)
         options, (ticks, clock) = self.options, rows.start
@@ -134,24 +139,25 @@ class Intake:
         self.latest = Times(np.empty(0, np.int64), clock)
 
     def doubt_nodes(self, ids: np.ndarray) -> None:
-        """Warn, once, of what is odd about these distinct ids. They are overwritten."""
+        """Warn, at most once, about suspicious labels of distinct `ids`. May overwrite `ids`."""
         said, markers = self.parser_state.said, self.options.missing is None
         if "nodes" not in said and warn_of_names(
             self.parser_state.nodes.sorted(ids), "nodes", markers
         ):
             said.add("nodes")
 
-    def _move_on(self, start: Times, place: Locator) -> None:
+    def _advance(self, start: Times, locate: Locator) -> None:
+        """Check that the times do not go backwards, and record the last of them in `latest`."""
         assert self.latest
         if (ours := describe(start.clock)) != (earlier := describe(self.latest.clock)):
-            raise InputError(f"{place(0)}: the times are {ours}, and earlier ones are {earlier}")
-        (before, clock), (ticks, _) = align([self.latest, start], place(0))
+            raise InputError(f"{locate(0)}: the times are {ours}, and earlier ones are {earlier}")
+        (before, clock), (ticks, _) = align([self.latest, start], locate(0))
         back = ticks[1:] < ticks[:-1]
         if (first := len(before) and ticks[0] < before[0]) or back.any():
             row = 0 if first else int(back.argmax()) + 1
             time, reached = map(clock.show, (ticks[row], before[0] if first else ticks[row - 1]))
             raise InputError(
-                f"{place(row)}: the time {time} is before {reached}, and {_HOW_TO_SORT}; "
+                f"{locate(row)}: the time {time} is before {reached}, and {_HOW_TO_SORT}; "
                 f"or leave out {option('streaming', True)}"
             )
         self.latest = Times(ticks[-1:].copy(), clock)
@@ -168,16 +174,17 @@ class Intake:
             Clock(clock.kind, clock.digits, self.latest.clock.zone, self.latest.clock.unit),
         )
 
-    def _doubt_empty_links(self, empty: np.ndarray, place: Locator) -> None:
+    def _doubt_empty_links(self, empty: np.ndarray, locate: Locator) -> None:
         if empty.any() and self.parser_state.is_new("empty links"):
-            where = place(int(empty.argmax()))
+            where = locate(int(empty.argmax()))
             doubt(f"dropped the links that exclusive ends leave empty, from {where} on")
 
     def _sides(self, rows: Rows) -> tuple[np.ndarray, ...]:
-        """The columns that hold nodes."""
+        """Return the columns that hold nodes. In visits, `v` holds places."""
         return (rows.u,) if self.visits else (rows.u, rows.v)
 
     def _note_nodes(self, rows: Rows) -> None:
+        """Record the types of the labels, and switch all nodes to text if a file has a name."""
         nodes, sides = self.parser_state.nodes, self._sides(rows)
         if nodes.textual:
             return
@@ -186,8 +193,8 @@ class Intake:
         if rows.textual or named.any():
             if "integer" in nodes.samples and (self.shown or nodes.has_numerals()):
                 raise InputError(
-                    f"{rows.place(int(named.argmax()))}: a node is a name, so all nodes are, but "
-                    f"earlier ones have been taken for integers: give {rows.text_option()}"
+                    f"{rows.place(int(named.argmax()))}: a node is a name, which makes all nodes "
+                    f"text, but earlier nodes were read as integers: give {rows.text_option()}"
                 )
             nodes.textual = True
         for side in sides:

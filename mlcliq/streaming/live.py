@@ -1,6 +1,7 @@
-"""The links that are alive, and the step from one stretch of rows to the next.
+"""The state of one pass, and the step that turns the next rows into a stretch.
 
-A link is over once the input has passed its end, for no later row can renew it.
+A link is *over* once the input has passed its end, because no later row can extend it. Until then
+it is *live*, and is carried from one stretch to the next.
 """
 
 import copy
@@ -28,9 +29,9 @@ from .numbering import Numbering, numbered
 from .open_links import OpenLinks
 from .stretch import Stretch
 
-_RATIO = 2  # a stretch has at least so many rows for each link that is alive before it
-_VISITS = 32  # links that a visit is expected to make
-_LINK_BYTES = 150  # at the peak of a stretch and its search
+_ROWS_PER_LIVE_LINK = 2  # a stretch has at least this many rows for each live link that it carries
+_LINKS_PER_VISIT = 32  # links that a visit is expected to make
+_LINK_BYTES = 150  # peak memory per link while a stretch is built and searched
 
 
 def _no_links() -> Links:
@@ -39,63 +40,74 @@ def _no_links() -> Links:
 
 @dataclass
 class Live:
-    """All that a pass keeps. Links and stays have ids for nodes, and are sorted by start. For
-    mutual links, a stay is a link in one direction."""
+    """All the state that one pass keeps between stretches.
+
+    `links` and `stays` hold node ids, and are sorted by start. With `mutual`, a stay is a link in
+    one direction.
+    """
 
     intake: Intake
     clock: Clock | None = None
     links: Links = field(default_factory=_no_links)
     stays: Links = field(default_factory=_no_links)
     open: OpenLinks = field(default_factory=OpenLinks)
-    span: Links = field(default_factory=_no_links)  # from the time reached to the latest end
-    nodes: int = 0  # in the last stretch
-    names: int = 0  # the same, but for integers
+    span: Links = field(
+        default_factory=_no_links
+    )  # one row, from the latest start to the latest end
+    nodes: int = 0  # the number of nodes in the last stretch
+    names: int = 0  # how many of those nodes are not integers
 
     def copy(self) -> "Live":
-        """One that can go on without changing this one."""
+        """Return a copy that can take more rows without changing the original."""
         return replace(self, intake=self.intake.copy(), open=replace(self.open))
 
     def stretches(
         self, batches: Iterable[Rows | None], size: int, labelled: bool
     ) -> Generator[Stretch | None, None, None]:
-        """The whole pass. Where the input does not pause, at None, the cuts depend on the rows
-        alone, and not on their batches. A stretch that is `labelled` has each of its names sorted
-        and spelled: to be worth that, it has as many rows for each as for a live link."""
-        waiting: deque[Arrived] = deque()
+        """Cut the whole input into stretches of `size` rows or more (fewer for visits).
+
+        None in `batches` is a pause in the input. A pause ends the stretch early if a link may be
+        over, and is yielded as None. Apart from pauses, the cuts depend only on the rows, not on
+        their batches.
+
+        A `labelled` stretch has its names sorted and formatted. To amortize that cost, it gets as
+        many rows for each name as for each live link.
+        """
+        buffered: deque[Arrived] = deque()
         count, ends = 0, Ends()
 
         def cut(rows: int) -> Stretch:
             nonlocal count
-            stretch, count = self.step(_first_rows(waiting, rows)), count - rows
-            ends.begin_anew(self.span.start[0], (self.links.end, self.stays.end), stretch.clock)
-            for part in waiting:
+            stretch, count = self.step(_pop_rows(buffered, rows)), count - rows
+            ends.reset(self.span.start[0], (self.links.end, self.stays.end), stretch.clock)
+            for part in buffered:
                 ends.add(part)
             return stretch
 
         for rows in batches:
             if rows is None:
-                if waiting and ends.are_passed:
+                if buffered and ends.any_passed:
                     yield cut(count)
                 yield None
                 continue
-            waiting.append(self.intake.admit(rows))
-            ends.add(waiting[-1])
-            count += len(waiting[-1])
+            buffered.append(self.intake.admit(rows))
+            ends.add(buffered[-1])
+            count += len(buffered[-1])
             while count > (wanted := self._rows_wanted(size, labelled)):
                 yield cut(wanted)
-        yield self.step([*waiting], last=True)
+        yield self.step([*buffered], last=True)
         self.warn_of_open_ends()
 
     def step(self, arrived: Sequence[Arrived], last: bool = False) -> Stretch:
-        """Take in some rows. If they are the `last`, all links are over."""
+        """Merge rows with the live links into a stretch. If they are the `last`, all links end."""
         intake, half_open = self.intake, bool(self.intake.options.half_open)
         parts = self._links_of(arrived) if arrived else [self.links]
         if self._has_stays and arrived:
-            parts = [self.links, self._meetings(_joined(parts))]
+            parts = [self.links, self._links_from_stays(_joined(parts))]
         starts, ends, us, vs = zip(*parts, strict=True)
         codes, ids = numbered([*us, *vs], self.nodes)
         links = Links(np.concatenate(starts), np.concatenate(ends), *codes.reshape(2, -1))
-        if half_open:  # an empty link is dropped as a self-loop is
+        if half_open:  # turn empty links into self-loops, which `simplify` drops
             np.copyto(links.v, links.u, where=links.start == links.end)
         links, ids = drop_unused_nodes(simplify(links)[0], ids)
         self.nodes, self.names = len(ids), int(np.count_nonzero(are_names(ids)))
@@ -104,7 +116,7 @@ class Live:
         self.links = alive._replace(u=ids[alive.u], v=ids[alive.v])
 
         def rows() -> str:
-            return f"from {arrived[0].place(0)} to {arrived[-1].place(len(arrived[-1]) - 1)}"
+            return f"from {arrived[0].locate(0)} to {arrived[-1].locate(len(arrived[-1]) - 1)}"
 
         about = copy.copy(intake.parser_state.nodes).labels, self.clock or Clock(), half_open, rows
         return Stretch(links, len(alive.u), ids, *about)
@@ -118,24 +130,27 @@ class Live:
         warn_of_open_ends(len(self.open.u), None, self.intake.options.missing is not None)
 
     def batch_rows(self, size: int) -> int:
-        """How many rows are best read at a time, for stretches of this `size`."""
+        """Return how many rows to read at a time, for stretches of this `size`."""
         return max(size // 4, self.names)
 
     def _rows_wanted(self, size: int, labelled: bool) -> int:
+        """Return the number of rows for the next stretch, or raise if they cannot fit in memory."""
         alive = len(self.stays.u if self.intake.options.mutual else self.links.u)
-        rows = max(size, _RATIO * alive, _RATIO * self.names if labelled else 0)
+        rows = max(
+            size, _ROWS_PER_LIVE_LINK * alive, _ROWS_PER_LIVE_LINK * self.names if labelled else 0
+        )
         if self.intake.visits:
-            return max(1, rows // _VISITS)
+            return max(1, rows // _LINKS_PER_VISIT)
         needed = _LINK_BYTES * (rows + alive)
         if rows > size and needed > SPARE_BYTES and needed > available_memory():
             raise TooLargeError(
                 f"{alive:,} links are alive at once, which is more than fit in memory: "
-                "give a smaller delta, or use a machine with more"
+                "give a smaller delta, or use a machine with more memory"
             )
         return rows
 
     def _links_of(self, arrived: Sequence[Arrived]) -> list[Links]:
-        """The links or stays that are alive, and those of the rows. Moves the time on."""
+        """Return the live links or stays, and the intervals of the new rows. Advance `span`."""
         parts = self._on_one_clock(arrived)
         latest_end = max(int(part.end.max()) for part in (*parts, self.span) if len(part.end))
         since = int(self.span.start[0]) if len(self.span.start) else 0
@@ -144,12 +159,12 @@ class Live:
         directed = self._has_stays
         alive = self.stays if directed else self.links
         starts = [earlier, *(part.start for part in parts)]
-        if len(self.open.u) or any(part.does is not None for part in arrived):
-            does = [np.full(len(a), LINK) if a.does is None else a.does for a in arrived]
+        if len(self.open.u) or any(part.actions is not None for part in arrived):
+            actions = [np.full(len(a), LINK) if a.actions is None else a.actions for a in arrived]
             firsts = [0, *itertools.accumulate(map(len, arrived))]
-            place = partial(place_among, firsts, [part.place for part in arrived])
+            locate = partial(place_among, firsts, [part.locate for part in arrived])
             span = since, latest_end
-            parts = self.open.links(_joined(parts), np.concatenate(does), span, directed, place)
+            parts = self.open.links(_joined(parts), np.concatenate(actions), span, directed, locate)
         if not self.intake.longest:
             return [alive, *parts]
         # An end that is a rounded sum may be met by a start in a later batch.
@@ -161,7 +176,7 @@ class Live:
         return [links]
 
     def _on_one_clock(self, arrived: Sequence[Arrived]) -> list[Links]:
-        """The rows, on a clock that what is kept is moved to as well."""
+        """Convert the new rows and the kept state to one clock, and return the rows' links."""
         self.clock = self.clock or arrived[0].clock
         parts = [self.links, self.stays, self.span, *(part.links for part in arrived)]
         clocks = [self.clock] * 3 + [part.clock for part in arrived]
@@ -169,7 +184,7 @@ class Live:
             columns = [
                 Times(c, clock) for p, clock in zip(parts, clocks, strict=True) for c in p[:2]
             ]
-            times = align(columns, arrived[0].place(0))
+            times = align(columns, arrived[0].locate(0))
             self.clock = times[0].clock
             parts = [
                 part._replace(start=start.ticks, end=end.ticks)
@@ -178,8 +193,11 @@ class Live:
         self.links, self.stays, self.span, *rows = parts
         return rows
 
-    def _meetings(self, visits: Links) -> Links:
-        """The links of these visits. Those among stays that were alive before are alive too."""
+    def _links_from_stays(self, visits: Links) -> Links:
+        """Derive links from visits, or from directed links, and keep the stays that are alive.
+
+        `visits` includes the earlier live stays. The links among those are already in `self.links`.
+        """
         if half_open := bool(self.intake.options.half_open):
             visits = visits.take(visits.start < visits.end)
         nodes = Numbering()
@@ -196,17 +214,17 @@ class Live:
 
 
 def _joined(parts: Sequence[Links]) -> Links:
-    """A copy, even of one part."""
+    """Concatenate links. The result is a copy, even if there is only one array of links."""
     return Links(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _first_rows(waiting: deque[Arrived], count: int) -> list[Arrived]:
-    """Take so many rows off the front."""
+def _pop_rows(buffered: deque[Arrived], count: int) -> list[Arrived]:
+    """Remove the first `count` rows from the buffer, and return them."""
     parts = []
     while count:
-        part = waiting.popleft()
+        part = buffered.popleft()
         if len(part) > count:
-            waiting.appendleft(part.part(count, len(part)))
+            buffered.appendleft(part.part(count, len(part)))
             part = part.part(0, count)
         parts.append(part)
         count -= len(part)

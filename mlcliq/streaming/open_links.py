@@ -1,7 +1,8 @@
-"""Links that are open: by an event, or because their row has no end.
+"""Open links in one pass: links that an event opened, or whose row has no end.
 
-In each stretch an open link is a row that lasts from the stretch before to the last time so far.
-Merging joins those rows, so the link stays alive until it closes, or ends with the input.
+In each stretch, an open link is added as a row from the time that the previous stretch reached to
+the latest end so far. Merging joins those rows, so the link stays alive until an event closes it or
+the input ends.
 """
 
 from collections.abc import Callable
@@ -16,36 +17,41 @@ from ..system.notices import option
 from .intake import CLOSES, LINK, OPENS
 from .numbering import Numbering
 
-REMEMBERED = 1 << 20  # pairs at least, of which a repeated closing is known to be one
+REMEMBERED = 1 << 20  # a repeated closing is recognized for at least this many recent pairs
 
 
 @dataclass
 class OpenLinks:
-    """A copy may be changed without touching the original: its numberings only grow."""
+    """The pairs that are open, in `u` and `v`, and the pairs that closed recently.
+
+    A shallow copy can be updated without harming the original, since the numberings only grow.
+    """
 
     u: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     v: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    sides: Numbering = field(default_factory=Numbering)
-    closed: Numbering = field(default_factory=Numbering)  # pairs, of late
+    sides: Numbering = field(default_factory=Numbering)  # node codes; two make a pair's key
+    closed: Numbering = field(default_factory=Numbering)  # the keys of recently closed pairs
     closed_earlier: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # sorted
 
     def links(
         self,
         rows: Links,
-        does: np.ndarray,
+        actions: np.ndarray,
         span: tuple[int, int],
         directed: bool,
-        place: Callable[[int], str],
+        locate: Callable[[int], str],
     ) -> list[Links]:
-        """The links of these rows, and of those that were open. `span` is the time that the last
-        stretch had reached, and the latest end so far."""
+        """Apply the rows' events, and return the links of the rows and of the pairs left open.
+
+        `span` holds the time that the previous stretch reached, and the latest end so far.
+        """
         events = np.flatnonzero(
-            ((does == OPENS) | (does == CLOSES)) & (directed | (rows.u != rows.v))
+            ((actions == OPENS) | (actions == CLOSES)) & (directed | (rows.u != rows.v))
         )
         since = np.full(len(self.u), span[0])
         renewed = Links(since, since, self.u, self.v)
         start, end, u, v = map(np.concatenate, zip(renewed, rows.take(events), strict=True))
-        opens = np.concatenate([np.ones(len(since), bool), does[events] == OPENS])
+        opens = np.concatenate([np.ones(len(since), bool), actions[events] == OPENS])
         codes = self.sides.add(u), self.sides.add(v)
         order, first = turns(*codes, opens, np.arange(len(u)), directed)
         opening, last = opens[order], np.roll(first, -1)
@@ -55,15 +61,16 @@ class OpenLinks:
         unopened = np.sort(order[first & ~opening])
         if (unknown := unopened[~self._has_closed(pairs[unopened])]).size:
             raise InputError(
-                f"{place(int(events[unknown[0] - len(since)]))}: this link closes, and was not "
-                "seen to open. It would start with the input, which one pass has left behind: "
-                f"add an opening for it at the top, or leave out {option('streaming', True)}"
+                f"{locate(int(events[unknown[0] - len(since)]))}: this link closes, and was not "
+                "seen to open. It would start at the first time in the input, and one pass cannot "
+                "go back there: add a row that opens it at the top of the input, or leave out "
+                f"{option('streaming', True)}"
             )
         self._remember(pairs[order[~opening]])
         self.u, self.v = u[order[opening & last]], v[order[opening & last]]
         ends = np.where(last, span[1], np.roll(end[order], -1))[opening]
         made = order[opening]
-        return [Links(start[made], ends, u[made], v[made]), rows.take(does == LINK)]
+        return [Links(start[made], ends, u[made], v[made]), rows.take(actions == LINK)]
 
     def _has_closed(self, pairs: np.ndarray) -> np.ndarray:
         earlier = self.closed_earlier

@@ -1,4 +1,4 @@
-"""The state of a pass as plain values, arrays and clocks, which is what a pickle holds."""
+"""Converting the state of one pass to and from plain values, for pickling a `Tracker`."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,8 +1,9 @@
-"""A stretch of a pass, and its mirror image, which is what the engine searches.
+"""A stretch of one pass, and its time-reversed mirror, which is what the engine searches.
 
-A maximal clique ends when one of its links does, and by then the starts of all its links are
-known. With time reversed that is a clique's start, by which the engine finds it. The links that
-have ended in the stretch are then its own, and those that are still alive are carried.
+The engine finds each clique at its start, but one pass does not yet know the clique's end then. A
+maximal clique ends when one of its links does, and by then the starts of all its links are known.
+Reversing time turns that end into a start. The engine then searches from the links that are over,
+and carries the links that are still alive.
 """
 
 from collections.abc import Callable
@@ -16,31 +17,34 @@ from ..times import Clock
 
 
 class Stretch(NamedTuple):
-    """Simple links in order of start, with codes into `ids`. The end of one that is still alive is
-    the least that it can have."""
+    """Simple links in order of start, with codes into `ids` for their nodes.
+
+    For a link that is still alive, `end` is a lower bound, since later rows may extend the link.
+    """
 
     links: Links
-    alive: int  # how many are; they have the latest ends
+    alive: int  # how many links are still alive; they have the latest ends
     ids: np.ndarray
     labels_of: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # as `NodeIds.labels`
     clock: Clock
     half_open: bool
-    rows: Callable[[], str]  # names its rows, for a message
+    rows: Callable[[], str]  # describes its range of input rows, for a message
 
     @property
     def own(self) -> int:
-        """How many links are over."""
+        """The number of links that are over."""
         return len(self.links.start) - self.alive
 
 
 class Mirror(NamedTuple):
-    """A stretch with `-end` for start and `-start` for end. Those alive then come first."""
+    """A stretch with `-end` for start and `-start` for end, sorted so that live links come
+    first."""
 
     stretch: Stretch
     links: Links
     instants: np.ndarray
-    labels: np.ndarray | None  # if it has them, the codes are into these
-    max_degree: int  # the stream's is that of some stretch
+    labels: np.ndarray | None  # if not None, the node codes index these instead of `stretch.ids`
+    max_degree: int  # the largest value over all stretches is the stream's maximum degree
 
     @classmethod
     def of(cls, stretch: Stretch, labelled: bool) -> "Mirror":
