@@ -75,7 +75,7 @@ def _read_lines(file: io.TextIOBase, name: str) -> CliqueArrays:
         try:
             start, end, group = parse(line)
             if not 2 <= len(group) == len(set(group)):
-                raise ValueError("a clique needs two or more nodes, each once")
+                raise ValueError("a clique has two or more nodes, each once")
         except (ValueError, ArithmeticError, RecursionError) as error:
             cause = f"broken JSON ({error.msg})" if hasattr(error, "msg") else error
             raise InputError(f"{name}, line {number}: {cause}") from None
