@@ -122,17 +122,23 @@ def recode(nodes: np.ndarray, table: np.ndarray) -> None:
         kernels.recode(nodes, frozen(table.astype(np.int32, copy=False)))
 
 
+def used_mask(nodes: int, *columns: np.ndarray) -> np.ndarray:
+    """Return a mask of the codes below `nodes` that occur in any of the columns."""
+    used = np.zeros(nodes, bool)
+    for column in columns:
+        if len(column) < _MANY:
+            used[column] = True
+        else:
+            kernels.mark_nodes(frozen(column), used)
+    return used
+
+
 def used_nodes(u: np.ndarray, v: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return `u`, `v` and `labels`, renumbered without the nodes that are in neither column.
 
     The labels keep their order, and the arguments are not changed.
     """
-    used = np.zeros(len(labels), bool)
-    for side in (u, v):
-        if len(side) < _MANY:
-            used[side] = True
-        else:
-            kernels.mark_nodes(frozen(side), used)
+    used = used_mask(len(labels), u, v)
     if used.all():
         return u, v, labels
     code = np.cumsum(used, dtype=np.int32) - 1

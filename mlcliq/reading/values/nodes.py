@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...links import recode
+from ...links import recode, used_mask
 from ...system.threads import in_order
 from ..rows import slices
 from .packed_text import MANY, Texts, pack_exactly
@@ -147,16 +147,17 @@ def whole_if_all_are(labels: list[Any], typed: bool) -> list[Any]:
 
 
 def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndarray:
-    """The labels that one or two columns use, as if there had been no others. Codes change."""
-    used = np.zeros(len(labels), bool)
-    for column in columns:
-        used[column] = True
-    code = np.cumsum(used, dtype=np.int32) - 1
-    places, labels = np.arange(np.count_nonzero(used), dtype=np.int32), labels[used]
+    """Return the labels that the columns use, and renumber the columns in place to match.
+
+    The labels get the type and order that they would have had alone. For example, the remaining
+    names of a file become integers if `whole_if_all_are` allows it.
+    """
+    used = used_mask(len(labels), *columns)
+    table, labels = np.cumsum(used, dtype=np.int32) - 1, labels[used]
     if labels.dtype == object:
-        places, labels = sorted_codes(whole_if_all_are(labels.tolist(), typed))
+        table[used], labels = sorted_codes(whole_if_all_are(labels.tolist(), typed))
     for column in columns:
-        column[:] = places[code[column]]
+        recode(column, table)
     return labels
 
 
