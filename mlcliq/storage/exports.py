@@ -74,12 +74,8 @@ class _Export:
     """Writes a line per clique to `file`, and a line per member to `members_file`."""
 
     def __init__(self, file: Any, members_file: Any, spell: Callable[[Any, str], str]) -> None:
-        self._file, self._members_file, self._ids, self._buffer = (
-            file,
-            members_file,
-            _Ids(spell),
-            Buffer(),
-        )
+        self._file, self._members_file = file, members_file
+        self._ids, self._buffer = _Ids(spell), Buffer()
         self._cliques = self._members = 0
 
     def add(self, batch: CliqueArrays, clique_line: str, member_line: str) -> list[tuple[Any, str]]:

@@ -54,8 +54,8 @@ def write_parquet(batches: Iterable[CliqueArrays], file: Sink) -> None:
     schema = _schema(template, spelling)
     with pq.ParquetWriter(file, schema, **_WRITING) as writer:
         try:
-            for group in _row_groups(latest := batch for batch in chain([template], batches)):
-                table = pa.concat_tables(_table(cliques, schema, spelling) for cliques in group)
+            for row_group in _row_groups(latest := batch for batch in chain([template], batches)):
+                table = pa.concat_tables(_table(cliques, schema, spelling) for cliques in row_group)
                 writer.write_table(table, len(table))
             writer.add_key_value_metadata({_INFO_KEY: info_to_json(latest.info)})
         except BaseException:
@@ -144,15 +144,15 @@ def _zone_for_pandas(zone: str) -> dict[str, Any]:
 
 
 def _row_groups(batches: Iterable[CliqueArrays]) -> Iterator[list[CliqueArrays]]:
-    group, members = [], 0
+    row_group, members = [], 0
     for piece in pieces(batches, ROW_GROUP):
-        group.append(piece)
+        row_group.append(piece)
         members += len(piece.members)
         if members >= ROW_GROUP:
-            yield group
-            group, members = [], 0
-    if group:
-        yield group
+            yield row_group
+            row_group, members = [], 0
+    if row_group:
+        yield row_group
 
 
 def _nodes(labels: np.ndarray, members: np.ndarray, schema: Any, spelling: str) -> Any:
