@@ -1,1 +1,1 @@
-"""Links to the graph that is searched: simple links, blocks, each node's list, and owners."""
+"""Kernels that make and shuffle links, and that build the graph to search from them."""

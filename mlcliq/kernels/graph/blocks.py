@@ -1,4 +1,4 @@
-"""Cutting links into blocks, and choosing and numbering what each block holds."""
+"""Cutting links into blocks, choosing the links that each block keeps, and numbering its nodes."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ def lasts(end: int, since: int, trim: int) -> bool:
 
 @step
 def instant_end(start: np.ndarray, link: int, last: int) -> int:
-    """The first link after `link` that starts later, or `last`."""
+    """Return the first link after `link` that starts later, or `last` if there is none."""
     stride = 1
     while link + stride < last and start[link + stride] == start[link]:
         link += stride
@@ -45,8 +45,11 @@ def carry_over(
     first: int,
     last: int,
 ) -> int:
-    """Of `alive[:carried]` and the links `first:last`, put in `alive` those that last until the
-    link `last` starts. Returns their number."""
+    """Find the links that the next block carries, and return their number.
+
+    Of the links `alive[:carried]` and `first:last`, those that are still alive when the link `last`
+    starts are written to `alive`.
+    """
     now, living = start[last], 0
     for i in range(carried):
         link = alive[living] = alive[i]
@@ -71,10 +74,13 @@ def cut_blocks(
     ratio: int,
     enough: int,
 ) -> int:
-    """Cut blocks from `instant` until they own `enough` links. Return their number.
+    """Cut blocks, from `instant` on, until together they own `enough` links. Return the number of
+    blocks.
 
-    A block owns `least` links or more, and `ratio` times those that it carries. The first one
-    carries `alive[:carried[0]]`; on return `alive` holds what the block after the last carries.
+    A block owns at least `least` links, and at least `ratio` times as many as it carries. Each
+    block's first link goes to `cuts`, and the number of links that it carries to `carried`. The
+    first block carries `alive[:carried[0]]`. On return, `alive` holds the links that the block
+    after the last one carries.
     """
     blocks = 0
     while cuts[blocks] < len(start) and cuts[blocks] - cuts[0] < enough:
@@ -93,20 +99,20 @@ def cut_blocks(
 
 
 class Filling(NamedTuple):
-    """What `fill_slots` reads, works in and writes, beside the links and the small blocks."""
+    """The arrays that `fill_slots` reads and writes, apart from the links and the small blocks."""
 
-    cuts: np.ndarray
+    cuts: np.ndarray  # the first own link of each block, then the end of the last block
     alive: np.ndarray  # at first, the links that the first block carries
-    signatures: np.ndarray
-    rows: np.ndarray
-    seen: np.ndarray  # zero before and after
-    tally: np.ndarray
-    marks: np.ndarray
-    slots: np.ndarray
-    codes: np.ndarray
+    signatures: np.ndarray  # scratch for `sieve_by_signatures`
+    rows: np.ndarray  # scratch for `sieve_by_rows`
+    seen: np.ndarray  # scratch, one item per node of the stream; all zero before and after
+    tally: np.ndarray  # scratch, one item per node of a small block
+    marks: np.ndarray  # scratch for `sample_neighbours`
+    slots: np.ndarray  # SLOT: the links that are kept
+    codes: np.ndarray  # each numbered node's code in the stream
     degree: np.ndarray
-    role: np.ndarray
-    rank: np.ndarray
+    role: np.ndarray  # `Graph.role`
+    rank: np.ndarray  # `Graph.rank`
 
 
 @kernel
@@ -117,10 +123,11 @@ def fill_slots(
     trim: int,
     living: int,
 ) -> tuple[int, int, int]:
-    """List the links of each block of a run that may be in a triangle, in order of start. Those
-    among few nodes go on to the small blocks.
+    """For each block of a block run, write the links that may be in a triangle to `slots`, in order
+    of start. The links of a block with few nodes are moved on to the small blocks.
 
-    Returns the numbers of slots and of nodes that are left, and the most nodes in a small block.
+    Return the numbers of slots and of nodes in the other blocks, and the largest number of nodes in
+    a small block.
     """
     (start, end, u, v), (work, small) = bare(columns), bare(arrays)
     cuts, alive, slots = work.cuts, work.alive, work.slots
@@ -139,9 +146,10 @@ def fill_slots(
             filled += 1 if trim == 0 or lasts(end[link], start[link], trim) else 0
         if block + 1 < blocks:
             living = carry_over(start, end, trim, alive, living, cuts[block], cuts[block + 1])
-        if filled - first < len(arrays[0].seen):  # among fewer nodes, few links would go
-            room = len(arrays[0].signatures)
-            filled = sieve_by_signatures(slots, first, filled, work.signatures, room)
+        # If the stream has fewer nodes than the block has links, the sieve would drop few links.
+        if filled - first < len(arrays[0].seen):
+            capacity = len(arrays[0].signatures)
+            filled = sieve_by_signatures(slots, first, filled, work.signatures, capacity)
         base = nodes
         nodes = number_nodes(slots, first, filled, work.seen, work.codes, base)
         if 0 < choices.small_nodes < nodes - base and suits_rows(filled - first, nodes - base):

@@ -1,15 +1,16 @@
-"""64-bit keys: that of a pair of nodes, and numbering any in order of appearance."""
+"""64-bit keys: the key of a pair of nodes, and numbering keys in order of first appearance."""
 
 import numpy as np
 
 from ..jit import kernel, step
 from ..machine import AHEAD, as_int, prefetch, scramble, uint
 
-CACHED = 1 << 18  # slots; what a larger table points to is no longer in the processor's cache
+CACHED = 1 << 18  # the keys of a hash table with more slots do not fit in the CPU cache
 
 
 @step
 def pair_of(a: int, b: int) -> int:
+    """Return the key of an unordered pair of nodes, with the lower node in the high 32 bits."""
     return as_int(min(a, b)) << 32 | as_int(max(a, b))
 
 
@@ -20,7 +21,8 @@ def slot_of(key: int, mask: int) -> int:
 
 @step
 def code_at(table: np.ndarray, slot: int, new: int) -> int:
-    """`new` in a free slot. Whether a key is new cannot be foreseen, so that takes no branch."""
+    """Return the code in a slot, or `new` if the slot is free. There is no branch, since the CPU
+    cannot predict whether a key is new."""
     code = as_int(table[uint(slot)])
     return code + (code >> 63 & new + 1)
 
@@ -29,10 +31,12 @@ def code_at(table: np.ndarray, slot: int, new: int) -> int:
 def number_keys(
     keys: np.ndarray, codes: np.ndarray, table: np.ndarray, known: np.ndarray, count: int, most: int
 ) -> tuple[int, int]:
-    """Find the keys among the first `count` that are `known`, adding new ones up to `most`.
+    """Write each key's code, which is its index in `known`, to `codes`.
 
-    `table` is an open hash table of codes, with -1 in its free slots. It and `known` have room for
-    one more. Returns how many keys are done, and the new count.
+    `known` holds `count` keys so far. New keys are appended to it, and the kernel stops at a new
+    key that would make more than `most`. `table` is an open-addressing hash table of codes, with -1
+    in its free slots. It and `known` have room for one key beyond `most`. Return the number of keys
+    that are done, and the new count.
     """
     mask, last = len(table) - 1, len(keys) - 1
     for i in range(len(keys)):

@@ -1,7 +1,7 @@
-"""Passes over links sorted by start: making them simple, their instants and their largest degree.
+"""Scans of links sorted by start: making them simple, and finding the instants and largest degree.
 
-They go through the links a chunk at a time and remember only those still alive, so that their
-tables stay in the processor's cache however long the stream is.
+The scans take the links a chunk at a time and remember only the links that are still alive, so that
+their tables stay in the CPU cache however long the stream is.
 """
 
 import numpy as np
@@ -19,7 +19,8 @@ def pair_hash(u: np.ndarray, v: np.ndarray, link: int) -> int:
 
 @step
 def pair_slot(table: np.ndarray, mask: int, u: np.ndarray, v: np.ndarray, link: int) -> int:
-    """Where the table holds the latest link of this link's pair, or the free slot for it."""
+    """Return the slot of `table` that holds the latest link of this link's pair, or else the free
+    slot where it would go."""
     slot = pair_hash(u, v, link) & mask
     while table[slot] >= 0 and (u[table[slot]] != u[link] or v[table[slot]] != v[link]):
         slot = (slot + 1) & mask
@@ -35,10 +36,11 @@ def merge_links(
     table: np.ndarray,
     reached: tuple[int, int, int, int],
 ) -> tuple[int, int, int, int]:
-    """Make the links simple, in place, with u < v, for as long as `table` is large enough.
+    """Make the links simple in place: drop self-loops, put u < v, and merge the links of a pair.
 
-    A link joins the previous one of its pair if it starts at most `reach` after that one's end.
-    `reached` and the result count the links that are done, kept, self-loops, and alive.
+    A link is merged into the previous link of its pair if it starts at most `reach` after that
+    link's end. The kernel returns early if `table` is too small for the next chunk. Return the
+    numbers of links that are done, kept, self-loops, and alive. To resume, pass them as `reached`.
     """
     (start, end, u, v), (first, kept, loops, living) = bare(links), reached
     count = len(links[0])
@@ -50,7 +52,7 @@ def merge_links(
             break
         for slot in range(size):
             table[slot] = -1
-        for i in range(living):  # no two of these have the same pair
+        for i in range(living):  # no two live links have the same pair
             prefetch(table, pair_hash(u, v, alive[min(i + AHEAD, living - 1)]) & (size - 1))
             slot = pair_hash(u, v, alive[i]) & (size - 1)
             while table[slot] >= 0:
@@ -86,7 +88,7 @@ def merge_links(
 
 @step
 def keep_alive(alive: np.ndarray, count: int, end: np.ndarray, now: int) -> int:
-    """Keep at the front of `alive` the links that last until `now`. Return their number."""
+    """Move the links that last until `now` to the front of `alive`, and return their number."""
     living = 0
     for i in range(count):
         link = alive[i]
@@ -97,7 +99,8 @@ def keep_alive(alive: np.ndarray, count: int, end: np.ndarray, now: int) -> int:
 
 @kernel
 def find_instants(start: np.ndarray, offsets: np.ndarray) -> int:
-    """Write the first link of each instant, then the number of links. Returns the instants."""
+    """Write the first link of each instant to `offsets`, and then the number of links. Return the
+    number of instants."""
     offsets[0], instants = 0, min(len(start), 1)
     for link in range(1, len(start)):
         offsets[uint(instants)] = link
@@ -121,7 +124,8 @@ def recode(nodes: np.ndarray, table: np.ndarray) -> None:
 
 @step
 def first_after(start: np.ndarray, time: int, low: int, high: int, guess: int) -> int:
-    """The first link of low..high that starts after `time`; quick when `guess` is near."""
+    """Return the first of the links `low:high` that starts after `time`. This is quick when `guess`
+    is near the answer."""
     if guess < high and start[guess] <= time:
         low = guess + 1
         if guess + 8 < high and start[guess + 8] > time:
@@ -138,17 +142,18 @@ def first_after(start: np.ndarray, time: int, low: int, high: int, guess: int) -
 def max_degree(
     links: tuple[np.ndarray, ...], trim: int, at_once: int, arrays: tuple[np.ndarray, ...]
 ) -> int:
-    """The most links that one node has at one instant, with `trim` taken off every end.
+    """Return the most links that one node has at one instant, with `trim` taken off every end.
 
-    `degree` is zero for each node. The other arrays have room for one more than the links: those
-    that are over when link `first + i` starts are `alive[over[i]]`, and then along `also`.
+    `degree` must be zero for each node. The other arrays have one item more than there are links.
+    `first_ended` and `next_ended` form linked lists of positions in `alive`. The list that begins
+    at `first_ended[i]` has the links to retire when the link `first + i` starts.
     """
-    (start, end, u, v), (degree, alive, over, also) = bare(links), bare(arrays)
+    (start, end, u, v), (degree, alive, first_ended, next_ended) = bare(links), bare(arrays)
     count = len(links[0])
     best = living = first = 0
     while first < count:
         last = min(count, first + max(at_once, living))
-        bound = 0  # the largest degree, were no link to end during this chunk
+        bound = 0  # the largest degree if no link ended during this chunk
         for link in range(first, last):
             prefetch(degree, u[min(link + AHEAD, last - 1)])
             prefetch(degree, v[min(link + AHEAD, last - 1)])
@@ -160,20 +165,20 @@ def max_degree(
 
         if bound > best:
             for i in range(last - first + 1):
-                over[i] = -1
+                first_ended[i] = -1
             after = first
             for i in range(living):
                 after = first_after(start, end[alive[i]] - trim, first, last, after)
-                also[i], over[after - first] = over[after - first], i
+                next_ended[i], first_ended[after - first] = first_ended[after - first], i
             for link in range(first, last):
                 degree[u[link]] -= 1
                 degree[v[link]] -= 1
             for link in range(first, last):
-                i = over[link - first]
+                i = first_ended[link - first]
                 while i >= 0:
                     degree[u[alive[i]]] -= 1
                     degree[v[alive[i]]] -= 1
-                    i = also[i]
+                    i = next_ended[i]
                 degree[u[link]] += 1
                 degree[v[link]] += 1
                 best = max(best, as_int(max(degree[u[link]], degree[v[link]])))

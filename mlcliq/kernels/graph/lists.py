@@ -1,4 +1,4 @@
-"""Each node's list of links within its block, in order of start."""
+"""Adjacency lists: each node's links within its block, in order of start."""
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from ..machine import AHEAD, as_int, prefetch
 from ..state import Graph
 from .blocks import NEVER
 
-SHARES = 256  # the nodes fall into this many shares, which threads can fill at the same time
-SIDES = 512  # a link has one at each of its nodes; so many are filled in at a time
-COPIES = 4  # the epochs of a list hold at most this many times its entries
+SHARES = 256  # the nodes are split into this many shares, which threads can fill in parallel
+SIDES = 512  # a link has a side at each of its two nodes; this many sides are buffered at a time
+COPIES = 4  # a list's epochs together hold at most this many times as many entries as the list
 
 
 @kernel
@@ -22,9 +22,10 @@ def lay_out(
     code: np.ndarray,
     offsets: np.ndarray,
 ) -> None:
-    """Give the nodes their final `number`, by rising degree, and the lists their places.
+    """Give the nodes their final `number`, in order of rising degree, and set the lists' `offsets`.
 
-    `tally` is zero, with room for every degree. `degree` ends as where each node's list begins.
+    `tally` must be all zero, with an item for every degree. On return, `degree` holds the offset of
+    each node's list in place of its degree.
     """
     for node in range(len(degree)):
         tally[degree[node]] += 1
@@ -36,16 +37,18 @@ def lay_out(
             nodes, entries = nodes + 1, entries + size
     offsets[nodes] = entries
     for node in range(len(degree)):
-        place = tally[degree[node]]
+        new_number = tally[degree[node]]
         tally[degree[node]] += 1
-        number[node], code[place], degree[node] = place, codes[node], offsets[place]
+        number[node], code[new_number], degree[node] = new_number, codes[node], offsets[new_number]
 
 
 @kernel
 def fill_lists(arrays: tuple[np.ndarray, ...], count: int, trim: int, low: int, high: int) -> None:
-    """Add `count` slots to the lists of the nodes in the shares low..high, at their `free` places.
+    """Add the links of `count` slots to the lists of the nodes in the shares `low:high`.
 
-    They go through `sides`, turned so that `u` is such a node: a test there would be mispredicted.
+    `free` has the next free position in each node's list. The links are first buffered in `sides`,
+    oriented so that `u` is a node of those shares, since a branch on the share would be
+    mispredicted.
     """
     slots, end, number, free, entries, sides = bare(arrays)
     for first in range(0, count, SIDES // 2):
@@ -68,13 +71,14 @@ def fill_lists(arrays: tuple[np.ndarray, ...], count: int, trim: int, low: int, 
 
 @step
 def degree_of(graph: Graph, node: int) -> int:
-    """A node's number of links in its block."""
+    """Return a node's number of links in its block."""
     return as_int(graph.offsets[node + 1]) - as_int(graph.offsets[node])
 
 
 @step
 def start_of(graph: Graph, at: int) -> int:
-    """When an entry starts. Carried links start before all times, wherever the run begins."""
+    """Return the start of an entry's link. Every carried link gives NEVER, so the result does not
+    depend on where the block run begins."""
     own = graph.entries[at].own
     return graph.start[own] if own >= 0 else NEVER
 
@@ -89,7 +93,8 @@ def count_alive(entries: np.ndarray, first: int, last: int, now: int) -> int:
 
 @step
 def copy_alive(entries: np.ndarray, first: int, last: int, now: int, above: int, to: int) -> int:
-    """Copy the entries that last until `now` and lead above a node. Returns where they end."""
+    """Copy the entries that last until `now`, and lead to a node higher than `above`, to the
+    position `to`. Return the position after the copies."""
     for at in range(first, last):
         entries[to] = entries[at]
         to += 1 if (entries[at].end >= now) & (as_int(entries[at].node) > above) else 0
@@ -98,8 +103,11 @@ def copy_alive(entries: np.ndarray, first: int, last: int, now: int, above: int,
 
 @step
 def epoch_end(graph: Graph, held: int, kept: int, first: int, last: int, least: int) -> int:
-    """Where to close an epoch that begins with the entries `held..kept` and adds those from
-    `first`: at an instant by which half are over, so that the copies at most double a list."""
+    """Return the entry at which to close an epoch.
+
+    The epoch begins with the entries `held:kept`, and adds the entries from `first` on. It closes
+    at an instant by which half of its links have ended, so that the copies at most double a list.
+    """
     at = first
     while True:
         at += max(least, at - first, kept - held)
@@ -115,8 +123,8 @@ def epoch_end(graph: Graph, held: int, kept: int, first: int, last: int, least: 
 
 @kernel
 def cut_epochs(arrays: Graph, least: int, low: int, high: int, budget: int) -> int:
-    """Cut the long lists of nodes low..high into epochs, so that a look at a node reads few links
-    that are over. Returns the node to go on from."""
+    """Cut the long lists of the nodes `low:high` into epochs, so that reading a node's list meets
+    few links that have ended. Return the node to resume from when `budget` is used up."""
     graph = bare(arrays)
     entries, offsets = graph.entries, graph.offsets
     before = as_int(offsets[low]) - as_int(offsets[graph.first_long])
@@ -147,8 +155,11 @@ def cut_epochs(arrays: Graph, least: int, low: int, high: int, budget: int) -> i
 
 @step
 def list_at(graph: Graph, node: int, now: int) -> tuple[int, int, int, int]:
-    """Two ranges of entries in order of start. The first holds all of a node's links that are
-    alive now, the second all of those that lead up. Both may hold others too."""
+    """Return two ranges of a node's entries, each in order of start.
+
+    The first range holds all the node's links that are alive at `now`, and the second all of those
+    links that lead to a higher node. Both may hold other links too.
+    """
     if node < graph.first_long:
         first, last = as_int(graph.offsets[node]), as_int(graph.offsets[node + 1])
         return first, last, first, last

@@ -1,7 +1,8 @@
-"""Links in order of start, sorted again with time reversed.
+"""Building a mirror: links in order of start are sorted again with time reversed.
 
-Most links that start later also end later, and all do if they last equally long. Only the others,
-the stragglers, have to be sorted, and are then merged in.
+Most links that start later also end later, and all do if they last equally long. Only the
+exceptions, the *stragglers*, have to be sorted. They are then merged with the other, *steady*
+links.
 """
 
 import numpy as np
@@ -9,13 +10,13 @@ import numpy as np
 from ..jit import kernel, step
 from ..machine import as_int, uint
 
-RETIRED_EVERY = 64  # links
+RETIRED_EVERY = 64  # `largest_degree` retires the links that have ended once in this many links
 
 
 @kernel
 def find_stragglers(end: np.ndarray, steady: np.ndarray, stragglers: np.ndarray) -> int:
-    """From the last link to the first, list those that outlast a later one, and the others.
-    Returns how many do."""
+    """List the links that outlast a later link in `stragglers`, and the other links in `steady`,
+    both from the last link to the first. Return the number of stragglers."""
     least, found = np.iinfo(np.int64).max, 0
     for done in range(len(end)):
         link = len(end) - 1 - done
@@ -32,7 +33,8 @@ def mirror_links(
     stragglers: np.ndarray,
     out: tuple[np.ndarray, ...],
 ) -> None:
-    """Merge two lists of links, each from the latest end down, into their mirror images."""
+    """Merge two lists of links, each in decreasing order of end, and write the links to `out` with
+    time reversed."""
     (start, end, u, v), (out_start, out_end, out_u, out_v) = links, out
     one = other = 0
     for at in range(len(start)):
@@ -52,7 +54,10 @@ def mirror_links(
 
 @step
 def retire(mirror: tuple[np.ndarray, ...], ended: int, now: int, degree: np.ndarray) -> int:
-    """Take the links that end before `now` off the degrees. `ended` and those before are alive."""
+    """Subtract the links that end before `now` from `degree`.
+
+    The mirror's links up to and including `ended` are not yet retired. Return the new `ended`.
+    """
     start, _, u, v = mirror
     while -start[uint(ended)] < now:
         degree[uint(u[uint(ended)])] -= 1
@@ -65,8 +70,9 @@ def retire(mirror: tuple[np.ndarray, ...], ended: int, now: int, degree: np.ndar
 def largest_degree(
     links: tuple[np.ndarray, ...], mirror: tuple[np.ndarray, ...], trim: int, degree: np.ndarray
 ) -> int:
-    """As `links.max_degree`, and several times as fast, since the mirror has the order of the ends.
-    Links are retired many at a time, or else before a degree would set a record."""
+    """Return the same as `links.max_degree`, several times as fast, since the mirror gives the
+    order of the ends. Links are retired many at a time, and whenever a degree would set a
+    record."""
     start, _, u, v = links
     best, ended = 0, len(start) - 1
     for link in range(len(start)):

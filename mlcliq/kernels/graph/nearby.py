@@ -1,13 +1,14 @@
-"""The pairs of nodes that are near each other, instant by instant.
+"""Linking the pairs of nodes that are near each other, instant by instant.
 
-Each point looks for earlier points of its instant in a grid, and is then put in. A cell is a little
-over twice the distance wide, so what is near lies in two cells along each axis. Cells are hashed,
-so the grid's size follows the points and not their extent. Points on the globe lie in three
-dimensions, where the date line and the poles are places like any other.
+Each point is compared with the earlier points of its instant through a grid, and is then inserted
+into the grid. A cell is a little over twice the distance wide, so the points near a point lie in
+two cells along each axis. Cells are hashed, so the grid's size depends on the number of points and
+not on their extent. Points on the globe lie in three dimensions, where the date line and the poles
+need no special care.
 
-In a small instant, comparing all points is quicker than a grid.
+At an instant with few points, comparing all pairs is quicker than a grid.
 
-A pair that was near at the instant before prolongs its link, and makes no new one.
+A pair that was also near at the previous instant prolongs its link, and makes no new link.
 """
 
 import math
@@ -21,57 +22,60 @@ from ..machine import AHEAD, as_int, prefetch, scramble, trailing_zeros
 from ..state import record
 from .keys import pair_of, slot_of
 
-WIDTH = 2.1  # of a cell, in distances
-_REACH = 0.49  # in cells: the distance, with room for rounding
+WIDTH = 2.1  # the width of a cell, as a multiple of the distance
+_REACH = 0.49  # the distance in cell widths, with a margin for rounding
 FARTHEST = 2.0**44  # cells from the origin; points beyond share the outermost cells
-RUN = 64  # points; the arrays of coordinates have room for so many more
-_POLAR = (
-    80  # degrees; beyond this latitude, a line of latitudes and longitudes is far from straight
-)
+RUN = 64  # points that are compared at a time; the coordinate arrays have this many spare items
+# Beyond this latitude, in degrees, interpolating latitude and longitude gives no straight line.
+_POLAR = 80
 
 NEAR = record(first="i4", last="i4", u="i4", v="i4")
 """Two nodes that are near each other from the instant `first` to the instant `last`."""
 
 PROGRESS = record(
     on_globe="?",
-    squared="f8",  # the distance, squared; on the globe, that through a sphere of radius 1
-    scale="f8",  # cells in a unit
-    few="i8",  # points; so many are all compared, with no grid
-    begin="i8",  # the samples `begin:stop` look for their pairs
+    squared="f8",  # the distance, squared; on the globe, of the chord in a sphere of radius 1
+    scale="f8",  # cells per unit of the coordinates
+    few="i8",  # up to this many points, all pairs are compared with no grid
+    begin="i8",  # the samples `begin:stop` are compared with the earlier ones of their instant
     stop="i8",
     instant="i8",
     at="i8",  # the next sample
-    count="i8",  # of the links,
-    settled="i8",  # and of those that earlier instants made
-    table="i8",  # where that of the links which reach the instant before begins,
-    mask="i8",  # and its size less one; 0 if there is none
+    count="i8",  # the number of links so far
+    settled="i8",  # how many of those links were made at earlier instants
+    table="i8",  # the offset in `tables` of the table of links that reach the previous instant
+    mask="i8",  # that table's size minus one, or 0 if there is no table
 )
 
 
 class Samples(NamedTuple):
-    """Where the nodes are at each instant. A sample is the first fix from its time on."""
+    """Where the nodes are at each instant.
+
+    A sample is one node at one instant. It is given by the node's first fix at or after that
+    instant.
+    """
 
     offsets: np.ndarray  # of each instant's samples
-    instants: np.ndarray  # their ticks
-    joined: np.ndarray  # for each: whether its contacts touch those of the instant before
+    instants: np.ndarray  # the tick of each instant
+    joined: np.ndarray  # for each instant, whether its contacts touch those of the previous one
     fix: np.ndarray  # of each sample
-    node: np.ndarray  # of each fix, as are the next four
+    node: np.ndarray  # this array and the next four have an item for each fix
     time: np.ndarray
-    previous: np.ndarray
+    previous: np.ndarray  # the fix before it in its track
     x: np.ndarray  # or the latitude
     y: np.ndarray  # or the longitude
 
 
 class Grid(NamedTuple):
     progress: Any  # PROGRESS
-    x: np.ndarray  # of the points of the instant in hand, as are the next four
+    x: np.ndarray  # this array and the next four have an item for each point of the current instant
     y: np.ndarray
     z: np.ndarray
     node: np.ndarray
     next: np.ndarray  # the point before it in its bucket, or -1
     buckets: np.ndarray  # the latest point in each, or -1
     links: np.ndarray  # NEAR
-    tables: np.ndarray  # two hash tables of links, which take turns
+    tables: np.ndarray  # two hash tables of links, used at alternate instants
 
 
 @step
@@ -81,9 +85,8 @@ def on_sphere(latitude: float, longitude: float) -> tuple[float, float, float]:
 
 
 @step
-def send_for(samples: Samples, fix: int) -> None:
-    """Announce the reads of a fix: in a table that is sorted by node, those of an instant lie far
-    apart."""
+def prefetch_fix(samples: Samples, fix: int) -> None:
+    """Prefetch a fix's columns. In a table sorted by node, an instant's fixes lie far apart."""
     prefetch(samples.node, fix)
     prefetch(samples.time, fix)
     prefetch(samples.previous, fix)
@@ -93,7 +96,7 @@ def send_for(samples: Samples, fix: int) -> None:
 
 @step
 def locate(samples: Samples, on_globe: bool, fix: int, now: int) -> tuple[float, float, float]:
-    """Where a node is at a time: at its fix, or on the line to it from the fix before."""
+    """Return a node's coordinates at `now`, interpolated between `fix` and the previous fix."""
     x, y = samples.x[fix], samples.y[fix]
     if samples.time[fix] != now:
         before = samples.previous[fix]
@@ -112,21 +115,21 @@ def locate(samples: Samples, on_globe: bool, fix: int, now: int) -> tuple[float,
 
 @step
 def cells_of(coordinate: float, scale: float) -> tuple[int, int, int]:
-    """Along one axis: a point's own cell, and the range of those that may hold points near it."""
-    place = max(-FARTHEST, min(FARTHEST, coordinate * scale))
-    return math.floor(place), math.floor(place - _REACH), math.floor(place + _REACH) + 1
+    """Return a point's cell along one axis, and the range of cells that may hold points near it."""
+    scaled = max(-FARTHEST, min(FARTHEST, coordinate * scale))
+    return math.floor(scaled), math.floor(scaled - _REACH), math.floor(scaled + _REACH) + 1
 
 
 @step
 def bucket_of(x: int, y: int, z: int, mask: int) -> int:
-    """Cells that touch never share a bucket, so no pair is met twice."""
+    """Return a cell's bucket. Cells that touch never share a bucket, so no pair is found twice."""
     hashed = scramble(scramble(scramble(x >> 1) + (y >> 1)) + (z >> 1))
     return (hashed << 3 | (z & 1) << 2 | (y & 1) << 1 | x & 1) & mask
 
 
 @step
 def mask_for(items: int) -> int:
-    """Of a hash table with at least twice as many slots, and fewer than four times and 16."""
+    """Return the mask of a hash table with from `2 * items` to `4 * items + 16` slots."""
     size = 16
     while size < 2 * items:
         size *= 2
@@ -145,8 +148,11 @@ def is_near(grid: Grid, point: int, other: int) -> bool:
 
 @step
 def compare_with_all(grid: Grid, point: int) -> int:
-    """Add a link from a point to each earlier one that is near. Returns the work. The comparisons
-    go into bits, RUN at a time, so that the compiler can make several at once."""
+    """Add a link from a point to each earlier point that is near it, and return the work done.
+
+    The comparisons go into the bits of a word, RUN at a time, so that the compiler can vectorise
+    them.
+    """
     count = grid.progress.count
     for first in range(0, point, RUN):
         near = np.uint64(0)
@@ -161,12 +167,13 @@ def compare_with_all(grid: Grid, point: int) -> int:
 
 
 @step
-def add_point(grid: Grid, point: int, mask: int, looks: bool) -> int:
-    """Put a point in the grid. If it `looks`, first do as `compare_with_all` would."""
+def add_point(grid: Grid, point: int, mask: int, compares: bool) -> int:
+    """Insert a point into the grid, and return the work done. If `compares` is true, first add a
+    link from the point to each earlier point that is near it."""
     scale, count, work = grid.progress.scale, grid.progress.count, 100
     (x, x0, x1), (y, y0, y1) = cells_of(grid.x[point], scale), cells_of(grid.y[point], scale)
     z, z0, z1 = cells_of(grid.z[point], scale) if grid.progress.on_globe else (0, 0, 1)
-    for k in range(z0, z1 if looks else z0):
+    for k in range(z0, z1 if compares else z0):
         for j in range(y0, y1):
             for i in range(x0, x1):
                 other = as_int(grid.buckets[bucket_of(i, j, k, mask)])
@@ -181,7 +188,8 @@ def add_point(grid: Grid, point: int, mask: int, looks: bool) -> int:
 
 @step
 def find_link(grid: Grid, table: int, mask: int, pair: int) -> int:
-    """The place in a table that holds a pair's link, or else a free one."""
+    """Return the index in `grid.tables` of the slot that holds a pair's link, or else of the free
+    slot where it would go."""
     slot = slot_of(pair, mask)
     while grid.tables[table + slot] >= 0:
         link = grid.links[grid.tables[table + slot]]
@@ -193,8 +201,12 @@ def find_link(grid: Grid, table: int, mask: int, pair: int) -> int:
 
 @step
 def prolong_links(grid: Grid, half: int, after: bool, before: bool) -> None:
-    """End an instant. If it is joined to the one `before`, its links prolong those of that one
-    where they can. If it is joined to the one `after`, they go into a table."""
+    """Finish the current instant.
+
+    If it is joined to the instant `before`, each of its links prolongs the same pair's link at that
+    instant, if there is one. If it is joined to the instant `after`, its links are put into a hash
+    table for that instant to use.
+    """
     progress, links, kept = grid.progress, grid.links, grid.progress.settled
     table, mask = half - progress.table, mask_for(progress.count - kept) if after else 0
     for i in range(table, table + mask + 1):
@@ -215,8 +227,11 @@ def prolong_links(grid: Grid, half: int, after: bool, before: bool) -> None:
 
 @kernel
 def link_nearby(arrays: tuple[Samples, Grid], budget: int) -> None:
-    """Go on from the sample `at` until `stop`, the end of the budget, or until the links have no
-    room for those of one more point."""
+    """Link the nearby nodes, from the sample `progress.at` on.
+
+    The kernel returns at the sample `progress.stop`, when `budget` is used up, or when `grid.links`
+    may lack room for the links of one more point.
+    """
     (samples, grid), room, half = bare(arrays), len(arrays[1].links), len(arrays[1].tables) // 2
     progress, instants = grid.progress, len(arrays[0].instants)
     while progress.at < progress.stop:
@@ -231,7 +246,7 @@ def link_nearby(arrays: tuple[Samples, Grid], budget: int) -> None:
             if budget < 0 or progress.count + at - first >= room:
                 progress.at = at
                 return
-            send_for(samples, samples.fix[min(at + AHEAD, progress.stop - 1)])
+            prefetch_fix(samples, samples.fix[min(at + AHEAD, progress.stop - 1)])
             point, fix = at - first, samples.fix[at]
             grid.x[point], grid.y[point], grid.z[point] = locate(
                 samples, progress.on_globe, fix, now

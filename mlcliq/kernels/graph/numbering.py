@@ -8,7 +8,7 @@ from ..machine import AHEAD, as_int, prefetch
 
 @step
 def number_of(code: int, seen: np.ndarray, codes: np.ndarray, nodes: int) -> tuple[int, int]:
-    """A node's number, which is `nodes` if it is new, and the next free number."""
+    """Return a node's number, which is `nodes` if the node is new, and the next free number."""
     known = as_int(seen[code])
     new = 1 if known == 0 else 0
     node = known - 1 + new * (nodes + 1)
@@ -20,9 +20,10 @@ def number_of(code: int, seen: np.ndarray, codes: np.ndarray, nodes: int) -> tup
 def number_nodes(
     slots: np.ndarray, first: int, last: int, seen: np.ndarray, codes: np.ndarray, base: int
 ) -> int:
-    """Number the nodes from `base` on, in their slots. Returns the next free number.
+    """Replace the node codes in the slots `first:last` by numbers from `base` on, and return the
+    next free number.
 
-    `seen` is zero before and after.
+    `codes` gets the code of each number. `seen` is all zero before and after.
     """
     nodes = base
     for i in range(first, last):
@@ -40,7 +41,8 @@ def number_nodes(
 def count_degrees(
     slots: np.ndarray, first: int, last: int, degree: np.ndarray, base: int, nodes: int
 ) -> None:
-    """Count the links of the nodes `base:nodes`, which are those of the slots `first:last`."""
+    """Write to `degree` the number of links of each of the nodes `base:nodes`, which must be the
+    nodes of the slots `first:last`."""
     for node in range(base, nodes):
         degree[node] = 0
     for i in range(first, last):

@@ -1,4 +1,8 @@
-"""Which new links are cliques as they stand, and who searches for the others."""
+"""Finding the new links that are in a triangle, and choosing the owner that searches each of them.
+
+A new link that is in no triangle is a maximal clique as it stands. The *thirds* of a link are the
+third nodes of its triangles. The roles LEAD, LONE and PASS are defined in `state.py`.
+"""
 
 from typing import Any
 
@@ -12,18 +16,18 @@ from .blocks import instant_end
 from .lists import degree_of, list_at
 from .shortlists import is_due, make_shortlist, mark_ahead
 
-NODE_BITS = 2**32 - 1  # the part of a LEAD's rank that is its owner
-LONE_RANK = 2**62  # added to where a LONE link's thirds begin
-HAS_LEAD = 2**31  # added to an owner's count of new links
-THIRDS = 4  # a node may note this many for each of its links
+NODE_BITS = 2**32 - 1  # the bits of a LEAD's rank that hold its owner
+LONE_RANK = 2**62  # a LONE link's rank is this plus the offset of its thirds
+HAS_LEAD = 2**31  # a flag in an owner's count of new links: the owner has its LEAD
+THIRDS = 4  # a node may store this many thirds for each of its links
 LOPSIDED = 8  # a degree is far above another if it is this many times as high
-CACHED_ENTRIES = 1 << 21  # more do not fit in the processor's cache
-LINES = 4  # of the processor's cache, with four entries each, are sent for of a short list
-STREAK = 3  # after this many triangles in a row, a node's other new links are taken to be in one
+CACHED_ENTRIES = 1 << 21  # more entries do not fit in the CPU cache
+LINES = 4  # cache lines, of four entries each, that are prefetched from a short list
+STREAK = 3  # after this many triangles in a row, a node's other new links are assumed to be in one
 
 
 @step
-def note_thirds(
+def list_thirds(
     graph: Graph,
     mark: np.ndarray,
     first: int,
@@ -34,17 +38,21 @@ def note_thirds(
     to: int,
     room: int,
 ) -> int:
-    """Note from `to` the common neighbours of two nodes: the entries `first..marked` of one are
-    marked, and `others` is a range of the other's. Returns their number, or -1 at one that has a
-    new link or finds no room."""
+    """Write the common neighbours of two nodes to `graph.thirds` from `to` on, and return their
+    number.
+
+    The entries `first:marked` of one node are marked, and `others` is a range of the other node's
+    entries. Return -1 if a common neighbour has a new link to either node, or if there are more
+    than `room` common neighbours.
+    """
     entries, count, (listed, begin, stop) = graph.entries, 0, others
     for at in range(begin, stop):
         entry = listed[at]
         if entry.own >= new_last:
             break
-        place = as_int(mark[entry.node])
-        if (first <= place) & (place < marked) & (entry.end >= now):
-            side = entries[place]
+        position = as_int(mark[entry.node])
+        if (first <= position) & (position < marked) & (entry.end >= now):
+            side = entries[position]
             if (side.node == entry.node) & (side.end >= now):
                 latest = max(entry.own, side.own)
                 if count == room or (latest >= 0 and graph.start[latest] == now):
@@ -56,8 +64,9 @@ def note_thirds(
 
 
 @step
-def send_for(graph: Graph, node: int, later: Any, soon: Any) -> None:
-    """Announce the reads for two entries ahead: where a list is, and then the list."""
+def prefetch_lists(graph: Graph, node: int, later: Any, soon: Any) -> None:
+    """Prefetch for two entries ahead: the offset of the list that `later` leads to, and the list
+    that `soon` leads to."""
     prefetch(graph.offsets, later.node)
     prefetch(graph.start, later.own)
     first = as_int(graph.offsets[min(as_int(soon.node), node)])
@@ -80,11 +89,13 @@ def find_triangles(
     high: int,
     budget: int,
 ) -> int:
-    """Find the own links that are in a triangle when they start, among nodes from `lowest` up.
+    """Find the own links that are in a triangle when they start, and give each a role and a rank.
 
-    Each link is tested from its higher node, whose list is so read only once. Does the nodes
-    low..high, and returns the one to go on from. `mark` may hold anything: it counts only where
-    it points to an entry for the same neighbour. A LEAD gets its two nodes as its rank.
+    Only links among the nodes from `lowest` up are tested. Each link is tested from its higher
+    node, so that node's list is read only once. A LEAD gets its two nodes as its rank. `mark` needs
+    no initialising: a mark counts only if it points to an entry for the same neighbour.
+
+    The kernel works on the nodes `low:high`, and returns the node to resume from.
     """
     (graph, mark, shortlists), first_hub = bare(arrays), arrays[0].nodes - len(arrays[2])
     entries, final = graph.entries, as_int(graph.offsets[graph.nodes]) - 1
@@ -97,7 +108,7 @@ def find_triangles(
         marked, streak, room = first, 0, 0 if published else THIRDS * (last - first)
         is_all_marked = False
         for at in range(first, last):
-            send_for(
+            prefetch_lists(
                 graph, node, entries[min(at + AHEAD, final)], entries[min(at + AHEAD // 2, final)]
             )
             other, own = as_int(entries[at].node), as_int(entries[at].own)
@@ -123,7 +134,7 @@ def find_triangles(
                         to, room, is_all_marked = to + used, room - used, True
                     if 0 <= short.last < short.first + stop - begin:
                         others = graph.thirds, short.first, short.last
-                count = note_thirds(graph, mark, first, marked, others, now, new_last, to, room)
+                count = list_thirds(graph, mark, first, marked, others, now, new_last, to, room)
                 budget -= 50 + 2 * (others[2] - others[1])
             streak = streak + 1 if count < 0 else 0
             if count < 0:
@@ -137,7 +148,8 @@ def find_triangles(
 
 @step
 def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
-    """The lower node, unless the higher one is entering: it has the larger share of new links."""
+    """Return the owner of a link. That is its lower node, unless the higher node is entering: it
+    has the larger share of new links, and a degree that is not far higher."""
     high_degree, low_degree = degree_of(graph, high), degree_of(graph, low)
     high_new, low_new = as_int(fresh[high]) & ~HAS_LEAD, as_int(fresh[low]) & ~HAS_LEAD
     newer = high_new * low_degree > low_new * high_degree
@@ -146,10 +158,10 @@ def choose_owner(graph: Graph, fresh: np.ndarray, high: int, low: int) -> int:
 
 @kernel
 def assign_owners(arrays: tuple[Graph, np.ndarray, np.ndarray], link_by_link: bool) -> None:
-    """Give each LEAD the rank of its owner, and leave each owner one LEAD an instant.
+    """Set the rank of each LEAD to its owner, and leave each owner only one LEAD per instant.
 
-    With `link_by_link`, as published, every link is a root of its own.
-    `fresh` is zero before and after.
+    With `link_by_link`, as in the published algorithm, every link is the root of a separate search.
+    `fresh` counts each node's new links, and is all zero before and after.
     """
     graph, fresh, leads = bare(arrays)
     count = 0

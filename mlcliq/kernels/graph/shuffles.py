@@ -1,4 +1,8 @@
-"""The loops of two null models. A timeline is the links of one pair within one period."""
+"""The inner loops of two null models: one rotates pair timelines, and one swaps nodes between
+pairs.
+
+A pair timeline is the links of one pair within one period.
+"""
 
 import numpy as np
 
@@ -10,7 +14,7 @@ from .keys import pair_of
 
 @step
 def first_from(start: np.ndarray, low: int, high: int, origin: int, time: int) -> int:
-    """The first of the sorted links low..high that starts `time` after `origin`, or later."""
+    """Return the first of the sorted links `low:high` that starts at `origin + time` or later."""
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if start[middle] - origin < time else (low, middle)
@@ -26,12 +30,13 @@ def rotate_timelines(
     trim: int,
     rotated: tuple[np.ndarray, ...],
 ) -> int:
-    """Move the links of each timeline on by its `turns` times `step`, around a circle.
+    """Shift each pair timeline later by its `turns` times `step`, wrapping around a circle.
 
-    The period's links lie from `first` to `first + span`. The circle is a multiple of `step`, so it
-    may be a little longer than the span. An offset that would make a link start beyond the span
-    gives way to the next one. What reaches beyond the span fills the pair's earliest free time, so
-    the pair keeps its duration. Returns the number of `rotated` links.
+    The period's links lie from `first` to `first + span`. The circle's length is a multiple of
+    `step`, so it may be a little longer than the span. If an offset would make a link start beyond
+    the span, the next offset is tried. Time that reaches beyond the span is moved to the pair's
+    earliest free time, so the pair keeps its total duration. Return the number of links written to
+    `rotated`.
     """
     (start, end), (offsets, u, v, firsts, spans, circles) = bare(times), bare(timelines)
     new_start, new_end, new_u, new_v = bare(rotated)
@@ -40,7 +45,8 @@ def rotate_timelines(
         low, high, first = offsets[timeline], offsets[timeline + 1], firsts[timeline]
         span, circle, offset = spans[timeline], circles[timeline], turns[timeline] * step
         while True:
-            wrapped = first_from(start, low, high, first, circle - offset)  # the rest go round
+            # The links from `wrapped` on wrap around to the beginning of the period.
+            wrapped = first_from(start, low, high, first, circle - offset)
             last = wrapped - 1 if wrapped > low else high - 1
             last_start = start[last] - first + offset - (0 if wrapped > low else circle)
             if last_start + trim <= span:
@@ -82,7 +88,7 @@ def has_pair(pairs: tuple[np.ndarray, ...], period: int, a: int, b: int) -> bool
 
 
 @step
-def file_pair(pairs: tuple[np.ndarray, ...], pair: int) -> None:
+def insert_pair(pairs: tuple[np.ndarray, ...], pair: int) -> None:
     u, v, periods, buckets, following = pairs
     bucket = bucket_of(buckets, periods[pair], u[pair], v[pair])
     following[pair], buckets[bucket] = buckets[bucket], pair
@@ -100,21 +106,22 @@ def change_pair(pairs: tuple[np.ndarray, ...], pair: int, a: int, b: int) -> Non
             before = following[before]
         following[before] = following[pair]
     u[pair], v[pair] = a, b
-    file_pair(pairs, pair)
+    insert_pair(pairs, pair)
 
 
 @kernel
 def swap_partners(
-    pairs: tuple[np.ndarray, ...], filed: int, first: int, others: np.ndarray, sides: np.ndarray
+    pairs: tuple[np.ndarray, ...], inserted: int, first: int, others: np.ndarray, sides: np.ndarray
 ) -> None:
-    """Let each pair from `first` on trade a node with its one of `others`, unless that would make a
-    self-loop, or a pair that the period has already. Two bits of `sides` choose the nodes.
+    """Swap a node between the pair `first + i` and the pair `others[i]`, for each `i`.
 
-    `buckets` and `following` are a chained hash table, which holds the first `filed` pairs so far.
+    Two bits of `sides[i]` choose the nodes. A swap is skipped if it would make a self-loop, or a
+    pair that the period already has. `buckets` and `following`, in `pairs`, are a chained hash
+    table that so far holds the first `inserted` pairs.
     """
     u, v, periods = pairs[0], pairs[1], pairs[2]
-    for pair in range(filed, len(u)):
-        file_pair(pairs, pair)
+    for pair in range(inserted, len(u)):
+        insert_pair(pairs, pair)
     for i in range(len(others)):
         pair, other = first + i, others[i]
         a, b = (u[pair], v[pair]) if sides[i] & 1 else (v[pair], u[pair])

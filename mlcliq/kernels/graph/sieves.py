@@ -1,16 +1,16 @@
-"""Dropping the links that are in no triangle of their block, whatever the times."""
+"""Sieves, which drop links that are in no triangle of their block even if times are ignored."""
 
 import numpy as np
 
 from ..jit import step
 from ..machine import as_int, scramble
 
-ROW_WORDS = 2  # for each link: the memory that rows of bits may take
+ROW_WORDS = 2  # the rows of bits may take this many words of memory for each link
 
 
 @step
 def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
-    """A node's place in the table of signatures, and the bit that stands for it."""
+    """Return a node's slot in the table of signatures, and the bit that stands for the node."""
     hashed = scramble(as_int(code) * salt)
     return hashed & mask, np.uint64(1) << np.uint64(hashed >> 26)
 
@@ -19,10 +19,10 @@ def sign(code: int, salt: int, mask: int) -> tuple[int, np.uint64]:
 def sieve_by_signatures(
     slots: np.ndarray, first: int, last: int, signatures: np.ndarray, room: int
 ) -> int:
-    """For nodes of low degree. Returns the new `last`.
+    """Sieve the slots `first:last`, and return the new `last`. This suits nodes of low degree.
 
-    A node's signature has a bit for each neighbour. Two nodes whose signatures share no bit have
-    no common neighbour; a collision only keeps a link that could have gone.
+    A node's signature has a bit for each neighbour. Two nodes whose signatures share no bit have no
+    common neighbour. A hash collision only keeps a link that could have been dropped.
     """
     salt = 1
     while 0 < 2 * (last - first) <= room:
@@ -49,8 +49,11 @@ def sieve_by_signatures(
 
 @step
 def suits_rows(links: int, nodes: int) -> bool:
-    """Whether a row of bits is no longer than a list of average length, and so quicker to read.
-    Where most pairs are linked, most links are in a triangle and there is nothing to gain."""
+    """Whether `sieve_by_rows` is worth running on a block.
+
+    A row of bits must be no longer than a list of average length, and so quicker to read. Where
+    most pairs are linked, most links are in a triangle and there is nothing to gain.
+    """
     return nodes * ((nodes + 63) >> 6) <= ROW_WORDS * links and 3 * links <= nodes * nodes
 
 
@@ -64,8 +67,11 @@ def sieve_by_rows(
     base: int,
     nodes: int,
 ) -> int:
-    """For nodes of high degree, which are numbered from `base`: each gets a row with a bit for
-    every node. The slots that stay get their codes back. Returns the new `last`."""
+    """Sieve the slots `first:last`, and return the new `last`. This suits nodes of high degree.
+
+    The nodes are numbered from `base`, and each gets a row with a bit for every node. In the slots
+    that are kept, the node numbers are turned back into codes.
+    """
     words, kept = (nodes + 63) >> 6, first
     for i in range(nodes * words):
         rows[i] = 0

@@ -1,4 +1,4 @@
-"""Blocks with few nodes: numbering those, and choosing how each instant is searched."""
+"""Blocks with few nodes: numbering their nodes, and choosing how each instant is searched."""
 
 from typing import Any, NamedTuple
 
@@ -9,11 +9,13 @@ from ..machine import as_int, popcount
 from ..state import ALONE, CARRIED, OWNER, PASS, WHOLE, SmallBlocks
 from .numbering import count_degrees
 
-HUB = 2  # a node owns no link to one that has this many times fewer links
-ORDERED = 16  # links a node, from which the order of the nodes is worth its cost
-SCANNED = 16  # an instant is only weighed against a block's past if that is not many times longer
-ONE_WORD = 56  # neighbours on average; with more, many nodes have too many for one word of bits
-SAMPLE = 32  # links; each has a bit in either half of a word
+HUB = 2  # a node does not own a link if its degree is over this many times the other node's
+ORDERED = 16  # with this many links per node or more, sorting the nodes by degree pays
+# `suits_whole` scans a block's earlier links only if they are not far more than the new links.
+# Before the scan, it assumes that one in this many is alive.
+SCANNED = 16
+ONE_WORD = 56  # above this mean degree, many nodes have more neighbours than a word has bits
+SAMPLE = 32  # the links in a sample; each has one bit in each half of a word
 
 
 class Choices(NamedTuple):
@@ -32,11 +34,12 @@ class Choices(NamedTuple):
 def sample_neighbours(
     marks: np.ndarray, links: np.ndarray, block: Any, sampled: int, last: int, since: int
 ) -> tuple[int, int]:
-    """For SAMPLE of the links `sampled:last`: their common neighbours, and the neighbours of both
-    their nodes, added up. Only the links before `last` that end at `since` or later count.
+    """Sample SAMPLE of the links `sampled:last`, and return two totals over the sample: the common
+    neighbours of a link's two nodes, and the neighbours of each of the two.
 
-    Each node gets two words: the sampled links that it is an end of, and those that it is linked
-    to an end of.
+    Only the links before `last` that end at `since` or later make nodes neighbours. Each node gets
+    two words in `marks`. The first has bits for the sampled links that the node is in, and the
+    second for the sampled links that one of its neighbours is in.
     """
     for i in range(2 * block.nodes):
         marks[i] = 0
@@ -58,7 +61,7 @@ def sample_neighbours(
 
 @step
 def is_clustered(marks: np.ndarray, links: np.ndarray, block: Any, choices: Choices) -> bool:
-    """Whether a block has triangles enough, whatever their times, to pay for its rows of bits."""
+    """Whether a block has enough triangles, ignoring times, to pay for its rows of bits."""
     if block.last - block.first < choices.sampled_links:
         return True
     common, _ = sample_neighbours(marks, links, block, block.first, block.last, -(2**63))
@@ -69,7 +72,8 @@ def is_clustered(marks: np.ndarray, links: np.ndarray, block: Any, choices: Choi
 def number_by_degree(
     work: Any, code: np.ndarray, block: Any, first: int, last: int, base: int
 ) -> None:
-    """Number the nodes of the slots `first:last` anew, and put their codes in that order."""
+    """Renumber the nodes of the slots `first:last` by rising degree, and write their codes to
+    `code` in that order."""
     nodes, tally, degree, slots = block.nodes, work.tally, work.degree, work.slots
     count_degrees(slots, first, last, degree, base, base + nodes)
     highest = shift = 0
@@ -93,8 +97,8 @@ def number_by_degree(
 
 @step
 def are_many(choices: Choices, new: int, alive: int, nodes: int) -> bool:
-    """Whether the new links are a large share of the live ones, and many for their nodes. The
-    smaller their share is, the more they must be."""
+    """Whether the new links are a large share of the live links, and many for the number of nodes.
+    The smaller their share, the more new links are needed."""
     large_share = 100 * new >= choices.whole_percent * alive
     return large_share & (2 * new * new >= choices.whole_degree * nodes * alive)
 
@@ -109,11 +113,12 @@ def suits_whole(
     last: int,
     now: int,
 ) -> bool:
-    """Whether to sweep the whole instant at which the links `new:last` start.
+    """Whether to search the whole instant at which the links `new:last` start in one sweep.
 
-    Among older links that sweep also meets the cliques which are not new. Those are few if the new
-    links' nodes have most of their neighbours in common, as in rooms. Where cliques overlap, as in
-    a crowd, it is cheaper to search from each link, so long as its neighbours fit in one word.
+    If older links are alive, that sweep also meets the cliques that are not new. Such cliques are
+    few if the nodes of the new links have most of their neighbours in common, as in rooms. Where
+    cliques overlap, as in a crowd, it is cheaper to search from each link, so long as its
+    neighbours fit in one word.
     """
     alive = last - new
     if not are_many(choices, last - new, max(alive, (last - block.first) // SCANNED), block.nodes):
@@ -133,8 +138,11 @@ def suits_whole(
 
 @step
 def choose_owners(work: Any, links: np.ndarray, least: int, new: int, last: int, base: int) -> None:
-    """Of the links `new:last`, have those of a node with `least` or more searched together. A link
-    goes to its node with more of them, unless its neighbourhood is far larger than the other's."""
+    """Give owners to the new links `new:last`. An owner must have at least `least` new links.
+
+    A link goes to whichever of its nodes has more new links, unless that node's degree is far
+    higher than the other node's.
+    """
     fresh, leads, degree, most = work.seen, work.tally, work.degree, 0
     for i in range(new, last):
         u, v = links[i].u, links[i].v
@@ -170,8 +178,12 @@ def add_small_block(
     last: int,
     base: int,
 ) -> None:
-    """Make the slots `first:last`, whose nodes count from `base`, the small block `number`.
-    Unless it is clustered, each link is searched alone: most are then done at a glance."""
+    """Turn the slots `first:last`, whose nodes are numbered from `base`, into the small block
+    `number`.
+
+    Unless the block is clustered, each link is searched alone, since most such searches end at
+    once.
+    """
     block, slots, links = small.blocks[number], work.slots, small.links
     block.first, block.codes = 1, 0
     if number:

@@ -1,4 +1,7 @@
-"""A track is one node's fixes in order of time. `order` sorts all fixes by time."""
+"""Chaining fixes into tracks, and sampling the tracks at regular times.
+
+A track is one node's fixes in order of time. In both kernels, `order` sorts all fixes by time.
+"""
 
 import numpy as np
 
@@ -6,15 +9,15 @@ from ..bare import bare
 from ..jit import kernel, step
 from ..machine import AHEAD, prefetch
 
-# What `previous` holds, beside the fix before this one.
-FIRST = -1  # of its track
-REPEATED = -2  # less the fix whose node and time this one repeats; it is then no part of the track
+# The special values of `previous`, which otherwise holds the fix before this one in its track.
+FIRST = -1  # the fix is the first of its track
+REPEATED = -2  # `REPEATED - i`: the fix repeats the node and time of fix i, and is in no track
 
 
 @kernel
 def chain_fixes(arrays: tuple[np.ndarray, ...], latest: np.ndarray, previous: np.ndarray) -> int:
-    """Give each fix the `previous` one of its node. `latest` has FIRST for each node. Returns the
-    number of fixes that are REPEATED."""
+    """Write to `previous` the fix before each fix in its track, and return the number of repeated
+    fixes. `latest` must hold FIRST for each node."""
     (order, node, time), repeated = bare(arrays), 0
     for i in range(len(arrays[0])):
         fix = order[i]
@@ -28,7 +31,9 @@ def chain_fixes(arrays: tuple[np.ndarray, ...], latest: np.ndarray, previous: np
 
 @step
 def steps_of(time: np.ndarray, fix: int, before: int, every: int, max_gap: int) -> tuple[int, int]:
-    """The range of multiples of `every` at which a track is read after `before`, up to `fix`."""
+    """Return the range of the numbers n for which a track is sampled at `n * every`, after the fix
+    `before` and up to `fix`. Across a gap longer than `max_gap`, only the time of `fix` is
+    sampled."""
     last = time[fix] // every
     if before == FIRST or time[fix] - time[before] > max_gap:
         return last + (last * every != time[fix]), last + 1
@@ -42,9 +47,11 @@ def steps_of(time: np.ndarray, fix: int, before: int, every: int, max_gap: int) 
 def list_samples(
     arrays: tuple[np.ndarray, ...], every: int, max_gap: int, steps: np.ndarray, fixes: np.ndarray
 ) -> int:
-    """Read the tracks at the multiples of `every`. A sample is the number of a multiple, and the
-    first fix at that time or after it. Returns how many there are, up to 2**62; they are listed as
-    far as there is room."""
+    """Sample the tracks at the multiples of `every`, and return the number of samples, up to 2**62.
+
+    For a sample at the time `n * every`, `steps` gets n, and `fixes` gets the first fix at or after
+    that time. Samples that do not fit in these arrays are only counted.
+    """
     (order, previous, time), count = bare(arrays), 0
     for i in range(len(arrays[0])):
         prefetch(time, order[min(i + AHEAD, len(arrays[0]) - 1)])

@@ -1,4 +1,7 @@
-"""Visits to links. The visits are sorted by start, and those of one node to one place are apart."""
+"""Turning visits into links.
+
+The visits must be sorted by start, and the visits of one node to one place must not overlap.
+"""
 
 import numpy as np
 
@@ -15,9 +18,11 @@ def count_meetings(
     present: np.ndarray,
     links: np.ndarray,
 ) -> None:
-    """Add to `links` those of each place: one for each visitor who is `present` when another comes.
+    """Add to `links[place]` the number of links that each place makes: one for each visitor who is
+    present when another arrives.
 
-    A visit is over `trim` ticks before its end. `by_end` orders the visits by their ends.
+    A visit counts as over `trim` ticks before its end. `by_end` sorts the visits by end, and
+    `present` counts the visits in progress at each place.
     """
     left = 0
     for visit in range(len(start)):
@@ -32,7 +37,7 @@ def count_meetings(
 def link_visitors(
     visits: tuple[np.ndarray, ...],
     trim: int,
-    rooms: np.ndarray,
+    list_offsets: np.ndarray,
     present: np.ndarray,
     waiting: np.ndarray,
     links: tuple[np.ndarray, ...],
@@ -40,17 +45,19 @@ def link_visitors(
     made: int,
     budget: int,
 ) -> tuple[int, int]:
-    """Link each visit from `first` on to those in progress, until about `budget` more are `made`.
+    """Link each visit from `first` on to the visits in progress at its place, until about `budget`
+    links have been added to the `made` links so far.
 
-    A place's visits in progress are among the `present[place]` at `waiting[rooms[place]:]`.
-    Returns the next visit and the number of links, which come in order of start.
+    A place's visits in progress are among the `present[place]` items of `waiting` that begin at
+    `list_offsets[place]`. Return the next visit and the number of links. The links come in order of
+    start.
     """
     start, end, node, place = visits
     link_start, link_end, u, v = links
     enough = made + budget
     while first < len(start) and made < enough:
-        room = kept = rooms[place[first]]
-        for at in range(room, room + present[place[first]]):
+        offset = kept = list_offsets[place[first]]
+        for at in range(offset, offset + present[place[first]]):
             other = waiting[at]
             if end[other] - trim >= start[first]:
                 link_start[made], link_end[made] = start[first], min(end[first], end[other])
@@ -58,6 +65,6 @@ def link_visitors(
                 waiting[kept] = other
                 made, kept = made + 1, kept + 1
         waiting[kept] = first
-        present[place[first]] = kept + 1 - room
+        present[place[first]] = kept + 1 - offset
         first += 1
     return first, made

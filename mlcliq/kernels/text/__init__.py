@@ -1,1 +1,1 @@
-"""Text to fields and numbers, and cliques to text."""
+"""Kernels that parse text into fields and numbers, and that format cliques as text."""

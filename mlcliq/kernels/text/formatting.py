@@ -1,4 +1,8 @@
-"""Cliques as lines of text. Each `put_` step writes at `at` and returns the place after."""
+"""Formatting cliques as lines of text.
+
+Each `put_` step writes to the buffer `out` at the offset `at`, and returns the offset after what it
+wrote.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,24 +11,27 @@ import numpy as np
 from ..jit import kernel, step
 from ..machine import prefetch
 
-INTEGER, DECIMAL, FLOAT, DATETIME, ZONED, TIMEDELTA = range(6)
+INTEGER, DECIMAL, FLOAT, DATETIME, ZONED, TIMEDELTA = range(6)  # the styles of a time
+# The indices in `marks` of a line's punctuation.
 OPENING, BEFORE_END, BEFORE_SIZE, BEFORE_NODES, BETWEEN_NODES, CLOSING = range(6)
-MARGIN = 256  # bytes that hold a line's two times, its punctuation and one integer node
-# The floats from 2**-6 up to 2**52, whose decimals can be worked out in 64 bits.
+MARGIN = 256  # enough bytes for a line's two times, its punctuation and one integer node
+# The biased exponents of the floats from 2**-6 up to 2**52, which 64-bit arithmetic can format.
 LEAST_EXPONENT, GREATEST_EXPONENT = 1023 - 6, 1023 + 51
 
 ZERO, PLUS, MINUS, POINT, COLON, P, T, S = b"0+-.:PTS"
 
 
 class Words(NamedTuple):
-    """Word `i` is `letters[bounds[i]:bounds[i + 1]]`."""
+    """Packed strings: word `i` is `letters[bounds[i]:bounds[i + 1]]`."""
 
     letters: np.ndarray
     bounds: np.ndarray
 
 
 class Times(NamedTuple):
-    ticks: np.ndarray  # a float outside the two exponents is given as a place in `floats`
+    """The times to write, and how to format them."""
+
+    ticks: np.ndarray  # a float whose exponent is out of range is given as an index into `floats`
     zone_offsets: np.ndarray  # in seconds
     floats: Words
     style: int
@@ -43,7 +50,7 @@ def put_word(out: np.ndarray, at: int, words: Words, word: Any) -> int:
 
 @step
 def put_digits(out: np.ndarray, at: int, number: int, width: Any) -> int:
-    """The last `width` digits of a number that is not negative."""
+    """Write the last `width` digits of a number that is not negative."""
     rest, ten = np.uint64(number), np.uint64(10)
     for i in range(width):
         out[np.uint64(at + width - 1 - i)] = np.uint64(ZERO) + rest % ten
@@ -67,7 +74,7 @@ def put_integer(out: np.ndarray, at: int, number: int) -> int:
 
 @step
 def put_decimal(out: np.ndarray, at: int, number: int, digits: int, scale: int) -> int:
-    """`number / scale`, where `scale` is `10**digits`, without spare zeros but for ".0"."""
+    """Write `number / scale`, where `scale` is `10**digits`. The only trailing zero is in ".0"."""
     whole = number // scale
     at = put_integer(out, at, whole)
     out[at] = POINT
@@ -79,7 +86,8 @@ def put_decimal(out: np.ndarray, at: int, number: int, digits: int, scale: int) 
 
 @step
 def put_float(out: np.ndarray, at: int, tick: int) -> int:
-    """The fewest decimals that are nearer to this float than to any other, as `repr` has them."""
+    """Write a float as `repr` does: with the fewest decimals that are nearer to it than to any
+    other float."""
     out[at] = MINUS
     at += 1 if tick < 0 else 0
     # In units of half the gap between floats, of which `2**shift` make 1.
@@ -98,9 +106,9 @@ def put_float(out: np.ndarray, at: int, tick: int) -> int:
 
 
 @step
-def put_field(out: np.ndarray, at: int, mark: Any, number: int) -> int:
-    """A mark and two digits."""
-    out[np.uint64(at)] = mark
+def put_field(out: np.ndarray, at: int, separator: Any, number: int) -> int:
+    """Write a separator and then a number as two digits."""
+    out[np.uint64(at)] = separator
     tens = number * 103 >> 10
     out[np.uint64(at + 1)], out[np.uint64(at + 2)] = ZERO + tens, ZERO + number - 10 * tens
     return at + 3
@@ -184,10 +192,12 @@ def format_lines(
     names: Words,
     marks: Words,
 ) -> tuple[int, int]:
-    """Write the cliques from `first` on, while they fit. Return the next one, and the bytes used.
+    """Write the cliques from `first` on, as many as fit in `out`. Return the next clique, and the
+    number of bytes used.
 
-    `times` has each clique's start and then its end. The labels are `numbers` or, if that is
-    empty, `names`. A line has its size only if `marks` has something to put before it.
+    `times` has each clique's start and then its end. The labels are `numbers` or, if that is empty,
+    `names`. `marks` holds the punctuation, and a line has the clique's size only if the mark
+    BEFORE_SIZE is not empty.
     """
     used = 0
     for clique in range(first, len(offsets) - 1):

@@ -1,6 +1,7 @@
-"""Bytes to fields, numbers and codes. A chunk of text holds whole lines, each with its line end.
+"""Parsing bytes into fields, numbers and codes.
 
-Fields and names are stored packed: item i is `data[offsets[i]:offsets[i + 1]]`, and ends in NUL.
+A chunk of text holds whole lines, each with its line end. Fields and names are stored packed: item
+i is `data[offsets[i]:offsets[i + 1]]`, and ends in NUL.
 """
 
 # ruff: noqa: SIM109  (numba compiles `in` as a loop)
@@ -23,12 +24,12 @@ END_OF_FILE = 0x1A  # the mark that DOS programs leave
 BLANKS = SPACE  # as a separator: any run of spaces and tabs
 
 DONE, OPEN_QUOTE, STRAY_QUOTE = range(3)  # why `split_rows` stopped
-# What a field holds: an integer as Python prints it, another integer (007, +7), a number with a
-# point or an exponent, a number that 64 bits do not hold exactly, or no number.
+# What a field holds, in this order: an integer as Python prints it, another integer (007, +7), a
+# number with a point or an exponent, a number that 64 bits do not hold exactly, or no number.
 CANONICAL, INTEGER, DECIMAL, LONG, OTHER = range(5)
 
-LOOKED_UP = 128  # names, whose memory is sent for at a time
-CACHED = 1 << 14  # slots; the names of a larger table are not all in the processor's cache
+PREFETCHED = 128  # this many names are hashed and prefetched at a time
+CACHED = 1 << 14  # the names of a hash table with more slots do not all fit in the CPU cache
 LARGEST = 2**63 - 1
 POWERS = 10 ** np.arange(19)
 LOW_NIBBLES = 0x0F0F0F0F0F0F0F0F
@@ -66,7 +67,8 @@ def ends_field(byte: int, separator: int) -> bool:
 
 @step
 def leading_digits(word: int) -> tuple[int, int]:
-    """How many of eight bytes are digits before any other, and their value, summed in pairs."""
+    """Return how many of a word's eight bytes are leading digits, and the number that they spell.
+    Neighbouring digits are combined in pairs, with no loop."""
     word ^= 0x3030303030303030
     others = ((word & LOW_NIBBLES) + 0x0606060606060606 | word) & ~LOW_NIBBLES
     count = trailing_zeros(others) >> 3 if others else 8
@@ -80,10 +82,11 @@ def leading_digits(word: int) -> tuple[int, int]:
 def parse_clean(
     text: np.ndarray, size: int, separator: int, slots: np.ndarray, out: np.ndarray
 ) -> int:
-    """Parse `text[:size]`, after which come 8 spare bytes, if every line of it is a plain row.
+    """Parse `text[:size]` quickly, if every line of it is a plain row. 8 spare bytes must follow
+    it.
 
-    Field k goes to `out[slots[k]]` and must be a canonical integer, unless its slot is negative.
-    Returns the number of rows, or -1 to leave the chunk to `split_rows`.
+    Field k goes to `out[slots[k]]` and must be a CANONICAL integer. It is skipped if its slot is
+    negative. Return the number of rows, or -1 if the chunk must be left to `split_rows`.
     """
     tab = TAB if separator == BLANKS else separator
     at = rows = 0
@@ -146,8 +149,8 @@ def split_rows(
     """Pack the fields of `text`, trimmed and unquoted, leaving out comments and empty rows.
 
     Row r has the fields `firsts[r]:firsts[r + 1]`, of which all after the first `filled[r]` are
-    empty, and starts `lines[r]` lines into the text. Returns the numbers of rows, comments, lines
-    and bytes that are done, and why it stopped there.
+    empty. It starts `lines[r]` lines into the text. Return the numbers of rows, comments, lines and
+    bytes that are done, and the reason for stopping: DONE, OPEN_QUOTE or STRAY_QUOTE.
     """
     at = line = rows = comments = 0
     firsts[0] = offsets[0] = 0
@@ -214,9 +217,13 @@ def parse_numbers(
     index: np.ndarray,
     kinds: np.ndarray,
     values: np.ndarray,
-    places: np.ndarray,
+    decimals: np.ndarray,
 ) -> None:
-    """Item `index[i]` is of `kinds[i]`; unless LONG or OTHER it is `values[i] / 10**places[i]`."""
+    """Parse the packed items that `index` selects as numbers.
+
+    `kinds[i]` says what the item `index[i]` holds. Unless that is LONG or OTHER, the item's value
+    is `values[i] / 10**decimals[i]`.
+    """
     for i in range(len(index)):
         first = at = offsets[index[i]]
         if data[at] == MINUS or data[at] == PLUS:
@@ -255,21 +262,24 @@ def parse_numbers(
                 value, scale = value * POWERS[-scale], 0
         kind = kind if fits and 0 <= scale <= 18 else LONG
         kinds[i] = kind if digits and data[at] == 0 else OTHER
-        values[i], places[i] = -value if data[first] == MINUS else value, scale
+        values[i], decimals[i] = -value if data[first] == MINUS else value, scale
 
 
 @step
 def leading_bytes(text: np.ndarray, at: int, left: int) -> int:
-    """Seven bytes as an integer, or those that are `left` if they are fewer."""
+    """Return the 7 bytes at `at` as an integer, or only `left` bytes if that is fewer."""
     return eight_bytes(text, at) & (1 << 8 * min(7, left)) - 1
 
 
 @step
-def send_for_names(
+def hash_and_prefetch(
     arrays: tuple[np.ndarray, ...], mask: int, first: int, last: int, ending: int
 ) -> None:
-    """Put the hashes of some items in `codes`. A look-up would wait for memory three times, so
-    each loop announces one of those reads."""
+    """Write the hashes of the items `first:last` to `codes`, and prefetch what their look-ups read.
+
+    A look-up would miss the cache three times, in `table`, `bounds` and `names`, so each loop
+    prefetches one of those reads.
+    """
     data, offsets, index, codes, table, names, bounds = arrays
     for i in range(first, last):
         at, stop, digest = offsets[index[i]], offsets[index[i] + 1] - ending, 1
@@ -290,17 +300,19 @@ def send_for_names(
 
 @kernel
 def intern(arrays: tuple[np.ndarray, ...], count: int, ending: int) -> int:
-    """Find the items among the `count` packed names, adding new ones. Returns the new count.
+    """Write to `codes` each item's index among the `count` packed names, appending the names that
+    are new. Return the new count.
 
-    `table` is an open hash table with room to spare. An entry is 31 bits of a name's hash and
-    then its code, or -1. `data` and `names` have 8 spare bytes at their end. `ending` is 1 if
-    the items end in NUL, as the names do, or else 0.
+    `table` is an open-addressing hash table with room to spare. An entry has 31 bits of a name's
+    hash in its high half and the name's code in its low half, or is -1 if free. `data` and `names`
+    have 8 spare bytes at their end. `ending` is 1 if the items end in NUL, as the names do, or else
+    0.
     """
     mask, items = len(arrays[4]) - 1, len(arrays[2])
     data, offsets, index, codes, table, names, bounds = bare(arrays)
     for i in range(items):
-        if i % LOOKED_UP == 0:
-            send_for_names(bare(arrays), mask, i, min(i + LOOKED_UP, items), ending)
+        if i % PREFETCHED == 0:
+            hash_and_prefetch(bare(arrays), mask, i, min(i + PREFETCHED, items), ending)
         first, digest = offsets[index[i]], codes[i]
         size, slot = offsets[index[i] + 1] - ending - first, digest & mask
         while table[slot] >= 0:

@@ -1,4 +1,4 @@
-"""Rows of integers, times and nodes as lines of text, with any marks between them."""
+"""Formatting rows of integers, times and nodes as lines of text, with any punctuation."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..jit import kernel
 from .formatting import MARGIN, Times, Words, put_integer, put_tick, put_word
 
 NUMBER, TIME, WORD = range(3)
-"""What a column holds: an integer, a place among the times, or one among the words."""
+"""What a column holds: an integer, an index into `times`, or an index into `words`."""
 
 
 @kernel
@@ -19,8 +19,11 @@ def format_records(
     words: Words,
     marks: Words,
 ) -> tuple[int, int]:
-    """Write the rows from `first` on, while they fit. Return the next one, and the bytes used.
-    There is a mark before each column, and one after the last."""
+    """Write the rows from `first` on, as many as fit in `out`. Return the next row, and the number
+    of bytes used.
+
+    `marks` has the text to put before each column, and then the text to put after the last column.
+    """
     used = 0
     for row in range(first, len(table)):
         at = used
