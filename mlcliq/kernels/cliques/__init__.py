@@ -1,1 +1,1 @@
-"""Work on cliques that are already found."""
+"""Kernels that work on cliques that have already been found."""

@@ -1,17 +1,20 @@
-"""Cliques held against the contacts and links of their pairs, for Boekhout and Takes's rule."""
+"""Boekhout and Takes's convention: shrinking each clique to its contacts, and dropping the cliques
+that a larger clique then contains."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..jit import kernel, step
+from .intervals import last_reaching
 
 
 class Pairs(NamedTuple):
-    """Pair `p` of `partners[u]:partners[u + 1]` joins `u` to the higher node `partner[p]`.
+    """The contacts and links of each pair of nodes.
 
-    Its contacts are `contacts[p]:contacts[p + 1]` of `time`, and its simple links are
-    `links[p]:links[p + 1]` of `start` and `end`, all in order.
+    Each pair `p` in `partners[u]:partners[u + 1]` joins the node `u` to the higher node
+    `partner[p]`. Its contacts are `contacts[p]:contacts[p + 1]` of `time`, and its simple links are
+    `links[p]:links[p + 1]` of `start` and `end`. All are sorted.
     """
 
     partners: np.ndarray
@@ -24,9 +27,9 @@ class Pairs(NamedTuple):
 
 
 class Around(NamedTuple):
-    """The links `links[u]:links[u + 1]` are those of node `u`, in order of start.
+    """The links of each node: node `u` has the links `links[u]:links[u + 1]`, in order of start.
 
-    Of the links before link `i`, `outlasting[i]` is the last that ends later, or -1.
+    `outlasting[i]` is the last link before link `i` that ends later than it, or -1.
     """
 
     links: np.ndarray
@@ -38,16 +41,14 @@ class Around(NamedTuple):
 
 @kernel
 def find_outlasting(end: np.ndarray, outlasting: np.ndarray) -> None:
+    """Fill `Around.outlasting`."""
     for link in range(len(end)):
-        other = link - 1
-        while other >= 0 and end[other] <= end[link]:
-            other = outlasting[other]
-        outlasting[link] = other
+        outlasting[link] = last_reaching(end, outlasting, 0, link - 1, end[link])
 
 
 @step
 def first_from(values: np.ndarray, low: int, high: int, value: Any) -> int:
-    """The first place of low..high that holds `value` or more."""
+    """Return the first index in `low:high` at which the sorted `values` are at least `value`."""
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if values[np.uint64(middle)] < value else (low, middle)
@@ -56,7 +57,7 @@ def first_from(values: np.ndarray, low: int, high: int, value: Any) -> int:
 
 @step
 def find_pair(pairs: Pairs, u: int, v: Any) -> int:
-    """The number of a pair, or -1 if it has no contact."""
+    """Return the number of a pair, or -1 if the pair has no contact."""
     low, high = pairs.partners[min(u, v)], pairs.partners[min(u, v) + 1]
     pair = first_from(pairs.partner, low, high, np.int64(max(u, v)))
     return pair if pair < high and pairs.partner[pair] == max(u, v) else -1
@@ -64,7 +65,7 @@ def find_pair(pairs: Pairs, u: int, v: Any) -> int:
 
 @step
 def contact_span(pairs: Pairs, nodes: np.ndarray, earliest: int, latest: int) -> tuple[int, int]:
-    """The first and the last contact among `nodes` from `earliest` to `latest`."""
+    """Return the times of the first and last contacts among `nodes` from `earliest` to `latest`."""
     first, last = latest, earliest
     for i in range(len(nodes)):
         for j in range(i):
@@ -80,7 +81,8 @@ def contact_span(pairs: Pairs, nodes: np.ndarray, earliest: int, latest: int) ->
 
 @step
 def joins(pairs: Pairs, nodes: np.ndarray, node: int, begin: int, by: int, until: int) -> bool:
-    """Whether `node` is linked to all `nodes` from some instant of begin..by through `until`."""
+    """Whether `node`, which must not be one of `nodes`, is linked to all of them over an interval
+    that starts between `begin` and `by`, and lasts through `until`."""
     own = 0
     for i in range(len(nodes)):
         own += 1 if nodes[i] == node else 0
@@ -105,7 +107,7 @@ def joins(pairs: Pairs, nodes: np.ndarray, node: int, begin: int, by: int, until
 def can_grow(pairs: Pairs, around: Around, nodes: np.ndarray, by: int, until: int) -> bool:
     """Whether one more node is linked to all `nodes` over an interval that starts at `by` or
     before, and ends at `until` or after."""
-    low, high = 0, len(around.start)  # will be the links of the node that has the fewest
+    low, high = 0, len(around.start)  # becomes the links of the member that has the fewest
     for i in range(len(nodes)):
         if around.links[nodes[i] + 1] - around.links[nodes[i]] < high - low:
             low, high = around.links[nodes[i]], around.links[nodes[i] + 1]
@@ -131,10 +133,12 @@ def shrink_cliques(
     last: np.ndarray,
     kept: np.ndarray,
 ) -> None:
-    """Shrink each `first..last` to the clique's contacts; it is `kept` if no larger one holds it.
+    """Shrink each clique's interval `first..last` to its first and last contacts, and set `kept` if
+    no larger clique contains it.
 
-    A larger clique has these contacts too, so its shrunk interval holds this one if its interval
-    before shrinking does: if its links are all there by `first + window`, and stay until `last`.
+    A larger clique has these contacts too. So its shrunk interval contains this one if its interval
+    before shrinking does: that is, if its links have all started by `first + window`, and last
+    until `last`.
     """
     for clique in range(len(first)):
         nodes = members[offsets[clique] : offsets[clique + 1]]

@@ -9,12 +9,13 @@ from ..machine import AHEAD, as_int, prefetch
 from ..state import record
 
 LEVEL = record(start="i8", end="i8", node="i4", rank="i4")
-"""A row of the timeline. `rank` is that of its size among the sizes that occur."""
+"""A row of the timeline. `rank` is the rank of the row's size among the sizes that occur."""
 
 
 @kernel
 def list_by_node(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:
-    """Append the cliques `first:last` to the lists of their members, at their `free` places."""
+    """Append the cliques `first:last` to the lists of their members. `free` has the next free
+    position in each node's list."""
     offsets, members, free, lists = bare(arrays)
     final = offsets[last] - 1
     for clique in range(first, last):
@@ -29,10 +30,11 @@ def list_by_node(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:
 def trace_sizes(
     given: tuple[np.ndarray, ...], first: int, last: int, reach: np.ndarray, levels: np.ndarray
 ) -> int:
-    """Write the timeline of the nodes `first:last`, and return its number of rows.
+    """Write the timeline of the nodes `first:last` to `levels`, and return its number of rows.
 
-    `reach` has for each rank the latest end among the node's cliques so far. It is NEVER before and
-    after. Rank 0 is that of a node in no clique. `levels` has room for two rows for each clique.
+    For each rank of size, `reach` has the latest end among the current node's cliques so far. It is
+    all NEVER before and after. Rank 0 stands for being in no clique. `levels` has room for two rows
+    for each clique.
     """
     list_offsets, lists, start, end, ranks = bare(given)
     rows, final = 0, list_offsets[last] - 1

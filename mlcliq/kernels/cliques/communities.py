@@ -1,6 +1,6 @@
-"""Joining cliques that overlap in time and share enough nodes.
+"""Joining cliques that overlap in time and share enough nodes into communities.
 
-Communities are the trees of `parent`, each under its lowest number.
+`parent` is a union-find forest. Each community is one tree, and its lowest number is the root.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,10 @@ SPAN = record(community="i8", node="i8", start="i8", end="i8")
 
 
 class Wave(NamedTuple):
-    """Cliques in order of start, each with its `number` in `parent`. To be joined here, their
-    members must be sorted."""
+    """Cliques that are joined together, in order of start, each with its `number` in `parent`.
+
+    The kernels that join them need each clique's members to be sorted.
+    """
 
     start: np.ndarray
     end: np.ndarray
@@ -28,8 +30,8 @@ class Wave(NamedTuple):
 class Entries(NamedTuple):
     """A list of cliques that have some nodes in common, in order of start.
 
-    An entry is a `clique` of the wave and its tail: its members from the place `tail` on, which
-    are those after the common nodes.
+    An entry is a `clique` of the wave and its *tail*: the members that come after the common nodes.
+    `tail` is the index in `wave.members` at which they begin.
     """
 
     clique: np.ndarray
@@ -37,8 +39,12 @@ class Entries(NamedTuple):
 
 
 class Groups(NamedTuple):
-    """A sweep's entries by community. A group is named after its newest entry, from which `older`
-    leads to its `oldest`; some entry of it lasts `until` that time."""
+    """The entries that `scan_list` has read so far, grouped by community.
+
+    A group of entries is identified by its newest entry, from which the `older` pointers lead to
+    its `oldest` entry. `until` is the latest end among its entries. `alive` lists the groups that a
+    later entry may still overlap.
+    """
 
     alive: np.ndarray
     older: np.ndarray
@@ -65,9 +71,10 @@ def find_roots(parent: np.ndarray, numbers: np.ndarray) -> None:
 def count_choices(
     wave: Wave, entries: Entries, need: int, counts: np.ndarray, nodes: np.ndarray
 ) -> int:
-    """Count, for each node, the tails in which it may be the first of `need` shared nodes.
+    """Count, for each node, the tails in which it could be the first of `need` shared nodes.
 
-    `counts` holds zeros to begin with. The nodes that occur go to `nodes`; returns how many.
+    Such a node is a *choice* of that tail. `counts` must be all zero. The nodes that occur are
+    written to `nodes`, and their number is returned.
     """
     found = 0
     for entry in range(len(entries.clique)):
@@ -82,16 +89,17 @@ def count_choices(
 
 @kernel
 def deal_choices(
-    wave: Wave, entries: Entries, need: int, last: int, place: np.ndarray, lists: Entries
+    wave: Wave, entries: Entries, need: int, last: int, free: np.ndarray, lists: Entries
 ) -> None:
-    """Take the choices up to the node `last` off the tails, and file each at its node's `place`."""
+    """Take the choices up to the node `last` off the tails, and for each append an entry to that
+    node's list. `free` has the next free position in each node's list."""
     for entry in range(len(entries.clique)):
         clique, at = entries.clique[entry], entries.tail[entry]
         while at <= wave.offsets[clique + 1] - need and wave.members[at] <= last:
             node = np.uint32(wave.members[at])
             at += 1
-            lists.clique[place[node]], lists.tail[place[node]] = clique, at
-            place[node] += 1
+            lists.clique[free[node]], lists.tail[free[node]] = clique, at
+            free[node] += 1
         entries.tail[entry] = at
 
 
@@ -105,7 +113,7 @@ def meets_group(
     group: int,
     need: int,
 ) -> tuple[bool, int]:
-    """Whether a living tail of the group has `need` marked nodes, and the work that it took."""
+    """Return whether a live clique of `group` has `need` marked nodes in its tail, and the work."""
     number, now = wave.number[entries.clique[entry]], wave.start[entries.clique[entry]]
     work = 0
     other = newer = group
@@ -120,14 +128,16 @@ def meets_group(
                 return True, work
             newer = other
         elif other != group and other != groups.oldest[group]:
-            groups.older[newer] = groups.older[other]  # it is over, for later entries too
+            groups.older[newer] = groups.older[
+                other
+            ]  # unlink it: it has ended for later entries too
         if other == groups.oldest[group]:
             return False, work
         other = groups.older[other]
 
 
 @step
-def sweep(
+def scan_list(
     wave: Wave,
     entries: Entries,
     groups: Groups,
@@ -136,9 +146,9 @@ def sweep(
     need: int,
     effort: int,
 ) -> bool:
-    """Join the cliques of one list whose tails share `need` nodes while both last.
+    """Join the cliques of one list that overlap in time and whose tails share `need` nodes.
 
-    Gives up, and returns False, once it has read the tails so far `effort` times over.
+    Give up, and return False, once the tails so far have been read `effort` times on average.
     """
     budget = 256 * effort  # short lists are not worth splitting
     living = 0
@@ -187,26 +197,27 @@ def sweep_lists(
     need: int,
     effort: int,
 ) -> int:
-    """Sweep the lists between `bounds`. Returns how many were settled before one was given up."""
+    """Run `scan_list` on each of the lists that `bounds` delimits, until it gives up on one. Return
+    the number of lists that were finished."""
     for i in range(len(bounds) - 1):
         first, last = bounds[i], bounds[i + 1]
         entries = Entries(lists.clique[first:last], lists.tail[first:last])
-        if not sweep(wave, entries, groups, parent, marks, need, effort):
+        if not scan_list(wave, entries, groups, parent, marks, need, effort):
             return i
     return len(bounds) - 1
 
 
 class Spans(NamedTuple):
-    """When nodes are in communities."""
+    """The intervals during which nodes are in communities."""
 
     rows: np.ndarray  # SPAN
-    latest: np.ndarray  # each node's latest row; it may hold anything at first
+    latest: np.ndarray  # each node's latest row; needs no initialising
 
 
 @step
 def add_span(spans: Spans, count: int, root: int, node: int, start: int, end: int) -> int:
-    """Add a row after the first `count`, unless it only prolongs the latest one of its node.
-    Returns the number of rows."""
+    """Append a row to the first `count` rows, or prolong the node's latest row if that is enough.
+    Return the new number of rows."""
     if spans.latest[node] < count:
         row = spans.rows[spans.latest[node]]
         if (row.community == root) & (row.node == node) & (start <= row.end):
@@ -219,7 +230,8 @@ def add_span(spans: Spans, count: int, root: int, node: int, start: int, end: in
 
 @kernel
 def list_spans(arrays: tuple[Wave, np.ndarray, Spans]) -> int:
-    """Add a span for each member of each clique, given `parent`. Returns the number of rows."""
+    """Add a span for each member of each clique, in the community that `parent` gives it. Return
+    the number of rows."""
     (wave, parent, spans), count = bare(arrays), 0
     for clique in range(len(arrays[0].start)):
         root, start = find_root(parent, wave.number[clique]), wave.start[clique]

@@ -1,7 +1,9 @@
-"""Choosing cliques of which no two are one gathering.
+"""Choosing cliques of which no two are the same gathering.
 
-The kept cliques of each node form a priority search tree: a heap on their ends, in which each level
-halves the range of their starts. It gives those that meet an interval in time for just those.
+Two cliques are *rivals*, or the same gathering, if they overlap in time and share more than half of
+the smaller clique's nodes. The kept cliques of each node form a priority search tree: a heap on
+their ends, in which each level halves the range of their starts. The tree finds the cliques that
+overlap an interval without reading all the others.
 """
 
 from typing import Any, NamedTuple
@@ -13,38 +15,40 @@ from ..machine import as_int, distance
 from ..state import record
 from .members import sort_by_insertion
 
-DEPTH = 130  # of a tree at most: the bits of a start, and then those of a clique's number
-ALIKE = 64  # cliques that the search gives in a row most often have one rival
+DEPTH = 130  # the greatest depth of a tree: the bits of a start, then those of a clique's number
+ALIKE = 64  # this many consecutive cliques of a search most often have the same rival
 
 
 class Ranked(NamedTuple):
+    """The cliques to choose from."""
+
     start: np.ndarray
     end: np.ndarray
     offsets: np.ndarray
     members: np.ndarray
     half_open: bool
-    first: int  # the least start,
-    last: int  # and the greatest
+    first: int  # the earliest start
+    last: int  # the latest start
 
 
 ITEM = record(clique="i8", earlier="i8", later="i8")
-"""A kept clique in the tree of one of its nodes, and the two items below it, or -1."""
+"""A kept clique in the tree of one of its nodes. `earlier` and `later` are its children, or -1."""
 
 COUNTS = record(cliques="i8", items="i8", smallest="i8", work="i8")
 
 
 class Kept(NamedTuple):
-    """The cliques chosen so far, and for each node the tree of those that hold it."""
+    """The cliques chosen so far, and for each node the tree of the chosen cliques that hold it."""
 
     counts: Any  # COUNTS
     cliques: np.ndarray
     roots: np.ndarray  # of each node's tree, or -1
     held: np.ndarray  # how many items each node's tree has
     items: np.ndarray  # ITEM
-    rivals: np.ndarray  # for each ALIKE cliques in a row, the latest rival of one of them, or -1
-    latest: np.ndarray  # for each node, the latest clique in hand that held it, or -1
-    tried: np.ndarray  # for each clique, 1 + the latest one in hand that was compared with it
-    nodes: np.ndarray  # scratch: those of the clique in hand, each behind the size of its tree
+    rivals: np.ndarray  # for each ALIKE consecutive cliques, the rival found last, or -1
+    latest: np.ndarray  # for each node, the last clique examined that holds it, or -1
+    tried: np.ndarray  # for each clique, 1 + the last clique that was compared with it
+    nodes: np.ndarray  # scratch: the current clique's nodes, each with its tree's size in high bits
     stack: np.ndarray  # scratch: items, each with the least and the greatest start below it
 
 
@@ -59,8 +63,8 @@ def middle(low: int, high: int) -> int:
 
 
 @step
-def are_one(ranked: Ranked, kept: Kept, clique: int, other: int) -> bool:
-    """Whether the clique in hand and another are one gathering."""
+def are_rivals(ranked: Ranked, kept: Kept, clique: int, other: int) -> bool:
+    """Whether `clique`, whose members are marked in `kept.latest`, and `other` are rivals."""
     since = max(ranked.start[clique], ranked.start[other])
     until = min(ranked.end[clique], ranked.end[other])
     if since >= until if ranked.half_open else since > until:
@@ -74,7 +78,7 @@ def are_one(ranked: Ranked, kept: Kept, clique: int, other: int) -> bool:
 
 @step
 def rival_at(ranked: Ranked, kept: Kept, clique: int, node: int) -> int:
-    """A kept clique that holds `node` and is one gathering with the clique in hand, or -1."""
+    """Return a kept clique that holds `node` and is a rival of `clique`, or -1."""
     stack, depth = kept.stack, 1
     stack[0, 0], stack[0, 1], stack[0, 2] = kept.roots[node], ranked.first, ranked.last
     while depth:
@@ -82,7 +86,7 @@ def rival_at(ranked: Ranked, kept: Kept, clique: int, node: int) -> int:
         item, low, high = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         while item >= 0 and ranked.end[kept.items[item].clique] >= ranked.start[clique]:
             other, cut = kept.items[item].clique, middle(low, high)
-            if kept.tried[other] != clique + 1 and are_one(ranked, kept, clique, other):
+            if kept.tried[other] != clique + 1 and are_rivals(ranked, kept, clique, other):
                 return other
             kept.tried[other] = clique + 1
             kept.counts.work += 1
@@ -96,16 +100,17 @@ def rival_at(ranked: Ranked, kept: Kept, clique: int, node: int) -> int:
 
 @step
 def find_rival(ranked: Ranked, kept: Kept, clique: int) -> int:
-    """A kept clique that is one gathering with this one, or -1.
+    """Return a kept clique that is a rival of `clique`, or -1.
 
-    A rival shares over half of the smaller one's nodes. So that many of this clique's nodes need no
-    look, and the busiest are left out: a hub's cliques are not all compared with each other.
+    A rival shares over half of the smaller clique's nodes. So some of this clique's nodes, as many
+    as half the smallest size, need no search. The nodes with the largest trees are skipped, so that
+    a hub's cliques are not all compared with each other.
     """
     size, rival = size_of(ranked, clique), kept.rivals[clique // ALIKE]
     for i in range(size):
         node = ranked.members[ranked.offsets[clique] + i]
         kept.latest[node], kept.nodes[i] = clique, kept.held[node] << 32 | node
-    if rival >= 0 and are_one(ranked, kept, clique, rival):
+    if rival >= 0 and are_rivals(ranked, kept, clique, rival):
         return rival
     sort_by_insertion(kept.nodes, 0, size)
     for i in range(size - min(size, kept.counts.smallest) // 2):
@@ -117,8 +122,11 @@ def find_rival(ranked: Ranked, kept: Kept, clique: int) -> int:
 
 @step
 def add_item(ranked: Ranked, kept: Kept, clique: int, node: int) -> None:
-    """Put a clique into a node's tree. At each item, the one that ends earlier goes on down.
-    Among cliques with one start, the bits of their numbers say which way."""
+    """Insert a clique into a node's tree.
+
+    At each item, whichever of the two cliques ends earlier moves on down. Among cliques with the
+    same start, the bits of their numbers choose the child.
+    """
     items, new, item = kept.items, kept.counts.items, kept.roots[node]
     low, high, bit = ranked.first, ranked.last, 0
     if item < 0:
@@ -144,8 +152,10 @@ def add_item(ranked: Ranked, kept: Kept, clique: int, node: int) -> None:
 
 @kernel
 def keep_distinct(ranked: Ranked, order: np.ndarray, kept: Kept, budget: int) -> int:
-    """Keep those cliques of `order` that have no rival, while there is room. Returns how many it
-    has been through when that much work is done."""
+    """Go through the cliques in `order`, and keep each one that has no kept rival.
+
+    Stop when `kept.cliques` is full or `budget` is used up. Return the number of cliques examined.
+    """
     counts = kept.counts
     counts.work = 0
     for done in range(len(order)):

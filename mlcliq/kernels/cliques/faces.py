@@ -1,7 +1,8 @@
-"""Joining k-cliques through their faces, the sets of k - 1 nodes in them, as LSCPM does.
+"""Joining k-cliques into communities through their faces, as the LSCPM algorithm does.
 
-A hash table keeps, for each face, the community of its k-cliques and the time until which one of
-them lasts. A face's hash is the sum of a random number for each node, so nothing is sorted.
+A *face* of a k-clique is a set of k - 1 of its nodes. For each face, a hash table keeps the
+community of its k-cliques and the latest of their ends. A face's hash is the sum of a random salt
+for each node, so nothing is sorted.
 """
 
 from typing import Any, NamedTuple
@@ -16,25 +17,27 @@ from ..state import record
 from .communities import Spans, add_span, find_root
 
 NODE = record(salt="i8", mark="i8")
-"""`mark` is the number of the latest run of cliques that held the node."""
+"""`mark` is the number of the latest run of cliques that held the node. `run_end` defines a run."""
 
-# A row of the table, in 32-bit items. The first two hold the time.
-COMMUNITY = 2  # plus one; 0 in a free row
-MEMBERS = 3
-_AHEAD = 6  # cliques; their rows are sent for this early
+# The layout of a row of the hash table, in 32-bit items. The first two hold the latest end.
+COMMUNITY = 2  # the community plus one, or 0 in a free row
+MEMBERS = 3  # the face's nodes begin here
+_AHEAD = 6  # rows are prefetched this many cliques ahead
 
 
 class Faces(NamedTuple):
+    """The hash table of faces."""
+
     rows: np.ndarray  # int32
     until: np.ndarray  # the same memory as int64
     width: int  # of a row; even
-    mask: int  # the number of rows, less one
-    most: int  # rows that may be full
+    mask: int  # the number of rows minus one
+    most: int  # the most rows that may be filled
     nodes: np.ndarray  # NODE
 
 
 COUNTS = record(runs="i8", communities="i8", filled="i8", spans="i8")
-"""Of the runs so far, the numbers used in `parent`, the full rows, and the spans."""
+"""How many runs of cliques, numbers in `parent`, filled rows and spans there are so far."""
 
 
 class Joined(NamedTuple):
@@ -53,8 +56,8 @@ def hash_of(faces: Faces, members: np.ndarray, first: int, count: int) -> int:
 
 
 @step
-def send_for(faces: Faces, members: np.ndarray, first: int, k: int) -> None:
-    """Announce the reads for the faces of the clique at `first` that hold its last member."""
+def prefetch_faces(faces: Faces, members: np.ndarray, first: int, k: int) -> None:
+    """Prefetch the rows of the faces that hold the last member of the clique at `first`."""
     hashed = hash_of(faces, members, first, k)
     for i in range(first, first + k - 1):
         prefetch(faces.rows, ((hashed - faces.nodes[members[i]].salt) & faces.mask) * faces.width)
@@ -70,8 +73,11 @@ def find_row(
     hashed: int,
     left_out: int,
 ) -> int:
-    """Where the row begins of the clique at `first`, which is marked, without the member at the
-    place `left_out`. A new row is in no community."""
+    """Return the offset of a face's row, adding the row if it is new. A new row is in no community.
+
+    The face is the clique at `first` without its member number `left_out`. The clique's nodes must
+    be marked, and `hashed` is the hash of the whole clique.
+    """
     without, run = members[first + left_out], joined.counts.runs
     slot = (hashed - faces.nodes[without].salt) & faces.mask
     while faces.rows[slot * faces.width + COMMUNITY]:
@@ -91,8 +97,9 @@ def find_row(
 
 
 @step
-def meet(faces: Faces, parent: np.ndarray, row: int, start: int, root: int) -> int:
-    """Join the community of a face, if it lasts beyond `start`, to `root`, which is -1 for none."""
+def join_face(faces: Faces, parent: np.ndarray, row: int, start: int, root: int) -> int:
+    """If a face lasts beyond `start`, join its community with `root`, which is -1 for no community
+    yet. Return the resulting root."""
     other = as_int(faces.rows[row + COMMUNITY]) - 1
     if (faces.until[row >> 1] > start) & (other != root):
         other = find_root(parent, other)
@@ -110,7 +117,8 @@ def prolong(faces: Faces, row: int, root: int, end: int) -> None:
 
 @step
 def run_end(cliques: tuple[np.ndarray, ...], first: int, last: int, k: int) -> int:
-    """A run is cliques that start together and differ only in their last member."""
+    """Return the end of the run of cliques that begins at `first`. A *run* is consecutive cliques
+    that have the same start and differ only in their last member."""
     start, _, members = cliques
     for at in range(first + 1, last):
         is_same = start[at] == start[first]
@@ -131,7 +139,8 @@ def join_run(
     faces: Faces,
     joined: Joined,
 ) -> None:
-    """Join a run of cliques to the living ones that share a face with them. All share one."""
+    """Join a run of cliques to the live cliques that share a face with them. The cliques of the run
+    all share one face, so they are in one community."""
     (start, end, members), counts, nodes = cliques, joined.counts, faces.nodes
     counts.runs += 1
     for i in range(k - 1):
@@ -140,14 +149,14 @@ def join_run(
     shared = find_row(
         faces, joined, members, first * k, k, hash_of(faces, members, first * k, k), k - 1
     )
-    root, spans = meet(faces, joined.parent, shared, now, -1), counts.spans
+    root, spans = join_face(faces, joined.parent, shared, now, -1), counts.spans
     for at in range(first, last):
-        send_for(faces, members, min(at + _AHEAD, total - 1) * k, k)
+        prefetch_faces(faces, members, min(at + _AHEAD, total - 1) * k, k)
         node = nodes[members[at * k + k - 1]]
         node.mark = counts.runs
         for i in range(k - 1):
             joined.found[i] = find_row(faces, joined, members, at * k, k, hashed + node.salt, i)
-            root = meet(faces, joined.parent, joined.found[i], now, root)
+            root = join_face(faces, joined.parent, joined.found[i], now, root)
         if root < 0:
             root, counts.communities = counts.communities, counts.communities + 1
         for i in range(k - 1):
@@ -176,8 +185,9 @@ def join_all(
 
 @kernel
 def join_by_faces(arrays: tuple[tuple[np.ndarray, ...], Faces, Joined], first: int, k: int) -> int:
-    """Join k-cliques, in order of start, from `first` until the table is too full. Returns the
-    clique to go on from. The usual sizes are compiled apart, which unrolls their loops."""
+    """Join k-cliques, in order of start, from `first` on until the table is too full. Return the
+    clique to resume from. The usual values of k are compiled separately, which unrolls the
+    loops."""
     (cliques, faces, joined), last = bare(arrays), len(arrays[0][0])
     if k == 3:
         return join_all(cliques, first, last, 3, faces, joined)

@@ -1,4 +1,4 @@
-"""Finding, among intervals in order of start, those that reach a given time."""
+"""Finding, among intervals in order of start, the intervals that end after a given time."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from ..jit import kernel, step
 
 @step
 def last_reaching(end: np.ndarray, longer: np.ndarray, low: int, at: int, time: int) -> int:
-    """The last of the intervals from `low` to `at` that ends after `time`; below `low` if none."""
+    """Return the last interval from `low` to `at` inclusive that ends after `time`, or an index
+    below `low` if there is none. `longer` comes from `point_to_longer`."""
     while at >= low and end[at] <= time:
         at = longer[at]
     return at
@@ -15,7 +16,7 @@ def last_reaching(end: np.ndarray, longer: np.ndarray, low: int, at: int, time: 
 
 @kernel
 def point_to_longer(offsets: np.ndarray, end: np.ndarray, longer: np.ndarray) -> None:
-    """Point each interval to the last one before it in its list that ends later."""
+    """Point each interval's `longer` to the last one before it in its list that ends later."""
     for each in range(len(offsets) - 1):
         for at in range(offsets[each], offsets[each + 1]):
             longer[at] = last_reaching(end, longer, offsets[each], at - 1, end[at])

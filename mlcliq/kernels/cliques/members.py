@@ -1,12 +1,12 @@
-"""Work on the members of many cliques at once: a flat array of node codes, and offsets."""
+"""Sorting, copying and comparing the members of many cliques, held as node codes and offsets."""
 
 import numpy as np
 
 from ..jit import kernel, step
 from ..machine import AHEAD, as_int, popcount, prefetch, scramble, trailing_zeros
 
-FEW = 12  # members, up to which insertion is the quickest way to sort
-BIT_WORDS = 1024  # of the set that sorts more
+FEW = 12  # up to this many members, insertion sort is the quickest
+BIT_WORDS = 1024  # the words in the bit set with which more members are sorted
 
 
 @kernel
@@ -20,7 +20,8 @@ def sort_members(offsets: np.ndarray, members: np.ndarray, bits: np.ndarray) -> 
 
 @step
 def sort_as_bits(members: np.ndarray, first: int, last: int, bits: np.ndarray) -> bool:
-    """Sort by way of a set of bits, unless the members are far apart or one comes twice."""
+    """Sort `members[first:last]` through a bit set, and return True. Return False, with nothing
+    changed, if the members are far apart or one occurs twice."""
     low = high = as_int(members[first])
     for i in range(first, last):
         low, high = min(low, as_int(members[i])), max(high, as_int(members[i]))
@@ -30,8 +31,8 @@ def sort_as_bits(members: np.ndarray, first: int, last: int, bits: np.ndarray) -
     for word in range(words):
         bits[word] = 0
     for i in range(first, last):
-        place = as_int(members[i]) - low
-        bits[place >> 6] |= np.uint64(1) << np.uint64(place & 63)
+        position = as_int(members[i]) - low
+        bits[position >> 6] |= np.uint64(1) << np.uint64(position & 63)
     distinct = 0
     for word in range(words):
         distinct += popcount(bits[word])
@@ -48,7 +49,7 @@ def sort_as_bits(members: np.ndarray, first: int, last: int, bits: np.ndarray) -
 
 @step
 def sort_by_insertion(members: np.ndarray, first: int, last: int) -> None:
-    """Many members get wider passes first, as in Shell's sort."""
+    """Sort `members[first:last]` by insertion. A long range gets Shell sort's wider gaps first."""
     gap = 1
     while 9 * gap < last - first:
         gap = 3 * gap + 1
@@ -66,7 +67,7 @@ def sort_by_insertion(members: np.ndarray, first: int, last: int) -> None:
 def gather_members(
     members: np.ndarray, first: np.ndarray, offsets: np.ndarray, gathered: np.ndarray
 ) -> None:
-    """Copy the cliques whose members begin at `first`, to where `offsets` says."""
+    """Copy each clique's members from `members[first[clique]:]` to `gathered`, at `offsets`."""
     for clique in range(len(first)):
         for i in range(offsets[clique + 1] - offsets[clique]):
             gathered[offsets[clique] + i] = members[first[clique] + i]
@@ -91,11 +92,13 @@ def number_groups(
     group: np.ndarray,
     first: np.ndarray,
 ) -> int:
-    """Give cliques with the same sorted members the same `group`, and return how many there are.
+    """Give cliques with the same sorted members the same number in `group`, and return the number
+    of groups.
 
-    `first` gets each group's first clique. `table` is full of -1, and its length is a power of
-    two above the number of cliques. An entry is a group's first clique, below the high bits of its
-    hash, so that members are compared only where they are likely to be the same.
+    `first` gets each group's first clique. `table` must be all -1, and its length a power of two
+    above the number of cliques. An entry has a group's first clique in its low bits and part of the
+    group's hash in its high bits, so that members are compared only when they are likely to be
+    equal.
     """
     mask, count, groups = len(table) - 1, len(offsets) - 1, 0
     for clique in range(count):
@@ -104,7 +107,7 @@ def number_groups(
             digest = scramble(as_int(members[i]) + 1 + digest)
         group[clique] = digest  # until its group is known
     for clique in range(count):
-        if clique + 3 * AHEAD < count:  # a look-up waits for memory three times
+        if clique + 3 * AHEAD < count:  # a look-up would miss the cache three times
             prefetch(table, group[clique + 3 * AHEAD] & mask)
             met = max(table[group[clique + 2 * AHEAD] & mask], 0) & mask
             prefetch(offsets, met)

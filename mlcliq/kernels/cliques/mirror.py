@@ -1,4 +1,4 @@
-"""Cliques that were found with time reversed, back in time."""
+"""Restoring the direction of time in cliques that were found in a mirror."""
 
 import numpy as np
 
@@ -7,8 +7,11 @@ from ..jit import kernel
 
 @kernel
 def mirror_cliques(found: tuple[np.ndarray, ...], out: tuple[np.ndarray, ...], at: int) -> None:
-    """Copy a batch to `out`, from the clique `at` on. Its instants come in the opposite order, and
-    the cliques of each in the same."""
+    """Copy a batch to `out`, from the clique `at` of `out` on, and reverse its times.
+
+    The batch's instants come out in the opposite order, but the cliques of one instant keep their
+    order.
+    """
     start, end, offsets, members = found
     out_start, out_end, out_offsets, out_members = out
     last, member = len(start), out_offsets[at]

@@ -1,4 +1,4 @@
-"""Cliques as pixels."""
+"""Rasterising cliques into an image with a row for each node."""
 
 import numpy as np
 
@@ -14,10 +14,11 @@ def paint(
     values: np.ndarray,
     layers: np.ndarray,
 ) -> None:
-    """Leave in `layers[0]` the greatest value of the cliques that cover each pixel. A clique covers
-    the `row` of each member, from its first to its last of `columns`.
+    """Set each pixel of `layers[0]` to the greatest value among the cliques that cover it.
 
-    A cell of layer `k` stands for `2**k` pixels, so that any range takes two cells.
+    A clique covers the `row` of each member, from its column in `columns[0]` to that in
+    `columns[1]` inclusive. A cell of layer `k` stands for `2**k` pixels, so that any range of
+    columns takes only two cells.
     """
     for clique in range(len(values)):
         first, last, value, k = columns[0][clique], columns[1][clique], values[clique], 0

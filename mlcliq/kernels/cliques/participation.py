@@ -1,4 +1,5 @@
-"""What cliques add up to for each node: its time in them, its partners, its kinds of company."""
+"""Totals over cliques: each node's time in cliques and its fellow members, and each clique's
+members by attribute."""
 
 import numpy as np
 
@@ -15,8 +16,11 @@ def cover(
     times: tuple[np.ndarray, np.ndarray],
     totals: tuple[np.ndarray, ...],
 ) -> None:
-    """Go through the cliques in `order` of start. The totals, zeros at first, are for each node:
-    its cliques, their largest size, the length of their union, and where that ends."""
+    """Add up each node's `totals`, going through the cliques in `order`, which sorts them by start.
+
+    The totals must be zero at first. They are the number of the node's cliques, their largest size,
+    the length of the union of their intervals, and the end of that union.
+    """
     (start, end), (count, largest, length, reach) = times, totals
     for clique in order:
         for node in members[offsets[clique] : offsets[clique + 1]]:
@@ -31,7 +35,7 @@ def cover(
 def find_newcomers(
     offsets: np.ndarray, members: np.ndarray, latest: np.ndarray, is_new: np.ndarray
 ) -> None:
-    """Mark the members that the clique before lacks. `latest` is zero for each node."""
+    """Set `is_new` for each member that the previous clique lacks. `latest` must be all zero."""
     for clique in range(len(offsets) - 1):
         for i in range(offsets[clique], offsets[clique + 1]):
             is_new[i] = clique == 0 or latest[members[i]] != clique
@@ -47,8 +51,11 @@ def list_pairs(
     seen: np.ndarray,
     pairs: np.ndarray,
 ) -> int:
-    """Pair each of the sorted `nodes` with the other members of the clique beside it, once.
-    `seen` is -1 for each node. Returns the number of pairs, and writes those that fit."""
+    """Pair each node `nodes[i]` with the other members of the clique `cliques[i]`.
+
+    `nodes` must be sorted, and each node is paired with another only once. `seen` must be -1 for
+    each node. Return the number of pairs, and write as many of their keys as fit in `pairs`.
+    """
     count = 0
     for i in range(len(nodes)):
         prefetch(offsets, cliques[min(i + 2 * AHEAD, len(nodes) - 1)])
@@ -67,7 +74,7 @@ def list_pairs(
 def count_kinds(
     offsets: np.ndarray, members: np.ndarray, kind: np.ndarray, counts: np.ndarray
 ) -> None:
-    """Add each member to `counts[kind of its node, its clique]`."""
+    """Count each clique's members by attribute: add 1 to `counts[kind[node], clique]` for each."""
     for clique in range(len(offsets) - 1):
         for node in members[offsets[clique] : offsets[clique + 1]]:
             counts[kind[node], clique] += 1

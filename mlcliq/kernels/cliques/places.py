@@ -1,4 +1,4 @@
-"""The places at which all the members of a clique were together."""
+"""Finding the places at which all the members of a clique were together."""
 
 from typing import NamedTuple
 
@@ -14,20 +14,20 @@ TOGETHER = record(clique="i8", place="i8", start="i8", last="i8")
 
 
 class Stays(NamedTuple):
-    """Each node's stays, twice over. A stay is a closed interval, from `start` to `last`."""
+    """Each node's stays, in two orders. A stay is a closed interval, from `start` to `last`."""
 
-    offsets: np.ndarray  # of each node
-    place: np.ndarray  # these three are in order of place, and then of time
+    offsets: np.ndarray  # of each node's stays
+    place: np.ndarray  # this array and the next two are sorted by place, and then by time
     start: np.ndarray
     last: np.ndarray
-    by_time: np.ndarray  # the same stays in order of start,
-    last_by_time: np.ndarray
-    longer: np.ndarray  # and their pointers for `last_reaching`
+    by_time: np.ndarray  # the indices of the same stays, in order of start
+    last_by_time: np.ndarray  # `last` in that order
+    longer: np.ndarray  # the pointers for `last_reaching`, in that order
 
 
 @step
 def stay_from(stays: Stays, node: int, place: int, time: int) -> int:
-    """A node's first stay at a place that lasts until `time`, or -1."""
+    """Return a node's first stay at a place that lasts at least until `time`, or -1."""
     low, high = stays.offsets[node], stays.offsets[node + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -41,8 +41,8 @@ def stay_from(stays: Stays, node: int, place: int, time: int) -> int:
 def next_together(
     stays: Stays, members: np.ndarray, span: tuple[int, int], place: int, time: int, last: int
 ) -> tuple[int, int, bool]:
-    """The first interval from `time` to `last` in which the members in `span` are all at a place,
-    and whether there is one."""
+    """Find the first interval between `time` and `last` in which the members in `span` are all at
+    `place`. Return its first and last times, and whether there is such an interval."""
     i, agreed, until = span[0], 0, last
     while agreed < span[1] - span[0]:
         stay = stay_from(stays, as_int(members[i]), place, time)
@@ -57,6 +57,8 @@ def next_together(
 
 @step
 def last_started(stays: Stays, node: int, time: int) -> int:
+    """Return the index in `by_time` of a node's last stay that starts by `time`, or the index
+    before its stays."""
     low, high = stays.offsets[node], stays.offsets[node + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -69,8 +71,11 @@ def last_started(stays: Stays, node: int, time: int) -> int:
 def find_places(
     given: Stays, cliques: tuple[np.ndarray, ...], first: int, stop: int, rows: np.ndarray
 ) -> int:
-    """Look through the stays that one member has during each of the cliques `first:stop`. Returns
-    the number of rows, and writes those that fit."""
+    """Find where and when the members of each of the cliques `first:stop` were all together.
+
+    The places to try come from the stays that one member has during the clique. Return the number
+    of TOGETHER rows, and write as many as fit in `rows`.
+    """
     stays, (start, last, offsets, members), count = bare(given), bare(cliques), 0
     for clique in range(first, stop):
         span, guide = (offsets[clique], offsets[clique + 1]), as_int(members[offsets[clique]])

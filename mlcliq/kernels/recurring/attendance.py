@@ -15,18 +15,19 @@ from ..machine import as_int
 from ..state import record
 
 RANGE = record(first="i4", stop="i4", occasion="i4")
-"""The meetings `first:stop`, all of one occasion."""
+"""The meetings `first:stop`, which all belong to one occasion."""
 
 
 class Attendance(NamedTuple):
     offsets: np.ndarray  # of each node's ranges
-    ranges: np.ndarray  # RANGE: those of one node are in order, and do not overlap
-    since: np.ndarray  # for each range: from when on the node is there
+    ranges: np.ndarray  # RANGE: the ranges of one node are in order, and do not overlap
+    since: np.ndarray  # for each range, the time from which the node is present
 
 
 @step
 def reaching(ranges: np.ndarray, low: int, high: int, meeting: int) -> int:
-    """The first of the ranges low..high that stops after `meeting`. It is most often near `low`."""
+    """Return the first of the ranges `low:high` that stops after `meeting`. The search gallops,
+    since the answer is most often near `low`."""
     stride = 1
     while low + stride <= high and ranges[low + stride - 1].stop <= meeting:
         low, stride = low + stride, 2 * stride
@@ -39,14 +40,18 @@ def reaching(ranges: np.ndarray, low: int, high: int, meeting: int) -> int:
 
 @step
 def first_shared(
-    attendance: Attendance, nodes: np.ndarray, size: int, places: np.ndarray, first: int, stop: int
+    attendance: Attendance, nodes: np.ndarray, size: int, cursors: np.ndarray, first: int, stop: int
 ) -> int:
-    """The first of the meetings `first:stop` that `size` nodes all attend, or else `stop`. Each
-    node's place in its ranges moves on from `places`, to the range that holds that meeting."""
+    """Return the first of the meetings `first:stop` that all of `nodes[:size]` attend, or else
+    `stop`.
+
+    `cursors` has each node's position in `attendance.ranges`. It is advanced to the range that
+    holds the meeting.
+    """
     ranges, agreed, i = attendance.ranges, 0, 0
     while agreed < size and first < stop:
         high = attendance.offsets[nodes[i] + 1]
-        at = places[i] = reaching(ranges, places[i], high, first)
+        at = cursors[i] = reaching(ranges, cursors[i], high, first)
         if at == high:
             return stop
         agreed = agreed + 1 if ranges[at].first <= first else 1
@@ -62,7 +67,8 @@ def begin_set(
     size: int,
     scratch: tuple[np.ndarray, ...],
 ) -> None:
-    """Copy a set's nodes to `scratch[0]`, and their first ranges to `scratch[1]`."""
+    """Copy a set's nodes to `scratch[0]`, and the index of each one's first range to
+    `scratch[1]`."""
     for i in range(size):
         scratch[0][i] = members[first + i]
         scratch[1][i] = attendance.offsets[members[first + i]]
@@ -75,13 +81,14 @@ def mark_contained(
     scratch: tuple[np.ndarray, np.ndarray],
     contained: np.ndarray,
 ) -> None:
-    """Mark each of a range of meetings whose nodes all attend a later one, before its `limit`."""
+    """For each meeting in the range `meetings`, set `contained` to whether its nodes all attend one
+    later meeting that comes before `limits[meeting]`."""
     attendance, offsets, members, limits = bare(given)
-    nodes, places = bare(scratch)
+    nodes, cursors = bare(scratch)
     for meeting in range(meetings[0], meetings[1]):
         size, limit = offsets[meeting + 1] - offsets[meeting], limits[meeting]
-        begin_set(attendance, members, offsets[meeting], size, (nodes, places))
-        shared = first_shared(attendance, nodes, size, places, meeting + 1, limit)
+        begin_set(attendance, members, offsets[meeting], size, (nodes, cursors))
+        shared = first_shared(attendance, nodes, size, cursors, meeting + 1, limit)
         contained[meeting] = shared < limit
 
 
@@ -92,17 +99,20 @@ def find_first_times(
     scratch: tuple[np.ndarray, np.ndarray],
     times: np.ndarray,
 ) -> None:
-    """For a range of groups: when each is first together on each of its occasions, in order. The
-    meetings of an occasion are `bounds[occasion]:bounds[occasion + 1]`."""
+    """For each group in the range `groups`, write to `times` when it is first together on each of
+    its occasions, in order.
+
+    The meetings of an occasion are `bounds[occasion]:bounds[occasion + 1]`.
+    """
     attendance, bounds, offsets, members, occasion_offsets, occasions = bare(given)
-    nodes, places = bare(scratch)
+    nodes, cursors = bare(scratch)
     for group in range(groups[0], groups[1]):
         size = offsets[group + 1] - offsets[group]
-        begin_set(attendance, members, offsets[group], size, (nodes, places))
+        begin_set(attendance, members, offsets[group], size, (nodes, cursors))
         for at in range(occasion_offsets[group], occasion_offsets[group + 1]):
             occasion = occasions[at]
-            first_shared(attendance, nodes, size, places, bounds[occasion], bounds[occasion + 1])
-            time = attendance.since[places[0]]
+            first_shared(attendance, nodes, size, cursors, bounds[occasion], bounds[occasion + 1])
+            time = attendance.since[cursors[0]]
             for i in range(size):
-                time = max(time, attendance.since[places[i]])
+                time = max(time, attendance.since[cursors[i]])
             times[at] = time

@@ -1,15 +1,18 @@
-"""The sets that meet on `least` occasions or more, and would lose one with any further node.
+"""The search for closed sets: sets of nodes that meet on `least` occasions or more, and would lose
+an occasion with any further node.
 
 This is Bron and Kerbosch's search, on ranges of meetings in place of neighbours. A call has a set
 and its meetings. Each of its *candidates* is a node that could join, with the meetings that would
-be left. Three rules keep the search from going through the subsets of a large group:
+be left. A *root* is the node from which a tree of calls starts. Three rules keep the search from
+going through the subsets of a large group:
 
-- A candidate that attends all of the call's meetings joins at once. If it is excluded, since an
-  earlier call has taken it, the call ends.
+- A candidate that attends all of the call's meetings joins at once. If it is excluded, because an
+  earlier call has branched on it, the call ends.
 - The search does not branch on the *friends* of a pivot, as `is_friend` explains.
 - A root need not look for candidates on its `least - 1` most crowded occasions, since each group
-  has another one. It passes over all crowded occasions if it has a *leader*: an earlier root that
-  attends the same meetings on them, and so could join any group that meets on those alone.
+  has at least one other occasion. A root skips all its crowded occasions if it has a *leader*: an
+  earlier root that attends the same meetings on those occasions, and so could join any group that
+  meets on those occasions alone.
 """
 
 from typing import Any, NamedTuple
@@ -27,47 +30,48 @@ STATE = record(
     least="i8",
     min_size="i8",
     max_size="i8",
-    root="i8",  # its rank
+    root="i8",  # the rank of the current root
     last_root="i8",
-    depth="i8",  # calls under way
-    floor="i8",  # fewer occasions are of no use, and from the root `floor_root` on no more either
-    floor_root="i8",
+    depth="i8",  # the number of calls on the stack
+    floor="i8",  # a group with fewer occasions than this is not wanted
+    floor_root="i8",  # from this root on, a group needs more than `floor` occasions
     work="i8",
     budget="i8",
     serial="i8",  # tells the marks of this root from earlier ones
     range_room="i8",
     candidate_room="i8",
-    group_room="i8",  # in each of the arrays of `Found`
+    group_room="i8",  # the capacity of each of the arrays of `Found`
     groups="i8",
     members="i8",
     occasions="i8",
-    lacks="i8",  # one of the three below, if the search has stopped for room
+    lacks="i8",  # RANGES, CANDIDATES or GROUPS if the search has stopped because they are full
 )
 RANGES, CANDIDATES, GROUPS = 1, 2, 3
 
 CANDIDATE = record(node="i4", fate="i4", low="i8", high="i8", count="i4", meetings="i4")
-"""Its ranges are `low:high` of the pool. They hold so many occasions and meetings."""
+"""A node that could join a call. Its ranges are `pool[low:high]`, which cover `count` occasions and
+`meetings` meetings. `fate` is OPEN, FRIEND or EXCLUDED."""
 OPEN, FRIEND, EXCLUDED = range(3)
 
 CALL = record(own="i8", members="i8", low="i8", high="i8", next="i8", pool_top="i8")
-"""`own` is the candidate that it was made for, and `low:high` are its own candidates."""
+"""`own` is the candidate that the call was made for, and `low:high` are the call's candidates."""
 
 GROUP = record(root="i4", members="i4", count="i4")
 MARK = record(serial="i8", occasion="i4", count="i4")
 
 
 class Index(NamedTuple):
-    """What all threads share."""
+    """The arrays that all threads share."""
 
     attendance: Attendance
-    roots: np.ndarray  # the nodes by rank: those with few occasions first
+    roots: np.ndarray  # the nodes in order of rank, fewest occasions first
     rank: np.ndarray
     leader: np.ndarray  # of each node, or -1
-    crowded: np.ndarray  # for each range: whether its node passes over it, as a root
-    begun: np.ndarray  # for each meeting: how many ranges begin before it
-    node: np.ndarray  # of all ranges, in order of their first meeting
+    crowded: np.ndarray  # for each range, whether its node skips it when it is the root
+    begun: np.ndarray  # for each meeting, how many ranges begin before it
+    node: np.ndarray  # this array and the next two have all ranges, in order of first meeting
     stop: np.ndarray
-    longer: np.ndarray
+    longer: np.ndarray  # the pointers for `last_reaching`
 
 
 class Found(NamedTuple):
@@ -77,7 +81,7 @@ class Found(NamedTuple):
 
 
 class Walker(NamedTuple):
-    """One thread's search."""
+    """The state of one thread's search."""
 
     state: Any  # STATE
     calls: np.ndarray  # CALL
@@ -92,8 +96,11 @@ class Walker(NamedTuple):
 def offer(
     walker: Walker, call: Any, ranges: np.ndarray, span: tuple[int, int], node: int, fate: int
 ) -> bool:
-    """Intersect a node's ranges with the call's, and make the node a member or a candidate if
-    enough is left. Returns whether the call goes on."""
+    """Intersect a node's ranges with the call's, and return whether the call goes on.
+
+    The node becomes a member if it attends all the call's meetings, or else a candidate if enough
+    occasions are left.
+    """
     state, pool, own = walker.state, walker.pool, walker.candidates[call.own]
     a, (b, b_high), top = own.low, span, call.pool_top
     if top + own.high - a + b_high - b > state.range_room or call.high == state.candidate_room:
@@ -130,7 +137,8 @@ def offer(
 
 @step
 def begin_call(walker: Walker, own: int, members: int, candidates: int, pool_top: int) -> Any:
-    """Set up the next call. It counts only once `enter` has taken it, so it can be begun again."""
+    """Set up the next call, and return it. The call is on the stack only once `enter` has pushed
+    it, so until then it can be begun again."""
     call = walker.calls[walker.state.depth]
     call.own, call.members, call.pool_top = own, members + 1, pool_top
     call.low = call.high = call.next = candidates
@@ -140,9 +148,12 @@ def begin_call(walker: Walker, own: int, members: int, candidates: int, pool_top
 
 @step
 def is_friend(walker: Walker, own: Any, candidate: Any, pivot: Any) -> bool:
-    """Whether each of a candidate's ranges overlaps the pivot's first within the same range of the
-    call. Ranges that overlap in pairs share a meeting, so the pivot could join any set of its
-    friends on each of the set's occasions. No such set is reported."""
+    """Whether a candidate is a friend of the pivot: each of the candidate's ranges overlaps the
+    first range that the pivot has within the same range of the call.
+
+    Ranges that overlap in pairs share a meeting, so the pivot could join any set of its friends on
+    each of the set's occasions. Such a set is not closed, and so is never reported.
+    """
     pool, whole, theirs = walker.pool, own.low, pivot.low
     for at in range(candidate.low, candidate.high):
         walker.state.work += 1
@@ -157,6 +168,7 @@ def is_friend(walker: Walker, own: Any, candidate: Any, pivot: Any) -> bool:
 
 @step
 def fewest_wanted(state: Any) -> int:
+    """Return the fewest occasions that a group from the current root must have."""
     return state.floor + as_int(state.root >= state.floor_root)
 
 
@@ -180,7 +192,8 @@ def report(walker: Walker, call: Any) -> None:
 
 @step
 def enter(walker: Walker, call: Any) -> None:
-    """Report the set of a call that has its candidates, and go into it unless that is hopeless."""
+    """Report a call's set if it is closed and of a wanted size, and push the call unless it cannot
+    lead to a larger set of a wanted size. The call must have its candidates."""
     state, candidates = walker.state, walker.candidates
     own, pivot, best, joiners = candidates[call.own], call.low, 0, 0
     for i in range(call.low, call.high):
@@ -204,7 +217,7 @@ def enter(walker: Walker, call: Any) -> None:
 
 @step
 def branch(walker: Walker) -> None:
-    """Make the call for the next open candidate of the deepest call, or else leave that call."""
+    """Make the call for the deepest call's next OPEN candidate, or pop that call if it has none."""
     state, candidates = walker.state, walker.candidates
     parent = walker.calls[state.depth - 1]
     while parent.next < parent.high and candidates[parent.next].fate != OPEN:
@@ -230,7 +243,7 @@ def branch(walker: Walker) -> None:
 
 @step
 def take_root(index: Index, walker: Walker, node: int) -> int:
-    """Make a root the candidate 0. Returns the number of the occasions that it passes over."""
+    """Make a root the candidate 0. Return the number of crowded occasions that it skips."""
     low, high = index.attendance.offsets[node], index.attendance.offsets[node + 1]
     own, pool, passed = walker.candidates[0], walker.pool, 0
     own.node, own.low, own.high, own.count, own.meetings = node, 0, high - low, 0, 0
@@ -252,7 +265,8 @@ def offer_node(index: Index, walker: Walker, call: Any, node: int) -> bool:
 
 @step
 def begin_root(index: Index, walker: Walker) -> None:
-    """Make the call for a root. A node is offered to it once the two have met often enough."""
+    """Make the call for the current root. Each node is offered to the call once it has met the root
+    on enough occasions."""
     state, attendance, node = walker.state, index.attendance, index.roots[walker.state.root]
     needed, own = max(1, state.least - take_root(index, walker, node)), walker.candidates[0]
     state.work += own.high
@@ -286,8 +300,11 @@ def begin_root(index: Index, walker: Walker) -> None:
 
 @kernel
 def walk_roots(arrays: tuple[Index, Walker]) -> None:
-    """Search until `last_root`, the end of the budget, or a lack of room. The step that lacked room
-    is taken again in the next call. The pool has room for the ranges of any one node."""
+    """Search until the root `last_root`, until the budget is used up, or until an array is full.
+
+    A step that found an array full is repeated when the kernel is called again. The pool must have
+    room for the ranges of any one node.
+    """
     index, walker = bare(arrays)
     state = walker.state
     while state.root < state.last_root and state.work < state.budget and not state.lacks:
