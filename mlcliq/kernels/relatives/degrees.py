@@ -1,4 +1,4 @@
-"""Each node's degree over time: the number of its links that are on."""
+"""Each node's degree over time, as a step function. As in the link index, ends are exclusive."""
 
 from typing import NamedTuple
 
@@ -12,20 +12,21 @@ from ..state import record
 from .link_index import FOREVER
 
 STEP = record(time="i8", degree="i4", lower="u4")
-"""A degree that holds from `time` to the next step. The next that is lower, when both are rounded,
-is `lower` places on."""
+"""A degree that holds from `time` until the next step. `lower` is the distance to the next step
+whose degree is lower, when both degrees are `rounded`."""
 
-_NEAR = 8  # steps; the one that is asked for is most often so near the one before
-_EXACT = 128  # higher degrees are rounded down, so that a hub's is soon followed to its lowest
+_NEAR = 8  # a look-up most often lands within this many steps of the node's previous look-up
+_EXACT = 128  # higher degrees are rounded down, so that a hub's minimum is found in few jumps
 
 
 class Degrees(NamedTuple):
-    """A node's steps begin with 0 at NEVER, and its `last` one is 0 at FOREVER."""
+    """Each node's steps run from `first[node]` to `last[node]` inclusive. The first step is degree
+    0 at NEVER, and the last is degree 0 at FOREVER."""
 
     first: np.ndarray
     last: np.ndarray
     steps: np.ndarray  # STEP
-    latest: np.ndarray  # one thread's memo: where it found each node's degree last
+    latest: np.ndarray  # one thread's cache: the step that it last looked up for each node
 
 
 @step
@@ -48,7 +49,11 @@ def change(degrees: Degrees, node: int, time: int, by: int) -> None:
 
 @kernel
 def fill_degrees(columns: tuple[np.ndarray, ...], by_end: np.ndarray, empty: Degrees) -> None:
-    """Given `first` and a copy as `last`, with room for two steps a link and two more a node."""
+    """Fill in each node's steps.
+
+    `empty.first` must be set, `empty.last` must be a copy of it, and each node needs room for two
+    steps per link and two more. `by_end` sorts the links by end.
+    """
     (start, end, u, v), degrees = bare(columns), bare(empty)
     steps = degrees.steps
     for first in empty.first:
@@ -86,7 +91,7 @@ def find_step(degrees: Degrees, node: int, time: int) -> int:
 
 @step
 def step_at(degrees: Degrees, node: int, time: int) -> int:
-    """The place of the step that holds at `time`. It is not the last one."""
+    """Return the index of the node's step that holds at `time`. This is never its last step."""
     steps, at = degrees.steps, degrees.latest[node]
     if steps[at + 1].time <= time < FOREVER:
         at += 1
@@ -102,7 +107,7 @@ def step_at(degrees: Degrees, node: int, time: int) -> int:
 
 @step
 def least_degree(degrees: Degrees, node: int, start: int, end: int) -> int:
-    """From `start` until before `end`, rounded down."""
+    """Return a node's least degree from `start` until just before `end`, rounded down."""
     steps, at = degrees.steps, step_at(degrees, node, start)
     while steps[at + as_int(steps[at].lower)].time < end:
         at += as_int(steps[at].lower)
@@ -111,8 +116,8 @@ def least_degree(degrees: Degrees, node: int, start: int, end: int) -> int:
 
 @step
 def falls_below(degrees: Degrees, node: int, degree: int, time: int) -> int:
-    """A time from `time` on at which a node has fewer links than `degree`, which is 1 or more. Up
-    to `_EXACT` it is the first."""
+    """Return a time, from `time` on, at which a node's degree is below `degree`, which must be at
+    least 1. If `degree` is at most `_EXACT`, this is the first such time."""
     steps, at = degrees.steps, step_at(degrees, node, time)
     while steps[at].degree >= degree:
         at += as_int(steps[at].lower)

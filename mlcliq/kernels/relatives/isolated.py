@@ -1,14 +1,17 @@
-"""Isolated cliques: the parts of each maximal clique, in members and in time, that are isolated.
+"""Finding the isolated subcliques of each maximal clique.
 
-A call has a span of time, in which some members are out. It cuts the span at the times when leaving
-out more would not help. A piece in which the members are isolated throughout is a candidate.
-In any other, some member has too high a degree at some time, and two calls share the piece:
+A *subclique* is a subset of the clique's members over a subinterval of its time. A call has an
+interval, in which some members are OUT. It cuts the interval into *pieces* at the times when
+leaving out more members would not help. A piece in which the members are isolated throughout goes
+to the checks in `isolated_checks.py`. In any other piece, some member has too high a degree at some
+time, and the call branches in two:
 
-- That member is out. Then its degree must be high at some time in the piece, or it could join.
-- With the rule of each member's links, its degree is never that high; with that of their mean,
-  it is in.
+- That member is left out. Its degree must then be high at some time in the piece, or else it could
+  join.
+- Under the rule on each member's links (`"max"`), its degree is never that high. Under the rule on
+  their mean (`"avg"`), the member is KEPT.
 
-So members go only for a reason, and a large clique never costs its subsets.
+So a member is left out only for a reason, and the subsets of a large clique are never enumerated.
 """
 
 from typing import Any, NamedTuple
@@ -25,27 +28,32 @@ from .isolation import FREE, HOPELESS, ISOLATED, KEPT, OUT, Group, Rule, enrol, 
 from .refining import Refining, goes_on, put_clique
 
 CALL = record(
-    count="i8",  # the group's members,
-    present="i8",  # and how many of them are in
-    time="i8",  # what is left of its span is `time:end`
+    count="i8",  # the number of members in the group
+    present="i8",  # how many of them are not OUT
+    time="i8",  # `time:end` is what remains of the call's interval
     end="i8",
-    piece="i8",  # `piece:time` is shared out over `member`, whose cap was `cap`
-    member="i8",
-    cap="i8",
-    made="i8",  # of the two calls
+    piece="i8",  # `piece:time` is the current piece
+    member="i8",  # the member that the call branches on in that piece
+    cap="i8",  # that member's cap before the branching
+    made="i8",  # how many of the two branches have been made
 )
 
 
 class Parts(NamedTuple):
-    group: Group  # the maximal clique: first those members that can be in an isolated part at all
+    """The state of the search within one maximal clique."""
+
+    group: Group  # the maximal clique, with the members that may be in an isolated subclique first
     calls: np.ndarray  # CALL
     changes: Changes
 
 
 @step
 def enrol_clique(refining: Refining, checking: Checking, group: Group, whole: int) -> int:
-    """Returns how many members have, at some time, a degree that an isolated part could bear. The
-    others are never looked at again, which spares following a hub's degree."""
+    """Put the current maximal clique, of `whole` nodes, into `group`.
+
+    Return how many members have, at some time, a degree low enough for an isolated subclique. These
+    members come first. The others are never read again, which avoids following a hub's degree.
+    """
     given, clique, rule, count = refining.given, refining.progress.clique, checking.rule, 0
     too_high = whole - 1 + rule.c * (whole if rule.average else 1)
     for i in range(whole):
@@ -63,7 +71,8 @@ def enrol_clique(refining: Refining, checking: Checking, group: Group, whole: in
 def push(
     refining: Refining, checking: Checking, parts: Parts, count: int, start: int, end: int
 ) -> None:
-    """Make a call, unless it would be hopeless even if all had their least degrees at once."""
+    """Push a call for the interval `start:end`, unless it would be HOPELESS even if all members had
+    their least degrees at the same time."""
     size = 0
     for i in range(count):
         member = parts.group.members[i]
@@ -78,8 +87,11 @@ def push(
 
 @step
 def next_piece(refining: Refining, checking: Checking, parts: Parts, call: Any) -> int:
-    """Move `piece:time` to the call's next piece, and return the first verdict in it that is not
-    ISOLATED. It is HOPELESS if the piece is empty, or gives a member that is out no reason."""
+    """Move `piece:time` on to the call's next piece, and return the verdict on that piece.
+
+    This is the first verdict in the piece that is not ISOLATED, or ISOLATED if all are. It is
+    HOPELESS if the piece is empty, or if a member that is OUT never exceeds its cap in it.
+    """
     group, changes, rule, progress = parts.group, parts.changes, checking.rule, refining.progress
     verdict, outs, call.piece = ISOLATED, call.count - call.present, call.time
     begin_changes(checking.degrees, group, changes, rule, call)
@@ -109,8 +121,11 @@ def next_piece(refining: Refining, checking: Checking, parts: Parts, call: Any) 
 
 @step
 def high_degree(rule: Rule, whole: int, size: int) -> int:
-    """The degree above which a member does not fit among `size`. With the rule of the mean, above
-    which it may not fit in an isolated part: those have more than `whole - c` nodes."""
+    """Return the degree above which a member cannot be in an isolated clique of `size` nodes.
+
+    Under the rule on the mean, return a degree above which it may be too high for an isolated
+    subclique. Such a subclique has more than `whole - c` nodes.
+    """
     if rule.average:
         return 2 * max(rule.min_size, whole - rule.c + 1) + rule.c
     return size - 2 + rule.c
@@ -118,23 +133,24 @@ def high_degree(rule: Rule, whole: int, size: int) -> int:
 
 @step
 def offer(refining: Refining, checking: Checking, group: Group, whole: int, call: Any) -> None:
-    """List the members that are in, with the call's piece, if they pass the checks."""
+    """Output the members that are not OUT, over the call's piece, if they pass `is_reported`."""
     size = 0
     for i in range(whole):
         is_out = group.members[i].fate == OUT
         checking.nodes[call.present + i - size if is_out else size] = group.members[i].node
         size += 0 if is_out else 1
     given, clique, start, end = refining.given, refining.progress.clique, call.piece, call.time
-    lasts = given.start[clique], given.end[clique]
+    interval = given.start[clique], given.end[clique]
     is_all = size == whole and start == given.start[clique] and end == given.end[clique]
     refining.progress.work += 0 if is_all else 100 * whole * checking.rule.c
-    if is_all or is_reported(checking, size, whole, start, end, lasts):
+    if is_all or is_reported(checking, size, whole, start, end, interval):
         put_clique(refining, checking.nodes, 0, size, start, end)
 
 
 @step
 def advance(refining: Refining, checking: Checking, parts: Parts, whole: int) -> tuple[int, int]:
-    """Take one step in the deepest call. Returns the span of a call to make, or an empty one."""
+    """Take one step in the deepest call. Return the interval of a call to push, or an empty
+    interval if there is none."""
     call, rule = parts.calls[refining.progress.pending - 1], checking.rule
     if not call.made:
         if call.time == call.end:
@@ -162,7 +178,8 @@ def advance(refining: Refining, checking: Checking, parts: Parts, whole: int) ->
 
 @kernel
 def refine_to_isolated(arrays: tuple[Refining, Checking, Parts]) -> None:
-    """`pending` is the number of calls under way."""
+    """Output the isolated cliques in a batch of maximal cliques. `progress.pending` is the number
+    of calls on the stack."""
     refining, checking, parts = bare(arrays)
     progress, given = refining.progress, refining.given
     while progress.clique < refining.cliques and goes_on(refining):

@@ -1,8 +1,9 @@
-"""Whether an isolated part of a maximal clique is one to report.
+"""Whether an isolated subclique of a maximal clique is to be reported.
 
-It must not last longer, nor lie in a larger isolated clique. It may be a part of several maximal
-cliques, and is reported from one. Its *joiners*, the nodes that are linked to all of it throughout,
-settle the last two. Each joiner is a link out for every member, so there are fewer than c.
+It must not stay isolated for longer, nor lie in a larger isolated clique. It may lie in several
+maximal cliques, and is reported from only one of them. The last two conditions depend on its
+*joiners*, the nodes that are linked to all its members throughout. Each joiner is a link out of the
+subclique for every member, so there are fewer than c joiners.
 """
 
 from typing import NamedTuple
@@ -19,21 +20,22 @@ class Checking(NamedTuple):
     link_index: LinkIndex
     degrees: Degrees
     rule: Rule
-    nodes: np.ndarray  # those of the part, then the others of its maximal clique
-    group: Group  # the part, then its joiners
-    decided: np.ndarray  # a stack of joiners
-    is_member: np.ndarray  # for each node; zero between checks
+    nodes: np.ndarray  # the subclique's nodes, then the other nodes of its maximal clique
+    group: Group  # the subclique's members, then its joiners
+    decided: np.ndarray  # a stack of the joiners whose fate is decided
+    is_member: np.ndarray  # a flag for each node; all zero between checks
 
 
 @shared_step
-def is_isolated_at(checking: Checking, size: int, time: int, lasts: tuple[int, int]) -> bool:
-    """`lasts` is the interval of the maximal clique, in which the part's pairs are linked."""
+def is_isolated_at(checking: Checking, size: int, time: int, interval: tuple[int, int]) -> bool:
+    """Whether the subclique is an isolated clique at `time`. `interval` is that of the maximal
+    clique, during which the pairs are known to be linked."""
     if time == FOREVER:
         return False
     read_degrees(checking.degrees, checking.group, size, time)
     if judge(checking.group, size, checking.rule, size) != ISOLATED:
         return False
-    for i in range(0 if lasts[0] <= time < lasts[1] else size):
+    for i in range(0 if interval[0] <= time < interval[1] else size):
         for j in range(i):
             if not linked(
                 checking.link_index, checking.nodes[i], checking.nodes[j], time, time + 1
@@ -44,7 +46,7 @@ def is_isolated_at(checking: Checking, size: int, time: int, lasts: tuple[int, i
 
 @step
 def enrol_joiners(checking: Checking, size: int, start: int, end: int) -> int:
-    """Returns the number of members with them."""
+    """Append the subclique's joiners to the group. Return the number of members plus joiners."""
     link_index, nodes = checking.link_index, checking.nodes
     anchor, count = quietest(link_index, nodes, 0, size), size
     at = lasting(link_index, anchor, last_started(link_index, anchor, start), end - 1)
@@ -71,8 +73,12 @@ def enrol_joiners(checking: Checking, size: int, start: int, end: int) -> int:
 def is_first_clique(
     checking: Checking, size: int, whole: int, count: int, start: int, end: int
 ) -> bool:
-    """Whether the maximal clique, of `whole` nodes, is what the part becomes if it takes in each
-    joiner that it can, in the order of their codes."""
+    """Whether the current maximal clique, of `whole` nodes, is the one to report the subclique
+    from.
+
+    That is the clique which the subclique grows into if it takes in each joiner that it can, in the
+    order of their codes.
+    """
     nodes = checking.nodes
     for i in range(size, count):
         joiner, settled = checking.group.members[i].node, False
@@ -87,8 +93,14 @@ def is_first_clique(
 
 
 @shared_step
-def stranger(checking: Checking, size: int, count: int, fate: int, start: int, end: int) -> int:
-    """A joiner that is in, and is not linked throughout to one with that fate. Or else ISOLATED."""
+def find_unlinked_joiner(
+    checking: Checking, size: int, count: int, fate: int, start: int, end: int
+) -> int:
+    """Find a joiner that is not OUT, and is not linked throughout to some joiner with the given
+    `fate`.
+
+    Return its index if it is FREE, HOPELESS if it is KEPT, or ISOLATED if there is no such joiner.
+    """
     members = checking.group.members
     for i in range(size, count):
         for j in range(size, count if members[i].fate == fate else size):
@@ -102,21 +114,30 @@ def stranger(checking: Checking, size: int, count: int, fate: int, start: int, e
 
 
 @step
-def obstacle(checking: Checking, size: int, count: int, start: int, end: int) -> int:
-    """The verdict on the part with the joiners that are in, as a larger isolated clique."""
-    verdict, time = stranger(checking, size, count, KEPT, start, end), start
+def judge_with_joiners(checking: Checking, size: int, count: int, start: int, end: int) -> int:
+    """Return the verdict on whether the subclique, with the joiners that are not OUT, is a larger
+    isolated clique throughout `start:end`."""
+    verdict, time = find_unlinked_joiner(checking, size, count, KEPT, start, end), start
     while verdict == ISOLATED and time < end:
         time = read_degrees(checking.degrees, checking.group, count, time)
         verdict = judge(checking.group, count, checking.rule, size + 1)
-    return stranger(checking, size, count, FREE, start, end) if verdict == ISOLATED else verdict
+    return (
+        find_unlinked_joiner(checking, size, count, FREE, start, end)
+        if verdict == ISOLATED
+        else verdict
+    )
 
 
 @step
 def has_larger(checking: Checking, size: int, count: int, start: int, end: int) -> bool:
-    """Leave out each joiner that is in the way, and if that fails, keep it."""
+    """Whether the subclique and some of its joiners form a larger isolated clique.
+
+    This is a backtracking search: each joiner that is in the way is first left out, and if that
+    fails, kept.
+    """
     members, decided, depth = checking.group.members, checking.decided, 0
     while True:
-        verdict = obstacle(checking, size, count, start, end)
+        verdict = judge_with_joiners(checking, size, count, start, end)
         if verdict == ISOLATED:
             return True
         if verdict != HOPELESS:
@@ -133,13 +154,14 @@ def has_larger(checking: Checking, size: int, count: int, start: int, end: int) 
 
 @shared_step
 def is_reported(
-    checking: Checking, size: int, whole: int, start: int, end: int, lasts: tuple[int, int]
+    checking: Checking, size: int, whole: int, start: int, end: int, interval: tuple[int, int]
 ) -> bool:
-    """For the first `size` of the `whole` nodes, which are isolated from `start` to `end`."""
+    """Whether to report the first `size` of the `whole` nodes in `checking.nodes`, which are
+    isolated from `start` to `end`. `interval` is that of the maximal clique."""
     for i in range(size):
         enrol(checking.group, i, checking.nodes[i], KEPT)
-    if is_isolated_at(checking, size, start - 1, lasts) or is_isolated_at(
-        checking, size, end, lasts
+    if is_isolated_at(checking, size, start - 1, interval) or is_isolated_at(
+        checking, size, end, interval
     ):
         return False
     count = enrol_joiners(checking, size, start, end)

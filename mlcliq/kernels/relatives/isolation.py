@@ -1,5 +1,8 @@
-"""Whether a clique, or some part of it, is isolated at one time. Degrees alone tell: a member of a
-clique of `size` nodes has `size - 1` links in it, and its others lead out."""
+"""Whether a clique, or a subset of it, is isolated at one time.
+
+Degrees alone decide this: a member of a clique of `size` nodes has `size - 1` links inside the
+clique, and its other links lead out.
+"""
 
 from typing import NamedTuple
 
@@ -11,40 +14,41 @@ from ..state import record
 from .degrees import Degrees, step_at
 from .link_index import FOREVER
 
-# What is decided about a member.
-FREE = 0
-KEPT = 1
-OUT = 2
+# A member's `fate`: what the search has decided about it.
+FREE = 0  # it is in the subset so far, but may be left out
+KEPT = 1  # it must stay in the subset
+OUT = 2  # it is left out
 
 MEMBER = record(node="i8", fate="i8", degree="i8", cap="i8", exceeded="?")
-"""`degree` is that at the time in hand. A member that is in may not exceed its `cap`, and one that
-is OUT must do so at some time."""
+"""`degree` is the member's degree at the current time. A member that is not OUT may never exceed
+its `cap`, and a member that is OUT must exceed it at some time."""
 
-# Verdicts, beside the place of a member that is better left out.
+# The verdicts of `judge`. Any other verdict is the index of a member to try leaving out.
 ISOLATED = -1
 HOPELESS = -2
 
 
 class Rule(NamedTuple):
     c: int
-    average: bool  # whether the mean of the members' links out must be below c, or each one's
+    average: bool  # whether c bounds the members' mean number of links out, or each member's
     min_size: int
 
 
 class Group(NamedTuple):
     members: np.ndarray  # MEMBER
-    places: np.ndarray  # scratch
+    places: np.ndarray  # scratch: indices into `members`
 
 
 @step
-def enrol(group: Group, place: int, node: int, fate: int) -> None:
-    member = group.members[place]
+def enrol(group: Group, index: int, node: int, fate: int) -> None:
+    """Put a node into the group at `index`, with the given fate and no cap."""
+    member = group.members[index]
     member.node, member.fate, member.cap = node, fate, FOREVER
 
 
 @shared_step
 def read_degrees(degrees: Degrees, group: Group, count: int, time: int) -> int:
-    """Note the members' degrees at `time`, and return the time until which they hold."""
+    """Read the members' degrees at `time`, and return when the first of them next changes."""
     until = FOREVER
     for i in range(count):
         at = step_at(degrees, group.members[i].node, time)
@@ -55,9 +59,13 @@ def read_degrees(degrees: Degrees, group: Group, count: int, time: int) -> int:
 
 @shared_step
 def judge(group: Group, count: int, rule: Rule, min_size: int) -> int:
-    """ISOLATED if the members that are in are so as they stand. Or else the FREE member of highest
-    degree, if leaving out some FREE ones would do. Or else HOPELESS."""
-    members, places = group.members, group.places
+    """Return the verdict on the members that are not OUT, from their current degrees.
+
+    The verdict is ISOLATED if they are isolated as they stand. If leaving out some FREE members
+    would make the rest isolated, it is the index of the FREE member of highest degree. Otherwise it
+    is HOPELESS.
+    """
+    members, indices = group.members, group.places
     size = total = free = kept_most = 0
     least = FOREVER
     for i in range(count):
@@ -70,20 +78,20 @@ def judge(group: Group, count: int, rule: Rule, min_size: int) -> int:
         if member.fate == KEPT:
             kept_most = max(kept_most, member.degree)
         else:
-            places[free] = i
+            indices[free] = i
             free += 1
     verdict = ISOLATED
     while size >= min_size and least < size - 1 + rule.c:
         top = most = 0
         for i in range(free):
-            if members[places[i]].degree > most:
-                top, most = i, members[places[i]].degree
+            if members[indices[i]].degree > most:
+                top, most = i, members[indices[i]].degree
         allowed = size - 1 + rule.c
         if total < size * allowed if rule.average else max(most, kept_most) < allowed:
             return verdict
         if not free:
             break
-        verdict = as_int(places[top]) if verdict == ISOLATED else verdict
+        verdict = as_int(indices[top]) if verdict == ISOLATED else verdict
         size, total, free = size - 1, total - most, free - 1
-        places[top] = places[free]
+        indices[top] = indices[free]
     return HOPELESS

@@ -1,7 +1,8 @@
-"""A whole stream's links by node and by pair, for questions about any time.
+"""The link index: a whole stream's links by node and by pair, for queries about any time.
 
-A link is *on* at a time if `start <= time < end`. With closed intervals that means just after the
-time, and being on at `time - 1` means just before it.
+Ends are taken as exclusive here: a link is alive at `time` if `start <= time < end`. With closed
+intervals that means alive just after `time`, and being alive at `time - 1` means alive just before
+`time`.
 """
 
 from typing import NamedTuple
@@ -16,27 +17,27 @@ from ..machine import as_int, scramble
 from ..state import record
 
 FOREVER = 2**63 - 1
-LOOK_UP = 8  # links of a list cost about as much to read as one pair's does to look up
-_GALLOP = 4  # each stride of a search from a known place is so many times the one before
+LOOK_UP = 8  # reading this many links of a list costs about as much as looking up one pair
+_GALLOP = 4  # in a galloping search, each stride is this many times the previous one
 
 LINK = record(start="i8", end="i8", node="i4", longer="u4")
-"""A link in a list of one of its nodes; `node` is the other one. In `lists`, the latest before it
-that ends later is `longer` places back."""
+"""A link in the list of one of its nodes, where `node` is its other node. In `lists`, `longer` is
+the distance back to the last earlier link that ends later."""
 
 ANSWER = record(pair="i8", since="i8", start="i8", end="i8")
-"""What `next_link` gives for a pair, from `since` to the end of that link."""
+"""A cached result of `next_link` for a pair. It is valid from `since` until that link's end."""
 
 
 class LinkIndex(NamedTuple):
     offsets: np.ndarray  # of each node's list
     lists: np.ndarray  # LINK, in order of start
     pair_offsets: np.ndarray
-    pairs: np.ndarray  # LINK, under its quieter node alone: by the other, then in order of time
-    met: np.ndarray  # bits: that of a pair's hash is set if the pair has a link,
-    met_mask: int  # and their number less one
-    answers: np.ndarray  # ANSWER: one thread's memo, with no pair 0
+    pairs: np.ndarray  # LINK, only under its node of lower `rank`; by other node, then by time
+    met: np.ndarray  # a bit filter: the bit at a pair's hash is set if the pair has a link
+    met_mask: int  # the number of those bits minus one
+    answers: np.ndarray  # ANSWER: one thread's cache, in which the pair 0 marks an empty slot
     answers_mask: int
-    latest: np.ndarray  # that thread's latest place in each node's list
+    latest: np.ndarray  # the position that the same thread last looked up in each node's list
 
 
 @step
@@ -46,20 +47,21 @@ def link_count(link_index: LinkIndex, node: int) -> int:
 
 @step
 def rank(link_index: LinkIndex, node: int) -> int:
-    """Orders the nodes from the quietest, with the fewest links, to the busiest."""
+    """Return a key that sorts the nodes by their number of links, fewest first."""
     return link_count(link_index, node) << 32 | as_int(node)
 
 
 @kernel
 def fill_link_index(columns: tuple[np.ndarray, ...], empty: LinkIndex, free: np.ndarray) -> None:
-    """Given the offsets, and zeros for `pair_offsets` and `met`. `free` has an item a node."""
+    """Fill in the link index. `empty.offsets` must be set, and `pair_offsets` and `met` must be all
+    zero. `free` is scratch, with an item for each node."""
     (start, end, u, v), link_index = bare(columns), bare(empty)
     offsets, lists, pair_offsets = link_index.offsets, link_index.lists, link_index.pair_offsets
     for node in range(len(free)):
         free[node] = offsets[node]
     for link in range(len(columns[0])):
-        place = scramble(pair_of(u[link], v[link])) & link_index.met_mask
-        link_index.met[place >> 3] |= np.uint8(1 << (place & 7))
+        position = scramble(pair_of(u[link], v[link])) & link_index.met_mask
+        link_index.met[position >> 3] |= np.uint8(1 << (position & 7))
         for node, other in ((u[link], v[link]), (v[link], u[link])):
             at = free[node]
             lists[at].start, lists[at].end, lists[at].node = start[link], end[link], other
@@ -73,15 +75,15 @@ def fill_link_index(columns: tuple[np.ndarray, ...], empty: LinkIndex, free: np.
         for at in range(offsets[other], offsets[other + 1]):
             node = lists[at].node
             if rank(link_index, node) < rank(link_index, other):
-                filed = link_index.pairs[free[node]]
-                filed.start, filed.end, filed.node = lists[at].start, lists[at].end, other
+                entry = link_index.pairs[free[node]]
+                entry.start, entry.end, entry.node = lists[at].start, lists[at].end, other
                 free[node] += 1
 
 
 @step
 def lasting(link_index: LinkIndex, node: int, at: int, time: int) -> int:
-    """The last place in a node's list, up to `at`, whose link ends after `time`. If there is none,
-    the place before the list."""
+    """Return the last position in a node's list, up to `at`, whose link ends after `time`. If there
+    is none, return the position before the list."""
     while at >= link_index.offsets[node] and link_index.lists[at].end <= time:
         at -= as_int(link_index.lists[at].longer)
     return at
@@ -89,8 +91,8 @@ def lasting(link_index: LinkIndex, node: int, at: int, time: int) -> int:
 
 @shared_step
 def last_started(link_index: LinkIndex, node: int, time: int) -> int:
-    """The place of a node's last link that starts by `time`, or the place before its list. It is
-    most often near the one that was asked for before."""
+    """Return the position of a node's last link that starts by `time`, or the position before its
+    list. The search gallops from the node's previous look-up, which is most often near."""
     low, high, at = link_index.offsets[node], link_index.offsets[node + 1], link_index.latest[node]
     lists, stride = link_index.lists, 1
     if at < high and lists[at].start <= time:
@@ -110,6 +112,7 @@ def last_started(link_index: LinkIndex, node: int, time: int) -> int:
 
 @shared_step
 def look_up(link_index: LinkIndex, a: int, b: int, time: int, slot: int) -> None:
+    """Find a pair's first link that ends after `time`, and cache it in `answers[slot]`."""
     if rank(link_index, a) > rank(link_index, b):
         a, b = b, a
     pairs, first, last = (
@@ -132,10 +135,11 @@ def look_up(link_index: LinkIndex, a: int, b: int, time: int, slot: int) -> None
 
 @step
 def next_link(link_index: LinkIndex, a: int, b: int, time: int) -> tuple[int, int]:
-    """The start and end of a pair's first link that ends after `time`, or FOREVER and NEVER."""
+    """Return the start and end of a pair's first link that ends after `time`, or FOREVER and NEVER
+    if there is none."""
     pair = pair_of(a, b)
-    place, slot = scramble(pair) & link_index.met_mask, scramble(pair) & link_index.answers_mask
-    if not as_int(link_index.met[place >> 3]) >> (place & 7) & 1:
+    position, slot = scramble(pair) & link_index.met_mask, scramble(pair) & link_index.answers_mask
+    if not as_int(link_index.met[position >> 3]) >> (position & 7) & 1:
         return FOREVER, NEVER
     answer = link_index.answers[slot]
     if answer.pair != pair or time < answer.since or NEVER < answer.end <= time:
@@ -146,13 +150,14 @@ def next_link(link_index: LinkIndex, a: int, b: int, time: int) -> tuple[int, in
 
 @step
 def linked(link_index: LinkIndex, a: int, b: int, start: int, end: int) -> bool:
-    """Whether a pair's link is on at `start`, and lasts until `end`."""
+    """Whether a pair has a link that is alive at `start` and lasts until `end`."""
     link_start, link_end = next_link(link_index, a, b, start)
     return bool(link_start <= start and end <= link_end)
 
 
 @step
 def quietest(link_index: LinkIndex, members: np.ndarray, first: int, last: int) -> int:
+    """Return the node with the fewest links among `members[first:last]`."""
     least = FOREVER
     for i in range(first, last):
         least = min(least, rank(link_index, members[i]))

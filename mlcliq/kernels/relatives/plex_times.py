@@ -1,7 +1,7 @@
-"""The links among an owner's vertices at later times, and how long a set of them stays a plex.
+"""The links among an owner's vertices at later times, and how long a set of vertices stays a plex.
 
-For a few vertices, each pair is looked up. For many, a vertex's whole row is read from its list and
-remembered, since the calls of one owner ask for the same few times again and again.
+For a set of few vertices, each pair is looked up. For a set of many, a vertex's whole row is read
+from its list and cached, since the calls of one owner ask for the same few times again and again.
 """
 
 from typing import Any, NamedTuple
@@ -17,22 +17,26 @@ from .link_index import FOREVER, linked, next_link
 from .surroundings import Surroundings, neighbours
 
 REMEMBERED = record(serial="i8", vertex="i8", time="i8", until="i8")
-"""The row of a vertex just after `time`. None of its links ends before `until`."""
+"""Identifies a cached row: that of `vertex` just after `time`. None of its links ends before
+`until`."""
 
 
 class Later(NamedTuple):
+    """The cache of rows at later times, and scratch arrays for testing one set of vertices."""
+
     remembered: np.ndarray  # REMEMBERED
-    rows: np.ndarray  # one for each of those that the root uses
-    group: np.ndarray  # scratch: a set of vertices,
-    listed: np.ndarray  # its vertices,
-    safe: np.ndarray  # until when each is known to lack fewer than k of them,
-    gaps: np.ndarray  # and when its link to each ends
+    rows: np.ndarray  # the cached row of each slot of `remembered` that is in use
+    group: np.ndarray  # scratch: the *group*, a set of vertices as bits
+    listed: np.ndarray  # scratch: the group's vertices as a list
+    safe: np.ndarray  # scratch: until when each is known to lack fewer than k of the others
+    gaps: np.ndarray  # scratch: when one vertex's link to each of the others ends
 
 
 @shared_step
 def read_row(
     near: Surroundings, later: Later, state: Any, slot: int, vertex: int, time: int
 ) -> None:
+    """Read a vertex's row just after `time` from its list into a slot of the cache."""
     root, entry, until = near.root, later.remembered[slot], FOREVER
     for w in range(root.words):
         later.rows[slot * root.words + w] = 0
@@ -49,7 +53,7 @@ def read_row(
 
 @step
 def row_after(near: Surroundings, later: Later, state: Any, vertex: int, time: int) -> int:
-    """The slot that holds a vertex's row just after `time`."""
+    """Return the cache slot that holds a vertex's row just after `time`, filling it if needed."""
     slot = (scramble(time) + vertex) & near.root.slot_mask
     entry = later.remembered[slot]
     if (entry.serial != near.root.serial) | (entry.vertex != vertex) | (entry.time != time):
@@ -59,6 +63,7 @@ def row_after(near: Surroundings, later: Later, state: Any, vertex: int, time: i
 
 @step
 def is_looked_up(near: Surroundings, vertex: int, pairs: int) -> bool:
+    """Whether looking up `pairs` pairs is quicker than reading the vertex's list."""
     return bool(near.root.listed_from * pairs < near.vertices[vertex].degree)
 
 
@@ -66,6 +71,7 @@ def is_looked_up(near: Surroundings, vertex: int, pairs: int) -> bool:
 def safe_by_pairs(
     near: Surroundings, later: Later, state: Any, vertex: int, size: int, time: int
 ) -> int:
+    """Do what `safe_until` does, by looking up each pair."""
     node, count = near.vertices[vertex].node, 0
     for i in range(size):
         if later.listed[i] != vertex:
@@ -81,8 +87,8 @@ def safe_by_pairs(
 def safe_until(
     near: Surroundings, later: Later, state: Any, vertex: int, size: int, time: int
 ) -> int:
-    """A time until which a vertex lacks fewer than k of the group, from `time` on. It is `time`
-    itself only if the vertex lacks k just after it."""
+    """Return a time until which a vertex, from `time` on, lacks links to fewer than k of the group.
+    This is `time` itself only if the vertex lacks k links just after `time`."""
     if is_looked_up(near, vertex, size):
         return safe_by_pairs(near, later, state, vertex, size, time)
     slot, words, held = row_after(near, later, state, vertex, time), near.root.words, 0
@@ -94,7 +100,7 @@ def safe_until(
 
 @step
 def list_group(near: Surroundings, later: Later, first: int) -> int:
-    """List the vertices of the group, beginning with `first`. Returns their number."""
+    """Write the group's vertices to `later.listed`, beginning with `first`. Return their number."""
     size, later.listed[0] = 1, first
     for w in range(near.root.words):
         word = later.group[w] & ~(bit(first) if w == first >> 6 else ZERO)
@@ -106,8 +112,11 @@ def list_group(near: Surroundings, later: Later, first: int) -> int:
 
 @step
 def first_failure(near: Surroundings, later: Later, state: Any, size: int, end: int) -> int:
-    """When the listed group stops being a plex; `end` at the latest. Each vertex is looked at only
-    when its `safe` time has come, so the search does not go beyond the first failure."""
+    """Return when the listed group stops being a plex, or `end` if that is earlier.
+
+    Each vertex is checked only when its `safe` time has come, so the search does not go beyond the
+    first failure.
+    """
     time = end
     for i in range(size):
         time = min(time, later.safe[i])
@@ -126,7 +135,7 @@ def first_failure(near: Surroundings, later: Later, state: Any, size: int, end: 
 
 @step
 def group_end(near: Surroundings, later: Later, state: Any, stage: int) -> int:
-    """When the group, which is a plex in the graph of `stage`, stops being one."""
+    """Return when the group, which is a plex in the graph of `stage`, stops being a plex."""
     size = list_group(near, later, 0)
     for i in range(size):
         later.safe[i] = near.until[stage * near.root.vertices + later.listed[i]]
@@ -135,8 +144,11 @@ def group_end(near: Surroundings, later: Later, state: Any, stage: int) -> int:
 
 @step
 def can_join(near: Surroundings, later: Later, state: Any, joiner: int, end: int) -> bool:
-    """Whether the group, which is a plex from the root's instant until `end`, is one with a further
-    vertex. Only that vertex, and those that it lacks at some time, can be in the way."""
+    """Whether the group, which is a plex from the current instant until `end`, is still a plex
+    throughout with `joiner` added.
+
+    Only `joiner`, and the vertices that it lacks a link to at some time, need checking.
+    """
     later.group[joiner >> 6] |= bit(joiner)
     size, node, now = list_group(near, later, joiner), near.vertices[joiner].node, near.root.now
     lacked = 0
@@ -152,14 +164,15 @@ def can_join(near: Surroundings, later: Later, state: Any, joiner: int, end: int
 
 @shared_step
 def look_up_row(near: Surroundings, later: Later, vertex: int, time: int, row: int) -> None:
+    """Do what `load_row` does, by looking up each pair."""
     words, node, until = near.root.words, near.vertices[vertex].node, FOREVER
     for w in range(words):
         word = kept = later.group[w]
         while word:
-            place, word = trailing_zeros(word), word & (word - ONE)
-            other = near.vertices[64 * w + place].node
+            position, word = trailing_zeros(word), word & (word - ONE)
+            other = near.vertices[64 * w + position].node
             start, end = next_link(near.turns.link_index, node, other, time)
-            kept ^= np.uint64(start > time) << np.uint64(place)
+            kept ^= np.uint64(start > time) << np.uint64(position)
             until = min(until, end if start <= time else until)
         near.rows[row * words + w] = kept
     put(near.rows, row, vertex, words)
@@ -170,8 +183,8 @@ def look_up_row(near: Surroundings, later: Later, vertex: int, time: int, row: i
 def load_row(
     near: Surroundings, later: Later, state: Any, vertex: int, size: int, time: int, row: int
 ) -> None:
-    """Write a vertex's links to the group of `size` vertices, just after `time`, into a row of the
-    matrices. It may get other links too."""
+    """Write a vertex's links just after `time` into a row of the matrices. The row gets all its
+    links to the group, which has `size` vertices, and may get other links too."""
     if is_looked_up(near, vertex, size):
         look_up_row(near, later, vertex, time, row)
         state.work += 12 * size

@@ -1,4 +1,5 @@
-"""The search for maximal plexes: each owner's tree of calls, on the cursor of all searches."""
+"""The search for maximal plexes: a tree of calls for each owner, walked with the same cursor as the
+search for cliques."""
 
 import math
 from typing import Any
@@ -15,23 +16,23 @@ from ..search.probes import IMPOSSIBLE, draw, goes_below, next_probe
 from ..state import PROBING, SEARCH, Walk
 from .degrees import falls_below
 from .plex_calls import (
+    EXCLUDED,
     LACKING,
     LEAF,
     NONE,
     OPEN,
     PARTNERS,
-    SPENT,
     Calls,
     add_member,
+    can_be_extended,
     copy_level,
+    count_shared,
     end_leaf,
+    exclude,
     has_barred_link,
-    is_held,
-    may_reach_floor,
-    meet,
+    may_meet_bounds,
     next_child,
     set_at,
-    spend,
 )
 from .plex_owners import NO_NODE, leads, owner_of
 from .surroundings import (
@@ -47,22 +48,22 @@ from .surroundings import (
     peel,
 )
 
-CHOICE = 0.22
+CHOICE = 0.22  # what each vertex that lacks too many others adds to the log odds of a call
 
 
 @step
 def is_short(state: Any, end: int) -> bool:
-    """Whether a plex that starts now and has this end lasts too little."""
+    """Whether a plex that starts now and ends at `end` is too short to report."""
     return not lasts(end, state.now, state.trim) or is_brief(state, state.now, end)
 
 
 @step
 def is_reported(calls: Calls, state: Any, size: int) -> bool:
-    """Whether the leaf in hand is maximal, within the bounds, and found from this owner."""
+    """Whether the current leaf is maximal, is within the bounds, and belongs to this owner."""
     call = calls.levels[size]
     if not state.min_size <= call.whole <= state.max_size or is_short(state, call.end):
         return False
-    return not has_barred_link(calls, size) and not is_held(calls, state, size)
+    return not has_barred_link(calls, size) and not can_be_extended(calls, state, size)
 
 
 @step
@@ -78,18 +79,21 @@ def report_leaf(calls: Calls, search: Walk, size: int) -> None:
 
 @step
 def open_call(calls: Calls, state: Any, size: int, new: int) -> bool:
-    """Make the call that adds a member. Returns whether it may hold a plex that is reported."""
+    """Make the call that adds the member `new`. Return whether it may hold a plex to report."""
     root = calls.near.root
     add_member(calls, size, new)
     state.work += 20 + 2 * root.k * root.words
-    has_floor = state.min_size > root.min_size or root.needed >= root.steady
-    return size <= state.max_size and (not has_floor or may_reach_floor(calls, state, size))
+    has_higher_bound = state.min_size > root.min_size or root.needed >= root.steady
+    return size <= state.max_size and (not has_higher_bound or may_meet_bounds(calls, state, size))
 
 
 @step
 def odds_of(calls: Calls, size: int) -> float:
-    """The odds of a call whose degrees are fresh, as a logarithm. Each vertex that lacks too many
-    is a choice to make, which multiplies the plexes. Each spare candidate may end one."""
+    """Return the log odds with which a probe draws a call. `calls.degree` must be up to date.
+
+    Each vertex that lacks too many others is a choice to make, which multiplies the number of
+    plexes. Each candidate beyond `min_size` may end a plex.
+    """
     opened, call, lacking = set_at(calls, size, OPEN), calls.levels[size], 0
     for w in range(calls.near.root.open_words):
         word = calls.sets[opened + w]
@@ -101,8 +105,11 @@ def odds_of(calls: Calls, size: int) -> float:
 
 @rare_step
 def draw_child(calls: Calls, search: Walk, size: int) -> None:
-    """Let a probe draw one child. Many are dead ends, so each is tried first: a dead end gets no
-    chance, and its work is counted here."""
+    """Draw the child that a probe takes.
+
+    Many children are dead ends, so each is tried first. A dead end is never drawn, and its work is
+    counted here.
+    """
     state, saved, children = search.state, size + 3, 0
     copy_level(calls, size, saved)
     child = next_child(calls, state, size)
@@ -117,7 +124,7 @@ def draw_child(calls: Calls, search: Walk, size: int) -> None:
                 and next_child(calls, state, size + 1) != NONE
             ):
                 odds = odds_of(calls, size + 1)
-            spend(calls, size, child)
+            exclude(calls, size, child)
         state.work = work if odds > IMPOSSIBLE else state.work
         search.probing.odds[children], children = odds, children + 1
         child = next_child(calls, state, size)
@@ -127,19 +134,18 @@ def draw_child(calls: Calls, search: Walk, size: int) -> None:
 
 @step
 def search_calls(calls: Calls, search: Walk) -> int:
-    """Search from the owner alone."""
+    """Search the tree of calls whose root has the owner as its only member. Return HALT if the
+    search must stop, or else VISIT."""
     state, root, size, child = search.state, calls.near.root, 0, 0
     while not root.cramped:
         if child >= 0:
             is_open = open_call(calls, state, size + 1, child)
-            spend(calls, size, child)
+            exclude(calls, size, child)
             if is_open:
                 size += 1
                 # An upper bound: a call has a child for each candidate, and a leaf between two.
-                search.widths[size] = (
-                    2 * (meet(calls, set_at(calls, size, OPEN), set_at(calls, size, OPEN)) - size)
-                    + 1
-                )
+                opened = set_at(calls, size, OPEN)
+                search.widths[size] = 2 * (count_shared(calls, opened, opened) - size) + 1
                 if state.mode == PROBING:
                     draw_child(calls, search, size)
         if not size:
@@ -158,13 +164,15 @@ def search_calls(calls: Calls, search: Walk) -> int:
             if verdict == VISIT and is_reported(calls, state, size):
                 report_leaf(calls, search, size)
         elif verdict == SKIP:
-            spend(calls, size, child)
+            exclude(calls, size, child)
             child = NONE
     return HALT
 
 
 @step
 def has_room(root: Any, depth: int) -> bool:
+    """Whether the arrays have room for the current surroundings. If not, set `cramped` and
+    `word_room`."""
     levels = min(root.open, depth) + 5
     words = max(matrix(root, ADJACENT + 2), levels * (LACKING + root.k) * root.words)
     root.cramped, root.word_room = words > root.word_room, max(root.word_room, words)
@@ -175,8 +183,9 @@ def has_room(root: Any, depth: int) -> bool:
 
 @step
 def score_vertices(calls: Calls, state: Any) -> bool:
-    """Spend the open vertices with too few neighbours, or too few in common with the owner, without
-    barred links. Score all vertices for `keep_vertices`. Returns whether the owner is left."""
+    """Exclude the open vertices that have too few neighbours, or too few in common with the owner,
+    not counting barred links. Then score all vertices for `keep_vertices`. Return whether the owner
+    is still open."""
     near, root, sets, rows = calls.near, calls.near.root, calls.sets, calls.near.rows
     opened, words, adjacent = set_at(calls, 0, OPEN), root.words, matrix(root, ADJACENT)
     few, few_common, is_changed = root.min_size - root.k, root.min_size - 2 * root.k + 2, True
@@ -192,7 +201,7 @@ def score_vertices(calls: Calls, state: Any) -> bool:
                     own, shared = own + popcount(row), shared + popcount(row & rows[adjacent + i])
                 state.work += 3 * root.open_words
                 if own <= few or shared < few_common:
-                    spend(calls, 0, vertex)
+                    exclude(calls, 0, vertex)
                     is_changed = True
     for vertex in range(root.vertices):
         scored, own, shared = near.vertices[vertex], 0, 0
@@ -202,13 +211,13 @@ def score_vertices(calls: Calls, state: Any) -> bool:
         scored.open_score = 1 if sets[opened + (vertex >> 6)] & bit(vertex) else 0
         scored.score = 2 if own > few and shared >= few_common else 0
         if not scored.score:
-            sets[set_at(calls, 0, SPENT) + (vertex >> 6)] &= ~bit(vertex)
+            sets[set_at(calls, 0, EXCLUDED) + (vertex >> 6)] &= ~bit(vertex)
     return bool(sets[opened] & ONE)
 
 
 @shared_step
 def open_root(calls: Calls, state: Any) -> bool:
-    """Fill the matrices, and make level 0. Returns whether the owner and a partner are open."""
+    """Fill the matrices, and make level 0. Return whether the owner and a partner are open."""
     near, root, sets, top = calls.near, calls.near.root, calls.sets, calls.levels[0]
     fill_matrices(near, state)
     for i in range(set_at(calls, 1, 0)):
@@ -219,18 +228,18 @@ def open_root(calls: Calls, state: Any) -> bool:
         if is_open and state.trim > 1:
             end = falls_below(near.turns.degrees, node, root.min_size - root.k, root.now)
             is_open = lasts(end, root.now, state.trim)
-        sets[set_at(calls, 0, OPEN if is_open else SPENT) + (vertex >> 6)] |= bit(vertex)
+        sets[set_at(calls, 0, OPEN if is_open else EXCLUDED) + (vertex >> 6)] |= bit(vertex)
     for w in range(root.open_words):
         word = near.rows[matrix(root, ADJACENT) + w] & ~near.rows[matrix(root, BEFORE) + w]
         sets[set_at(calls, 0, PARTNERS) + w] = word
     is_open = score_vertices(calls, state)
-    return is_open and meet(calls, set_at(calls, 0, OPEN), set_at(calls, 0, PARTNERS)) > 0
+    return is_open and count_shared(calls, set_at(calls, 0, OPEN), set_at(calls, 0, PARTNERS)) > 0
 
 
 @rare_step
 def last_short_end(state: Any, horizon: int) -> int:
-    """The latest end with which a plex would last too little. The instant itself is such an end,
-    and `horizon` is not."""
+    """Return the latest end at which a plex would be too short. The current instant must be such an
+    end, and `horizon` must not be."""
     low, high = state.now, horizon
     while distance(low, high) > ONE:
         middle = low + as_int(distance(low, high) >> ONE)
@@ -254,7 +263,9 @@ def search_owner(calls: Calls, search: Walk, depth: int) -> int:
     is_hopeful = gather(near, state) and peel(near, state) and has_room(root, depth)
     if is_hopeful and open_root(calls, state):
         opened = set_at(calls, 0, OPEN)
-        if (meet(calls, opened, opened) + 63) >> 6 < root.open_words:  # narrower rows are quicker
+        if (
+            count_shared(calls, opened, opened) + 63
+        ) >> 6 < root.open_words:  # narrower rows are quicker
             is_hopeful = keep_vertices(near, 1) and open_root(calls, state)
         if is_hopeful:
             is_bounded = state.trim > 1 or state.shortest != 0
@@ -266,8 +277,8 @@ def search_owner(calls: Calls, search: Walk, depth: int) -> int:
 
 @kernel
 def search_plexes(arrays: tuple[tuple[np.ndarray, ...], Calls, Walk]) -> None:
-    """Search from `begin` until `stop`, a full batch or the end of the budget, as `walk_links`
-    does. The first argument is a run's own links."""
+    """Search from the tree path `begin` until `stop`, a full batch or the end of the budget, as
+    `walk_links` does. The first item of `arrays` is the own links of a block run."""
     (start, _, u, v), calls, search = bare(arrays)
     turns, root, state, links = calls.near.turns, calls.near.root, search.state, len(arrays[0][0])
     own = search.probing.probes[0].link if state.mode == PROBING else search.begin[0]

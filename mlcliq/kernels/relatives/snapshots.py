@@ -1,7 +1,9 @@
-"""Snapshot cliques: each maximal clique, less the times at which some node joins all of it.
+"""Snapshot cliques: each maximal clique, minus the times at which it is *absorbed*, because some
+other node is linked to all its members.
 
 The search gives cliques in *families* that have the same start and the same first two members. The
-nodes that join those two are found once, and are then tried on the rest of each clique.
+nodes that are linked to those two members are found once per family, and are then tested against
+the other members of each clique.
 """
 
 from typing import Any, NamedTuple
@@ -16,13 +18,17 @@ from .link_index import LOOK_UP, LinkIndex, last_started, lasting, link_count, n
 from .refining import Refining, goes_on, put_clique
 
 FAMILY = record(last="i8", spans="i8", stamp="i8")
-"""The clique after the family in hand, how many spans it has, and a number of its own."""
+"""`last` is the clique after the current family, and `spans` is the number of its shared spans.
+`stamp` is a number that is unique to the family."""
 
-_BUSIER = 16  # times the links of a clique's quietest member: its first two are then no help
+# A family is no help to a clique if each of its first two members has over this many times the
+# links of the member with the fewest.
+_BUSIER = 16
 
 
 class Spans(NamedTuple):
-    """Times at which nodes are linked to some set. Each ends with a link of its own."""
+    """Intervals in each of which a `node` is linked to all the nodes of some set. No two spans end
+    with the same link."""
 
     start: np.ndarray
     end: np.ndarray
@@ -30,10 +36,12 @@ class Spans(NamedTuple):
 
 
 class Absorbing(NamedTuple):
+    """One thread's scratch arrays for finding when cliques are absorbed."""
+
     family: Any  # FAMILY
-    shared: Spans  # of the family's first two members
-    own: Spans  # of one node, then of the clique in hand; at last, when no node joins it
-    met: np.ndarray  # for each node, the stamp of a family
+    shared: Spans  # the spans of the family's first two members
+    own: Spans  # in turn: one node's links, the current clique's spans, and the gaps between them
+    met: np.ndarray  # for each node, the stamp of the last family that marked it
     inside: np.ndarray  # for each node, whether it is a member; all False between cliques
 
 
@@ -44,7 +52,8 @@ def put_span(spans: Spans, at: int, start: int, end: int, node: int) -> None:
 
 @shared_step
 def list_links(link_index: LinkIndex, node: int, start: int, end: int, spans: Spans) -> int:
-    """The links of a node that are on at some time of `start:end`. Returns their number."""
+    """Write a node's links that are alive at some time in `start:end` to `spans`, and return their
+    number."""
     count, at = 0, lasting(link_index, node, last_started(link_index, node, end - 1), start)
     while at >= link_index.offsets[node]:
         link = link_index.lists[at]
@@ -64,8 +73,8 @@ def first_join(
     start: int,
     end: int,
 ) -> tuple[int, int]:
-    """The first span within `start:end` in which `node` is linked to all of `members[first:last]`.
-    If there is none, it starts at `end` or later."""
+    """Return the first interval within `start:end` in which `node` is linked to all of
+    `members[first:last]`. If there is none, the interval returned starts at `end` or later."""
     i, agreed, until = first, 0, end
     while agreed < last - first and start < end:
         link_start, link_end = next_link(link_index, members[i], node, start)
@@ -78,14 +87,17 @@ def first_join(
 
 @step
 def keep_common(
-    link_index: LinkIndex, room: Absorbing, node: int, start: int, end: int, count: int
+    link_index: LinkIndex, scratch: Absorbing, node: int, start: int, end: int, count: int
 ) -> int:
-    """Drop those of the `own` spans whose nodes have no link to `node` in `start:end`, unless it
-    has so many that looking each pair up is quicker. Returns how many are left."""
-    links, met, stamp = room.own, room.met, room.family.stamp + 1
-    if count == 1:  # that is the link to `node` itself
+    """Drop the spans in `scratch.own` whose nodes have no link to `node` in `start:end`, and return
+    how many are left.
+
+    Nothing is dropped if `node` has so many links that looking up each pair is quicker.
+    """
+    links, met, stamp = scratch.own, scratch.met, scratch.family.stamp + 1
+    if count == 1:  # the only span is the link to `node` itself
         return 0
-    room.family.stamp, left = stamp, LOOK_UP * count
+    scratch.family.stamp, left = stamp, LOOK_UP * count
     at = lasting(link_index, node, last_started(link_index, node, end - 1), start)
     while at >= link_index.offsets[node] and left:
         met[link_index.lists[at].node] = stamp
@@ -100,15 +112,18 @@ def keep_common(
 
 
 @step
-def open_family(link_index: LinkIndex, refining: Refining, room: Absorbing) -> bool:
-    """Find the shared spans for the clique in hand and the rest of its family, unless they are
-    known. Returns whether they are those of the first two members, or else of the quietest."""
-    given, clique, family = refining.given, refining.progress.clique, room.family
+def open_family(link_index: LinkIndex, refining: Refining, scratch: Absorbing) -> bool:
+    """Find the shared spans of the current clique's family, unless they are already known.
+
+    Return True if they are the spans of the first two members, or False if they are only the links
+    of the clique's member with the fewest links.
+    """
+    given, clique, family = refining.given, refining.progress.clique, scratch.family
     members, first, start = given.members, given.offsets[clique], given.start[clique]
     anchor = quietest(link_index, members, first, first + 2)
     quiet = quietest(link_index, members, first, given.offsets[clique + 1])
     if link_count(link_index, anchor) > _BUSIER * link_count(link_index, quiet):
-        family.spans = list_links(link_index, quiet, start, given.end[clique], room.shared)
+        family.spans = list_links(link_index, quiet, start, given.end[clique], scratch.shared)
         family.last = 0
         return False
     if clique < family.last:
@@ -120,48 +135,51 @@ def open_family(link_index: LinkIndex, refining: Refining, room: Absorbing) -> b
         if members[at] != members[first] or members[at + 1] != members[first + 1]:
             break
         end, family.last = max(end, given.end[family.last]), family.last + 1
-    other, links = first + 1 if members[first] == anchor else first, room.own
+    other, links = first + 1 if members[first] == anchor else first, scratch.own
     count = list_links(link_index, anchor, start, end, links)
     refining.progress.work += 10 * count
-    for i in range(keep_common(link_index, room, members[other], start, end, count)):
+    for i in range(keep_common(link_index, scratch, members[other], start, end, count)):
         node, time, stop = links.node[i], max(start, links.start[i]), min(end, links.end[i])
         while time < stop:
             since, time = first_join(link_index, members, other, other + 1, node, time, stop)
             if since >= stop:
                 break
-            put_span(room.shared, family.spans, since, time, node)
+            put_span(scratch.shared, family.spans, since, time, node)
             family.spans += 1
         refining.progress.work += 20
     return True
 
 
 @step
-def absorbed_spans(link_index: LinkIndex, refining: Refining, room: Absorbing, rest: int) -> int:
-    """Cut the shared spans down to when their nodes are linked to the members from `rest` on.
-    Returns how many spans that leaves. Those within a time known to be absorbed are passed over."""
-    given, clique, shared = refining.given, refining.progress.clique, room.shared
+def absorbed_spans(link_index: LinkIndex, refining: Refining, scratch: Absorbing, rest: int) -> int:
+    """Write to `scratch.own` the intervals in which the nodes of the shared spans are also linked
+    to the clique's members from `rest` on, and return their number.
+
+    Times at which the clique is already known to be absorbed are skipped.
+    """
+    given, clique, shared = refining.given, refining.progress.clique, scratch.shared
     start, end, last, count = given.start[clique], given.end[clique], given.offsets[clique + 1], 0
     known_start = known_end = start
-    for i in range(room.family.spans - 1, -1, -1):  # in order of start, roughly
+    for i in range(scratch.family.spans - 1, -1, -1):  # in order of start, roughly
         node, time, stop = shared.node[i], max(start, shared.start[i]), min(end, shared.end[i])
         if time >= known_start:
             time = max(time, known_end)
-        while time < stop and not room.inside[node]:
+        while time < stop and not scratch.inside[node]:
             since, time = first_join(link_index, given.members, rest, last, node, time, stop)
             if since >= stop:
                 break
-            put_span(room.own, count, since, time, node)
+            put_span(scratch.own, count, since, time, node)
             count += 1
             if since > known_end or time < known_start:
                 known_start, known_end = since, time
             known_start, known_end = min(known_start, since), max(known_end, time)
-    refining.progress.work += 20 * room.family.spans + 10 * count * (last - rest)
+    refining.progress.work += 20 * scratch.family.spans + 10 * count * (last - rest)
     return count
 
 
 @step
 def free_spans(spans: Spans, count: int, start: int, end: int) -> int:
-    """Replace the spans by the gaps that they leave in `start:end`. Returns their number."""
+    """Replace the spans by the gaps that they leave in `start:end`. Return the number of gaps."""
     sort_by_insertion(spans.start, 0, count)
     sort_by_insertion(spans.end, 0, count)
     spans.start[count], spans.end[count] = end, end
@@ -176,23 +194,24 @@ def free_spans(spans: Spans, count: int, start: int, end: int) -> int:
 
 @kernel
 def refine_to_snapshots(arrays: tuple[Refining, LinkIndex, Absorbing]) -> None:
-    """`pending` is how many spans of the clique are still to be listed."""
-    refining, link_index, room = bare(arrays)
+    """Output the snapshot cliques in a batch of maximal cliques. `progress.pending` is the number
+    of the current clique's intervals that are still to be output."""
+    refining, link_index, scratch = bare(arrays)
     progress, given = refining.progress, refining.given
     while progress.clique < refining.cliques and goes_on(refining):
         clique = progress.clique
         first, last = given.offsets[clique], given.offsets[clique + 1]
         if not progress.pending:
             start, end = given.start[clique], given.end[clique]
-            rest = first + 2 if open_family(link_index, refining, room) else first
+            rest = first + 2 if open_family(link_index, refining, scratch) else first
             for i in range(rest, last):
-                room.inside[given.members[i]] = True
-            count = absorbed_spans(link_index, refining, room, rest)
+                scratch.inside[given.members[i]] = True
+            count = absorbed_spans(link_index, refining, scratch, rest)
             for i in range(rest, last):
-                room.inside[given.members[i]] = False
-            progress.pending = free_spans(room.own, count, start, end)
+                scratch.inside[given.members[i]] = False
+            progress.pending = free_spans(scratch.own, count, start, end)
         if progress.pending:
             progress.pending -= 1
-            start, end = room.own.start[progress.pending], room.own.end[progress.pending]
+            start, end = scratch.own.start[progress.pending], scratch.own.end[progress.pending]
             put_clique(refining, given.members, first, last, start, end)
         progress.clique += 0 if progress.pending else 1

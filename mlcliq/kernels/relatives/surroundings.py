@@ -1,8 +1,11 @@
-"""The nodes within two steps of an owner that can be in a plex with it, as bit matrices.
+"""An owner's surroundings: the nodes within two hops that can be in a plex with it, as bit
+matrices.
 
-In a k-plex of q nodes or more, two that are linked have q - 2k common neighbours, and two that are
-not have q - 2k + 2. A vertex is *open* if it has enough of them without a barred link, and so may
-be in a plex that this owner finds. The others only tell whether such a plex is maximal.
+In a k-plex of q nodes or more, two linked nodes have at least q - 2k common neighbours, and two
+unlinked nodes at least q - 2k + 2. A *vertex* is a node of the surroundings. It is *open* if it has
+enough common neighbours with the owner without using a barred link (see `plex_owners.py`), and so
+may be in a plex that this owner finds. The other vertices serve only to test whether such a plex is
+maximal.
 """
 
 from typing import Any, NamedTuple
@@ -16,67 +19,75 @@ from ..search.bitsets import put
 from ..state import record
 from .degrees import step_at
 from .link_index import FOREVER, LOOK_UP, last_started, next_link, rank
-from .plex_owners import NO_NODE, Turns, about, is_barred
+from .plex_owners import NO_NODE, Turns, is_barred, turn_of
 
 ROOT = record(
     k="i8",
     min_size="i8",
-    closed="i8",  # 1 if a link holds the instant at which it ends, or else 0
-    peeled_from="i8",  # vertices; so many are thinned out before they get a matrix
-    wide_from="i8",  # words in all rows; with more, degrees are counted when an eighth has gone
-    listed_from="i8",  # a list is read if it is up to so many times as long as the pairs to look up
+    closed="i8",  # 1 if a link is alive at its end time, or else 0
+    peeled_from="i8",  # more vertices than this are peeled before they get a matrix
+    # If the rows of R and P have more words than this, degrees are recounted only when an eighth
+    # of those vertices has been dropped.
+    wide_from="i8",
+    listed_from="i8",  # a node's list is read if it has up to this many links per pair to look up
     now="i8",
     owner="i8",
-    turn="i8",  # the owner's
+    turn="i8",  # the owner's turn
     horizon="i8",  # no plex with the owner lasts beyond this
     steady="i8",  # no link of an open vertex ends before this
-    needed="i8",  # a plex that is reported must last beyond this, if it is not before `now`
+    needed="i8",  # a reported plex must last beyond this; NEVER if duration is not bounded
     vertices="i8",
-    open="i8",  # how many of them are
-    words="i8",  # of a set of vertices,
-    open_words="i8",  # and of a set of open ones
+    open="i8",  # how many of the vertices are open
+    words="i8",  # the words in a set of vertices
+    open_words="i8",  # the words in a set of open vertices
     has_barred="?",  # whether two open vertices have a barred link
-    is_partial="?",  # whether `neighbours` has left some out
+    is_partial="?",  # whether the last call of `neighbours` may have left links out
     serial="i8",  # tells this numbering of the vertices from earlier ones
-    slot_mask="i8",  # the number of later rows that are remembered, less one
-    word_room="i8",
-    cramped="?",  # whether the search has stopped because it needs that much room
+    slot_mask="i8",  # the number of slots in the cache of rows in `Later`, minus one
+    word_room="i8",  # the words that the arrays of bits have room for, or need if `cramped`
+    cramped="?",  # whether the search has stopped because it needs more room
 )
 
 VERTEX = record(node="i4", score="i4", open_score="i4", degree="i4")
-"""The scores are its common neighbours with the owner, or its neighbours; the second leaves out
-barred links. `degree` is that in the whole stream."""
+"""`score` counts the vertex's common neighbours with the owner or, in `peel`, its neighbours.
+`open_score` is the same count without barred links. `degree` counts its live links to all nodes of
+the stream, not only to vertices."""
 
-# The matrices in `Surroundings.rows`. The stages of the calls follow ADJACENT.
+# The matrices in `Surroundings.rows`: the barred links, the links just before the current instant,
+# and the links at that instant. The stages of the calls (see `plex_calls.py`) come after ADJACENT.
 BARRED, BEFORE, ADJACENT = range(3)
 
 
 class Surroundings(NamedTuple):
     root: Any  # ROOT
     turns: Turns
-    vertex: np.ndarray  # of each node, plus one; zero between owners
-    vertices: np.ndarray  # VERTEX: the owner, the other open ones, and the rest
+    vertex: np.ndarray  # each node's vertex plus one, or 0; all zero between owners
+    vertices: np.ndarray  # VERTEX: the owner, the other open vertices, and the rest
     set_aside: np.ndarray  # VERTEX, scratch
-    friends: np.ndarray  # the ranks of the owner's neighbours that are not barred
-    met: np.ndarray  # LINK: those that `neighbours` lists
-    rows: np.ndarray  # in BEFORE and ADJACENT, each row has its own vertex too
-    until: np.ndarray  # for each row of a stage: none of its links ends before this
+    friends: np.ndarray  # the ranks of the nodes to which the owner has a link that is not barred
+    met: np.ndarray  # LINK: the output of `neighbours`
+    rows: np.ndarray  # in BEFORE and ADJACENT, a vertex is in its own row
+    until: np.ndarray  # for each row of a stage, a time before which none of its links ends
 
 
 @step
 def matrix(root: Any, which: int) -> int:
-    """Where a matrix begins in `rows`."""
+    """Return the offset of a matrix in `Surroundings.rows`."""
     return which * root.vertices * root.words
 
 
 @step
 def neighbours(near: Surroundings, node: int, since: int, until: int, known: int) -> int:
-    """List in `met` a node's links that end after `since` and start by `until`. Returns how many.
-    Unless `known` is 0, those to the first so many vertices will do: that spares a hub's list."""
+    """Write to `near.met` a node's links that start by `until` and end after `since`, and return
+    their number.
+
+    If `known` is not 0, only the links to the first `known` vertices are needed, which avoids
+    reading all of a hub's list.
+    """
     link_index, count = near.turns.link_index, 0
     first, most = link_index.offsets[node], LOOK_UP * known if known else FOREVER
     at = last_started(link_index, node, until)
-    while at >= first and count <= most:  # as `lasting` would, with no jump to mispredict
+    while at >= first and count <= most:  # like `lasting`, but with no branch to mispredict
         link = near.met[count] = link_index.lists[at]
         lasts = link.end > since
         at, count = at - (1 if lasts else as_int(link.longer)), count + as_int(lasts)
@@ -108,8 +119,13 @@ def add_vertex(near: Surroundings, node: int, score: int, open_score: int) -> No
 
 @shared_step
 def keep_vertices(near: Surroundings, least: int) -> bool:
-    """Keep open the vertices with such an `open_score`. Keep the others after them if their `score`
-    is higher, as it must be to join a plex of full size. Returns whether enough are open."""
+    """Drop the vertices with low scores, and renumber the rest. Return whether the owner and at
+    least `min_size` vertices in all are open.
+
+    A vertex is open if its `open_score` is at least `least`. Any other vertex is kept, after the
+    open vertices, if its `score` is above `least`, which it needs to join a plex of `min_size`
+    nodes.
+    """
     root, kept, others = near.root, 0, 0
     is_hopeful = near.vertices[0].open_score >= least
     for i in range(root.vertices):
@@ -130,7 +146,8 @@ def keep_vertices(near: Surroundings, least: int) -> bool:
 
 @step
 def is_covered(near: Surroundings, degree: int) -> bool:
-    """Whether an earlier owner could join every plex of this one, whose links are in `met`."""
+    """Whether an earlier owner could join every plex of the current owner, whose `degree` links are
+    in `near.met`."""
     root, turns, is_barred_from = near.root, near.turns, False
     own = turns.nodes[root.owner]
     if own.cover == NO_NODE or own.covered_until < root.horizon:
@@ -139,15 +156,18 @@ def is_covered(near: Surroundings, degree: int) -> bool:
         link = near.met[i]
         if is_barred(turns, root, root.owner, link.node, link.start):
             is_barred_from |= link.node == own.cover
-        elif about(turns, link.node, root.now).cover != own.cover:
+        elif turn_of(turns, link.node, root.now).cover != own.cover:
             return False
     return is_barred_from
 
 
 @step
 def score_neighbours(near: Surroundings, state: Any, friend: int, known: int, degree: int) -> bool:
-    """Count a friend as a common neighbour of each of its own. Unless `known` says otherwise, new
-    ones become vertices. Returns whether it has none beyond the owner and its `degree` ones."""
+    """Add 1 to the score of each neighbour of `friend`, which is a neighbour of the owner.
+
+    If `known` is 0, the nodes that are not yet vertices are added. Return whether `friend` has no
+    neighbours besides the owner and the owner's `degree` neighbours.
+    """
     count, is_enclosed = neighbours_now(near, state, friend, known), True
     for i in range(count):
         link = near.met[i]
@@ -164,13 +184,13 @@ def score_neighbours(near: Surroundings, state: Any, friend: int, known: int, de
 
 @step
 def gather(near: Surroundings, state: Any) -> bool:
-    """Number the vertices. Returns whether a plex may be among them."""
+    """Collect and number the owner's vertices. Return whether a plex may be among them."""
     root, owner, turns = near.root, near.root.owner, near.turns
     degree, friends, until = neighbours_now(near, state, owner, 0), 0, FOREVER
     if degree < root.min_size - root.k or is_covered(near, degree):
         return False
     add_vertex(near, owner, 0, root.min_size)
-    for i in range(degree):  # a neighbour needs two common neighbours fewer than the others
+    for i in range(degree):  # a neighbour needs two common neighbours fewer than other nodes
         link = near.met[i]
         barred = is_barred(turns, root, owner, link.node, link.start)
         add_vertex(near, as_int(link.node), 2, -degree if barred else 2)
@@ -185,15 +205,18 @@ def gather(near: Surroundings, state: Any) -> bool:
         known = root.vertices if friends - i < needed else 0  # a further node could not catch up
         friend = near.friends[i] & 0xFFFFFFFF
         if score_neighbours(near, state, friend, known, degree):
-            covered = about(turns, friend, root.now)
+            covered = turn_of(turns, friend, root.now)
             covered.cover, covered.covered_until = owner, until
     return keep_vertices(near, needed)
 
 
 @step
 def peel(near: Surroundings, state: Any) -> bool:
-    """Drop the vertices with too few open neighbours, until few go. The matrix would find them too,
-    but its size is the square of their number."""
+    """Drop the vertices with too few open neighbours, in rounds, until a round drops few. Return
+    whether a plex may be left.
+
+    The same vertices could be found in the matrix, but its size is the square of their number.
+    """
     root, before = near.root, FOREVER
     while root.vertices > root.peeled_from and root.vertices < before - before // 4:
         before = root.vertices
@@ -215,7 +238,7 @@ def peel(near: Surroundings, state: Any) -> bool:
 
 @shared_step
 def fill_matrices(near: Surroundings, state: Any) -> None:
-    """Enter the links of the open vertices: those now, those just before, and the barred ones."""
+    """Fill the matrices ADJACENT, BEFORE and BARRED with the links of the open vertices."""
     root, rows, words = near.root, near.rows, near.root.words
     barred, before, adjacent = 0, root.vertices * BEFORE, root.vertices * ADJACENT
     for i in range(matrix(root, ADJACENT + 1)):
@@ -251,6 +274,7 @@ def fill_matrices(near: Surroundings, state: Any) -> None:
 
 @step
 def forget(near: Surroundings) -> None:
+    """Clear the vertices, for the next owner."""
     for i in range(near.root.vertices):
         near.vertex[near.vertices[i].node] = 0
     near.root.vertices = 0
