@@ -1,4 +1,4 @@
-"""What all pictures share: a new Axes, colours, and the axes of nodes and of time."""
+"""Helpers that all pictures share: new axes, colours, node labels and the time axis."""
 
 import datetime
 import math
@@ -22,8 +22,9 @@ COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00", "#F
 INK = "#333333"
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": DAY}
 _STEPS = {"s": (1, 2, 5, 10, 20, 30), "min": (1, 2, 5, 10, 20, 30), "h": (1, 2, 3, 6, 12)}
-# What the ticks of dates leave unsaid, if they are less than so many days apart.
-_CORNERS = {59 / DAY: "%Y-%m-%d %H:%M", 0.9: "%Y-%m-%d", 27: "%Y-%m", 360: "%Y"}
+# Date labels omit their leading fields, which the corner of the axis shows instead. Each format
+# applies if the axis ticks are less than its key apart, in days.
+_CORNER_FORMATS = {59 / DAY: "%Y-%m-%d %H:%M", 0.9: "%Y-%m-%d", 27: "%Y-%m", 360: "%Y"}
 _YEAR_1000, _YEAR_9000 = np.array(["1000", "9000"], "M8[s]").view(np.int64).tolist()
 _UNITS = {"days": DAY, "hours": 3600, "minutes": 60, "seconds": 1}
 
@@ -34,57 +35,58 @@ def new_axes(size: tuple[float, float] = (7, 3.6)) -> "Axes":
 
 
 def say_empty(ax: "Axes", text: str) -> "Axes":
+    """Write `text` in the middle of axes that have nothing to show, and return the axes."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=INK)
     ax.set(xticks=[], yticks=[])
     return ax
 
 
-def _points_a_row(ax: "Axes", rows: int) -> float:
+def _points_per_row(ax: "Axes", rows: int) -> float:
     return 72 * ax.bbox.height / ax.figure.dpi / rows
 
 
 def label_nodes(ax: "Axes", nodes: list[Any]) -> None:
-    """Name the rows, which are numbered from 0, unless they are too close for any print."""
-    size = min(9.5, 0.9 * _points_a_row(ax, len(nodes)))
+    """Label the rows, which are numbered from 0, unless they are too narrow for legible text."""
+    size = min(9.5, 0.9 * _points_per_row(ax, len(nodes)))
     names = [display.name(node) for node in nodes] if size >= 2.5 else []
     ax.set_ylabel("" if names else "nodes")
     ax.set_yticks(range(len(names)), names, fontsize=size, parse_math=False, usetex=False)
     ax.tick_params(axis="y", length=0)
 
 
-def label_kinds(ax: "Axes", values: pd.Index, side: Any) -> None:
-    """Rule off each run of rows with one value, and name it if there is room."""
+def label_categories(ax: "Axes", values: pd.Index, side: Any) -> None:
+    """Separate and label each run of rows that share a value, as far as there is room."""
     firsts = np.flatnonzero(np.diff(values.factorize()[0], prepend=-1))
     bounds = np.r_[firsts, len(values)] - 0.5
-    middles, room = (bounds[:-1] + bounds[1:]) / 2, 9 / _points_a_row(ax, len(values))
-    names = spaced(
+    middles, room = (bounds[:-1] + bounds[1:]) / 2, 9 / _points_per_row(ax, len(values))
+    names = thin_labels(
         dict(zip(middles.tolist(), map(display.name, values[firsts]), strict=True)), room
     )
     if len(names) > len(firsts) // 2:
         ax.hlines(bounds[1:-1], 0, 1, INK, linewidth=0.6, transform=ax.get_yaxis_transform())
-    kinds = ax.secondary_yaxis(side)
-    kinds.set_yticks(list(names), list(names.values()), fontsize=9, parse_math=False, usetex=False)
-    kinds.tick_params(length=0)
-    kinds.spines[side].set_visible(False)
+    axis = ax.secondary_yaxis(side)
+    axis.set_yticks(list(names), list(names.values()), fontsize=9, parse_math=False, usetex=False)
+    axis.tick_params(length=0)
+    axis.spines[side].set_visible(False)
 
 
-def spaced(labels: dict[float, str], room: float) -> dict[float, str]:
-    """Leave out each label whose place is too close to that of the one before."""
+def thin_labels(labels: dict[float, str], room: float) -> dict[float, str]:
+    """Return the labels, keyed by position, dropping any within `room` of the last one kept."""
     kept: dict[float, str] = {}
-    for place, label in labels.items():
-        if not kept or place - next(reversed(kept)) >= room:
-            kept[place] = label
+    for position, label in labels.items():
+        if not kept or position - next(reversed(kept)) >= room:
+            kept[position] = label
     return kept
 
 
 def with_width(first: float, last: float) -> tuple[float, float]:
-    """A window, with some room on both sides if it is a single instant."""
+    """Return the window, widened on both sides if its length is 0."""
     room = max(1.0, abs(first) * 1e-3) if first == last else 0
     return first - room, last + room
 
 
 def round_step(least: float, clock: Clock) -> tuple[float, str]:
-    """A round length of time of at least `least` and at least a tick, and its name."""
+    """Return a round duration of at least `least` and at least one tick, and its label."""
     least = least or 1.0
     if clock.kind != "float":
         least = max(least, 10.0**-clock.digits)
@@ -101,10 +103,10 @@ def round_step(least: float, clock: Clock) -> tuple[float, str]:
 
 
 class Ruler(NamedTuple):
-    """Times as floats that count from `origin`, so that large timestamps keep their detail.
+    """Converts times to floats that count from `origin`, so that large timestamps keep precision.
 
-    Times that only stand for "still open" or "ever since", such as 9999-12-31, would squeeze all
-    others into a pixel. They are moved to `low` and `high`, just beyond the others.
+    Placeholder times that mean "still open" or "ever since", such as 9999-12-31, would squeeze all
+    other times into one pixel. They are clipped to `low` and `high`, just beyond the real times.
     """
 
     clock: Clock
@@ -114,7 +116,7 @@ class Ruler(NamedTuple):
 
     @classmethod
     def of(cls, timed: Timed, window: Iterable[Moment] = ()) -> "Ruler":
-        """For these intervals, and the times of a window that is to be in view."""
+        """Return a ruler that covers these intervals, and the times in `window`."""
         start, end, clock, _ = timed
         if len(start) == 0:
             return cls(clock, 0)
@@ -146,7 +148,7 @@ class Ruler(NamedTuple):
         return times.clip(self.low, self.high, out=times)
 
     def has_dates(self, first: float, last: float) -> bool:
-        """Whether these times are dates that matplotlib can show, with some room around them."""
+        """Whether the times are datetimes, well within the years that matplotlib can show."""
         within = self.origin + first > _YEAR_1000 and self.origin + last < _YEAR_9000
         return self.clock.kind == "datetime" and within
 
@@ -156,33 +158,34 @@ class Ruler(NamedTuple):
         time = float(moment - self.origin)
         return time if math.isinf(time) else min(max(time, self.low), self.high)
 
-    def dress(self, ax: "Axes", first: float, last: float) -> "Scale":
-        """Make the x axis read in the user's times, and return the way to its coordinates."""
+    def set_up_axis(self, ax: "Axes", first: float, last: float) -> "Scale":
+        """Label the x axis in the user's times, and return the map to its coordinates."""
         from matplotlib import dates, ticker
 
         span, narrow = last - first, ax.bbox.width / ax.figure.dpi < 5.5  # inches
         if not self.has_dates(first, last) or span < 0.01:
             ax.xaxis.set_major_locator(ticker.MaxNLocator(4 if narrow else 7, steps=[1, 2, 5, 10]))
-            return self.dress_in_numbers(ax, first, last)
+            return self.set_up_numeric_axis(ax, first, last)
         zone = self.clock.zone or datetime.UTC
         x = Scale(dates.date2num(np.datetime64(self.origin, "s")), DAY)
-        # Matplotlib steps through the hours of the wall clock, even those that it skips.
-        steady = datetime.timezone(dates.num2date(x(first), zone).utcoffset())
+        # Matplotlib would put ticks on hours that daylight saving skips, so short spans use a
+        # fixed offset from UTC.
+        fixed_offset = datetime.timezone(dates.num2date(x(first), zone).utcoffset())
         ticks = (2, 6) if narrow else (4, 10)
-        locator = dates.AutoDateLocator(steady if span < DAY else zone, *ticks)
+        locator = dates.AutoDateLocator(fixed_offset if span < DAY else zone, *ticks)
         ax.xaxis_date(zone)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(_date_formatter(locator, zone, x(first), x(last)))
         ax.set_xlabel(self.dates_label)
         return x
 
-    def dress_in_numbers(self, ax: "Axes", first: float, last: float) -> "Scale":
-        """As `dress`, with no ticks chosen, and datetimes as seconds after one."""
+    def set_up_numeric_axis(self, ax: "Axes", first: float, last: float) -> "Scale":
+        """Like `set_up_axis`, but choose no ticks, and show datetimes as seconds from an origin."""
         from matplotlib import ticker
 
         span = last - first
         if self.clock.kind == "datetime" or span < 1e-7 * abs(self.origin + first):
-            skip = int(first)  # labels of ten digits or more would differ only in their last
+            skip = int(first)  # labels of ten digits or more would differ only at the end
             since: Any = self.origin + skip
             if not self.clock.numeric:
                 since = self.clock.show(since * 10**self.clock.digits)
@@ -202,8 +205,10 @@ def _origin(clock: Clock, ticks: np.ndarray) -> int:
 
 
 def _date_formatter(locator: Any, zone: datetime.tzinfo, first: float, last: float) -> Any:
-    """Matplotlib's own corner names the day of the last tick, which may be beyond the window. This
-    one names the days of the part of the window that is in view."""
+    """Return a date formatter whose corner label gives the visible dates of the window.
+
+    Matplotlib's own corner label gives the date of the last tick, which may lie beyond the window.
+    """
     from matplotlib import dates
 
     class Formatter(dates.ConciseDateFormatter):
@@ -212,16 +217,16 @@ def _date_formatter(locator: Any, zone: datetime.tzinfo, first: float, last: flo
             if left < last and first < right:
                 left, right = max(left, first), min(right, last)
             step = np.diff(locator()).min(initial=right - left)
-            spelling = next((text for days, text in _CORNERS.items() if step < days), "")
+            pattern = next((text for days, text in _CORNER_FORMATS.items() if step < days), "")
             inset = max(1e-4 * (right - left), 1e-10)  # a window may end at midnight
             ends = (dates.num2date(day, zone) for day in (left + inset, right - inset))
-            return " to ".join(dict.fromkeys(end.strftime(spelling) for end in ends))
+            return " to ".join(dict.fromkeys(end.strftime(pattern) for end in ends))
 
     return Formatter(locator, zone)
 
 
 class Scale(NamedTuple):
-    """From a ruler's floats to the x of an Axes."""
+    """Maps a ruler's floats to the x coordinates of the axes."""
 
     shift: float
     unit: float

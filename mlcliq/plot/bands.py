@@ -1,4 +1,4 @@
-"""Cliques and communities in the one form in which the pictures colour them."""
+"""Convert cliques and communities to bands, the common form in which the pictures colour them."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,10 @@ from .axes import Ruler
 
 
 class Bands(NamedTuple):
-    """`node`, a code of the stream or -1, is in the clique or community `group` for a while."""
+    """Columns with a row per band: `node` is in the clique or community `group` for an interval.
+
+    `node` indexes the stream's labels, and is -1 for a node that the stream does not have.
+    """
 
     group: np.ndarray
     node: np.ndarray
@@ -25,11 +28,15 @@ class Bands(NamedTuple):
     def take(self, index: np.ndarray) -> "Bands":
         return Bands(*(column[index] for column in self))
 
-    def best_groups(self, count: int, recurring: bool) -> np.ndarray:
-        """The groups with the most nodes, and among those the longest, best first. In `recurring`
-        ones a node may have several bands."""
+    def best_groups(self, count: int, repeated_nodes: bool) -> np.ndarray:
+        """Return the `count` largest groups, largest first. Ties go to the longest total duration.
+
+        Set `repeated_nodes` if a node may have several bands in one group, as in a community.
+        """
         width = int(self.node.max(initial=0)) + 2
-        once = pd.unique(self.group * width + self.node + 1) // width if recurring else self.group
+        once = (
+            pd.unique(self.group * width + self.node + 1) // width if repeated_nodes else self.group
+        )
         sizes = np.bincount(once)
         time = np.bincount(self.group, self.end - self.start)
         groups = np.flatnonzero(sizes)
@@ -39,7 +46,7 @@ class Bands(NamedTuple):
 
 
 class Groups(NamedTuple):
-    """`names` holds each community's own number; cliques have none."""
+    """The groups to colour. `names` holds the id of each community, and is None for cliques."""
 
     bands: Bands
     noun: str
@@ -48,7 +55,7 @@ class Groups(NamedTuple):
 
 
 class Memberships(NamedTuple):
-    """The frame of communities, with each stay as a clique of one node."""
+    """A frame of communities as arrays, with each row stored as a clique of one node."""
 
     arrays: CliqueArrays
     group: np.ndarray
@@ -77,14 +84,14 @@ class Memberships(NamedTuple):
         return cls(arrays, group, [str(name) for name in names])
 
     def communities(self) -> CliqueArrays:
-        """Each community as one group: all who were ever in it, from its start to its end."""
-        stays, count = self.arrays, len(self.names)
+        """Return a group per community, with all its members, from first start to last end."""
+        rows, count = self.arrays, len(self.names)
         start, end = np.full(count, MAX_TICK), np.full(count, -MAX_TICK)
-        np.minimum.at(start, self.group, stays.start)
-        np.maximum.at(end, self.group, stays.end)
-        width = max(1, len(stays.labels))
-        group, node = np.divmod(np.unique(self.group * width + stays.members), width)
-        groups = stays.with_arrays(
+        np.minimum.at(start, self.group, rows.start)
+        np.maximum.at(end, self.group, rows.end)
+        width = max(1, len(rows.labels))
+        group, node = np.divmod(np.unique(self.group * width + rows.members), width)
+        groups = rows.with_arrays(
             start, end, group.searchsorted(np.arange(count + 1)), node.astype(np.int32)
         )
         return groups.with_info(kind=_Community())
@@ -95,7 +102,7 @@ class _Community:
 
 
 def arrays_of(groups: Cliques | pd.DataFrame) -> CliqueArrays:
-    """Those of cliques, or of the communities in a frame."""
+    """Return the arrays of a `Cliques`, or of a frame of communities with a group per community."""
     if isinstance(groups, pd.DataFrame):
         return Memberships.of(groups).communities()
     if not isinstance(groups, Cliques):
@@ -134,6 +141,7 @@ def _bands(arrays: CliqueArrays, stream: StreamArrays, ruler: Ruler) -> Bands:
 
 
 def _check_clock(clock: Clock, other: Clock, what: str) -> None:
+    """Raise unless the times of the two clocks can be drawn on one axis."""
     theirs, ours = ((c.numeric or c.kind, c.zone is None) for c in (clock, other))
     if theirs != ours:
         raise InputError(f"the {what} have different kinds of times")

@@ -19,17 +19,38 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BLUE, _RED = COLOURS[4], COLOURS[5]
-_SHADES = ("#FDC926", "#7AD151", "#22A884", "#31688E", "#440154")  # ever darker
+_SHADES = ("#FDC926", "#7AD151", "#22A884", "#31688E", "#440154")  # from light to dark
 
 
 def sizes(cliques: Cliques | Summary | pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw how many cliques have each size, on a logarithmic scale if the counts differ widely.
+    """Draw a bar chart of the number of cliques of each size.
 
-    It also takes the `Summary` of `count_cliques`, for cliques too many to keep, and the frame of
-    `communities`. The size of a community is the number of nodes that were ever in it.
+    The count axis is logarithmic if the counts differ by a factor of more than 100.
 
+    Parameters
+    ----------
+    cliques : Cliques, Summary or pandas.DataFrame
+        The groups to count. If they are too many to keep, pass the summary that
+        `~mlcliq.count_cliques` returns. The frame that `~mlcliq.communities` returns works too:
+        the size of a community is the number of nodes that were ever in it.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    durations : How long the cliques of each size last.
+    over_time : When the cliques of each size exist.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> sizes(mlcliq.count_cliques(mlcliq.example())).get_xlabel()
+    >>> ax = mlcliq.plot.sizes(mlcliq.count_cliques(mlcliq.example()))
+    >>> ax.get_xlabel()
     'nodes in the clique'
     """
     if isinstance(cliques, Summary):
@@ -38,11 +59,11 @@ def sizes(cliques: Cliques | Summary | pd.DataFrame, *, ax: "Axes | None" = None
         arrays = arrays_of(cliques)
         counts, noun = by_size(np.bincount(arrays.sizes)), arrays.info.noun
     ax = new_axes() if ax is None else ax
-    ax.set(xlabel=f"nodes in the {noun}", ylabel=_in_full(noun))
+    ax.set(xlabel=f"nodes in the {noun}", ylabel=_full_plural(noun))
     if not counts:
         return say_empty(ax, f"no {plural(noun)}")
     extent = max(counts) - min(counts) + 1
-    # With many sizes a bar is thinner than a pixel, and its edge keeps it in sight.
+    # With many sizes a bar is thinner than a pixel, and only its edge keeps it visible.
     bars = ax.bar(list(counts), list(counts.values()), color=_BLUE, edgecolor=_BLUE, linewidth=0.6)
     if extent <= 14:
         labels = [f"{count:,}" for count in counts.values()]
@@ -57,13 +78,35 @@ def sizes(cliques: Cliques | Summary | pd.DataFrame, *, ax: "Axes | None" = None
 
 
 def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) -> "Axes":
-    """Draw how many cliques there are as time goes by, stacked by size.
+    """Draw the number of cliques over time, stacked by size.
 
-    Time is cut into about `bins` steps of a round length, and a clique counts in every step that
-    it meets, however briefly.
+    Time is divided into bins of a round length, such as 5 minutes. A clique counts in every bin
+    that it overlaps, however briefly. More than five different sizes are grouped into ranges.
 
+    Parameters
+    ----------
+    cliques : Cliques
+        The groups to count.
+    bins : int, default 150
+        The approximate number of bins, from 1 to 10,000. Their length is rounded up, so there
+        may be fewer.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    overview : The same span of time, with a row for each node.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> over_time(mlcliq.maximal_cliques(mlcliq.example())).get_ylabel().splitlines()
+    >>> ax = mlcliq.plot.over_time(mlcliq.maximal_cliques(mlcliq.example()))
+    >>> ax.get_ylabel().splitlines()
     ['cliques present', 'in each step of 5 min']
     """
     groups = plural(noun_of(_checked(cliques)))
@@ -78,20 +121,27 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
     start, end = (ruler.of_ticks(ticks, clock) for ticks in (arrays.start, arrays.end))
     step, length = round_step((end.max() - start.min()) / bins, clock)
     phase = ruler.origin % step  # steps begin at round times
-    opens, closes = (np.round((times + phase) / step, 9) for times in (start, end))
-    opens = np.floor(opens)
-    closes = np.maximum(np.ceil(closes) - 1, opens) if arrays.half_open else np.floor(closes)
-    edges = np.arange(opens.min(), closes.max() + 2) * step - phase
-    opens, closes = ((steps - opens.min()).astype(np.intp) for steps in (opens, closes))
+    first_bin, last_bin = (np.round((times + phase) / step, 9) for times in (start, end))
+    first_bin = np.floor(first_bin)
+    last_bin = (
+        np.maximum(np.ceil(last_bin) - 1, first_bin) if arrays.half_open else np.floor(last_bin)
+    )
+    edges = np.arange(first_bin.min(), last_bin.max() + 2) * step - phase
+    first_bin, last_bin = (
+        (steps - first_bin.min()).astype(np.intp) for steps in (first_bin, last_bin)
+    )
 
-    x = ruler.dress(ax, edges[0], edges[-1])
+    x = ruler.set_up_axis(ax, edges[0], edges[-1])
     clique_sizes, below = cliques.sizes, np.zeros(len(edges) - 1)
     classes = size_classes(clique_sizes)
     shades = np.linspace(len(_SHADES) - 1, 0, len(classes)).round().astype(int)
     for (least, most), shade in zip(classes[::-1], shades, strict=True):
-        own = (least <= clique_sizes) & (clique_sizes <= most)
-        begun, over = (np.bincount(i, minlength=len(edges)) for i in (opens[own], closes[own] + 1))
-        above = below + np.cumsum(begun - over)[:-1]
+        in_class = (least <= clique_sizes) & (clique_sizes <= most)
+        begun, ended = (
+            np.bincount(i, minlength=len(edges))
+            for i in (first_bin[in_class], last_bin[in_class] + 1)
+        )
+        above = below + np.cumsum(begun - ended)[:-1]
         label = class_name(least, most)
         ax.stairs(above, x(edges), baseline=below, fill=True, color=_SHADES[shade], label=label)
         below = above
@@ -102,37 +152,57 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
 
 
 def delta_scan(scan: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the frame of `scan_deltas`: cliques and links at each delta, and the largest size.
+    """Draw the numbers of cliques and links at each delta of a scan.
 
-    Deltas are evenly spaced, in rising order. Estimates are drawn hollow, with their ranges.
+    The top axis gives the size of the largest clique. The deltas are evenly spaced, in increasing
+    order. An estimated count is drawn as a hollow marker, with its range as an error bar.
 
+    Parameters
+    ----------
+    scan : pandas.DataFrame
+        The frame that `~mlcliq.scan_deltas` returns.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    mlcliq.scan_deltas : Count the cliques at several deltas.
+
+    Examples
+    --------
     >>> import mlcliq
     >>> scan = mlcliq.scan_deltas(mlcliq.example(), ["0s", "1min", "5min", "1h"])
-    >>> delta_scan(scan).get_xlabel()
+    >>> mlcliq.plot.delta_scan(scan).get_xlabel()
     'delta'
     """
     if not {"delta", "links", "cliques", "max_size"} <= set(getattr(scan, "columns", ())):
-        raise InputError("scan must be a frame such as scan_deltas returns")
+        raise InputError("scan must be the frame that scan_deltas returns")
     ax = new_axes() if ax is None else ax
     ax.set(xlabel="delta", ylabel="count")
     if scan.empty:
         return say_empty(ax, "no deltas")
     deltas = [Duration.parse(delta, "delta") for delta in scan["delta"].tolist()]
-    if len({delta.unit == "share" for delta in deltas if delta.amount}) < 2:  # they compare
+    # Shares such as 1% cannot be compared with lengths, so a mix of the two is not sorted.
+    if len({delta.unit == "share" for delta in deltas if delta.amount}) < 2:
         scan = scan.iloc[sorted(range(len(scan)), key=lambda row: deltas[row].amount)]
-    places, cliques = np.arange(len(scan)), scan["cliques"].to_numpy(float)
+    x, cliques = np.arange(len(scan)), scan["cliques"].to_numpy(float)
     noun = scan.attrs.get("noun", CLIQUE)
-    ax.plot(places, cliques, "o-", color=_BLUE, label=_in_full(noun))
+    ax.plot(x, cliques, "o-", color=_BLUE, label=_full_plural(noun))
     counts = np.r_[cliques, scan["links"]]
-    if "exact" in scan and (guessed := ~scan["exact"].to_numpy(bool)).any():
+    if "exact" in scan and (estimated := ~scan["exact"].to_numpy(bool)).any():
         low, high = (scan.get(side, scan["cliques"]).to_numpy(float) for side in ("low", "high"))
-        reach = np.abs(np.array([low, high]) - cliques)[:, guessed]
+        errors = np.abs(np.array([low, high]) - cliques)[:, estimated]
         style: Any = {"color": _BLUE, "markerfacecolor": "white", "capsize": 3, "zorder": 3}
-        ax.errorbar(places[guessed], cliques[guessed], reach, fmt="o", label="estimated", **style)
+        ax.errorbar(x[estimated], cliques[estimated], errors, fmt="o", label="estimated", **style)
         counts = np.r_[counts, high]
-    ax.plot(places, scan["links"], "s--", color=_RED, markersize=4, label="links")
-    ticks = places[:: math.ceil(len(scan) / 10)]
-    ax.set_xticks(ticks, [_spell(delta) for delta in scan["delta"].iloc[ticks].tolist()])
+    ax.plot(x, scan["links"], "s--", color=_RED, markersize=4, label="links")
+    ticks = x[:: math.ceil(len(scan) / 10)]
+    ax.set_xticks(ticks, [_delta_label(delta) for delta in scan["delta"].iloc[ticks].tolist()])
     top = ax.secondary_xaxis("top")
     top.set_xticks(ticks, ["?" if pd.isna(q) else f"{q:.0f}" for q in scan["max_size"].iloc[ticks]])
     top.set_xlabel(f"nodes in the largest {noun}")
@@ -149,11 +219,12 @@ def _checked(cliques: Cliques) -> Cliques:
     return cliques
 
 
-def _in_full(noun: str) -> str:
+def _full_plural(noun: str) -> str:
     return "maximal cliques" if noun == CLIQUE else plural(noun)
 
 
 def _count_axis(ax: "Axes", least: float, most: float) -> None:
+    """Set up the y axis for counts from `least` to `most`, on a log scale if they differ widely."""
     from matplotlib import ticker
 
     if most > 100 * least > 0:
@@ -173,7 +244,7 @@ def class_name(least: int, most: int) -> str:
 
 
 def size_classes(clique_sizes: np.ndarray) -> list[tuple[int, int]]:
-    """The sizes that occur, in as many ranges as there are shades; narrow ones for small sizes."""
+    """Split the sizes that occur into at most one range per shade, narrowest for small sizes."""
     found = np.flatnonzero(np.bincount(clique_sizes))
     if len(found) <= len(_SHADES):
         return [(size, size) for size in found.tolist()]
@@ -181,8 +252,8 @@ def size_classes(clique_sizes: np.ndarray) -> list[tuple[int, int]]:
     return [(int(part[0]), int(part[-1])) for part in np.split(found, cuts)]
 
 
-def _spell(delta: object) -> str:
-    """A delta as it was given; a timedelta in the largest unit that divides it."""
+def _delta_label(delta: object) -> str:
+    """Format a delta as it was given, or a timedelta in the largest unit that divides it."""
     if isinstance(delta, numbers.Real) and not isinstance(delta, np.timedelta64):
         return f"{float(delta):,.12g}"
     if not hasattr(delta, "total_seconds") and not isinstance(delta, np.timedelta64):

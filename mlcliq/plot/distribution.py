@@ -17,24 +17,45 @@ from .charts import class_name, size_classes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BINS_A_DECADE = 6
-_MOST_BINS = 40
+_BINS_PER_DECADE = 6
+_MAX_BINS = 40
 _MARKERS = "os^Dv"
-_PAINTS = [COLOURS[i] for i in (4, 0, 2, 5, 3)]
+_LINE_COLOURS = [COLOURS[i] for i in (4, 0, 2, 5, 3)]
 
 
 def durations(cliques: Cliques | pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the probability density of the durations for each size, on logarithmic axes.
+    """Draw the distribution of clique durations for each size, on log-log axes.
 
-    Bins grow geometrically, and hold whole steps of the times, such as the 20 seconds of a badge.
-    More than five sizes are put in ranges. Cliques of a single instant have no place on such an
-    axis, nor have those that are still open: the title counts them.
+    Each curve is a probability density. More than five different sizes are grouped into ranges.
+    The bins grow geometrically, and each spans a whole number of the data's steps, such as the
+    20 seconds between two samples of a badge.
 
-    It also takes the frame of `communities`. A community lasts from its first start to its last
-    end, and its size is the number of nodes that were ever in it.
+    Cliques of duration 0 and cliques that are still open cannot be shown on a logarithmic axis.
+    They are left out, and the title says how many there are.
 
+    Parameters
+    ----------
+    cliques : Cliques or pandas.DataFrame
+        The groups to measure, or the frame that `~mlcliq.communities` returns. A community lasts
+        from its first start to its last end, and its size is the number of nodes that were ever
+        in it.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    sizes : How many cliques have each size.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> durations(mlcliq.maximal_cliques(mlcliq.example())).get_xlabel()
+    >>> ax = mlcliq.plot.durations(mlcliq.maximal_cliques(mlcliq.example()))
+    >>> ax.get_xlabel()
     'duration (seconds)'
     """
     arrays = arrays_of(cliques)
@@ -42,7 +63,7 @@ def durations(cliques: Cliques | pd.DataFrame, *, ax: "Axes | None" = None) -> "
     ax = new_axes((5.5, 4)) if ax is None else ax
     unit = "" if clock.numeric and clock.unit != 1 else " (seconds)"
     ax.set(xlabel=f"duration{unit}", ylabel="probability density")
-    instants = int(np.count_nonzero(length == 0))
+    zero_length = int(np.count_nonzero(length == 0))
     drawn = (
         (length > 0) & (length < HUGE_FLOAT) & (arrays.end <= latest_real_end(arrays.start, clock))
     )
@@ -54,32 +75,40 @@ def durations(cliques: Cliques | pd.DataFrame, *, ax: "Axes | None" = None) -> "
     edges, step = _bins(length)
     scale = 1 if clock.kind == "float" else 10.0**clock.digits
     middles = np.sqrt(edges[:-1] / scale * np.maximum(edges[1:] - step, edges[:-1]) / scale)
-    place = np.minimum(edges.searchsorted(length, "right") - 1, len(middles) - 1)
-    for (least, most), marker, colour in zip(size_classes(sizes), _MARKERS, _PAINTS, strict=False):
-        counts = np.bincount(place[(least <= sizes) & (sizes <= most)], minlength=len(middles))
+    bin_of = np.minimum(edges.searchsorted(length, "right") - 1, len(middles) - 1)
+    for (least, most), marker, colour in zip(
+        size_classes(sizes), _MARKERS, _LINE_COLOURS, strict=False
+    ):
+        counts = np.bincount(bin_of[(least <= sizes) & (sizes <= most)], minlength=len(middles))
         density = counts / counts.sum() / (np.diff(edges) / scale)
         label = f"{class_name(least, most)} ({counts.sum():,})"
         points = middles[counts > 0], density[counts > 0]
         ax.loglog(*points, marker=marker, color=colour, label=label, markersize=4.5, linewidth=1)
     ax.legend(title=f"nodes ({plural(noun)})", frameon=False, fontsize=9, title_fontsize=9)
     ax.spines[["top", "right"]].set_visible(False)
-    left_out = {"of a single instant": instants, "still open": len(arrays) - len(length) - instants}
+    left_out = {
+        "of a single instant": zero_length,
+        "still open": len(arrays) - len(length) - zero_length,
+    }
     if parts := [f"{counted(count, noun)} {why}" for why, count in left_out.items() if count]:
         ax.set_title(f"Without {' and '.join(parts)}", loc="left", fontsize=9, color=INK)
     return ax
 
 
 def _bins(length: np.ndarray) -> tuple[np.ndarray, float]:
-    """Their edges, and the step between possible lengths: 0 for floats. Bins that cut across that
-    grid would be too full and too empty by turns."""
+    """Return the bin edges, and the step between possible durations, which is 0 for floats.
+
+    The edges lie on the grid of possible durations. Otherwise the bins would be alternately too
+    full and too empty.
+    """
     least, most = length.min(), length.max()
     step = 0
     if length.dtype.kind == "i":
         step = int(np.gcd.reduce(length - least))
-        if most - least <= 8 * step:  # too few values to show a grid that misses 0
+        if most - least <= 8 * step:  # too few values to trust a grid that is offset from 0
             step = math.gcd(step, least)
     span = float(most) + (step or 0.1 * most * (most == least))
-    count = int(np.clip(np.ceil(_BINS_A_DECADE * np.log10(span / least)), 1, _MOST_BINS))
+    count = int(np.clip(np.ceil(_BINS_PER_DECADE * np.log10(span / least)), 1, _MAX_BINS))
     edges = np.geomspace(least, span, count + 1)
     if step:
         edges = np.unique(least + step * np.round((edges - least) / step))

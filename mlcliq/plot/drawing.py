@@ -1,4 +1,4 @@
-"""The link-stream diagram."""
+"""Draw the link-stream diagram. `scene.py` decides what it shows."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -10,15 +10,16 @@ from ..cliques import Cliques
 from ..links import Links
 from ..queries import display
 from ..stream import LinkStream
-from .axes import COLOURS, INK, Scale, label_kinds, label_nodes, new_axes, say_empty
+from .axes import COLOURS, INK, Scale, label_categories, label_nodes, new_axes, say_empty
 from .layout import COLUMNS, Stripe, columns_of, crossings
 from .scene import MAX_LINKS, MAX_NODES, Scene, compose
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARGIN = 0.012  # of the window, on either side
-_LANES = ((-0.19, 0.19), (0.22, 0.34), (-0.34, -0.22))  # from a node's line; lines are 1 apart
+_MARGIN = 0.012  # on either side, as a fraction of the window
+# The edges of each lane, as offsets from a node's line. The lines are 1 apart.
+_LANES = ((-0.19, 0.19), (0.22, 0.34), (-0.34, -0.22))
 _ONLY_LANE = (-0.38, 0.38)
 
 
@@ -36,29 +37,59 @@ def diagram(
     max_links: int = MAX_LINKS,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw a link stream: time runs across, and each node has a line.
+    """Draw a link stream, with its cliques or communities in colour.
 
-    A link is a tie between two lines where it starts, with a tail as long as it lasts. A clique
-    is a colour on the lines of its nodes. Where many cliques overlap on a line, the largest is on
-    top. Of a large stream it shows the part around the largest clique, which it outlines, or the
-    largest community. The title says what is drawn.
+    Time runs from left to right, and each node has a horizontal line. A link is an arc that joins
+    two lines at its start, with a horizontal tail that runs to its end. A clique is a stripe of one
+    colour on the lines of its members. Where many cliques overlap on a line, the largest is on top.
 
-    Args:
-        stream: The links.
-        cliques: The cliques to colour, if any.
-        communities: Or the frame that `mlcliq.communities` returns.
-        start, end: The window, given as for `Cliques.at`.
-        nodes: The nodes to draw, from top to bottom. By default groups sit together.
-        by: A Series or a mapping from node to value, by which the lines are grouped and labelled.
-        links: Whether to draw them; by default, unless they would hide the colours.
-        max_nodes, max_links: Past these, a part is shown. By default there are up to 40 nodes, or
-            as many as the outlined group or `nodes` has, up to 400.
-        ax: Where to draw; by default on a new figure that suits the number of nodes.
+    If the stream is too large to draw, the diagram shows the part around the largest clique or
+    community, and outlines that group. The title says how much is drawn.
 
+    Parameters
+    ----------
+    stream : LinkStream
+        The links to draw.
+    cliques : Cliques, optional
+        The groups to colour.
+    communities : pandas.DataFrame, optional
+        The frame that `mlcliq.communities` returns, to colour instead of `cliques`.
+    start, end : number, datetime, timedelta or str, optional
+        The window to show, with times given as for `mlcliq.Cliques.at`. By default it is the whole
+        stream, if that fits within `max_links`.
+    nodes : iterable, optional
+        The nodes to draw, from top to bottom. By default, nodes that spend time together are drawn
+        next to each other.
+    by : pandas.Series or mapping, optional
+        A value for each node, such as its class. The lines are grouped and labelled by this value.
+        If `nodes` is given, the lines keep that order.
+    links : bool, optional
+        Whether to draw the links. By default they are drawn unless they would hide the colours.
+    max_nodes : int, optional
+        The largest number of nodes to draw. By default it is 40, and rises to at most 400 to fit
+        the outlined group or `nodes`.
+    max_links : int, default 500
+        The largest number of links to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created, with a height that suits the
+        number of nodes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    overview : All nodes and all of the time in one image, without the links.
+
+    Examples
+    --------
     >>> import mlcliq
     >>> stream = mlcliq.example()
     >>> cliques = mlcliq.maximal_cliques(stream, min_size=4)
-    >>> diagram(stream, cliques, start="12:00", end="13:15").get_xlabel()
+    >>> ax = mlcliq.plot.diagram(stream, cliques, start="12:00", end="13:15")
+    >>> ax.get_xlabel()
     'time'
     """
     scene = compose(
@@ -69,7 +100,7 @@ def diagram(
 
 def figure_size(scene: Scene) -> tuple[float, float]:
     rows = max(len(scene.labels), 6)
-    tallest = 60 if scene.centre is None else 11  # a large group is to fit a page
+    tallest = 60 if scene.centre is None else 11  # inches; an outlined group must fit a page
     return 11, min(tallest, 1.6 + max(0.2 * min(rows, MAX_NODES), 0.11 * rows))
 
 
@@ -77,13 +108,13 @@ def draw(scene: Scene, ax: "Axes") -> "Axes":
     rows = len(scene.labels)
     if rows == 0:
         return say_empty(ax, "no links to draw")
-    x = scene.ruler.dress(ax, scene.first, scene.last)
+    x = scene.ruler.set_up_axis(ax, scene.first, scene.last)
     margin = _MARGIN * (scene.last - scene.first)
     ax.set_xlim(x(scene.first - margin), x(scene.last + margin))
     ax.set_ylim(rows - 0.4, -0.6)
     label_nodes(ax, scene.labels)
-    if scene.kinds is not None:
-        label_kinds(ax, scene.kinds, "right")
+    if scene.categories is not None:
+        label_categories(ax, scene.categories, "right")
     ax.spines[["left", "top", "right"]].set_visible(False)
     ax.hlines(range(rows), *ax.get_xlim(), colors="#bbbbbb", lw=0.6, linestyles="dotted", zorder=1)
     ax.set_title(scene.caption, loc="left", fontsize=9, color=INK, parse_math=False)
@@ -94,27 +125,28 @@ def draw(scene: Scene, ax: "Axes") -> "Axes":
 
 
 def _draw_links(scene: Scene, links: Links, ax: "Axes", x: Scale) -> None:
+    """Draw each link as a tie, an arc between its nodes at its start, and a tail up to its end."""
     from matplotlib.collections import LineCollection
 
     start, end, u, v = links
     top, gap = np.minimum(u, v), np.abs(u - v)
     earlier = start < scene.first
     start, end = np.maximum(start, scene.first), np.minimum(end, scene.last)
-    # Ties bow to the right, the longer the further, so that those which start together part.
+    # Longer ties bow further to the right, which separates ties that start together.
     bow = (scene.last - scene.first) * 0.0022 * np.sqrt(gap)
 
     def tie(along: np.ndarray) -> np.ndarray:
         times = start[:, None] + bow[:, None] * 4 * along * (1 - along)
         return np.stack([x(times), top[:, None] + gap[:, None] * along], axis=-1)
 
-    # A tail leaves its tie just below the upper node, and the lower the longer the tie is.
+    # A tail leaves its tie just below the upper node, and a little lower for a longer tie.
     height = 0.4 + 0.07 * np.minimum(np.log2(gap), 3.5)
     root = tie((height / gap)[:, None])[:, 0]
     tails = np.stack([root, np.column_stack([x(end), root[:, 1]])], axis=1)
     lasting = x(end) > root[:, 0]
     ties = tie(np.linspace(0, 1, 13))
 
-    # Lines fade where many cross one spot, or they would cover all else in black.
+    # Lines fade where many cross one spot, so that they do not black out everything else.
     crossing = crossings(links, len(scene.labels), scene.first, scene.last)
     ink = _fading(crossing[columns_of(start, scene.first, scene.last), top + gap // 2] / 2.5)
     tail_ink = _fading(2 + 3 * np.bincount(top, (end - start) / (scene.last - scene.first))[top])
@@ -133,6 +165,7 @@ def _draw_links(scene: Scene, links: Links, ax: "Axes", x: Scale) -> None:
 
 
 def _fading(crowding: np.ndarray) -> np.ndarray:
+    """Return an RGBA colour for each line, more transparent where the lines are more crowded."""
     from matplotlib.colors import to_rgb
 
     alpha = np.clip(1 / np.sqrt(crowding), 0.15, 0.8)
@@ -140,7 +173,7 @@ def _fading(crowding: np.ndarray) -> np.ndarray:
 
 
 def _colour(scene: Scene, stripe: Stripe) -> Any:
-    """Beside a marked group, the others are pale."""
+    """Return the colour of a stripe. If a group is outlined, all other groups are paler."""
     from matplotlib.colors import to_rgb
 
     strength = 1 if scene.centre in (None, stripe.group) else 0.55
@@ -153,26 +186,28 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
 
     if not scene.stripes:
         return
-    least = (scene.last - scene.first) / COLUMNS
-    alone = scene.links is None and not any(stripe.lane for stripe in scene.stripes)
+    min_width = (scene.last - scene.first) / COLUMNS
+    one_lane = scene.links is None and not any(stripe.lane for stripe in scene.stripes)
     boxes: list[Any] = []
     colours, bars, bar_colours, outlined = [], [], [], []
 
     def box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
         return [(x(left), top), (x(right), top), (x(right), bottom), (x(left), bottom)]
 
-    for stripe in reversed(scene.stripes):  # the best lie on top
+    for stripe in reversed(scene.stripes):  # the largest groups are drawn last, on top
         bands, colour = stripe.bands, _colour(scene, stripe)
         left, right = np.maximum(bands.start, scene.first), np.minimum(bands.end, scene.last)
-        pad = np.maximum(least - (right - left), 0) / 2
+        pad = np.maximum(min_width - (right - left), 0) / 2
         left, right = left - pad, right + pad
-        top, bottom = (bands.node + edge for edge in (_ONLY_LANE if alone else _LANES[stripe.lane]))
+        top, bottom = (
+            bands.node + edge for edge in (_ONLY_LANE if one_lane else _LANES[stripe.lane])
+        )
         boxes += map(box, left, right, top, bottom)
         colours += [colour] * len(top)
         outlined += boxes[-len(top) :] if stripe.group == scene.centre else []
         if scene.names is None and not scene.overlaid:
-            # A bar at its start holds a clique's stripes together.
-            bars.append(box(left[0], left[0] + least / 4, top.min(), bottom.max()))
+            # A vertical bar at the start of a clique connects its stripes.
+            bars.append(box(left[0], left[0] + min_width / 4, top.min(), bottom.max()))
             bar_colours.append(colour)
     style: dict[str, Any] = {"linewidths": 0, "zorder": 2}
     outline: dict[str, Any] = {
@@ -196,7 +231,7 @@ def _draw_stripes(scene: Scene, ax: "Axes", x: Scale) -> None:
             names,
             title="community",
             loc="upper left",
-            bbox_to_anchor=(1 if scene.kinds is None else 1.08, 1),
+            bbox_to_anchor=(1 if scene.categories is None else 1.08, 1),
             frameon=False,
         )
         for text in legend.get_texts():

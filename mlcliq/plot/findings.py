@@ -1,4 +1,4 @@
-"""Pictures of findings: figures against chance, and moves between group sizes."""
+"""Draw a comparison with a null model, and the transitions between group sizes."""
 
 from typing import TYPE_CHECKING
 
@@ -12,17 +12,39 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PALE, _BLUE, _RED = COLOURS[1], COLOURS[4], COLOURS[5]
-_MOST_TICKS, _MOST_COUNTED = 15, 9  # sizes
+_MAX_TICKS = 15  # on each axis of the transition matrix
+_MAX_ANNOTATED = 9  # with up to this many sizes, each cell of the matrix shows its count
 
 
 def comparison(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the frame of `compare`: each observed figure against the range of the draws.
+    """Draw each observed value beside the range of its values in shuffled data.
 
-    The scale is logarithmic, with a place for 0, if no figure is negative and they differ widely.
+    Each row of the table gets a dot for the observed value, a bar from the lowest to the highest
+    draw, and a mark at the mean of the draws. If no value is negative and the values differ
+    widely, the scale is logarithmic, with a linear part that can show 0.
 
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The frame that `~mlcliq.compare` returns.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    mlcliq.compare : Compare a statistic of the data with draws from a null model.
+
+    Examples
+    --------
     >>> import mlcliq
     >>> table = mlcliq.compare(mlcliq.example(), model="swap", n=19)
-    >>> [text.get_text() for text in comparison(table).get_legend().get_texts()]
+    >>> ax = mlcliq.plot.comparison(table)
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['range of 19 draws', 'mean of the draws', 'observed']
     """
     columns = ["observed", "mean", "low", "high"]
@@ -52,7 +74,7 @@ def comparison(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def _choose_scale(ax: "Axes", values: np.ndarray, exact: np.ndarray) -> None:
-    """Use a log scale if the figures differ widely. `exact` is `values` without the means."""
+    """Use a log scale if the values differ widely. `exact` is `values` without the means."""
     from matplotlib import ticker
 
     above = exact[(exact > 0) & np.isfinite(exact)]
@@ -66,13 +88,33 @@ def _choose_scale(ax: "Axes", values: np.ndarray, exact: np.ndarray) -> None:
 
 
 def transitions(timeline: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the frame of `Cliques.timeline` as a matrix of the moves from one group size to another.
+    """Draw a matrix of how often nodes move from one group size to another.
 
-    A move is two rows of one node of which one starts as the other ends. The colour is the share
-    among all moves from that size, so each row adds up to 1. Few sizes also get their counts.
+    A move is two rows of the timeline that belong to one node, where the second starts as the first
+    ends. The colour of a cell is its share of all moves from that size, so each row of the matrix
+    adds up to 1. With up to nine sizes, each cell also shows its number of moves.
 
+    Parameters
+    ----------
+    timeline : pandas.DataFrame
+        The frame that `mlcliq.Cliques.timeline` returns.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is created.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    mlcliq.Cliques.timeline : The size of each node's largest clique over time.
+
+    Examples
+    --------
     >>> import mlcliq
-    >>> transitions(mlcliq.maximal_cliques(mlcliq.example()).timeline()).get_xlabel()
+    >>> timeline = mlcliq.maximal_cliques(mlcliq.example()).timeline()
+    >>> mlcliq.plot.transitions(timeline).get_xlabel()
     'to a group of size'
     """
     if not {"node", "start", "end", "size"} <= set(getattr(timeline, "columns", ())):
@@ -85,10 +127,10 @@ def transitions(timeline: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     shares = moves / np.maximum(1, moves.sum(axis=1, keepdims=True))
     image = ax.imshow(np.ma.masked_equal(shares, 0), "Blues", vmin=0, origin="lower", aspect="auto")
     ax.figure.colorbar(image, ax=ax, label="share of the moves from that size")
-    ticks = np.arange(0, len(sizes), -(-len(sizes) // _MOST_TICKS))
+    ticks = np.arange(0, len(sizes), -(-len(sizes) // _MAX_TICKS))
     ax.set_xticks(ticks, sizes[ticks].astype(str))
     ax.set_yticks(ticks, sizes[ticks].astype(str))
-    for row, column in np.argwhere(moves if len(sizes) <= _MOST_COUNTED else []):
+    for row, column in np.argwhere(moves if len(sizes) <= _MAX_ANNOTATED else []):
         colour = "white" if shares[row, column] > 0.6 * shares.max() else INK
         count = f"{moves[row, column]:,}"
         ax.text(column, row, count, ha="center", va="center", fontsize=8, color=colour)
@@ -96,7 +138,7 @@ def transitions(timeline: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def _moves(timeline: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The sizes that occur, and the number of moves from each to each. Rows may be in any order."""
+    """Return the sizes that occur, and the matrix of move counts. The rows may be in any order."""
     node, (start, end) = (
         pd.factorize(timeline["node"])[0],
         (timeline[s].array for s in ("start", "end")),

@@ -1,4 +1,7 @@
-"""Where things go in a diagram: the order of the nodes, and each group's lane and colour."""
+"""The layout of a diagram: the order of the nodes, and each group's lane and colour.
+
+A lane is a horizontal strip along a node's line. A tie is the arc that draws a link.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +11,9 @@ from ..links import Links
 from .axes import COLOURS
 from .bands import Bands
 
-LANES = 3  # groups that one node can be seen in at a time
-_FEW_LINKS = 40  # so many hide nothing
-COLUMNS = 130  # the window in steps; nothing is drawn narrower than one
+LANES = 3  # the number of groups that one node's line can show side by side
+_FEW_LINKS = 40  # up to this many links are never taken to hide the stripes
+COLUMNS = 130  # the window is divided into columns, and no stripe is narrower than one column
 
 
 class Stripe(NamedTuple):
@@ -25,25 +28,28 @@ class Stripe(NamedTuple):
 def order_nodes(
     nodes: np.ndarray, links: Links, bands: Bands, first: float, last: float
 ) -> np.ndarray:
-    """Put the sorted `nodes` so that those that spend time together are neighbours."""
+    """Reorder the sorted `nodes` so that nodes which spend time together are adjacent."""
     visible = (np.minimum(links.end, last) - np.maximum(links.start, first)) / (last - first)
     weight = np.zeros((len(nodes), len(nodes)))
     pairs = np.searchsorted(nodes, links.u), np.searchsorted(nodes, links.v)
     np.add.at(weight, pairs, visible + 1 / COLUMNS)
     weight += weight.T
-    if len(bands.group):  # the best group is joined first, and so stays in one piece
+    if len(bands.group):  # the first group is clustered first, so its members stay adjacent
         best = np.searchsorted(nodes, np.unique(bands.node[bands.group == bands.group[0]]))
         weight[np.ix_(best, best)] += weight.max()
     return nodes[clustered(weight)]
 
 
 def clustered(weight: np.ndarray) -> np.ndarray:
-    """An order in which pairs of high weight are close. This is clustering by average linkage, in
-    which each cluster is a row of nodes, and two are joined by the ends that keep ties shortest."""
+    """Return an order of the nodes in which pairs of high weight are close together.
+
+    This is average-linkage clustering in which each cluster is a sequence of nodes. Two clusters
+    are joined in the orientation that gives the least weighted distance between their nodes.
+    """
 
     def arc_length(row: list[int]) -> float:
-        places = np.arange(len(row))
-        return float((weight[np.ix_(row, row)] * np.abs(places[:, None] - places)).sum())
+        positions = np.arange(len(row))
+        return float((weight[np.ix_(row, row)] * np.abs(positions[:, None] - positions)).sum())
 
     rows, between = [[i] for i in range(len(weight))], weight.copy()
     while len(rows) > 1:
@@ -64,15 +70,17 @@ def columns_of(times: np.ndarray, first: float, last: float) -> np.ndarray:
 
 
 def crossings(links: Links, rows: int, first: float, last: float) -> np.ndarray:
-    """How many ties leave each row downwards, in each column."""
+    """Count the ties that cross the gap below each row, in each column."""
     column, changes = columns_of(links.start, first, last), np.zeros((COLUMNS + 1, rows))
     np.add.at(changes, (column, np.minimum(links.u, links.v)), 1)
     np.add.at(changes, (column, np.maximum(links.u, links.v)), -1)
     return changes.cumsum(axis=1)
 
 
-def hides(links: Links, drawn: list[Stripe], rows: int, first: float, last: float) -> bool:
-    """Whether the ties would cover much of the colour: a tie in one of its cells in four."""
+def links_hide_stripes(
+    links: Links, drawn: list[Stripe], rows: int, first: float, last: float
+) -> bool:
+    """Whether the ties would hide the stripes: there is over one tie per four coloured cells."""
     ties = np.pad(crossings(links, rows, first, last).cumsum(axis=0), [(1, 0), (0, 0)])
     crossed = cells = 0
     for _, bands, _, _ in drawn:
@@ -83,9 +91,15 @@ def hides(links: Links, drawn: list[Stripe], rows: int, first: float, last: floa
 
 
 def stripes(bands: Bands, rows: int, first: float, last: float, lanes: int) -> list[Stripe] | None:
-    """Give each group in turn the first lane that is free on all its lines, or return None if one
-    finds none. With a single lane, a group lies under the earlier ones, and is left out if they
-    cover it. Each gets a colour that its neighbours lack, and a set keeps its own where it can."""
+    """Assign a lane and a colour to each group, in the order of `bands`.
+
+    A group gets the first lane that is free on the lines of all its members. If there is no such
+    lane, return None. With `lanes=1`, a group lies under the earlier groups instead, and is left
+    out if they cover it completely.
+
+    Where possible, a group's colour differs from the colours near it, and a set of nodes that meets
+    again keeps its colour.
+    """
     colour_at = np.full((lanes, rows, COLUMNS + 1), -1)
     usual: dict[frozenset[int], int] = {}
     uses = np.zeros(len(COLOURS), int)
@@ -95,7 +109,7 @@ def stripes(bands: Bands, rows: int, first: float, last: float, lanes: int) -> l
             continue
         own = bands.take(index)
         left, right = (columns_of(times, first, last) for times in (own.start, own.end))
-        right = np.maximum(right - 1, left)  # one that follows another may share its lane
+        right = np.maximum(right - 1, left)  # so that consecutive groups can share a lane
         covered, around = np.zeros((2, rows, COLUMNS + 1), bool)
         for row, a, b in zip(own.node.tolist(), left.tolist(), right.tolist(), strict=True):
             covered[row, a : b + 1] = True
@@ -106,7 +120,7 @@ def stripes(bands: Bands, rows: int, first: float, last: float, lanes: int) -> l
             return None
         if len(free) == 0:
             continue
-        span = np.zeros_like(covered)  # its connector passes the lines in between
+        span = np.zeros_like(covered)  # the group's vertical bar also crosses the lines in between
         span[own.node.min() : own.node.max() + 1, left.min() : right.max() + 1] = True
         on_lines, beside, within = (
             np.isin(np.arange(len(COLOURS)), colour_at[:, area]) for area in (covered, around, span)

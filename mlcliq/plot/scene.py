@@ -1,4 +1,4 @@
-"""What a diagram shows: its window, nodes, links and stripes, and a caption that says so."""
+"""Decide what a diagram shows: its window, nodes, links, stripes and caption."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,32 +12,32 @@ from ..errors import InputError, counted, required_count
 from ..links import Links
 from ..options import switch
 from ..queries import display
-from ..queries.nodes import kinds_of, node_codes
+from ..queries.nodes import categories_of, node_codes
 from ..stream import LinkStream, stream_arrays
 from .axes import Ruler
 from .bands import Bands, Groups, of_cliques, of_communities
-from .layout import LANES, Stripe, hides, order_nodes, stripes
+from .layout import LANES, Stripe, links_hide_stripes, order_nodes, stripes
 from .selection import Centre, Limits, View, among, longest, narrowed
 
 MAX_NODES, MAX_LINKS = 40, 500
 CENTRE_NODES = 400
-_SLICES, _CANDIDATES = 20, 100  # the best groups of each slice of time get the chance of a stripe
-_THIN = 12  # stripes; more beside the thick ones would be mere noise
+_SLICES, _CANDIDATES = 20, 100  # only the 100 largest groups of each of 20 time slices are drawn
+_MAX_THIN = 12  # with more thin stripes than this, all stripes are overlaid in one lane
 
 
 @dataclass
 class Scene:
-    """Times are the floats of `ruler`. Nodes are numbered by their row, from the top."""
+    """The content of a diagram. Times are the floats of `ruler`, and nodes are row numbers."""
 
     ruler: Ruler
     first: float = 0
     last: float = 1
     labels: list[Any] = field(default_factory=list)
-    kinds: pd.Index | None = None  # each row's value of `by`
+    categories: pd.Index | None = None  # each row's value of `by`
     links: Links | None = None
     stripes: list[Stripe] = field(default_factory=list)
-    overlaid: bool = False  # whether they lie over each other, in one lane
-    centre: int | None = None  # the group that is marked
+    overlaid: bool = False  # whether the stripes lie over each other, in one lane
+    centre: int | None = None  # the group that is outlined
     names: list[str] | None = None
     caption: str = ""
 
@@ -54,7 +54,7 @@ def compose(
     by: Any = None,
     links: bool | None = None,
 ) -> Scene:
-    """The arguments are those of `diagram`."""
+    """Return the scene that `diagram` draws for the same arguments."""
     most = MAX_NODES if max_nodes is None else max_nodes
     _check(stream, cliques, communities, max_nodes=most, max_links=max_links)
     arrays = stream_arrays(stream)
@@ -63,19 +63,21 @@ def compose(
     order = None if nodes is None else node_codes(stream.labels, nodes)
     if order is not None:
         asked &= among(arrays.links, order)
-    met = arrays.links if asked.all() else arrays.links.take(asked)
-    ruler = Ruler.of(arrays.timed._replace(start=met.start, end=met.end), window)
+    selected = arrays.links if asked.all() else arrays.links.take(asked)
+    ruler = Ruler.of(arrays.timed._replace(start=selected.start, end=selected.end), window)
     groups = Groups(Bands(*np.empty((4, 0), int)), "", 0)
     if cliques is not None:
         groups = of_cliques(cliques, arrays, ruler)
     elif communities is not None:
         groups = of_communities(communities, arrays, ruler)
-    if len(met.start) == 0:
+    if len(selected.start) == 0:
         return Scene(ruler)
 
-    since, until = (ruler.of_ticks(ticks, ruler.clock) for ticks in met[:2])
+    since, until = (ruler.of_ticks(ticks, ruler.clock) for ticks in selected[:2])
     first, last = map(ruler.of_moment, window)
-    view = View(met._replace(start=since, end=until), groups.bands, first, last, arrays.half_open)
+    view = View(
+        selected._replace(start=since, end=until), groups.bands, first, last, arrays.half_open
+    )
     centre_nodes, is_communities = max_nodes or CENTRE_NODES, groups.names is not None
     given = order is not None and len(order) <= centre_nodes
     limits = Limits(most, centre_nodes, max_links, given)
@@ -88,15 +90,16 @@ def compose(
         shown = order_nodes(shown, view.links, bands, view.first, view.last)
     scene = Scene(ruler, view.first, view.last, centre=marked, names=groups.names)
     if by is not None and order is None:
-        shown = shown[np.argsort(kinds_of(stream.labels[shown], by)[0], kind="stable")]
+        shown = shown[np.argsort(categories_of(stream.labels[shown], by)[0], category="stable")]
     _fill(scene, shown, bands, view.links, links, max_links)
-    if centre and order is None and scene.stripes and scene.links is None:  # no empty lines
+    if centre and order is None and scene.stripes and scene.links is None:
+        # With no links drawn, a node that has no stripe would be an empty line.
         shown = shown[np.unique(np.concatenate([stripe.bands.node for stripe in scene.stripes]))]
         _fill(scene, shown, bands.take(np.isin(bands.node, shown)), view.links, False, max_links)
     scene.labels = stream.labels[shown].tolist()
     if by is not None:
-        kind, values = kinds_of(stream.labels[shown], by)
-        scene.kinds = values[kind]
+        category, values = categories_of(stream.labels[shown], by)
+        scene.categories = values[category]
     scene.caption = _caption(scene, stream, groups, centre, len(view.links.start), partial)
     return scene
 
@@ -104,16 +107,20 @@ def compose(
 def _fill(
     scene: Scene, shown: np.ndarray, bands: Bands, ties: Links, links: bool | None, max_links: int
 ) -> None:
-    """Give the scene its stripes, and its links unless they are to be left out."""
+    """Set the scene's stripes, and its links unless they are to be left out."""
     frame, rows = (len(shown), scene.first, scene.last), pd.Index(shown).get_indexer
     bands, ties = (
         bands._replace(node=rows(bands.node)),
         ties._replace(u=rows(ties.u), v=rows(ties.v)),
     )
     laid = stripes(bands, *frame, LANES)
-    scene.overlaid = laid is None or sum(stripe.lane > 0 for stripe in laid) > _THIN
+    scene.overlaid = laid is None or sum(stripe.lane > 0 for stripe in laid) > _MAX_THIN
     scene.stripes = (stripes(bands, *frame, 1) if scene.overlaid else laid) or []
-    links = not hides(ties, scene.stripes, *frame) if links is None else switch(links, "links")
+    links = (
+        not links_hide_stripes(ties, scene.stripes, *frame)
+        if links is None
+        else switch(links, "links")
+    )
     scene.links = longest(ties, max_links, scene.first, scene.last) if links else None
 
 
@@ -125,13 +132,13 @@ def _caption(
     ties: int,
     partial: set[int],
 ) -> str:
-    """How much the diagram has, and what it is chosen around, if anything."""
-    counts = [_share(len(scene.labels), len(stream.labels), "node")]
+    """Return the title: how much of the stream is drawn, and what the view is centred on."""
+    counts = [_count_text(len(scene.labels), len(stream.labels), "node")]
     if scene.links is not None:
-        counts.append(_share(len(scene.links.start), len(stream), "link"))
+        counts.append(_count_text(len(scene.links.start), len(stream), "link"))
         counts[-1] += " (the longest here)" if len(scene.links.start) < ties else ""
     if groups.noun:
-        counts.append(_share(len(scene.stripes), groups.total, groups.noun))
+        counts.append(_count_text(len(scene.stripes), groups.total, groups.noun))
         if any(stripe.group in partial for stripe in scene.stripes):
             counts[-1] += " (some in part)"
         counts += ["the larger over the smaller"] if scene.overlaid else []
@@ -158,7 +165,7 @@ def _check(stream: Any, cliques: Any, communities: Any, **limits: Any) -> None:
         required_count(limit, name, 2)
 
 
-def _share(part: int, whole: int, noun: str) -> str:
+def _count_text(part: int, whole: int, noun: str) -> str:
     of_all = counted(whole, noun)
     return of_all if part == whole else f"{part:,} of {of_all}"
 
@@ -166,9 +173,11 @@ def _share(part: int, whole: int, noun: str) -> str:
 def _drawable(
     view: View, shown: np.ndarray, any_part: bool, marked: int | None
 ) -> tuple[Bands, set[int]]:
-    """The bands on the nodes shown, best group first, and the groups that reach beyond them.
+    """Return the bands to draw, and the groups that are drawn only in part.
 
-    Two nodes of a larger clique would pass for a pair, so a part of a clique needs three.
+    The bands are those on the nodes `shown`, with the `marked` group first and then the largest.
+    Unless `any_part` is set, a partly visible clique needs three visible members, since two would
+    look like a pair.
     """
     whole = np.bincount(view.bands.group)
     bands = view.bands.take(np.isin(view.bands.node, shown))
@@ -176,11 +185,13 @@ def _drawable(
     if not any_part:
         bands = bands.take(((seen == whole) | (seen >= 3))[bands.group])
     slices = np.digitize(bands.start, np.linspace(view.first, view.last, _SLICES + 1)[1:-1])
-    hopeful = [bands.take(slices == i).best_groups(_CANDIDATES, any_part) for i in range(_SLICES)]
-    bands = bands.take(np.isin(bands.group, np.concatenate(hopeful)))
+    candidates = [
+        bands.take(slices == i).best_groups(_CANDIDATES, any_part) for i in range(_SLICES)
+    ]
+    bands = bands.take(np.isin(bands.group, np.concatenate(candidates)))
     best = bands.best_groups(_SLICES * _CANDIDATES, any_part)
-    best = best[np.argsort(best != marked, kind="stable")]
+    best = best[np.argsort(best != marked, category="stable")]
     rank = np.empty(len(whole), int)
     rank[best] = np.arange(len(best))
-    bands = bands.take(np.argsort(rank[bands.group], kind="stable"))
+    bands = bands.take(np.argsort(rank[bands.group], category="stable"))
     return bands, set(best[seen[best] < whole[best]].tolist())

@@ -1,4 +1,4 @@
-"""Choose, from a stream too large to draw, a window and some nodes that are worth seeing."""
+"""Choose the window and the nodes to show when a stream is too large to draw."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,11 +9,11 @@ from ..links import Links
 from .axes import with_width
 from .bands import Bands
 
-_CONTEXT = 12  # instants shown around the centre, if links stay long enough to see
+_CONTEXT = 12  # nearby link times to show around the centre, unless links would get too short
 
 
 class View(NamedTuple):
-    """The links that meet a window, whose open sides are infinite. Times are floats."""
+    """The links and bands that overlap a window. Times are floats, and an open side is infinite."""
 
     links: Links
     bands: Bands
@@ -22,19 +22,21 @@ class View(NamedTuple):
     half_open: bool
 
     def within(self, first: float, last: float) -> "View":
-        links, bands = (_meeting(spans, first, last, self.half_open) for spans in self[:2])
+        links, bands = (_overlapping(spans, first, last, self.half_open) for spans in self[:2])
         return View(links, bands, first, last, self.half_open)
 
 
 class Limits(NamedTuple):
+    """How many nodes and links a diagram may show."""
+
     nodes: int
-    centre_nodes: int  # the group in the centre may have so many
+    centre_nodes: int  # the limit rises up to this to fit the group in the centre
     links: int
-    keeps_nodes: bool  # whether the user chose them
+    keeps_nodes: bool  # whether the user chose the nodes, so that none may be dropped
 
 
 class Centre(NamedTuple):
-    """Some nodes and an interval that are worth showing: a group, or else a busy node's link."""
+    """What a view is centred on: the largest group, or else a link of the busiest node."""
 
     nodes: np.ndarray
     since: float
@@ -45,12 +47,12 @@ class Centre(NamedTuple):
 def narrowed(
     view: View, whole_groups: bool, limits: Limits, draws_links: bool
 ) -> tuple[View, np.ndarray, Centre | None]:
-    """A view with a closed window, its nodes within the limit, and what they are chosen around.
-    With `whole_groups` the window is that of the largest group, and not one around it.
+    """Narrow a view to the limits. Return it, the nodes to show, and its centre if it needed one.
 
-    A side of the window that the user gave never moves.
+    Both sides of the returned window are finite, and a side that the user gave never moves. With
+    `whole_groups`, the window is the interval of the largest group, with no context around it.
     """
-    view = view._replace(bands=_meeting(view.bands, view.first, view.last, view.half_open))
+    view = view._replace(bands=_overlapping(view.bands, view.first, view.last, view.half_open))
     centre = None
     if len(view.links.start) > limits.links:
         if math.isinf(view.first) and math.isinf(view.last):
@@ -75,15 +77,17 @@ def narrowed(
 
 
 def longest(links: Links, count: int, first: float, last: float) -> Links:
-    """Those that last longest within a window. Ties are broken at random, or links of one length
-    would all be at its start."""
+    """Return the `count` links that last longest within a window.
+
+    Links of equal length are chosen at random. Otherwise they would all be at the window's start.
+    """
     visible = np.minimum(links.end, last) - np.maximum(links.start, first)
-    luck = np.random.default_rng(0).random(len(visible))
-    return links.take(np.sort(np.lexsort((luck, -visible))[:count]))
+    tie_break = np.random.default_rng(0).random(len(visible))
+    return links.take(np.sort(np.lexsort((tie_break, -visible))[:count]))
 
 
 def among(links: Links, nodes: np.ndarray) -> np.ndarray:
-    """A mask of the links with both ends in `nodes`."""
+    """Return a mask of the links whose two nodes are both in `nodes`."""
     return np.isin(links.u, nodes) & np.isin(links.v, nodes)
 
 
@@ -96,21 +100,22 @@ def _nodes_of(links: Links) -> np.ndarray:
     return np.flatnonzero(_degrees(links))
 
 
-def _meeting(spans: Any, first: float, last: float, half_open: bool) -> Any:
-    """Those of some `Links` or `Bands` that meet a window."""
+def _overlapping(spans: Any, first: float, last: float, half_open: bool) -> Any:
+    """Return the rows of a `Links` or `Bands` that overlap a window."""
     mask = spans.end > first if half_open else spans.end >= first
     mask &= spans.start < last if half_open and first < last else spans.start <= last
     return spans if mask.all() else spans.take(mask)
 
 
-def _centre(view: View, recurring: bool) -> Centre:
+def _centre(view: View, repeated_nodes: bool) -> Centre:
+    """Return the largest group in the view, or else the middle link of the node with most links."""
     links, present = view.links, np.isin(view.bands.node, _nodes_of(view.links))
     bands = view.bands if present.all() else view.bands.take(present)
     if len(bands.group):
-        group = int(bands.best_groups(1, recurring)[0])
+        group = int(bands.best_groups(1, repeated_nodes)[0])
         best = bands.take(bands.group == group)
         nodes, since, until = np.unique(best.node), best.start.min(), best.end.max()
-        if len(_meeting(links.take(among(links, nodes)), since, until, view.half_open).start):
+        if len(_overlapping(links.take(among(links, nodes)), since, until, view.half_open).start):
             return Centre(nodes, since, until, group)
     busiest = _degrees(links).argmax()
     own = np.flatnonzero((links.u == busiest) | (links.v == busiest))
@@ -119,7 +124,7 @@ def _centre(view: View, recurring: bool) -> Centre:
 
 
 def _window_around(links: Links, centre: Centre) -> tuple[float, float]:
-    """Reach both ways far enough for some context, and not so far that links shrink to dots."""
+    """Return a window with some context around the centre, but short enough to see the links."""
     near, since, until, _ = centre
     own = links.take(np.isin(links.u, near) | np.isin(links.v, near))
     apart = np.unique(np.maximum(own.start - until, since - own.end))
@@ -130,7 +135,7 @@ def _window_around(links: Links, centre: Centre) -> tuple[float, float]:
 
 
 def _window_from_side(view: View, max_links: int) -> tuple[float, float]:
-    """Reach from the side that was given until `max_links` more links are in."""
+    """Return a window that extends from its given side until it holds `max_links` more links."""
     links, _, first, last, _ = view
     forward = math.isfinite(first)
     apart = links.start - first if forward else last - links.end
@@ -142,22 +147,25 @@ def _window_from_side(view: View, max_links: int) -> tuple[float, float]:
 
 
 def _grow(links: Links, near: np.ndarray, max_nodes: int, max_links: float) -> np.ndarray:
-    """Add to `near` the node most tied to those chosen, again and again, while the links fit."""
+    """Choose the nodes to show: first those in `near`, then their neighbours.
+
+    Each step adds the node with the most links to the nodes chosen so far, while the limits allow.
+    """
     degree = _degrees(links)
     near = near[near < len(degree)]
-    score = np.where(degree > 0, degree / (degree.max() + 1), -np.inf)  # it only breaks ties
-    ties = np.zeros(len(degree))
+    score = np.where(degree > 0, degree / (degree.max() + 1), -np.inf)  # only a tie-breaker
+    to_chosen = np.zeros(len(degree))
     chosen: list[int] = []
     count = 0.0
     while len(chosen) < min(max_nodes, int(np.count_nonzero(degree))):
-        merit = score + ties
+        merit = score + to_chosen
         waiting = near[np.isfinite(merit[near])]
         node = int(waiting[merit[waiting].argmax()] if len(waiting) else merit.argmax())
-        count += ties[node]
+        count += to_chosen[node]
         if count > max_links and not len(waiting) and len(chosen) >= 8:
             break
         chosen.append(node)
         score[node] = -np.inf
-        np.add.at(ties, links.v[links.u == node], 1)
-        np.add.at(ties, links.u[links.v == node], 1)
+        np.add.at(to_chosen, links.v[links.u == node], 1)
+        np.add.at(to_chosen, links.u[links.v == node], 1)
     return np.sort(chosen)

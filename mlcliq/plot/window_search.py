@@ -1,4 +1,4 @@
-"""A diagram from a stream alone: search just the links that bear on its window."""
+"""Build a diagram for `mlcliq plot`, searching only the links that overlap its window."""
 
 import logging
 from typing import Any
@@ -16,19 +16,19 @@ from .scene import Scene, compose
 
 log = logging.getLogger("mlcliq")
 
-LIMIT = 1_000_000  # cliques; a diagram shows a few hundred
+LIMIT = 1_000_000  # the search stops after this many cliques; a diagram shows only a few hundred
 
 
 def links_to_draw(stream: LinkStream, start: Any, end: Any) -> np.ndarray:
-    """A mask of those that meet the window. There must be one."""
+    """Return a mask of the links that overlap the window. Raise InputError if there are none."""
     timed = stream_arrays(stream).timed
-    meeting = timed.overlapping(*timed.window(start, end))
-    if not meeting.any():
+    in_window = timed.overlapping(*timed.window(start, end))
+    if not in_window.any():
         if len(stream) == 0:
             raise InputError("there is no link to draw")
         first, last = map(timed.clock.show, (timed.start[0], timed.end.max()))
         raise InputError(f"there is no link in that window: the stream runs from {first} to {last}")
-    return meeting
+    return in_window
 
 
 def window_scene(
@@ -39,20 +39,22 @@ def window_scene(
     links: bool | None = None,
     **options: Any,
 ) -> Scene:
-    """The scene from `start` to `end`, with the cliques that `maximal_cliques` finds with
-    `options`. Pairs are in sight as links already, so by default they get no colour."""
+    """Return the scene from `start` to `end`, with the maximal cliques that `options` select.
+
+    Pairs are already visible as links, so by default only cliques of three or more are coloured.
+    """
     arrays = stream_arrays(stream)
     timed = arrays.timed
-    meeting = links_to_draw(stream, start, end)
+    in_window = links_to_draw(stream, start, end)
     options.setdefault("min_size", 2 if options.get("max_size") == 2 else 3)
     searching = Searching.of(options)
-    # A share is one of the whole stream.
+    # A min_duration such as 1% refers to the whole stream, not to the window.
     shortest = searching.min_duration.on(timed.clock, timed.start, timed.end, "min_duration")
 
-    # Whether a clique that meets the window is maximal depends on links that meet it, uncut.
+    # The links that overlap the window, uncut, decide which cliques in it are maximal.
     part = stream
-    if not meeting.all():
-        part = LinkStream(arrays.part(arrays.links.take(meeting), timed.clock))
+    if not in_window.all():
+        part = LinkStream(arrays.part(arrays.links.take(in_window), timed.clock))
     options |= {"min_duration": Duration.of(shortest, timed.clock), "limit": LIMIT}
     cliques = collect(Search.of(part, Maximal(), options))
     scene = compose(stream, cliques, start=start, end=end, by=by, links=links)
