@@ -1,1 +1,1 @@
-"""Null models, and figures held against their draws."""
+"""Null models, and the comparison of a statistic between the data and shuffled draws."""

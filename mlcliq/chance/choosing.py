@@ -1,4 +1,4 @@
-"""From the arguments `model` and `within` to a model that is ready to draw."""
+"""Turn the arguments `model` and `within` into a null model that is ready to draw."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,7 +25,10 @@ MODELS: dict[str, Callable[[LinkStream, Any], Model]] = {
 
 
 class _OwnModel(Model):
-    """The user's function. What it returns is read as the data was, unless it is a stream."""
+    """A null model that the user gives as a function.
+
+    The function's result is read with the same options as the data, unless it is a stream already.
+    """
 
     def __init__(self, stream: LinkStream, generate: Generate, reading: Reading) -> None:
         super().__init__(stream)
@@ -47,10 +50,10 @@ class _OwnModel(Model):
 def prepared(
     data: Any, model: str | Generate, within: Any, reading: Reading
 ) -> tuple[LinkStream, Model]:
-    """The stream of `data`, and its model. The name of the model is checked before reading."""
+    """Return the stream of `data` and its null model. A bad model name raises before reading."""
     if callable(model):
         if within is not None:
-            raise InputError("within is for the models that have a name, and not for a function")
+            raise InputError("within applies only to the built-in models, not to a function")
         stream = as_stream(data, reading)
         return stream, _OwnModel(stream, model, reading)
     if not isinstance(model, str) or model not in MODELS:
@@ -62,7 +65,7 @@ def prepared(
     stream = as_stream(data, reading)
     with reading.doubting():
         ready, arrays = MODELS[model](stream, within), stream_arrays(stream)
-        if ready.parts_groups and (arrays.visits or arrays.located):
+        if ready.splits_groups and (arrays.visits or arrays.located):
             origin, advice = "visits", f"use {option('model', 'visitors')}"
             advice += ", and compare the number of recurring groups"
             if arrays.located:

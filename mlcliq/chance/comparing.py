@@ -1,4 +1,4 @@
-"""The steps of `compare`: check the options, take the data's figures, and add up the draws."""
+"""The body of `compare`: check the options, and apply the statistic to the data and the draws."""
 
 from collections.abc import Mapping
 from contextlib import closing, nullcontext
@@ -25,7 +25,7 @@ from .choosing import Generate, prepared
 from .draws import Statistic, figures_of_draws, name_of
 from .figures import Comparison, as_figures
 
-_OF_THE_DEFAULT = ("kind", "method", *declared(BoundOptions))
+_DEFAULT_STATISTIC_OPTIONS = ("kind", "method", *declared(BoundOptions))
 
 
 def compared(
@@ -41,7 +41,9 @@ def compared(
     seed = int(np.random.default_rng().integers(2**63)) if seed is None else seed
     kind, reading = checked_kind(given.get("kind")), Reading.of(given)
     options = kind.options(given)
-    counting = {name: given[name] for name in _OF_THE_DEFAULT if given.get(name) is not None}
+    counting = {
+        name: given[name] for name in _DEFAULT_STATISTIC_OPTIONS if given.get(name) is not None
+    }
     _check_statistic(statistic, kind, counting)
     stream, ready = prepared(data, model, within, reading)
     attrs: dict[str, Any] = {"draws": n}
@@ -80,10 +82,13 @@ def _check_statistic(statistic: object, kind: Kind, counting: Mapping[str, Any])
             "pass it to the search inside that function"
         )
     if isinstance(kind, Delta):
-        raise InputError("delta-cliques are found in contacts, and a draw has only links")
+        raise InputError(
+            "compare cannot count delta-cliques: they need contacts, and a draw has only links"
+        )
 
 
 def _size_counts(kind: Kind, options: Mapping[str, Any], stream: LinkStream) -> pd.Series:
+    """The default statistic: return the number of groups of each size."""
     counts = tallied(Search.of(stream, kind, options)).size_counts
     sizes = np.flatnonzero(counts)
     return pd.Series(counts[sizes], pd.Index(sizes, name="size"))

@@ -15,29 +15,29 @@ from ..reading.linking import kept_stays, links_of_kept_visits
 from ..stream import LinkStream, StreamArrays, with_arrays
 from ..system.notices import doubt, option
 from .model import Model
-from .timelines import Dealer, Timelines
+from .timelines import Dealer, PairTimelines
 
-SWEEPS = 10  # in each, every pair tries to trade a node with another pair
+_ROUNDS = 10  # in each round of rewiring, every pair tries to swap a node with another pair
 _FEW_REPEATS = 0.9  # a warning is given if merging leaves fewer stays per visit than this
-_AT_ONCE = 1 << 21  # trades, between two chances for Ctrl-C
+_AT_ONCE = 1 << 21  # swaps per kernel call; Ctrl-C is noticed between calls
 
 
 class _NewPairs(Model):
-    """Gives each timeline to another pair."""
+    """Base of the models that reassign each pair timeline to another pair of nodes."""
 
-    parts_groups = True
+    splits_groups = True
 
     def __init__(self, stream: LinkStream, within: Any) -> None:
         super().__init__(stream)
         pieces = self._pieces(within)
-        timelines = Timelines.of(pieces, len(stream.labels))
+        timelines = PairTimelines.of(pieces, len(stream.labels))
         self._times, self._timeline = pieces.links[:2], timelines.of_each_piece()
         self._u, self._v, self._period = timelines.u, timelines.v, timelines.period
         self._may_touch = pieces.may_touch
 
     @abstractmethod
     def _pairs(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The new nodes of each timeline, with u < v."""
+        """Return the new nodes of each pair timeline, with u < v."""
 
     def draw(self, random: np.random.Generator) -> LinkStream:
         start, end = map(np.copy, self._times)
@@ -46,7 +46,7 @@ class _NewPairs(Model):
 
 
 class Swap(_NewPairs):
-    """Deals the timelines of each period out again among the same pairs."""
+    """Permutes the pair timelines of each period among the pairs that have a link in it."""
 
     def __init__(self, stream: LinkStream, within: Any) -> None:
         super().__init__(stream, within)
@@ -58,33 +58,33 @@ class Swap(_NewPairs):
 
 
 class Rewire(_NewPairs):
-    """Swaps partners between the pairs of each period, making no pair twice."""
+    """Swaps partners between the pairs of each period, without creating a duplicate pair."""
 
     def _pairs(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         u, v, period, count = self._u.copy(), self._v.copy(), self._period.copy(), len(self._u)
         table = np.full(2 << count.bit_length(), -1, np.int32), np.empty(count, np.int32)
         by_period, sizes = stable_order(period), np.bincount(period)
-        begins, filed = np.cumsum(sizes) - sizes, 0
-        for first in [*range(0, count, _AT_ONCE)] * SWEEPS:
-            own = period[first : first + _AT_ONCE]
-            others = by_period[begins[own] + random.integers(sizes[own])]
-            sides = random.integers(4, size=len(own))
-            swap_partners((u, v, period, *table), filed, first, others, sides)
-            filed = count
+        begins, hashed = np.cumsum(sizes) - sizes, 0
+        for first in [*range(0, count, _AT_ONCE)] * _ROUNDS:
+            periods = period[first : first + _AT_ONCE]
+            others = by_period[begins[periods] + random.integers(sizes[periods])]
+            sides = random.integers(4, size=len(periods))
+            swap_partners((u, v, period, *table), hashed, first, others, sides)
+            hashed = count
         return np.minimum(u, v), np.maximum(u, v)
 
 
 class Nodes(Model):
-    """Deals the names out again among the nodes that have a link in each period."""
+    """Permutes the labels among the nodes that have a link in each period."""
 
     def __init__(self, stream: LinkStream, within: Any) -> None:
         super().__init__(stream)
         pieces, nodes = self._pieces(within), max(1, len(stream.labels))
         sides = np.concatenate([pieces.period * nodes + side for side in pieces.links[2:]])
-        roles, role = np.unique(sides, return_inverse=True)  # a role is a node in one period
-        self._times, self._roles = pieces.links[:2], np.split(role, 2)
-        self._node, self._dealer = (roles % nodes).astype(np.int32), Dealer(roles // nodes)
-        # Names that change from period to period would cut the visits, so those are not kept then.
+        slots, slot = np.unique(sides, return_inverse=True)  # a slot is a node in one period
+        self._times, self._slots = pieces.links[:2], np.split(slot, 2)
+        self._node, self._dealer = (slots % nodes).astype(np.int32), Dealer(slots // nodes)
+        # With periods, a node's label could change in mid-visit, so the draw keeps no visits.
         self._visits = self._arrays.visits if within is None else None
         if self._visits:
             self._visitor = find_nodes(self._visits.nodes, stream.labels)
@@ -95,14 +95,17 @@ class Nodes(Model):
             visitor = np.arange(len(visits.nodes), dtype=np.int32)
             visitor[self._visitor[self._node]] = self._visitor[name]
             visits = visits._replace(rows=visits.rows._replace(u=visitor[visits.rows.u])).frozen()
-        (start, end), (u, v) = self._times, self._roles
+        (start, end), (u, v) = self._times, self._slots
         links = Links(start.copy(), end.copy(), name[u], name[v])
         return self._stream_of(links, merge=True, visits=visits, located=self._arrays.located)
 
 
 class Visitors(Model):
-    """Deals out again who made each visit. No visit is cut: visits trade their nodes only if they
-    begin in the same period and end in the same period."""
+    """Permutes the nodes among the visits.
+
+    No visit is cut. Two visits can exchange their nodes only if they begin in the same period and
+    end in the same period.
+    """
 
     def __init__(self, stream: LinkStream, within: Any) -> None:
         super().__init__(stream)
@@ -125,7 +128,9 @@ class Visitors(Model):
         rows, old = self._visits.rows, self._arrays
         visits = self._visits._replace(rows=rows._replace(u=rows.u[self._dealer.deal(random)]))
         links = links_of_kept_visits(visits, old.half_open)
-        is_label = self._is_label.copy()  # and a visitor who met nobody may now meet someone
+        is_label = (
+            self._is_label.copy()
+        )  # a visitor who met nobody in the data may meet someone now
         is_label[links.u] = is_label[links.v] = True
         code = np.cumsum(is_label) - 1
         for side in links[2:]:
@@ -140,6 +145,7 @@ class Visitors(Model):
         if stays < _FEW_REPEATS * visits:
             doubt(
                 f"these {visits:,} visits are only {stays:,} stays, since a node is often seen "
-                "again while it is still there. Each visit is dealt out on its own, so in a draw "
-                "one node becomes a crowd: first merge each node's repeated visits"
+                "again while it is still there. The model 'visitors' gives each visit a random "
+                "node, so in a draw one node becomes a crowd: first merge each node's repeated "
+                "visits"
             )

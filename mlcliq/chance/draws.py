@@ -1,4 +1,4 @@
-"""Applying a statistic to many draws, on threads or on an executor, with the results in order."""
+"""Apply a statistic to many draws, on threads or on an executor, and yield the results in order."""
 
 import threading
 import time
@@ -22,9 +22,9 @@ from .model import Model
 
 Statistic = Callable[[LinkStream], Any]
 
-# Each task of an executor carries the stream, so it gets draws for about this many seconds.
+# How long a task should take. A remote task is longer, because the stream is sent with each task.
 _REMOTE_SECONDS, _LOCAL_SECONDS = 0.5, 0.02
-_MOST_DRAWS = 64  # of one task
+_MAX_DRAWS = 64  # per task
 
 
 class _Task(NamedTuple):
@@ -32,23 +32,23 @@ class _Task(NamedTuple):
     statistic: Statistic
     seed: int
     draws: range
-    stopped: threading.Event | None  # set when the figures are no longer wanted
+    stopped: threading.Event | None  # set when the results are no longer wanted
 
 
 class _Done(NamedTuple):
     figures: list[pd.Series]
-    doubts: list[str]  # of the very first draw; the others would only repeat them
+    doubts: list[str]  # the warnings of draw 0 only; the other draws would repeat them
     seconds: float
 
 
 def name_of(statistic: Statistic) -> str:
-    """The key of a statistic that returns one number."""
+    """Return the row label for a statistic that returns a single number."""
     name = getattr(statistic, "__name__", "")
     return name if name.isidentifier() else "statistic"
 
 
 def seed_of(seed: int, draw: int) -> int:
-    """The seed with which `shuffled` gives that draw."""
+    """Return the seed with which `shuffled` reproduces draw number `draw`."""
     return int(np.random.SeedSequence(seed, spawn_key=(draw,)).generate_state(1, np.uint64)[0] >> 1)
 
 
@@ -89,16 +89,19 @@ def _result_of(future: Future) -> _Done:
 def figures_of_draws(
     model: Model, statistic: Statistic, n: int, seed: int, workers: Workers
 ) -> Generator[pd.Series | None, None, None]:
-    """The figures of each draw in order, and None at intervals while none is ready. Only a few
-    tasks for each worker are held at a time."""
+    """Yield the statistic's values for each draw, in order.
+
+    While waiting for a result, yield None now and then, so that the caller can update its progress
+    bar. Only a few tasks per worker are pending at a time.
+    """
     stopped, pending = threading.Event(), deque[Future]()
     seconds = _REMOTE_SECONDS if workers.remote else _LOCAL_SECONDS
-    handed, at_once = 0, 1
+    submitted, draws_per_task = 0, 1
     try:
-        while handed < n or pending:
-            while handed < n and len(pending) < (1 if workers.inline else 3 * workers.size):
-                count = max(1, min(at_once, (n - handed) // (2 * workers.size)))
-                draws, handed = range(handed, handed + count), handed + count
+        while submitted < n or pending:
+            while submitted < n and len(pending) < (1 if workers.inline else 3 * workers.size):
+                count = max(1, min(draws_per_task, (n - submitted) // (2 * workers.size)))
+                draws, submitted = range(submitted, submitted + count), submitted + count
                 task = _Task(model, statistic, seed, draws, None if workers.remote else stopped)
                 pending.append(workers.submit(_run, task))
             while not workers.finished([pending[0]]):
@@ -106,7 +109,9 @@ def figures_of_draws(
             done: _Done = _result_of(pending.popleft())
             for message in done.doubts:
                 doubt(message)
-            at_once = min(_MOST_DRAWS, int(seconds * len(done.figures) / max(done.seconds, 1e-6)))
+            draws_per_task = min(
+                _MAX_DRAWS, int(seconds * len(done.figures) / max(done.seconds, 1e-6))
+            )
             yield from done.figures
     finally:
         stopped.set()

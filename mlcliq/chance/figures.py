@@ -1,4 +1,8 @@
-"""What a statistic returns, and running totals of it over the draws."""
+"""Normalise the result of a statistic, and keep running totals of it over the draws.
+
+A statistic returns one or more numbers, called figures here. Each has a key, and becomes one row of
+the table.
+"""
 
 import datetime
 import numbers
@@ -14,7 +18,7 @@ from ..errors import InputError
 from ..system.notices import doubt
 
 COLUMNS = ("observed", "mean", "std", "low", "high", "z", "p_high", "p_low")
-_TIE = 100 * np.finfo(float).eps  # sums in another order may differ by this share, and are equal
+_TIE = 100 * np.finfo(float).eps  # relative tolerance, since rounding depends on the order of a sum
 _TOTALS = np.dtype(
     [(name, float) for name in ("observed", "mean", "squares", "low", "high")]
     + [(name, np.int64) for name in ("draws", "as_high", "as_low")]
@@ -23,7 +27,10 @@ _DURATIONS = (datetime.timedelta, np.timedelta64)
 
 
 def as_figures(result: Any, name: str) -> pd.Series:
-    """A Series of int64 or floats, in which durations are seconds. A lone number gets `name`."""
+    """Convert the result of a statistic to a Series of int64 or floats, with durations in seconds.
+
+    A single number gets the key `name`.
+    """
     if isinstance(result, np.ndarray) and result.ndim == 0:
         result = result[()]
     if isinstance(result, Mapping):
@@ -51,17 +58,20 @@ def _number(key: Any, value: Any) -> float:
     if isinstance(value, _DURATIONS):
         return pd.Timedelta(value) / pd.Timedelta(seconds=1)
     if not isinstance(value, numbers.Real | Decimal | np.bool_):
-        raise InputError(f"the statistic returned {value!r} for {key!r}, which is no number")
+        raise InputError(f"the statistic returned {value!r} for {key!r}, which is not a number")
     return float(value)
 
 
 class Comparison:
-    """Takes in one draw after another, in memory for the keys alone. A key that the data or a draw
-    lacks counts as 0 there. A draw whose figure is NaN is left out of that figure's totals."""
+    """Accumulates the draws one at a time, in memory proportional to the number of keys.
+
+    A key that is missing from the data or from a draw counts as 0 there. A draw whose value is NaN
+    is left out of the totals for that key.
+    """
 
     def __init__(self, observed: pd.Series) -> None:
         self._index, self._keys, self._draws = observed.index, _as_objects(observed.index), 0
-        self._totals = self._fresh(len(observed))
+        self._totals = self._zero_totals(len(observed))
         self._totals["observed"] = observed.to_numpy(float)
         self._are_whole = observed.dtype.kind == "i"
 
@@ -91,7 +101,7 @@ class Comparison:
             doubt(
                 f"the statistic gave NaN for {self._keys[lacking[0]]!r} in "
                 f"{self._draws - draws[lacking[0]]:,} of {self._draws:,} draws: a draw is left out "
-                "of each row for which it has no figure"
+                "of each row for which it has no value"
             )
         alike, known = _tie(low, high), (draws > 0) & ~np.isnan(observed)
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -107,7 +117,10 @@ class Comparison:
         return self._with_new_keys(pd.DataFrame(columns, _index_of(self._keys.tolist())))
 
     def _with_new_keys(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Keys that only draws have come last, unless the data's keys are sorted."""
+        """Finish a table that has keys which occur only in draws.
+
+        Those keys come last, unless the data's keys are sorted. Then the whole table is sorted.
+        """
         if table.index.nlevels == self._index.nlevels:
             table.index.names = self._index.names
         with suppress(TypeError):
@@ -116,15 +129,16 @@ class Comparison:
         return table
 
     def _rows_of(self, index: pd.Index) -> np.ndarray:
+        """Return the row of each key in the totals, adding rows for new keys."""
         rows = self._keys.get_indexer(keys := _as_objects(index))
         if (new := rows < 0).any():
             rows[new] = len(self._keys) + np.arange(new.sum())
             self._keys = _as_objects(np.concatenate([self._keys, keys[new]]))
-            self._totals = np.concatenate([self._totals, self._fresh(int(new.sum()))])
+            self._totals = np.concatenate([self._totals, self._zero_totals(int(new.sum()))])
         return rows
 
-    def _fresh(self, count: int) -> np.ndarray:
-        """The totals of keys that have been 0 in the data and in each draw so far."""
+    def _zero_totals(self, count: int) -> np.ndarray:
+        """Return the totals for `count` keys that were 0 in the data and in every draw so far."""
         totals = np.zeros(count, _TOTALS)
         totals["draws"] = totals["as_high"] = totals["as_low"] = self._draws
         totals["low"] = totals["high"] = 0 if self._draws else np.nan
@@ -132,18 +146,18 @@ class Comparison:
 
 
 def _index_of(keys: list[Any]) -> pd.Index:
-    """Tuples make a MultiIndex only if they have one length: pandas would pad the shorter ones."""
+    """Return an index of the keys. Tuples of mixed lengths stay tuples: a MultiIndex pads them."""
     lengths = {len(key) if isinstance(key, tuple) else None for key in keys}
     return pd.Index(keys, tupleize_cols=len(lengths) == 1)
 
 
 def _as_objects(keys: pd.Index | np.ndarray) -> pd.Index:
-    """Keys that are compared as Python objects, whatever kind of index each draw has."""
+    """Return the keys as Python objects, so that indexes of different types can be matched."""
     return pd.Index(np.asarray(keys.astype(object)), dtype=object, tupleize_cols=False)
 
 
 def _tie(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """A mask of the figures that are equal but for rounding. Whole numbers must be equal."""
+    """Return a mask of the values that are equal up to rounding. Integers must be exactly equal."""
     with np.errstate(invalid="ignore", over="ignore"):
         gap = np.abs(one - other)
         return (one == other) | ((gap < 1) & (gap <= _TIE * np.abs(other)))

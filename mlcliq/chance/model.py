@@ -1,4 +1,4 @@
-"""What all null models have in common."""
+"""The base class of the null models."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -16,10 +16,12 @@ _FEW_CUTS = 0.05  # a warning is given if a draw has more links than the data by
 
 
 class Model(ABC):
-    """Is prepared once for a stream, and then makes any number of draws, also on several threads
-    at once. An executor gets it as a pickle."""
+    """A null model, which is prepared once for a stream and then makes any number of draws.
 
-    parts_groups: ClassVar[bool] = False  # whether it moves the links of a group apart
+    Several threads may call `draw` at once. A model is pickled to be sent to an executor.
+    """
+
+    splits_groups: ClassVar[bool] = False  # whether the links of a group are moved independently
 
     def __init__(self, stream: LinkStream) -> None:
         self._stream = stream
@@ -45,8 +47,11 @@ class Model(ABC):
         return Pieces.of(self._arrays.links, periods)
 
     def _stream_of(self, links: Links, merge: bool, **origin: Any) -> LinkStream:
-        """The draw with these links, which are overwritten. They are simple already unless `merge`
-        says otherwise. `origin` sets fields of the draw's arrays."""
+        """Return the draw that has these links. Their arrays are overwritten.
+
+        Set `merge` unless the links are simple already: u < v, and no two links of a pair overlap
+        or touch. `origin` sets further fields of the draw's `StreamArrays`.
+        """
         if merge:
             links, _ = simplify(links)
         else:

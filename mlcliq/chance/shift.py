@@ -1,4 +1,4 @@
-"""The null model "shift", and the step of the data, of which its offsets are multiples."""
+"""The null model "shift". Its offsets are multiples of the data's step, which is inferred here."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,16 +15,19 @@ from ..stream import LinkStream
 from ..system.notices import doubt
 from ..times import Clock, as_floats, latest_real_end
 from .model import Model
-from .timelines import Pieces, Timelines
+from .timelines import PairTimelines, Pieces
 
-_NEARLY_ALL = 0.9  # of the gaps between starts; a few odd rows do not change the step
-_NOISE = 64  # times the spacing of floats: how far a computed time may lie off its step
+_NEARLY_ALL = 0.9  # the share of gaps that must fit a step, so that a few odd rows do not matter
+_NOISE = 64  # how far a float time may lie off its step, in units of the spacing of floats
 
 
 class Shift(Model):
-    """Rotates each timeline by its own offset, over the span in which its period has links."""
+    """Shifts each pair timeline in time by its own random offset.
 
-    parts_groups = True
+    The shift is circular, over the span from the first start to the last end in the period.
+    """
+
+    splits_groups = True
 
     def __init__(self, stream: LinkStream, within: Any) -> None:
         super().__init__(stream)
@@ -39,11 +42,12 @@ class Shift(Model):
         begins = np.flatnonzero(run_starts(pieces.period))
         first = start[begins]
         span = np.maximum.reduceat(end, begins) - first
-        # On a shorter circle, a contact at the very end would fall on one at the very start.
+        # The circle must reach beyond the last start. Otherwise a contact at the very end of the
+        # span would coincide with a contact at its very start.
         least = np.maximum(span, np.maximum.reduceat(start, begins) - first + 1)
         circle = -(-least // step) * step
 
-        order, offsets, u, v, period = Timelines.of(pieces, len(stream.labels))
+        order, offsets, u, v, period = PairTimelines.of(pieces, len(stream.labels))
         self._times = start.take(order), end.take(order)
         self._timelines = offsets, u, v, first[period], span[period], circle[period]
         self._steps = (circle // step)[period]
@@ -51,10 +55,10 @@ class Shift(Model):
 
     def draw(self, random: np.random.Generator) -> LinkStream:
         turns, trim = random.integers(self._steps), int(self._arrays.half_open)
-        room = len(self._times[0]) + len(turns)  # one link of each timeline may be cut in two
-        links = Links(*np.empty((2, room), np.int64), *np.empty((2, room), np.int32))
-        # Always read-only, as after some pickles, so that the kernel is compiled only once.
-        times, timelines = (tuple(map(frozen, own)) for own in (self._times, self._timelines))
+        capacity = len(self._times[0]) + len(turns)  # one link per pair timeline may be cut in two
+        links = Links(*np.empty((2, capacity), np.int64), *np.empty((2, capacity), np.int32))
+        # Unpickled arrays may be read-only. Always pass them so, or the kernel is compiled twice.
+        times, timelines = (tuple(map(frozen, arrays)) for arrays in (self._times, self._timelines))
         made = rotate_timelines(times, timelines, turns, self._step, trim, tuple(links))
         links = links.take(slice(made))
         if self._floats:
@@ -75,7 +79,7 @@ def _refuse_open_ends(timed: Timed) -> None:
 
 
 def _gaps(pieces: Pieces) -> np.ndarray:
-    """The gaps between successive distinct starts of links, within each period."""
+    """Return the gaps between successive distinct starts of links, within each period."""
     start, period = pieces.links.start, pieces.period
     if not pieces.original.all():
         start, period = start[pieces.original], period[pieces.original]
@@ -84,7 +88,7 @@ def _gaps(pieces: Pieces) -> np.ndarray:
 
 
 def _step(pieces: Pieces, clock: Clock | None) -> int:
-    """The step at which the data was sampled, in ticks. With a `clock`, warn if it is uneven."""
+    """Return the step at which the data was sampled, in ticks. With a `clock`, warn of jitter."""
     start, end = pieces.links[:2]
     gaps = _gaps(pieces)
     if len(gaps) == 0:
@@ -106,11 +110,13 @@ def _step(pieces: Pieces, clock: Clock | None) -> int:
 
 
 class _FloatGrid(NamedTuple):
-    """Floats as whole numbers of a tiny unit, in which sums are exact. If the starts are multiples
-    of a step but for rounding errors, their whole numbers are exact multiples."""
+    """Represents float times as integer multiples of a tiny unit, so that sums are exact.
 
-    points: np.ndarray  # the whole numbers of the data's times
-    times: np.ndarray
+    If the starts are multiples of a step up to rounding errors, their integers are exact multiples.
+    """
+
+    points: np.ndarray  # the integer for each of `times`
+    times: np.ndarray  # the data's times, as floats
 
     @classmethod
     def of(cls, pieces: Pieces, clock: Clock, trim: int) -> tuple["_FloatGrid", Pieces]:
@@ -131,6 +137,9 @@ class _FloatGrid(NamedTuple):
         return cls(known, times[first]), pieces._replace(links=links)
 
     def ticks_of(self, links: Links, trim: int) -> Links:
-        """A time that the data has comes back as it was, and no link becomes empty."""
+        """Convert links from the grid back to ticks.
+
+        A time that occurs in the data is restored exactly, and no link becomes empty.
+        """
         start, end = (as_floats(np.interp(points, *self)).ticks for points in links[:2])
         return links._replace(start=start, end=np.maximum(end, start + trim))

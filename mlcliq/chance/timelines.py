@@ -1,4 +1,4 @@
-"""What the null models shuffle: the links cut at the bounds of periods, and grouped by pair."""
+"""The units that null models shuffle: links cut at period boundaries, and grouped by pair."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ class Pieces(NamedTuple):
     links: Links
     period: np.ndarray  # counted from 0, among the periods that have a link
     original: np.ndarray  # a mask of the pieces that start where their link did
-    may_touch: bool  # whether pieces of two periods may meet at a bound
+    may_touch: bool  # whether pieces of two periods may touch at the boundary
 
     @classmethod
     def of(cls, links: Links, periods: Periods | None) -> "Pieces":
@@ -28,18 +28,20 @@ class Pieces(NamedTuple):
         return cls(pieces, period, original, may_touch)
 
 
-class Timelines(NamedTuple):
-    """A timeline is the links of one pair within one period. The last three arrays have an item
-    for each timeline."""
+class PairTimelines(NamedTuple):
+    """The pieces, grouped into pair timelines: the links of one pair within one period.
 
-    order: np.ndarray  # the pieces, timeline after timeline, and in order of start within each
+    `u`, `v` and `period` have one item for each pair timeline.
+    """
+
+    order: np.ndarray  # indices of the pieces, sorted by pair timeline and then by start
     offsets: np.ndarray  # into `order`
     u: np.ndarray
     v: np.ndarray
     period: np.ndarray
 
     @classmethod
-    def of(cls, pieces: Pieces, nodes: int) -> "Timelines":
+    def of(cls, pieces: Pieces, nodes: int) -> "PairTimelines":
         pair = pieces.links.u * np.int64(nodes) + pieces.links.v
         order = stable_order(pair)
         begins = np.flatnonzero(
@@ -50,6 +52,7 @@ class Timelines(NamedTuple):
         return cls(order, np.append(begins, len(order)), u, v, pieces.period[first])
 
     def of_each_piece(self) -> np.ndarray:
+        """Return the index of each piece's pair timeline."""
         timeline = np.empty(len(self.order), np.intp)
         timeline[self.order] = np.repeat(np.arange(len(self.u)), np.diff(self.offsets))
         return timeline

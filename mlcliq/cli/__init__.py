@@ -1,4 +1,4 @@
-"""The `mlcliq` command. Each subcommand is a module with `run(args)`, imported once chosen."""
+"""The `mlcliq` command. Each subcommand is a module with `run(args)`, imported only if used."""
 
 import argparse
 import errno
@@ -15,8 +15,11 @@ from .arguments import make_parser
 
 
 def program() -> int:
-    """`main` as a process of its own. Importing numba and pandas makes a great many objects that
-    last to the end, and collecting garbage among them would take a third of a short run."""
+    """Run `main` as the entry point of a process, with garbage collection made rare.
+
+    Importing numba and pandas creates many objects that live until exit. Scanning them for garbage
+    would take a third of a short run.
+    """
     gc.set_threshold(100_000)
     try:
         return main()
@@ -25,7 +28,7 @@ def program() -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. Returns 0; 2 for bad input; 130 when interrupted; 1 otherwise."""
+    """Run the command. Return 0 on success, 2 for bad input, 130 if interrupted, and else 1."""
     args = make_parser().parse_args(argv)
     log = logging.getLogger("mlcliq")
     handler, level = logging.StreamHandler(), log.level
@@ -43,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (MissingExtraError, MemoryError, OSError) as error:
         if not _is_closed_pipe(error, args):
             return _fail(1, f"error: {str(error) or type(error).__name__}")
-        # The reader has what it wanted. Python flushes stdout once more when it exits.
+        # A reader such as `head` closed the pipe, which is not an error. Redirect stdout, because
+        # Python flushes it once more at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:
         log.removeHandler(handler)
@@ -52,7 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _is_closed_pipe(error: Exception, args: argparse.Namespace) -> bool:
-    """Windows calls it an invalid argument, which a write to a file may be as well."""
+    """Whether the error means that the reader of our output has closed the pipe.
+
+    Windows reports that as EINVAL, which a failed write to a file can also raise.
+    """
     if sys.platform == "win32" and type(error) is OSError and error.errno == errno.EINVAL:
         return error.filename is None and getattr(args, "output", None) in (None, "-")
     return isinstance(error, BrokenPipeError)

@@ -1,4 +1,4 @@
-"""`--scheduler`."""
+"""Connect to the Dask cluster that `--scheduler` names."""
 
 import logging
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from ..errors import InputError, require
 
 @contextmanager
 def connect(address: str | None) -> Iterator[Any]:
-    """A Dask client of the scheduler at `address`, or None without one."""
+    """Yield a Dask client for the scheduler at `address`, or None if there is no address."""
     if address is None:
         yield None
         return
@@ -18,8 +18,8 @@ def connect(address: str | None) -> Iterator[Any]:
     try:
         distributed.comm.get_address_host_port(address)
     except ValueError as error:
-        raise InputError(f"--scheduler {address} is no address: {error}") from error
-    # The client logs a traceback for each connection that it loses. The command has a line on that.
+        raise InputError(f"--scheduler {address} is not a valid address: {error}") from error
+    # Silence the client's traceback for each lost connection: the command prints a one-line error.
     log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL)

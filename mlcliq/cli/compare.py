@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> None:
     if not args.json:
         print(*(name.rjust(_WIDTH) for name in table))
     for row in table.to_dict("records"):
-        if args.json:  # which has no NaN
+        if args.json:  # JSON has no NaN, so write null
             print(json.dumps({name: None if math.isnan(x) else x for name, x in row.items()}))
         else:
             print(*(format(x, _FORMATS.get(name, "")).rjust(_WIDTH) for name, x in row.items()))

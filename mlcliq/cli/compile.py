@@ -1,4 +1,4 @@
-"""`mlcliq compile`: small jobs that between them call every kernel, which puts it in the cache."""
+"""`mlcliq compile`: run small jobs that together call every kernel, and so fill the cache."""
 
 import argparse
 import importlib.util
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
         if not keeps_code():
             cause = "NUMBA_DISABLE_JIT is set, or this numba lacks a part that mlcliq uses"
         raise OSError(f"compiled code cannot be kept, since {cause}")
-    logging.getLogger("mlcliq").setLevel(logging.WARNING)  # notes on these jobs are of no use
+    logging.getLogger("mlcliq").setLevel(logging.WARNING)  # the user needs no notes on these jobs
     load_kernels(lists=False)
     compile_ahead(lists=True)
     _read()
@@ -50,7 +50,7 @@ def _read() -> None:
     stream = read(visits, columns="start,end,node,place")
     maximal_cliques(stream).places(stream)
     read([(0, "a", 0, 0), (0, "b", 0, 1)], columns="t,node,x,y", distance=1, every=1)
-    links = [(0, 1, 0, 10**9), (2, 3, 0, 1)]  # nodes so far apart are numbered by hashing
+    links = [(0, 1, 0, 10**9), (2, 3, 0, 1)]  # ids this far apart are numbered by hashing
     deque(iter_cliques(links, columns="start,end,u,v", streaming=True))
 
 

@@ -29,7 +29,8 @@ def run(args: argparse.Namespace) -> None:
             if args.json:
                 fields = _fields(count, args.estimate)
                 print(
-                    json.dumps({"delta": _as_number(delta), **fields}, default=_spelled), flush=True
+                    json.dumps({"delta": _as_number(delta), **fields}, default=_format_time),
+                    flush=True,
                 )
                 continue
             cells = {"delta": delta} | _cells(count, args.estimate)
@@ -40,12 +41,14 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _fields(count: Count, as_estimate: bool) -> dict[str, Any]:
+    """Return the fields that `--json` prints for one delta."""
     if as_estimate and count.estimate:
         return dataclasses.asdict(count.estimate) | {"busiest": count.estimate.busiest}
     return {"seconds": round(count.seconds, 6), **count.fields}
 
 
 def _cells(count: Count, as_estimate: bool) -> dict[str, str]:
+    """Return the cells of the table's row for one delta, by column name."""
     fields = _fields(count, as_estimate)
     cells = {name: "?" if value is None else str(value) for name, value in fields.items()}
     if estimate := count.estimate:
@@ -58,8 +61,8 @@ def _cells(count: Count, as_estimate: bool) -> dict[str, str]:
             start, end, share = estimate.busiest or ("?", "?", 0)
             return cells | {
                 "busy_share": f"{share:.0%}",
-                "busy_from": _spelled(start),
-                "busy_to": _spelled(end),
+                "busy_from": _format_time(start),
+                "busy_to": _format_time(end),
             }
     del cells["size_counts"], cells["seconds"]
     if count.summary.leaf_ratio is None:
@@ -69,7 +72,7 @@ def _cells(count: Count, as_estimate: bool) -> dict[str, str]:
     return cells | {"seconds": f"{count.seconds:.3f}"}
 
 
-def _spelled(time: Any) -> str:
+def _format_time(time: Any) -> str:
     return time.isoformat() if hasattr(time, "isoformat") else str(time)
 
 

@@ -1,4 +1,4 @@
-"""The flags that choose a kind of group. `mlcliq.kinds` loads a kind only once it is asked for."""
+"""The flags that choose a kind of group. `mlcliq.kinds` imports a kind only when it is used."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -56,6 +56,7 @@ def add_kinds(parser: argparse.ArgumentParser, delta_cliques: bool = True) -> No
 
 
 def asked_kind(args: argparse.Namespace) -> "Kind":
+    """Return the kind that the flags select. Raise InputError if they select several."""
     if args.isolation and args.isolated is None:
         raise InputError("--isolation needs --isolated C")
     asked: dict[str, Kind] = {}

@@ -1,4 +1,4 @@
-"""What argparse lacks: suggestions for a mistyped word, and wildcards where no shell has them."""
+"""Additions to argparse: suggestions for mistyped commands and flags, and wildcard expansion."""
 
 import argparse
 import glob
@@ -12,10 +12,10 @@ from ..errors import suggestion
 
 
 class Parser(argparse.ArgumentParser):
-    """Each command refuses what it does not know, and so shows its own usage."""
+    """A parser that rejects unknown arguments itself, so that errors show the command's usage."""
 
-    commands: Mapping[str, "Parser"] = {}  # below this one
-    siblings: Mapping[str, "Parser"] = {}
+    commands: Mapping[str, "Parser"] = {}  # the subcommands, if this is the main parser
+    siblings: Mapping[str, "Parser"] = {}  # all subcommands, if this is one of them
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
@@ -42,7 +42,11 @@ class Parser(argparse.ArgumentParser):
             self.error(f"there is no command {words[0]}: {hint}")
 
     def _check_flags(self, words: list[str]) -> None:
-        """Before anything else, since a mistyped flag also leaves its value or a need behind."""
+        """Reject an unknown flag, with a suggestion.
+
+        This runs before argparse, which would report only a consequence of the typo: a stray value,
+        or a missing required flag.
+        """
         for flag in (word.partition("=")[0] for word in words):
             is_flag = re.fullmatch(r"--?[A-Za-z][\w-]*", flag)
             if not is_flag or flag in self.flags or flag[:2] in self.flags:  # as in -k3
@@ -60,7 +64,7 @@ class Files(argparse.Action):
 
 
 def _matches(name: str) -> list[str]:
-    """A name that exists stands for itself, and so does a pattern that matches nothing."""
+    """Return the files that match a pattern, or the name itself if it exists or matches nothing."""
     if os.path.lexists(name):
         return [name]
     return sorted(glob.glob(os.path.expanduser(name).replace("[", "[[]"))) or [name]

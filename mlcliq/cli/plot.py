@@ -54,7 +54,7 @@ def _attribute(stream: LinkStream, name: str | None) -> Any:
 
 
 def _time(text: str | None, time_format: str | None) -> Any:
-    """`--start` and `--end` may be spelled like the dates in the file."""
+    """Parse `--start` or `--end` with `--time-format` if that fits, or else return the text."""
     if text is not None and time_format is not None:
         with suppress(ValueError):
             return datetime.strptime(text, time_format)

@@ -1,1 +1,1 @@
-"""Questions on streams and cliques, answered on their arrays, and their text and HTML forms."""
+"""Queries on the arrays of streams and cliques, and their display as text and HTML."""

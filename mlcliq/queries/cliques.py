@@ -1,4 +1,4 @@
-"""Selecting and grouping cliques, on their arrays."""
+"""Select, rank and group cliques, working on their arrays."""
 
 import math
 from datetime import timedelta
@@ -22,7 +22,7 @@ from .participation import covered
 from .periods import Periods
 from .times import Timed
 
-_WORK_AT_ONCE = 1 << 22  # steps, between two chances for Ctrl-C
+_WORK_AT_ONCE = 1 << 22  # steps per kernel call; Ctrl-C is noticed between calls
 
 
 def holding(
@@ -32,8 +32,10 @@ def holding(
     nodes: tuple[Any, ...],
     all_nodes: bool,
 ) -> np.ndarray:
-    """A mask of the cliques that hold all of `nodes`, or all of the one collection in it.
-    If the labels are `all_nodes` of a stream, any other is a mistake."""
+    """Return a mask of the cliques that contain all of `nodes`, which may also be one collection.
+
+    `all_nodes` says that `labels` has every node of the stream. An unknown node is then an error.
+    """
     if len(nodes) == 1 and pd.api.types.is_list_like(nodes[0]):
         hashable = isinstance(nodes[0], tuple | frozenset)
         if not hashable or find_nodes(labels, nodes)[0] < 0:
@@ -46,7 +48,7 @@ def holding(
 
 
 def top(values: np.ndarray, n: int) -> np.ndarray:
-    """Where the `n` greatest values are, greatest first; of equal ones, the earlier first."""
+    """Return the indices of the `n` greatest values, greatest first. Ties keep their order."""
     n = required_count(n, "n", 0)
     if 0 < n < len(values):
         least = np.partition(values, -n)[-n]
@@ -58,7 +60,11 @@ def top(values: np.ndarray, n: int) -> np.ndarray:
 
 
 def _is_switch(distinct: Any, timed: Timed) -> bool:
-    """A bare 0 is off, as False is. A bare 1 is no length on datetimes, and stands for True."""
+    """Whether the argument `distinct` means on or off, rather than a duration.
+
+    The number 0 means False. The number 1 means True if the times are not numbers, since a duration
+    would need a unit there.
+    """
     if isinstance(distinct, timedelta | np.timedelta64):
         return False
     if isinstance(distinct, str):
@@ -69,7 +75,10 @@ def _is_switch(distinct: Any, timed: Timed) -> bool:
 
 
 def reaching_further(timed: Timed, distinct: Any) -> Timed | None:
-    """The intervals with the argument `distinct` added to their ends, or None if it is off."""
+    """Return the intervals that `top_distinct` compares, or None if `distinct` is off.
+
+    If `distinct` is a duration, it is added to every end.
+    """
     if _is_switch(distinct, timed):
         return timed if switch(distinct, "distinct") else None
     amount = Duration.parse(distinct, "distinct").on(
@@ -87,7 +96,11 @@ def reaching_further(timed: Timed, distinct: Any) -> Timed | None:
 def top_distinct(
     values: np.ndarray, n: int, offsets: np.ndarray, members: np.ndarray, timed: Timed
 ) -> np.ndarray:
-    """As `top`, passing over a clique that is one gathering with one above it."""
+    """Like `top`, but skip each clique that is the same gathering as a clique already kept.
+
+    Two cliques are the same gathering if they overlap in time and share more than half of the
+    smaller clique's nodes.
+    """
     n = min(required_count(n, "n", 0), len(values))
     nodes = int(members.max(initial=0)) + 1
     largest = int(np.diff(offsets).max(initial=0))
@@ -116,15 +129,15 @@ def top_distinct(
 
 
 def lengths(timed: Timed) -> np.ndarray:
-    """Durations as plain numbers that add up and compare exactly: ticks, or else floats."""
+    """Return the durations as ticks, or as floats for float times, for summing and comparing."""
     start, end = timed.as_numbers()
     return end - start
 
 
 def positions(index: Any, count: int) -> np.ndarray:
-    """A mask or positions, from a list, an array or a Series, in a form that numpy takes."""
+    """Convert a mask or positions, given as a list, array or Series, to an integer array."""
     if isinstance(index, pd.Series) and pd.api.types.is_bool_dtype(index.dtype):
-        # A mask made from a sorted `to_frame()` still says in its index which clique is meant.
+        # If the mask comes from a sorted `to_frame()`, its index holds the cliques' positions.
         rows = index.index
         if rows.dtype.kind in "iu" and rows.sort_values().equals(pd.RangeIndex(count)):
             index = index.sort_index()
@@ -141,7 +154,7 @@ def positions(index: Any, count: int) -> np.ndarray:
 
 
 def number_sets(offsets: np.ndarray, sorted_members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the distinct sets of nodes. Gives each clique's set, and each set's first clique."""
+    """Number the distinct sets of nodes. Return each clique's set, and each set's first clique."""
     count = len(offsets) - 1
     group, first = np.empty(count, np.int64), np.empty(count, np.int64)
     table = np.full(1 << (count + count // 4).bit_length(), -1, np.int64)
@@ -149,31 +162,36 @@ def number_sets(offsets: np.ndarray, sorted_members: np.ndarray) -> tuple[np.nda
 
 
 def count_periods(group: np.ndarray, groups: int, timed: Timed, periods: Periods) -> np.ndarray:
-    """For each group of intervals, how many periods they meet."""
+    """Return, for each group of intervals, the number of periods that they overlap."""
     since, until = periods.met(timed.start, timed.end - timed.half_open)
-    each = np.arange(len(group) + 1)  # a group stands for a node, and its periods for its time
-    return covered(each, group.astype(np.int32), groups, since, until + 1).length
+    # Reuse `covered`: each interval acts as a clique of one node, its group, with periods as times.
+    offsets = np.arange(len(group) + 1)
+    return covered(offsets, group.astype(np.int32), groups, since, until + 1).length
 
 
 def _descending(total: np.ndarray, meetings: np.ndarray) -> np.ndarray:
-    """A stable order by falling `total`, and then by falling `meetings`."""
+    """Return the stable order by decreasing `total`, and then by decreasing `meetings`."""
     most = int(meetings.max(initial=0)) + 1
     if total.dtype.kind == "f" or int(np.abs(total).max(initial=0)) > MAX_TICK // 2 // most:
         return np.lexsort((-meetings, -total))
-    steps = total // max(int(np.gcd.reduce(total)), 1)  # small keys are sorted sooner
+    steps = total // max(int(np.gcd.reduce(total)), 1)  # small keys sort faster
     return stable_order(-(steps * most + meetings))
 
 
 def tally_groups(
     offsets: np.ndarray, sorted_members: np.ndarray, timed: Timed, period: Any
 ) -> tuple[np.ndarray, dict[str, Any]]:
-    """For each set of nodes, longest in all first: its first clique, and the columns about it."""
+    """Aggregate the cliques by set of nodes, in decreasing order of total duration.
+
+    Return the index of each set's first clique, and the columns `meetings`, `duration` and, with a
+    `period`, `periods`.
+    """
     group, first = number_sets(offsets, sorted_members)
     groups = len(first)
     meetings = np.bincount(group, minlength=groups)
-    each = lengths(timed)
-    total = np.zeros(groups, each.dtype)
-    np.add.at(total, group, each)
+    durations = lengths(timed)
+    total = np.zeros(groups, durations.dtype)
+    np.add.at(total, group, durations)
     order = _descending(total, meetings)
     columns = {"meetings": meetings[order], "duration": timed.as_durations(total[order])}
     if period is not None:

@@ -1,4 +1,4 @@
-"""Text and HTML forms: a heading, and a table of a few rows."""
+"""Display streams and results as text or HTML: a heading, and a table of a few rows."""
 
 from collections.abc import Callable, Sequence
 from html import escape
@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-ROWS = 10  # more than these are shown as the first and the last few
+ROWS = 10  # a longer table shows only its first and last `_FEW` rows
 _FEW = 3
-_SIZES = 6  # shown at either end of a Summary's
+_SIZES = 6  # entries shown at either end of a long `Summary.size_counts`
 _NAMES = 8  # nodes shown per clique
 
 
 class Table(NamedTuple):
-    """`rows` are the first and last of `total`, or all of them."""
+    """A table of `total` rows. `rows` holds all of them, or only the first and last few."""
 
     heading: str
     columns: Sequence[str]
@@ -49,22 +49,22 @@ def paragraph(text: str) -> str:
 
 
 def _element(tag: str, text: str, style: str) -> str:
-    """The classes keep a notebook from typesetting what stands between two dollar signs."""
-    spelled = escape(text).replace("$", "<span>$</span>")
-    return f'<{tag} class="tex2jax_ignore mathjax_ignore" style="{style}">{spelled}</{tag}>'
+    """Return an HTML element. Its classes stop notebooks from typesetting `$...$` as maths."""
+    escaped = escape(text).replace("$", "<span>$</span>")
+    return f'<{tag} class="tex2jax_ignore mathjax_ignore" style="{style}">{escaped}</{tag}>'
 
 
 def shown_rows(total: int) -> np.ndarray:
-    """The positions of the rows that a table of `total` shows."""
+    """Return the indices of the rows to show in a table of `total` rows."""
     return np.arange(total) if total <= ROWS else np.r_[:_FEW, total - _FEW : total]
 
 
 def frame_table(heading: str, frame: pd.DataFrame, durations: Any, total: int) -> Table:
-    """The table for a frame of links or cliques that holds the `shown_rows`."""
+    """Return the table for links or cliques. `frame` holds the `shown_rows`, and is modified."""
     frame.insert(2, "duration", durations)
-    spell: dict[str, Callable[[Any], str]] = {"nodes": names, "u": name, "v": name}
-    spell["duration"] = duration
-    columns = [map(spell.get(column, str), frame[column].tolist()) for column in frame]
+    formatters: dict[str, Callable[[Any], str]] = {"nodes": names, "u": name, "v": name}
+    formatters["duration"] = duration
+    columns = [map(formatters.get(column, str), frame[column].tolist()) for column in frame]
     rows = [list(row) for row in zip(map(str, shown_rows(total)), *columns, strict=True)]
     return Table(heading, ["", *frame], rows, total)
 
@@ -74,7 +74,7 @@ def duration(length: Any) -> str:
 
 
 def name(node: Any, width: int = 30) -> str:
-    """A node on one line, without control characters. A long name loses its middle."""
+    """Format a node on one line, with control characters escaped and a long name shortened."""
     text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(node))
     return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
 
@@ -85,7 +85,7 @@ def names(nodes: Sequence[Any]) -> str:
 
 
 def size_counts(counts: dict[int, int]) -> str:
-    """Like the dict's own text, without its middle if it is long."""
+    """Format the counts as a dict, leaving out the middle entries if there are many."""
     items = [f"{size}: {count}" for size, count in counts.items()]
     if len(items) > 2 * _SIZES:
         items[_SIZES:-_SIZES] = ["..."]
@@ -93,6 +93,6 @@ def size_counts(counts: dict[int, int]) -> str:
 
 
 def stretch(start: Any, end: Any, share: float, groups: str = "them") -> str:
-    """Say what share of a search's groups start within its busiest stretch of time."""
+    """Describe a search's busiest interval: when it is, and what share of groups start in it."""
     when = f"at {start}" if start == end else f"from {start} to {end}"
     return f"{share:.0%} of {groups} start {when}"

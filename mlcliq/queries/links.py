@@ -1,4 +1,4 @@
-"""Cutting links to a window of time."""
+"""Clip links to a window of time."""
 
 from fractions import Fraction
 
@@ -10,7 +10,10 @@ from .times import Moment, Timed, ticks_around
 
 
 def clipped(links: Links, timed: Timed, first: Moment, last: Moment) -> tuple[Links, Clock]:
-    """The parts of the links that lie in a window, on a finer clock if it cuts between ticks."""
+    """Return the links clipped to a window, and their clock.
+
+    If a side of the window cuts a link between two ticks, the returned clock has finer ticks.
+    """
     empty = timed.half_open and first == last
     links, clock = links.take(slice(0) if empty else timed.overlapping(first, last)), timed.clock
     if len(links.start) == 0:
@@ -23,9 +26,9 @@ def clipped(links: Links, timed: Timed, first: Moment, last: Moment) -> tuple[Li
         if int(links.start[0]) <= before < after <= int(links.end.max())
     ]
     if cuts:
-        places = max(decimal_places(Fraction(str(cut))) for cut in cuts)
+        digits = max(decimal_places(Fraction(str(cut))) for cut in cuts)
         columns = [Times(links.start, clock), Times(links.end, clock)]
-        start, end = align(columns, "the window is too fine", places)
+        start, end = align(columns, "the window is too fine", digits)
         links, clock = links._replace(start=start.ticks, end=end.ticks), start.clock
         if clock.kind == "float":
             first, last = float(first), float(last)

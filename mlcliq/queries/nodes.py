@@ -1,4 +1,4 @@
-"""Finding the nodes that a query names among the labels."""
+"""Look up the nodes that a query names. A node's code is its index in the labels."""
 
 import difflib
 from collections.abc import Iterable, Mapping
@@ -11,18 +11,18 @@ from ..errors import InputError
 
 
 def find_nodes(labels: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
-    """Each node's code, or -1. Nodes are compared as Python objects, so no id is rounded."""
+    """Return each node's code, or -1. Nodes are compared as Python objects, so no id is rounded."""
     known, wanted = (
         pd.Index(values, dtype=object, tupleize_cols=False) for values in (labels, list(nodes))
     )
     try:
         return known.get_indexer(wanted)
     except TypeError as error:
-        raise InputError(f"a node is a name or a number ({error})") from None
+        raise InputError(f"a node must be a name or a number ({error})") from None
 
 
 def node_codes(labels: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
-    """The codes of a collection of nodes, each once, in the order given. All must be known."""
+    """Return the distinct codes of `nodes`, in the order given. Raise for an unknown node."""
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise InputError(f"nodes is {nodes!r}: give a list of nodes")
     nodes = list(nodes)
@@ -36,7 +36,7 @@ def node_codes(labels: np.ndarray, nodes: Iterable[Any]) -> np.ndarray:
 
 
 def chosen(labels: np.ndarray, known: np.ndarray, codes: np.ndarray) -> np.ndarray:
-    """A mask of the labels that are among `known[codes]`. All labels are among `known`."""
+    """Return a mask of the labels that are in `known[codes]`. `labels` is a subset of `known`."""
     if len(known) != len(labels):
         codes = find_nodes(labels, known[codes])
     mask = np.zeros(len(labels), bool)
@@ -44,9 +44,12 @@ def chosen(labels: np.ndarray, known: np.ndarray, codes: np.ndarray) -> np.ndarr
     return mask
 
 
-def kinds_of(nodes: np.ndarray, by: Any) -> tuple[np.ndarray, pd.Index]:
-    """Each node's place among the values of `by`, a Series or a mapping; and all those values.
-    They are sorted if they can be, and categories keep their order."""
+def categories_of(nodes: np.ndarray, by: Any) -> tuple[np.ndarray, pd.Index]:
+    """Return each node's index among the distinct values of `by`, and those values.
+
+    `by` is a Series or a mapping from node to value. The values are sorted if they can be, and a
+    pandas categorical keeps its own order.
+    """
     if isinstance(by, Mapping):
         by = pd.Series(list(by.values()), pd.Index(list(by), object, tupleize_cols=False), object)
     if not isinstance(by, pd.Series):
@@ -62,10 +65,10 @@ def kinds_of(nodes: np.ndarray, by: Any) -> tuple[np.ndarray, pd.Index]:
     except TypeError:
         codes, values = pd.factorize(by)
     known, labels = pd.factorize(by.index.to_numpy(object), use_na_sentinel=False)
-    kind = np.empty(len(labels), np.intp)
-    kind[known] = codes
-    for row in np.flatnonzero(kind[known] != codes)[:1]:
-        one, other = map(_plain, values[[codes[row], kind[known[row]]]])
+    category = np.empty(len(labels), np.intp)
+    category[known] = codes
+    for row in np.flatnonzero(category[known] != codes)[:1]:
+        one, other = map(_plain, values[[codes[row], category[known[row]]]])
         raise InputError(f"by gives node {labels[known[row]]!r} two values, {one!r} and {other!r}")
     found = find_nodes(labels, nodes)
     if len(lacking := np.flatnonzero(found < 0)):
@@ -74,7 +77,7 @@ def kinds_of(nodes: np.ndarray, by: Any) -> tuple[np.ndarray, pd.Index]:
         is_missing = find_nodes(missing.to_numpy(object), [node])[0] >= 0
         hint = ": give it one, as with by.fillna('unknown')" if is_missing else _hint(labels, node)
         raise InputError(f"by has no value for node {node!r}{others}{hint}")
-    return kind[found], pd.Index(list(values), name=by.name, tupleize_cols=False)
+    return category[found], pd.Index(list(values), name=by.name, tupleize_cols=False)
 
 
 def _plain(value: Any) -> Any:
@@ -82,17 +85,18 @@ def _plain(value: Any) -> Any:
 
 
 def _hint(labels: np.ndarray, node: Any) -> str:
-    spelled = {str(label).casefold(): label for label in labels[:20_000].tolist()}
-    likeness = 0.7 if isinstance(node, str) and not node.isdigit() else 1.0
-    if close := difflib.get_close_matches(str(node).casefold(), spelled, 1, likeness):
-        return f": did you mean {spelled[close[0]]!r}?"
+    """Return the end of the message for an unknown node: a similar label, or the first labels."""
+    by_text = {str(label).casefold(): label for label in labels[:20_000].tolist()}
+    cutoff = 0.7 if isinstance(node, str) and not node.isdigit() else 1.0
+    if close := difflib.get_close_matches(str(node).casefold(), by_text, 1, cutoff):
+        return f": did you mean {by_text[close[0]]!r}?"
     if len(labels) == 0:
         return ": it is empty"
     return f": its labels begin {', '.join(map(repr, labels[:3].tolist()))}"
 
 
 def node_column(labels: np.ndarray, codes: np.ndarray) -> pd.Index:
-    """`labels[codes]` for a frame. pandas converts each name once, and not once per row."""
+    """Return `labels[codes]` as a column. pandas converts each label once, not once per row."""
     if len(codes) < len(labels):
         return pd.Index(labels[codes], tupleize_cols=False)
     return pd.Index(labels, tupleize_cols=False).take(codes)

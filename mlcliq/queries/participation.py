@@ -1,4 +1,4 @@
-"""Each node's part in some cliques, and each clique's mix of nodes."""
+"""The tables of `Cliques.participation` and `Cliques.composition`."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from ..kernels.cliques import participation as kernels
 from ..kernels.jit import frozen
 from ..links import stable_order
 from ..system.space import check_memory
-from .nodes import kinds_of, node_column
+from .nodes import categories_of, node_column
 from .times import Timed
 
 
@@ -22,7 +22,10 @@ class Covered(NamedTuple):
 def covered(
     offsets: np.ndarray, members: np.ndarray, nodes: int, start: np.ndarray, end: np.ndarray
 ) -> Covered:
-    """For each node, what its cliques come to. Where they overlap, the time counts once."""
+    """Return each node's number of cliques, largest clique size and total time in cliques.
+
+    Time that a node spends in several cliques at once counts once.
+    """
     in_order = not (start[1:] < start[:-1]).any()
     order = np.arange(len(start)) if in_order else np.argsort(start)
     totals = (*np.zeros((2, nodes), np.int64), *np.zeros((2, nodes), start.dtype))
@@ -45,17 +48,24 @@ def participation(
 
 
 def _partners(offsets: np.ndarray, members: np.ndarray, nodes: int) -> np.ndarray:
-    """Where a pair first meets, one of the two is new since the clique before. Large cliques come
-    in runs that differ little, so that spares most of their pairs."""
+    """Return the number of distinct nodes with which each node shares a clique.
+
+    In the first clique that contains a pair, at least one of the two nodes is a newcomer: it was
+    not in the previous clique. So only pairs with a newcomer are listed. Consecutive large cliques
+    differ little, so this skips most of their pairs.
+    """
     is_new = np.empty(len(members), bool)
     kernels.find_newcomers(offsets, members, np.zeros(nodes, np.int64), is_new)
-    places = np.flatnonzero(is_new)
-    order = stable_order(members[places].astype(np.int64))
-    newcomers, cliques = members[places][order], (offsets.searchsorted(places, "right") - 1)[order]
+    positions = np.flatnonzero(is_new)
+    order = stable_order(members[positions].astype(np.int64))
+    newcomers, cliques = (
+        members[positions][order],
+        (offsets.searchsorted(positions, "right") - 1)[order],
+    )
 
-    def pairs(room: np.ndarray) -> int:
+    def pairs(buffer: np.ndarray) -> int:
         seen = np.full(nodes, -1, np.int32)
-        return kernels.list_pairs(offsets, members, newcomers, cliques, seen, room)
+        return kernels.list_pairs(offsets, members, newcomers, cliques, seen, buffer)
 
     keys = np.empty(2 * len(newcomers), np.int64)
     if (count := pairs(keys)) > len(keys):
@@ -71,11 +81,11 @@ def composition(
 ) -> pd.DataFrame:
     present = np.zeros(len(labels), bool)
     present[members] = True
-    kind = np.zeros(len(labels), np.intp)
-    kind[present], values = kinds_of(labels[present], by)
+    category = np.zeros(len(labels), np.intp)
+    category[present], values = categories_of(labels[present], by)
     shape = len(values), len(offsets) - 1
     table = f"a table of {shape[1]:,} cliques by {shape[0]:,} values"
-    check_memory(8 * shape[0] * shape[1], table, "give fewer of either")
+    check_memory(8 * shape[0] * shape[1], table, "select fewer cliques, or give by fewer values")
     counts = np.zeros(shape, np.int64)
-    kernels.count_kinds(offsets, members, kind, counts)
+    kernels.count_kinds(offsets, members, category, counts)
     return pd.DataFrame(counts.T, pd.RangeIndex(shape[1], name="clique"), values, copy=False)

@@ -1,4 +1,4 @@
-"""Days, or other periods: which ones an interval meets, and cutting links at their bounds."""
+"""Days and other periods: find the periods that an interval overlaps, and split links by period."""
 
 from fractions import Fraction
 from typing import Any
@@ -12,19 +12,24 @@ from ..times import DAY, MAX_TICK, SECONDS, Duration, as_floats
 from .times import Timed
 
 _CALENDAR = {"month": "M8[M]", "year": "M8[Y]"}
-_SHIFT = 3600  # seconds, of summer time
-_FIRST_MONDAY = 4 * DAY  # seconds after 1970 began
-_PIECE_BYTES = 160  # at the peak of cutting links, and of shuffling the pieces
+_DST_SHIFT = 3600  # seconds by which daylight saving moves the clocks
+_FIRST_MONDAY = 4 * DAY  # in seconds since 1970-01-01
+_PIECE_BYTES = 160  # peak memory per piece, while links are cut and the pieces are shuffled
 
 
 class Periods:
-    """Numbers the periods of one length. Datetimes go by the clock on the wall, and weeks begin on
-    Monday. Other times count periods from 0."""
+    """Divides time into numbered periods of one length.
+
+    Datetimes follow local time, and weeks begin on Monday. For other times, the periods are counted
+    from time 0.
+    """
 
     def __init__(self, timed: Timed, period: Any, name: str, also: str = "") -> None:
-        """`period` is the value of the argument `name`, and must fit the times of `timed`. `also`
-        is another word that this argument takes, which an error lists with the periods."""
-        self._clock, self._said = timed.clock, f"{name} is {period}"
+        """Parse `period`, the value of the argument `name`, and check it against `timed`.
+
+        `also` is another value that this argument accepts, for the error message to list.
+        """
+        self._clock, self._subject = timed.clock, f"{name} is {period}"
         self._calendar = _CALENDAR.get(period) if isinstance(period, str) else None
         if self._calendar:
             if self._clock.kind != "datetime":
@@ -37,16 +42,16 @@ class Periods:
         if self._clock.kind != "float" and (width.denominator > 1 or not 0 < width <= MAX_TICK):
             step = f"{1 / second:g}{'' if self._clock.numeric else 's'}"
             raise InputError(
-                f"{self._said}, but must be a multiple of the times' step, {step}, and not 0"
+                f"{self._subject}, but must be a multiple of the times' step, {step}, and not 0"
             )
 
     def numbers(self, ticks: np.ndarray) -> np.ndarray:
-        """The number of the period that each tick lies in."""
+        """Return the number of the period that each tick lies in."""
         clock, second = self._clock, 10**self._clock.digits
         if clock.kind == "float":
             times = clock.decode(ticks)
             if not np.abs(times).max(initial=0) < self._length * 2**53:
-                raise InputError(f"{self._said}, which is too short for these times")
+                raise InputError(f"{self._subject}, which is too short for these times")
             return (times // float(self._length)).astype(np.int64)
         if self._calendar:
             seconds = (clock.on_wall(ticks) // second).view("M8[s]")
@@ -55,18 +60,22 @@ class Periods:
         if clock.kind != "datetime":
             return ticks // width
         ahead = clock.on_wall(ticks) - ticks
-        if self._length <= _SHIFT:  # whole periods would be skipped or come twice as clocks change
+        if self._length <= _DST_SHIFT:
+            # In local time, a change of the clocks would skip or repeat whole periods.
             ahead %= width
         return (ticks + ahead - _FIRST_MONDAY * second) // width
 
     def met(self, start: np.ndarray, last_tick: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The first and the last period of each interval."""
+        """Return the numbers of the first and the last period that each interval overlaps."""
         first = self.numbers(start)
         return first, np.maximum(first, self.numbers(last_tick))  # the clocks may go back
 
     def first_ticks(self, numbers: np.ndarray, early: np.ndarray, late: np.ndarray) -> np.ndarray:
-        """Where each of those periods begins, given a tick before that and a tick in or after it.
-        Bisection needs no rule of its own for zones, months or floats."""
+        """Return the first tick of each period in `numbers`.
+
+        `early` is a tick before the period, and `late` is a tick in or after it. Bisecting between
+        them needs no special case for time zones, months or floats.
+        """
         while (early + 1 < late).any():
             middle = (early >> 1) + (late >> 1) + (early & late & 1)
             begun = self.numbers(middle) >= numbers
@@ -74,7 +83,7 @@ class Periods:
         return late
 
     def beginnings(self, numbers: np.ndarray, ticks: np.ndarray) -> np.ndarray:
-        """Where each of those periods begins, given a tick in it."""
+        """Return the first tick of each period in `numbers`, given a tick that lies in it."""
         clock, second = self._clock, 10**self._clock.digits
         if clock.kind == "float":
             return as_floats(numbers * float(self._length)).ticks
@@ -84,21 +93,26 @@ class Periods:
         return self.first_ticks(numbers, ticks - reach, ticks)
 
     def spread(self, first: np.ndarray, last: np.ndarray, noun: str) -> tuple[np.ndarray, ...]:
-        """For each interval and each period that it meets: the interval's position, and how many
-        periods it has met before."""
+        """Expand each interval into one piece for each period from `first` to `last`.
+
+        Return the index of each piece's interval, and the piece's index within that interval.
+        """
         count = last - first + 1
         total = int(count.sum(dtype=float))
         if total > MAX_LINKS or total * _PIECE_BYTES > available_memory():
             raise TooLargeError(
-                f"{self._said}, which cuts the {noun} into {total:,} pieces, more than fit in "
+                f"{self._subject}, which cuts the {noun} into {total:,} pieces, more than fit in "
                 "memory: give a longer period, or end the stream sooner with between()"
             )
         interval = np.repeat(np.arange(len(count)), count)
         return interval, np.arange(total) - (np.cumsum(count) - count)[interval]
 
     def cut(self, links: Links) -> tuple[Links, np.ndarray, np.ndarray]:
-        """Cut sorted links where a period begins strictly inside them. Gives the pieces in order of
-        start, the period of each, and a mask of the pieces that start where their link did."""
+        """Cut sorted links wherever a period begins strictly inside them.
+
+        Return the pieces in order of start, the period of each piece, and a mask of the pieces that
+        start where their link did.
+        """
         first, last = self.met(links.start, links.end - 1)
         if (first == last).all():
             return links, first, np.ones(len(first), bool)

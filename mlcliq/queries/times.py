@@ -1,4 +1,4 @@
-"""The times that a query names, and where they fall among the ticks of a clock."""
+"""Parse the times that a query names, and locate them among the ticks of a clock."""
 
 import datetime
 import math
@@ -19,10 +19,11 @@ from ..times import DIGITS, MAX_TICK, NUMBER, UNEVEN, Clock, Duration
 Moment = Fraction | float
 """A time in the unit of a clock. Datetimes count seconds from 1970, in UTC if they have a zone."""
 
-_INFINITY = 0x7FF << 52  # its bit pattern
+_INFINITY = 0x7FF << 52  # the bit pattern of float infinity
 _NUMBER = re.compile(NUMBER, re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
-# Left to itself, pandas fills in what is missing from today's date and guesses at 03/04/2024.
+# Only unambiguous dates go to pandas, which would take missing fields from today's date, and guess
+# the order of day and month in 03/04/2024.
 _CLEAR_DATE = re.compile(
     r"\d{4}[-/]\d|\d{8}T|(?=.*\b\d{4}\b).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
     re.IGNORECASE,
@@ -38,23 +39,23 @@ class Timed(NamedTuple):
     half_open: bool
 
     def as_numbers(self) -> tuple[np.ndarray, np.ndarray]:
-        """The starts and ends in a form whose differences add up: ticks, or else floats."""
+        """Return the starts and ends in a form that can be subtracted: ticks, or else floats."""
         if self.clock.kind == "float":
             return self.clock.decode(self.start), self.clock.decode(self.end)
         return self.start, self.end
 
     def as_durations(self, lengths: np.ndarray) -> Any:
-        """Such differences for the user."""
+        """Convert differences of `as_numbers` to the durations that the user sees."""
         if self.clock.kind == "float":
             return lengths
         return self.clock.durations(np.zeros_like(lengths), lengths)
 
     def moment(self, value: Any, name: str) -> Moment:
-        """Read the argument `name` as a time on this clock."""
+        """Parse `value`, the argument called `name`, as a time on this clock."""
         if isinstance(value, str):
             value = value.strip()
         if pd.isna(value) is True or isinstance(value, bool | np.bool_):
-            raise InputError(f"{name} is {value!r}, which is no time")
+            raise InputError(f"{name} is {value!r}, which is not a time")
         if self.clock.kind == "datetime":
             return _seconds(self._datetime(value, name))
         if self.clock.kind == "timedelta":
@@ -62,7 +63,7 @@ class Timed(NamedTuple):
         return _number(value, self.clock, name)
 
     def window(self, start: Any, end: Any) -> tuple[Moment, Moment]:
-        """Read two times in order, of which None leaves a side open."""
+        """Parse the two sides of a window. None leaves a side open, and becomes an infinity."""
         first = -math.inf if start is None else self.moment(start, "start")
         last = math.inf if end is None else self.moment(end, "end")
         if last < first and (type(first) is type(last) or float(first) != float(last)):
@@ -70,8 +71,10 @@ class Timed(NamedTuple):
         return first, last
 
     def overlapping(self, first: Moment, last: Moment) -> np.ndarray:
-        """A mask of the intervals that meet a window. With exclusive ends the window's end is
-        exclusive too, unless the window is one instant."""
+        """Return a mask of the intervals that overlap a window.
+
+        If the intervals are half-open, so is the window, unless its length is 0.
+        """
         before, after = ticks_around(first, self.clock)
         mask = self.end > before if self.half_open else self.end >= after
         before, after = ticks_around(last, self.clock)
@@ -104,8 +107,9 @@ class Timed(NamedTuple):
         return stamp
 
     def _only_day(self, value: Any, name: str) -> datetime.date:
+        """Return the date for a bare time of day. Raise if the intervals span several dates."""
         if len(self.start) == 0:
-            return datetime.date(2000, 1, 1)  # nothing is found, whichever the day
+            return datetime.date(2000, 1, 1)  # any date will do, since nothing can match
         first, last = self.clock.decode(np.array([self.start.min(), self.end.max()])).date
         if first != last:
             raise InputError(
@@ -140,7 +144,7 @@ def _timedelta(value: Any, name: str) -> pd.Timedelta:
 
 def _number(value: Any, clock: Clock, name: str) -> Moment:
     if isinstance(value, float | np.floating):
-        # A float32 on a decimal grid stands for the digits that it prints, as in the data.
+        # With decimal times, a float32 means the digits that it prints, as it does in the input.
         return float(str(value)) if clock.kind == "decimal" else float(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, np.timedelta64):
         return Fraction(int(value))
@@ -159,10 +163,11 @@ def _number(value: Any, clock: Clock, name: str) -> Moment:
 
 
 def ticks_around(moment: Moment, clock: Clock) -> tuple[int, int]:
-    """The last tick that is not after `moment`, and the first that is not before it.
+    """Return the last tick that is not after `moment`, and the first tick that is not before it.
 
-    A float is compared with times as they are handed out, so `at(clique.start)` finds the clique
-    even on a grid finer than floats. Several ticks then equal it, and the first result is larger.
+    A float is compared with the times as the user gets them, which are rounded to floats. So
+    `at(clique.start)` finds the clique even if ticks are finer than floats. Several ticks then
+    equal `moment`, and the first result is larger than the second.
     """
 
     def time(tick: int) -> Moment:
@@ -176,7 +181,7 @@ def ticks_around(moment: Moment, clock: Clock) -> tuple[int, int]:
 
 
 def _first(holds: Callable[[int], bool]) -> int:
-    """Bisect all ticks, which are more than the `bisect` module can count."""
+    """Return the first tick for which `holds` is true. The range is too large for `bisect`."""
     low, high = -MAX_TICK, MAX_TICK + 1
     while low < high:
         middle = (low + high) // 2

@@ -17,7 +17,7 @@ class Visits(NamedTuple):
     """One row for each visit that was read, in order of start, with delta added to its end."""
 
     rows: Links  # `u` holds codes into `nodes`, and `v` codes into `places`
-    nodes: np.ndarray  # also those who met nobody, and so are no nodes of the stream
+    nodes: np.ndarray  # includes visitors who met nobody, and so are not nodes of the stream
     places: np.ndarray
     clock: Clock  # `between` may make it finer than the clock of the links
 
@@ -32,7 +32,7 @@ class Visits(NamedTuple):
         return self._replace(rows=rows.frozen(), clock=clock)
 
     def of_nodes(self, wanted: np.ndarray) -> "Visits":
-        """The visits of the nodes in a mask."""
+        """Return the visits of the nodes that the mask `wanted` selects."""
         return self._replace(rows=self.rows.take(wanted[self.rows.u]).frozen())
 
     def to_frame(self) -> pd.DataFrame:
