@@ -90,7 +90,7 @@ def compose(
         shown = order_nodes(shown, view.links, bands, view.first, view.last)
     scene = Scene(ruler, view.first, view.last, centre=marked, names=groups.names)
     if by is not None and order is None:
-        shown = shown[np.argsort(categories_of(stream.labels[shown], by)[0], category="stable")]
+        shown = shown[np.argsort(categories_of(stream.labels[shown], by)[0], kind="stable")]
     _fill(scene, shown, bands, view.links, links, max_links)
     if centre and order is None and scene.stripes and scene.links is None:
         # With no links drawn, a node that has no stripe would be an empty line.
@@ -190,8 +190,8 @@ def _drawable(
     ]
     bands = bands.take(np.isin(bands.group, np.concatenate(candidates)))
     best = bands.best_groups(_SLICES * _CANDIDATES, any_part)
-    best = best[np.argsort(best != marked, category="stable")]
+    best = best[np.argsort(best != marked, kind="stable")]
     rank = np.empty(len(whole), int)
     rank[best] = np.arange(len(best))
-    bands = bands.take(np.argsort(rank[bands.group], category="stable"))
+    bands = bands.take(np.argsort(rank[bands.group], kind="stable"))
     return bands, set(best[seen[best] < whole[best]].tolist())
