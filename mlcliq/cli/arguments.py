@@ -17,124 +17,261 @@ from ..reading.options import ReadingOptions
 from .kinds import add_kinds
 from .parser import Files, Parser
 
+_JSON_HELP = "Write each row as a JSON object on one line."
+
 
 def make_parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="mlcliq",
-        description="List the maximal cliques of a link stream: the groups whose members are all "
-        "in contact, each with the interval during which they are.",
-        epilog="Start with 'mlcliq demo'. 'mlcliq COMMAND --help' lists a command's options.",
+        description="Find the groups in timed contact data, also called a link stream. A maximal "
+        "clique is a set of nodes that are all in contact with each other during an interval, and "
+        "to which neither a node nor more time can be added.",
+        epilog="Start with 'mlcliq demo'. Then use 'mlcliq preview FILE' to see how your data is "
+        "read, and 'mlcliq find FILE --delta 5min' to list its cliques. 'mlcliq COMMAND --help' "
+        "describes a command and its options.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"mlcliq {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(
+        title="commands", dest="command", required=True, metavar="COMMAND"
+    )
     parser.commands = commands.choices
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        description = f"{summary[0].upper()}{summary[1:]}."
-        sub = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
-        sub.siblings = commands.choices
-        sub.add_argument(
-            "-q", "--quiet", action="store_true", help="Print only warnings and errors on stderr."
+    for name, summary, define in (
+        ("demo", "find the groups in a simulated school day", _define_demo),
+        ("preview", "show how a file would be read, from its first rows", _define_preview),
+        ("find", "list the maximal cliques, or groups of another kind", _define_find),
+        ("count", "count the maximal cliques without storing them", _define_count),
+        ("compare", "compare the number of cliques with that in shuffled data", _define_compare),
+        ("plot", "draw the links and their cliques", _define_plot),
+        ("communities", "list the communities of overlapping k-cliques", _define_communities),
+        ("recurring", "list the sets of nodes that meet again and again", _define_recurring),
+        ("compile", "compile all code now, so that later runs start quickly", _define_compile),
+    ):
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        command.siblings = commands.choices
+        command.add_argument(
+            "-q",
+            "--quiet",
+            action="store_true",
+            help="Print only warnings and errors on standard error.",
         )
-        return sub
-
-    command("demo", "find the groups in a simulated school day")
-
-    _add_input(command("preview", "show how a table would be read, from its first rows"))
-
-    find = command("find", "list the maximal cliques")
-    _add_input(find)
-    _add_output(find)
-    _add_bounds(find)
-    _add_search(find)
-    best = find.add_argument_group("only the best, also among too many to list")
-    either = best.add_mutually_exclusive_group()
-    either.add_argument("--largest", type=int, metavar="N", help="The N with the most nodes.")
-    either.add_argument("--longest", type=int, metavar="N", help="The N that last longest.")
-    add_kinds(find)
-
-    count = command("count", "count the maximal cliques, storing none")
-    count.epilog = "Give --delta A,B,C for a row each."
-    _add_input(count)
-    count.add_argument("--json", action="store_true", help="Print one JSON object a line.")
-    _add_bounds(count)
-    _add_search(count)
-    add_kinds(count)
-    guess = count.add_argument_group("estimates, for too many to count")
-    guess.add_argument(
-        "--estimate",
-        action="store_true",
-        help="Print their number, its range, and the time and Parquet bytes of listing them.",
-    )
-    guess.add_argument(
-        "--seconds",
-        type=float,
-        metavar="S",
-        help="Estimate where counting takes longer than this (default with --estimate: 2).",
-    )
-    guess.add_argument(
-        "--seed", type=int, metavar="N", help="The seed of the random choices (default: 0)."
-    )
-
-    compare = command("compare", "hold the number of cliques of each size against shuffled data")
-    _add_input(compare)
-    _add_null_model(compare)
-    compare.add_argument("--json", action="store_true", help="Print one JSON object a line.")
-    _add_bounds(compare)
-    _add_search(compare, in_part=False)
-    add_kinds(compare, delta_cliques=False)
-
-    plot = command("plot", "draw the links and their cliques")
-    plot.epilog = "Unless bounds say otherwise, the diagram colours cliques of three or more nodes."
-    _add_input(plot)
-    plot.add_argument("-o", "--output", required=True, help="A .png, .svg or .pdf file.")
-    plot.add_argument("--start", metavar="T", help="The first time to show.")
-    plot.add_argument("--end", metavar="T", help="The last time to show.")
-    plot.add_argument(
-        "--overview", action="store_true", help="All nodes and all of the time, as one image."
-    )
-    plot.add_argument(
-        "--by", metavar="NAME", help="Group the nodes by this attribute of --columns."
-    )
-    plot.add_argument(
-        "--links",
-        action=argparse.BooleanOptionalAction,
-        help="Draw the links (default: unless they would hide the cliques).",
-    )
-    _add_bounds(plot)
-
-    communities = command("communities", "list the communities of overlapping k-cliques")
-    _add_input(communities)
-    communities.add_argument("-k", type=int, required=True, help="The size of the cliques.")
-    communities.add_argument(
-        "-o", "--output", help="A .csv or .parquet file (default: CSV on standard output)."
-    )
-    _add_flags(communities, ThreadsOption)
-
-    recurring = command(
-        "recurring", "list the sets that meet at several places, or in several periods"
-    )
-    _add_input(recurring)
-    recurring.add_argument("-n", type=int, required=True, help="The least number of occasions.")
-    recurring.add_argument(
-        "--per",
-        required=True,
-        metavar="OCCASION",
-        help="place, for visits; or a period such as day, 2h or 3600.",
-    )
-    recurring.add_argument(
-        "-o", "--output", help="A .csv or .jsonl file (default: CSV on standard output)."
-    )
-    recurring.add_argument("--json", action="store_true", help="Print one JSON object a line.")
-    _add_flags(recurring.add_argument_group("search"), RecurringSearchOptions)
-
-    command("compile", "compile everything now, as when a container image is built")
+        define(command)
     return parser
 
 
+def _define_demo(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Find the groups in a simulated school day, and describe them. The data is built in, so "
+        "this command needs no file."
+    )
+
+
+def _define_preview(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Show how a file would be read: the role of each column and the reason for it, the first "
+        "rows, and the flags that would read it with nothing guessed. Only the start of the file "
+        "is read."
+    )
+    parser.epilog = "Example: mlcliq preview contacts.csv"
+    _add_input(parser)
+
+
+def _define_find(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "List the maximal cliques, or groups of another kind. By default each is printed on one "
+        "line, as its start, its end and its nodes. Groups are written as they are found, so the "
+        "result need not fit in memory."
+    )
+    parser.epilog = "Example: mlcliq find contacts.csv --delta 5min --min-size 3 -o cliques.csv"
+    _add_input(parser)
+    _add_output(parser)
+    _add_bounds(parser)
+    _add_search(parser)
+    ranking = parser.add_argument_group(
+        "ranking",
+        "These work even if there are too many groups to list. They cannot be used with --limit, "
+        "--streaming, or a folder as output.",
+    )
+    either = ranking.add_mutually_exclusive_group()
+    either.add_argument(
+        "--largest",
+        type=int,
+        metavar="N",
+        help="List only the N groups with the most nodes, largest first.",
+    )
+    either.add_argument(
+        "--longest",
+        type=int,
+        metavar="N",
+        help="List only the N groups that last longest, longest first.",
+    )
+    add_kinds(parser)
+
+
+def _define_count(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Count the maximal cliques, or groups of another kind, without storing them. --delta may "
+        "list several values, as in --delta A,B,C, and one row is printed for each. A row has the "
+        "numbers of links and nodes, the largest degree, the number of groups, the size of the "
+        "largest group, and the seconds that the search took."
+    )
+    parser.epilog = "Example: mlcliq count contacts.csv --delta 20s,1min,5min"
+    _add_input(parser)
+    parser.add_argument(
+        "--json",
+        action="store_true",
+        help="Print each row as a JSON object on one line, with delta, the seconds that the search "
+        "took, and the fields of mlcliq.Summary: links, nodes, max_degree, cliques, max_size, "
+        "size_counts and leaf_ratio. With --estimate it has delta and the fields of "
+        "mlcliq.Estimate instead: cliques, low, high, exact, seconds, bytes and busiest.",
+    )
+    _add_bounds(parser)
+    _add_search(parser)
+    add_kinds(parser)
+    estimates = parser.add_argument_group(
+        "estimates",
+        "Use these if there may be too many groups to count. They cannot be used with --limit or "
+        "--streaming, nor for snapshot cliques, isolated cliques or delta-cliques.",
+    )
+    estimates.add_argument(
+        "--estimate",
+        action="store_true",
+        help="Print an estimate instead of the usual row: the number of groups, a range from low "
+        "to high that is meant to hold it nine times in ten, whether it is exact, the time to "
+        "list the groups, their size as Parquet, and the busiest interval, which is the shortest "
+        "one in which four fifths of them start.",
+    )
+    estimates.add_argument(
+        "--seconds",
+        type=float,
+        metavar="S",
+        help="Estimate the number of groups at each delta where counting would take more than S "
+        "seconds, as mlcliq.scan_deltas does. Each row then also has exact, low and high. By "
+        "default there is no time limit, or 2 seconds with --estimate.",
+    )
+    estimates.add_argument(
+        "--seed",
+        type=int,
+        metavar="N",
+        help="The random seed for --estimate or --seconds (default: 0).",
+    )
+
+
+def _define_compare(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Test whether the data has more or fewer cliques than chance would give. The maximal "
+        "cliques of each size are counted in the data, and in many shuffled copies of it, called "
+        "draws. One row is printed for each size. It has the observed count; the mean, standard "
+        "deviation (std), minimum (low) and maximum (high) over the draws; the z-score; and the "
+        "p-values for a count so high (p_high) and for a count so low (p_low)."
+    )
+    parser.epilog = "Example: mlcliq compare contacts.csv --delta 1min --model swap --within day"
+    _add_input(parser)
+    _add_null_model(parser)
+    parser.add_argument("--json", action="store_true", help=_JSON_HELP)
+    _add_bounds(parser)
+    _add_search(parser, limit_and_streaming=False)
+    add_kinds(parser, delta_cliques=False)
+
+
+def _define_plot(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Draw a diagram of the links, with a line for each node and the maximal cliques in colour. "
+        "By default, only cliques of three or more nodes are coloured. If the data is too large "
+        "to draw, a part of it is shown. This command needs the plot extra."
+    )
+    parser.epilog = "Example: mlcliq plot contacts.csv --delta 5min -o figure.png"
+    _add_input(parser)
+    picture = parser.add_argument_group("picture")
+    picture.add_argument(
+        "-o", "--output", required=True, help="The file to write: a .png, .svg or .pdf file."
+    )
+    picture.add_argument(
+        "--start",
+        metavar="T",
+        help="The first time to show, such as 3600 or '2024-03-11 12:00'. It may also be written "
+        "in the format of --time-format.",
+    )
+    picture.add_argument("--end", metavar="T", help="The last time to show, given like --start.")
+    picture.add_argument(
+        "--overview",
+        action="store_true",
+        help="Draw the overview instead of the diagram: one image of all nodes over the whole "
+        "time, coloured by the size of each node's largest clique. It includes pairs.",
+    )
+    picture.add_argument(
+        "--by",
+        metavar="NAME",
+        help="Group the nodes by this attribute. For example, --by class goes with "
+        "--columns t,u,v,u.class,v.class.",
+    )
+    picture.add_argument(
+        "--links",
+        action=argparse.BooleanOptionalAction,
+        help="Whether the diagram shows the links. By default it does, unless they would hide the "
+        "cliques. This cannot be used with --overview.",
+    )
+    _add_bounds(parser)
+
+
+def _define_communities(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "List the communities: gatherings whose members may come and go. A community is a "
+        "connected set of cliques of K nodes, where two cliques are adjacent if they share K - 1 "
+        "nodes and overlap in time. Each row of the output says when one node was in one "
+        "community, in the columns community, node, start and end."
+    )
+    parser.epilog = "Example: mlcliq communities contacts.csv --delta 5min -k 3"
+    _add_input(parser)
+    parser.add_argument(
+        "-k", type=int, required=True, help="The number of nodes in each clique, at least 2."
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        help="The file to write: a .csv or .parquet file (default: CSV on standard output).",
+    )
+    _add_flags(parser, ThreadsOption)
+
+
+def _define_recurring(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "List the sets of nodes that meet on at least N occasions, alone or among others. An "
+        "occasion is a place or a period. A set is left out if a larger set meets on all the same "
+        "occasions. Each row has the nodes, their number (size), the number of occasions (count), "
+        "the occasions, and the time at which the set first met on each (starts). The highest "
+        "count comes first."
+    )
+    parser.epilog = "Example: mlcliq recurring visits.csv -n 3 --per place --delta 60"
+    _add_input(parser)
+    parser.add_argument("-n", type=int, required=True, help="The minimum number of occasions.")
+    parser.add_argument(
+        "--per",
+        required=True,
+        metavar="OCCASION",
+        help="What counts as an occasion: the word place, if the input is visits, or a period "
+        "such as day, 2h or 3600.",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        help="The file to write: a .csv or .jsonl file (default: CSV on standard output).",
+    )
+    parser.add_argument("--json", action="store_true", help=_JSON_HELP)
+    _add_flags(parser.add_argument_group("search"), RecurringSearchOptions)
+
+
+def _define_compile(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Compile all of mlcliq's kernels for this machine, store them in the cache, and print the "
+        "cache's folder. This is optional, since each kernel is otherwise compiled when it is "
+        "first used. It is useful when you build a container image."
+    )
+
+
 def _add_flags(group: Any, options: type, *without: str) -> None:
-    """A flag for each option of a TypedDict. One that is not given is None."""
+    """Add a flag for each option of a TypedDict. A flag that is not given parses as None."""
     for name, option in declared(options).items():
         if name in without:
             continue
@@ -153,8 +290,8 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action=Files,
         metavar="FILE",
-        help="Contacts, links, visits, events or positions. - is standard input, and * and ? "
-        "are wildcards.",
+        help="One or more files of contacts, links, visits, events or positions. A name may "
+        "contain the wildcards * and ?, in any shell. Give - to read standard input.",
     )
     _add_flags(group, ReadingOptions)
 
@@ -165,49 +302,66 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help="A file, or FOLDER/ for a resumable Parquet data set (default: standard output).",
+        help="The file to write (default: standard output). An existing folder, or a name that "
+        "ends in /, gets a Parquet data set that --resume can continue.",
     )
     group.add_argument(
         "--format",
         choices=["text", "csv", "jsonl", "parquet", "hif", "gexf"],
-        help="By default from the extension of OUT, or else text.",
+        help="The format to write. By default the extension of OUT decides, or else it is text. "
+        "hif is for XGI, and gexf is for Gephi.",
     )
-    group.add_argument("--resume", action="store_true", help="Finish an interrupted FOLDER/.")
+    group.add_argument(
+        "--resume",
+        action="store_true",
+        help="Continue an interrupted run whose output is a folder, doing only what is missing.",
+    )
 
 
 def _add_bounds(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("bounds, which filter maximal cliques and never cut one down")
+    group = parser.add_argument_group(
+        "bounds", "These filter the groups. A group is kept or dropped whole, and never cut down."
+    )
     _add_flags(group, BoundOptions)
 
 
-def _add_search(parser: argparse.ArgumentParser, in_part: bool = True) -> None:
-    """With `in_part`, the command also takes --limit and --streaming."""
+def _add_search(parser: argparse.ArgumentParser, limit_and_streaming: bool = True) -> None:
     group = parser.add_argument_group("search")
-    if in_part:
+    if limit_and_streaming:
         _add_flags(group, LimitOption)
         _add_flags(group, StreamingOption)
     _add_flags(group, EngineOptions, "executor")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster whose scheduler has this address. This needs the dask extra.",
+    )
 
 
 def _add_null_model(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("null model")
+    group = parser.add_argument_group("null model", "These say how the data is shuffled.")
     group.add_argument(
         "--model",
         metavar="M",
-        help="shift moves each pair's links in time (the default); swap deals those timelines out "
-        "again among the pairs; rewire swaps partners; nodes deals out the names; visitors deals "
-        "out who made each visit.",
+        help="The rule for shuffling. shift, the default, moves each pair's links in time by a "
+        "random offset. swap gives each pair the links of a random pair. rewire swaps partners "
+        "between pairs. nodes permutes the labels of the nodes. visitors permutes who made each "
+        "visit.",
     )
     group.add_argument(
-        "--within", metavar="PERIOD", help="Shuffle each period on its own: day, 2h or 3600."
+        "--within",
+        metavar="PERIOD",
+        help="Shuffle within each period separately, such as day, 2h or 3600. By default the "
+        "whole time is one period, so shift can move links from the day into the night.",
     )
     group.add_argument("-n", type=int, help="The number of draws (default: 200).")
-    group.add_argument("--seed", type=int, metavar="N", help="The seed of the draws (default: 0).")
+    group.add_argument(
+        "--seed", type=int, metavar="N", help="The random seed of the draws (default: 0)."
+    )
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Those of the named flags that the user gave, as keywords for the library."""
+    """Return the named flags that the user gave, as keyword arguments for the library."""
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 

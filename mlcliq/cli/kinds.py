@@ -11,47 +11,59 @@ if TYPE_CHECKING:
 
 
 def add_kinds(parser: argparse.ArgumentParser, delta_cliques: bool = True) -> None:
-    kin = parser.add_argument_group("other kinds of group")
-    kin.add_argument(
+    group = parser.add_argument_group(
+        "other kinds of group", "Give at most one kind. The default is maximal cliques."
+    )
+    group.add_argument(
         "--snapshots",
         action="store_true",
         default=None,
-        help="Sets for as long as they are a maximal clique of the graph at every time.",
+        help="Snapshot cliques: each lasts only while it is a maximal clique of the graph at every "
+        "time, so it ends when a larger group absorbs it.",
     )
-    kin.add_argument(
+    group.add_argument(
         "--isolated",
         type=int,
         metavar="C",
-        help="Cliques with fewer than C links out for a member.",
+        help="Isolated cliques: each member has fewer than C links to nodes outside the clique.",
     )
-    kin.add_argument(
+    group.add_argument(
         "--isolation",
         choices=["max", "avg"],
-        help="Whether that holds for each member, or on average (default: max).",
+        help="Whether the bound of --isolated applies to every member (max, the default), or to "
+        "the average over the members (avg).",
     )
-    kin.add_argument(
+    group.add_argument(
         "--plex",
         type=int,
         metavar="K",
-        help="Groups in which each member may lack K - 1 others (default --min-size: 2K + 1).",
+        help="Plexes: each member may lack links to K - 1 of the others. --min-size then defaults "
+        "to 2K + 1.",
     )
-    kin.add_argument(
+    group.add_argument(
         "--k-cliques",
         type=int,
         metavar="K",
-        help="Every clique of exactly K nodes, also where it is part of a larger one.",
+        help="All cliques of exactly K nodes, including those that are part of a larger clique.",
     )
     if not delta_cliques:
         parser.set_defaults(gamma=None, convention=None)
         return
-    older = parser.add_argument_group("delta-cliques, as older tools define them")
+    older = parser.add_argument_group(
+        "delta-cliques",
+        "Either flag selects delta-cliques, as older tools define them: sets of nodes whose pairs "
+        "all have contacts in every window of length --delta.",
+    )
     older.add_argument(
-        "--gamma", metavar="G", help="Contacts, or weight, that a pair needs in every window."
+        "--gamma",
+        metavar="G",
+        help="The number of contacts that each pair needs in every window (default: 1). If "
+        "--columns names a weight, it is the total weight that a pair needs.",
     )
     older.add_argument(
         "--convention",
         choices=["viard", "himmel", "boekhout"],
-        help="Whose definition to follow (default with --gamma: viard).",
+        help="Which authors' definition of a delta-clique to follow (default: viard).",
     )
 
 
