@@ -346,7 +346,8 @@ def _add_null_model(parser: argparse.ArgumentParser) -> None:
         help="The rule for shuffling. shift, the default, moves each pair's links in time by a "
         "random offset. swap gives each pair the links of a random pair. rewire swaps partners "
         "between pairs. nodes permutes the labels of the nodes. visitors permutes who made each "
-        "visit.",
+        "visit. The last two change who is in the cliques, but hardly their number, so they are "
+        "mainly of use with a statistic of your own in mlcliq.compare.",
     )
     group.add_argument(
         "--within",
