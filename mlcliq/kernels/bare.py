@@ -88,7 +88,7 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return value
 
 
-def _compiled(_: Any, value: Any) -> Any:
+def _type_bare(_: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _bare_value(context, builder, value, args[0])
 
@@ -101,4 +101,4 @@ def bare(value: T) -> T:
 
 
 if not numba.config.DISABLE_JIT:
-    bare = intrinsic(_compiled)
+    bare = intrinsic(_type_bare)

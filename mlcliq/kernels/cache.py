@@ -45,21 +45,21 @@ class KernelFiles:
     @property
     def writable_folder(self) -> Path | None:
         folder = (root := writable_root()) and root / self._folder
-        if folder and _is_open_to_all(folder):
-            _warn_of_open_folder(folder)
+        if folder and _is_world_writable(folder):
+            _warn_of_world_writable(folder)
             return None
         return folder
 
     def awaits_saving(self) -> bool:
         """Whether there is a place for the kernel, and it is in no cache yet."""
         stored = (
-            file for root in _in_use() for file in root.glob(f"{self._folder}/{self._name}-*")
+            file for root in _roots_in_use() for file in root.glob(f"{self._folder}/{self._name}-*")
         )
         return not any(map(_is_trusted, stored)) and self.writable_folder is not None
 
     def load(self, signature: str) -> bytes | None:
         """The code from the first cache that has it whole. That cache may be read-only."""
-        for root in _in_use():
+        for root in _roots_in_use():
             file = root / self._folder / self._file_name(signature)
             with suppress(OSError):
                 content = file.read_bytes() if _is_trusted(file) else b""
@@ -76,7 +76,7 @@ class KernelFiles:
         try:
             _write(folder / self._file_name(signature), hashlib.sha256(code).digest() + code)
         except OSError as error:
-            _warn_of_no_room(folder.parent, error.strerror)
+            _warn_of_failed_save(folder.parent, error.strerror)
 
     def _file_name(self, signature: str) -> str:
         return f"{self._name}-{_digest(signature)}"
@@ -114,9 +114,9 @@ def _roots() -> list[Path]:
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     parents = numba.config.CACHE_DIR, Path(__file__).parent / "__pycache__", user
     roots = [Path(parent, "mlcliq").absolute() for parent in parents if parent]
-    if numba.config.CACHE_DIR and _is_open_to_all(roots[0], roots[0].parent):
-        _warn_of_open_folder(roots[0].parent)
-    return [root for root in roots if not _is_open_to_all(root, root.parent)]
+    if numba.config.CACHE_DIR and _is_world_writable(roots[0], roots[0].parent):
+        _warn_of_world_writable(roots[0].parent)
+    return [root for root in roots if not _is_world_writable(root, root.parent)]
 
 
 @functools.cache
@@ -134,13 +134,13 @@ def writable_root() -> Path | None:
     return None
 
 
-def _in_use() -> list[Path]:
+def _roots_in_use() -> list[Path]:
     """The cache that is written to, after the read-only ones that come before it."""
     roots, writable = _roots(), writable_root()
     return roots[: roots.index(writable) + 1] if writable else roots
 
 
-def _is_open_to_all(path: Path, parent: Path | None = None) -> bool:
+def _is_world_writable(path: Path, parent: Path | None = None) -> bool:
     """Whether anyone can write to it, or replace it in its `parent`. In a sticky folder such as
     /tmp nobody can replace what is another's. Windows has no such bits."""
     is_replaceable = parent and _mode(parent) & (stat.S_IWOTH | stat.S_ISVTX) == stat.S_IWOTH
@@ -156,10 +156,10 @@ def _mode(path: Path) -> int:
 
 def _is_trusted(file: Path) -> bool:
     """Below a folder in which anyone can create files, only this user's and root's are."""
-    if _is_open_to_all(file) or _is_open_to_all(file.parent):
+    if _is_world_writable(file) or _is_world_writable(file.parent):
         return False
     is_ours = os.name != "posix" or file.stat().st_uid in (0, os.geteuid())
-    return is_ours or not any(map(_is_open_to_all, file.resolve().parents))
+    return is_ours or not any(map(_is_world_writable, file.resolve().parents))
 
 
 def _temporary_name() -> str:
@@ -178,7 +178,7 @@ def _write(file: Path, content: bytes) -> None:
 
 
 @functools.cache
-def _warn_of_open_folder(folder: Path) -> None:
+def _warn_of_world_writable(folder: Path) -> None:
     log.warning(
         "anyone can write in %s, so compiled code is neither loaded from there nor kept there: "
         "run 'chmod -R o-w' on that folder",
@@ -187,7 +187,7 @@ def _warn_of_open_folder(folder: Path) -> None:
 
 
 @functools.cache
-def _warn_of_no_room(root: Path, cause: str) -> None:
+def _warn_of_failed_save(root: Path, cause: str) -> None:
     log.warning(
         "compiled code cannot be kept in %s (%s): set NUMBA_CACHE_DIR to another folder, or "
         "each run compiles again",

@@ -18,12 +18,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("mlcliq")
 
 _COMMON = {"nogil": True, "error_model": "numpy"}
-_is_plain = bool(numba.config.DISABLE_JIT)  # whether numba's internals are left alone
-if not _is_plain:
+_plain_numba = bool(numba.config.DISABLE_JIT)  # whether numba's internals are left alone
+if not _plain_numba:
     try:
         from . import internals
     except (ImportError, AttributeError) as error:
-        _is_plain = True
+        _plain_numba = True
         log.warning(
             "numba %s lacks a part that mlcliq uses (%s). The results are the same, but each run "
             "compiles anew, which may take minutes: upgrade mlcliq, or install an earlier numba",
@@ -31,7 +31,7 @@ if not _is_plain:
             error,
         )
 
-_PARTS = {
+_DESCRIPTIONS = {
     "text.parsing": "the reader",
     "text.formatting": "the writer",
     "text.records": "the writer",
@@ -58,7 +58,7 @@ _announced: set[str] = set()
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, release the GIL in it, and keep it on disk."""
-    if _is_plain:
+    if _plain_numba:
         return cast(F, numba.njit(**_COMMON)(function))
     return cast(F, internals.kernel(function, _COMMON))
 
@@ -79,14 +79,14 @@ def rare_step(function: F) -> F:
 
 
 def _step(function: F, forceinline: bool, is_rare: bool = False) -> F:
-    if _is_plain:
+    if _plain_numba:
         return cast(F, numba.njit(**_COMMON)(function))
     return cast(F, internals.step(function, {**_COMMON, "forceinline": forceinline}, is_rare))
 
 
 def processor(context: Any) -> tuple[str, str]:
     """The name and the features of the processor that is compiled for; empty if unknown."""
-    return ("", "") if _is_plain else internals.processor(context)
+    return ("", "") if _plain_numba else internals.processor(context)
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
@@ -98,12 +98,12 @@ def frozen(array: np.ndarray) -> np.ndarray:
 
 def keeps_code() -> bool:
     """Whether kernels go to the cache at all."""
-    return not _is_plain
+    return not _plain_numba
 
 
 def awaits_caching(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled, and would then be kept on disk."""
-    return not (_is_plain or kernel.signatures) and internals.awaits_saving(kernel)
+    return not (_plain_numba or kernel.signatures) and internals.awaits_saving(kernel)
 
 
 def announce(kernel: Callable[..., Any]) -> None:
@@ -111,17 +111,17 @@ def announce(kernel: Callable[..., Any]) -> None:
     if not (kernel.__module__ or "").startswith(f"{__package__}."):
         return
     module = module_of(kernel)
-    part = _PARTS.get(module) or _PARTS.get(module.partition(".")[0])
-    if part and part not in _announced:
+    description = _DESCRIPTIONS.get(module) or _DESCRIPTIONS.get(module.partition(".")[0])
+    if description and description not in _announced:
         later = "later runs start at once"
         if writable_root() is None:
             later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
-        why = "" if _announced else f" for this machine; {later}"
-        _announced.add(part)
-        log.warning("compiling %s%s", part, why)
+        hint = "" if _announced else f" for this machine; {later}"
+        _announced.add(description)
+        log.warning("compiling %s%s", description, hint)
 
 
-if _is_plain:
+if _plain_numba:
 
     @step
     def address_of(function: Any, arguments: tuple[Any, ...]) -> int:

@@ -43,8 +43,8 @@ if numba.config.DISABLE_JIT:
 
     def extract_bits(word: Any, mask: Any) -> np.uint64:
         """The bits of `word` that `mask` has, moved together to the low end."""
-        places = [place for place in range(64) if int(mask) >> place & 1]
-        return np.uint64(sum((int(word) >> place & 1) << i for i, place in enumerate(places)))
+        shifts = [shift for shift in range(64) if int(mask) >> shift & 1]
+        return np.uint64(sum((int(word) >> shift & 1) << i for i, shift in enumerate(shifts)))
 
     def scramble(key: Any) -> int:
         """A 32-bit hash of a 64-bit integer."""

@@ -106,9 +106,10 @@ edges[first:last] are its edges to candidates that are higher nodes."""
 EDGE = record(end="i8", other="u4", own="i4")
 
 MEMBER = record(
-    end="i8", candidate="u4", parent="u4", score="u4", spent="?", partner="?", branch="?"
+    end="i8", candidate="u4", parent="u4", score="u4", excluded="?", partner="?", branch="?"
 )
-"""A candidate in one frame: in X if `spent`, or else in P. `end` is that of the clique with it."""
+"""A candidate in one frame: in X if `excluded`, or else in P. `end` is that of the clique with it.
+"""
 
 FRAME = record(
     end="i8",
@@ -253,11 +254,11 @@ class Batch(NamedTuple):
     members: np.ndarray
 
     @classmethod
-    def copied(cls, room: Any, count: int) -> "Batch":
+    def copied(cls, scratch: Any, count: int) -> "Batch":
         """The first cliques of the scratch arrays that a kernel has filled."""
-        offsets = room.offsets[: count + 1].copy()
-        members = room.members[: offsets[-1]].copy()
-        return cls(room.start[:count].copy(), room.end[:count].copy(), offsets, members)
+        offsets = scratch.offsets[: count + 1].copy()
+        members = scratch.members[: offsets[-1]].copy()
+        return cls(scratch.start[:count].copy(), scratch.end[:count].copy(), offsets, members)
 
 
 NO_BATCH = Batch(

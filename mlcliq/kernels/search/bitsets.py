@@ -13,9 +13,9 @@ ZERO, ONE = np.uint64(0), np.uint64(1)
 # The sets in `Matrix.sets`, in order.
 PARTNERS = 0
 ENDING = 1  # a clique with one of these, and the root, ends at the end in hand
-WARY = 2  # the vertices that may be barred from some other,
-FORBIDDING = 3  # and those of them that are for the whole sweep
-SPENT = 4
+HAS_BARRED = 2  # the vertices that may be barred from some other,
+HAS_FORBIDDEN = 3  # and those of them that are for the whole sweep
+EXCLUDED = 4
 PRESENT = 5  # the vertices that last until the end in hand,
 ARRIVED = 6  # and those that last no longer
 ROOTS = 7  # the vertices that have a row of ending edges
@@ -37,19 +37,19 @@ def bit(vertex: int) -> np.uint64:
 
 
 @step
-def place(which: int, vertex: int, words: int) -> int:
+def word_index(which: int, vertex: int, words: int) -> int:
     """The word of a set or row that has the vertex's bit."""
     return which if words == 1 else which * words + (vertex >> 6)
 
 
 @step
 def put(sets: np.ndarray, which: int, vertex: int, words: int) -> None:
-    sets[place(which, vertex, words)] |= bit(vertex)
+    sets[word_index(which, vertex, words)] |= bit(vertex)
 
 
 @step
 def holds(sets: np.ndarray, which: int, vertex: int, words: int) -> bool:
-    return sets[place(which, vertex, words)] & bit(vertex) != 0
+    return sets[word_index(which, vertex, words)] & bit(vertex) != 0
 
 
 @step

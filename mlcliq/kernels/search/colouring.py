@@ -43,7 +43,7 @@ def copy_set(sets: np.ndarray, source: int, target: int, words: int) -> int:
 
 
 @step
-def takes_colours(rows: np.ndarray, sets: np.ndarray, which: int, need: int, words: int) -> bool:
+def needs_colours(rows: np.ndarray, sets: np.ndarray, which: int, need: int, words: int) -> bool:
     """Whether a greedy colouring of a set takes `need` colours, as a clique of that size does.
     The rows may hold edges that are not there."""
     left, colour, first = copy_set(sets, which, UNCOLOURED, words), COLOUR * words, 0
@@ -77,17 +77,17 @@ def keep_joinable(matrix: Matrix, which: int, vertex: int, words: int) -> int:
 
 
 @step
-def count_lacked(matrix: Matrix, which: int, vertex: int, words: int) -> int:
+def count_conflicts(matrix: Matrix, which: int, vertex: int, words: int) -> int:
     """How many of a set cannot share a clique with its `vertex`."""
-    row, lacked = vertex * words, 0
+    row, conflicts = vertex * words, 0
     for w in range(words):
-        apart = ~matrix.adjacent[row + w] | matrix.barred[row + w]
-        lacked += popcount(matrix.trial[which * words + w] & apart)
-    return lacked
+        conflicting = ~matrix.adjacent[row + w] | matrix.barred[row + w]
+        conflicts += popcount(matrix.trial[which * words + w] & conflicting)
+    return conflicts
 
 
 @step
-def grows_greedily(matrix: Matrix, need: int, words: int) -> bool:
+def finds_greedily(matrix: Matrix, need: int, words: int) -> bool:
     """Whether taking one vertex after another gives the clique, as with a slack bound."""
     copy_set(matrix.trial, TRIED, UNCOLOURED, words)
     for w in range(words):
@@ -110,14 +110,14 @@ def reduce_set(matrix: Matrix, which: int, need: int, words: int) -> tuple[int, 
             word = sets[which * words + w]
             while word:
                 vertex = 64 * w + trailing_zeros(word)
-                lacked = count_lacked(matrix, which, vertex, words)
-                if lacked <= 1:
+                conflicts = count_conflicts(matrix, which, vertex, words)
+                if conflicts <= 1:
                     size, need = keep_joinable(matrix, which, vertex, words), need - 1
-                elif size - lacked < need:
+                elif size - conflicts < need:
                     sets[which * words + w] ^= bit(vertex)
                     size -= 1
-                elif lacked > most:
-                    worst, most = vertex, lacked
+                elif conflicts > most:
+                    worst, most = vertex, conflicts
                 word &= (word - ONE) & sets[which * words + w]
     return need, size, worst
 
@@ -129,7 +129,7 @@ def may_hold(matrix: Matrix, state: Any, need: int, patience: int, words: int) -
     It looks for them first without the vertex that lacks most others, and then with it.
     """
     state.work += need * (4 + 2 * words)
-    if grows_greedily(matrix, need, words):
+    if finds_greedily(matrix, need, words):
         return True
     sets, level, limit = matrix.trial, TRIED, state.work + patience
     matrix.needs[level] = need
@@ -138,7 +138,7 @@ def may_hold(matrix: Matrix, state: Any, need: int, patience: int, words: int) -
         state.work += 50 + size * (8 + 4 * words)
         if need <= 0:
             return True
-        if not takes_colours(matrix.adjacent, sets, level, need, words):
+        if not needs_colours(matrix.adjacent, sets, level, need, words):
             level -= 1
             continue
         if state.work > limit or level + 1 == TRIAL_LEVELS:

@@ -15,7 +15,7 @@ from ..machine import distance, float_bits
 from ..state import PROBING, Walk
 from .probes import EVERY_CHILD, weigh
 
-LONGEST = 200_000_000  # the most work that is granted beyond the budget
+MAX_EXTRA_WORK = 200_000_000  # the most work that is granted beyond the budget
 
 # What to do with a call.
 VISIT = 0  # make it
@@ -50,7 +50,7 @@ def enter(search: Walk, depth: int, child: int) -> int:
         if child == search.begin[depth] and depth + 1 < state.begin_length:
             return DESCEND
         # The next search may have to find its way back too: make that a small part of the work.
-        state.budget = max(state.budget, state.work + min(3 * state.work, LONGEST))
+        state.budget = max(state.budget, state.work + min(3 * state.work, MAX_EXTRA_WORK))
         state.begin_length, state.guard = 0, state.matched
     elif state.work >= state.budget:
         state.paused = depth + 1

@@ -20,7 +20,7 @@ from .sweep_frame import suits_sweep, sweep_frame
 def add_neighbour(near: Neighbourhood, last: int, parent: int, end: int, forbidden: bool) -> None:
     """Copy the member `parent` to `last`. A forbidden edge puts it in X."""
     member, old = near.members[last], near.members[parent]
-    member.end, member.spent = min(old.end, end), old.spent | forbidden
+    member.end, member.excluded = min(old.end, end), old.excluded | forbidden
     member.candidate, member.parent, member.partner = old.candidate, parent, old.partner
 
 
@@ -69,8 +69,8 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
             if j >= frame.first:
                 other = members[j]
                 end = min(edge.end, member.end, other.end)
-                member.score += 1 if (end == other.end) & (not other.spent) else 0
-                other.score += 1 if (end == member.end) & (not member.spent) else 0
+                member.score += 1 if (end == other.end) & (not other.excluded) else 0
+                other.score += 1 if (end == member.end) & (not member.excluded) else 0
     pivot = frame.first
     for i in range(frame.first, frame.last):
         pivot = i if members[i].score > members[pivot].score else pivot
@@ -92,10 +92,10 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
     if frame.lacking:
         partners = 0
         for i in range(frame.first, frame.last):
-            partners += 1 if members[i].partner & (not members[i].spent) else 0
+            partners += 1 if members[i].partner & (not members[i].excluded) else 0
         if partners < branches:
             for i in range(frame.first, frame.last):
-                members[i].branch = members[i].partner & (not members[i].spent)
+                members[i].branch = members[i].partner & (not members[i].excluded)
             branches = partners
     return branches
 
@@ -118,9 +118,9 @@ def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
     for i in range(frame.first, frame.last):
         member = near.members[i]
         candidate = near.candidates[member.candidate]
-        candidate.member, member.score, member.branch = i, 0, not member.spent
+        candidate.member, member.score, member.branch = i, 0, not member.excluded
         edges += as_int(candidate.last) - as_int(candidate.first)
-        in_p += 0 if member.spent else 1
+        in_p += 0 if member.excluded else 1
         maximal &= member.end < frame.end
     frame.next, frame.taken, frame.edges = frame.first, 0, edges
     return in_p, maximal
@@ -176,7 +176,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, verd
             verdict = enter(search, depth + 1, frame.taken)
             if verdict == HALT:
                 return HALT
-            frame.next, frame.taken, members[new].spent = new + 1, frame.taken + 1, True
+            frame.next, frame.taken, members[new].excluded = new + 1, frame.taken + 1, True
             if verdict != SKIP and not is_brief(state, state.now, members[new].end + graph.trim):
                 break
 

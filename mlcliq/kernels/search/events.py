@@ -7,7 +7,7 @@ import numpy as np
 from ..jit import shared_step, step
 from ..machine import as_int, distance, trailing_zeros
 from ..state import Bits, Matrix
-from .bitsets import FORBIDDING, PARTNERS, SPENT, STACK, ZERO, bit, place, put, put_edge
+from .bitsets import EXCLUDED, HAS_FORBIDDEN, PARTNERS, STACK, ZERO, bit, put, put_edge, word_index
 
 ARRIVAL = -1  # the root of an event that adds a vertex
 BYTE = np.uint64(255)
@@ -30,16 +30,16 @@ def add_member(bits: Bits, a: int, code: int, member: Any, words: int) -> None:
     """Make a member the vertex `a`, and its arrival the event `a`."""
     matrix, event = bits.matrix, bits.events[a]
     matrix.code[a] = code
-    matrix.sets[place(PARTNERS, a, words)] |= bit(a) if member.partner else ZERO
-    matrix.sets[place(SPENT, a, words)] |= bit(a) if member.spent else ZERO
+    matrix.sets[word_index(PARTNERS, a, words)] |= bit(a) if member.partner else ZERO
+    matrix.sets[word_index(EXCLUDED, a, words)] |= bit(a) if member.excluded else ZERO
     event.end, event.root, event.other = member.end, ARRIVAL, a
 
 
 @step
 def forbid(matrix: Matrix, a: int, b: int, words: int) -> None:
     put_edge(matrix.barred, a, b, words)
-    put(matrix.sets, FORBIDDING, a, words)
-    put(matrix.sets, FORBIDDING, b, words)
+    put(matrix.sets, HAS_FORBIDDEN, a, words)
+    put(matrix.sets, HAS_FORBIDDEN, b, words)
 
 
 @step
@@ -48,8 +48,8 @@ def add_edge(bits: Bits, count: int, a: int, b: int, end: int, now: int, words: 
     Returns the number of events."""
     adjacent, events = bits.matrix.adjacent, bits.events
     outlasts = end >= min(events[a].end, events[b].end)
-    adjacent[place(a, b, words)] |= bit(b) if outlasts else ZERO
-    adjacent[place(b, a, words)] |= bit(a) if outlasts else ZERO
+    adjacent[word_index(a, b, words)] |= bit(b) if outlasts else ZERO
+    adjacent[word_index(b, a, words)] |= bit(a) if outlasts else ZERO
     event = events[count]
     event.end, event.root, event.other = end, min(a, b), max(a, b)
     return count + (1 if (end >= now) & (not outlasts) else 0)

@@ -21,7 +21,7 @@ from ..state import (
 from .cursor import HALT, VISIT, enter, is_brief, note_listed
 from .del_search import del_search
 from .live_matrix import empty_matrix
-from .neighbourhood import forget, load_owner
+from .neighbourhood import clear_local, load_owner
 from .probes import next_probe
 from .small_search import search_owner, sweep_instant
 
@@ -106,7 +106,7 @@ def walk_links(arrays: Arrays, lists: Graph | None) -> None:
                 last = load_owner(lists, near, search, own, True)
                 if last:
                     verdict = del_search(lists, near, bits, search, verdict)
-                    forget(near, last)
+                    clear_local(near, last)
             if verdict == HALT or state.cramped:
                 break
         own = next_probe(search, graph.links) if state.mode == PROBING else own + 1

@@ -27,12 +27,12 @@ from ..state import (
     Walk,
 )
 from .bitsets import ONE, ZERO, bit
-from .colouring import TRIED, takes_colours
+from .colouring import TRIED, needs_colours
 from .cursor import HALT, SKIP, VISIT, enter, is_brief, note_listed, report
 from .del_search import close_frame, common_neighbours, open_frame
 from .instants import move_to_instant
 from .live_matrix import empty_matrix, enter_links, link_between, words_of
-from .neighbourhood import forget, load_owner
+from .neighbourhood import clear_local, load_owner
 from .probes import draw, goes_below, next_probe
 
 COLOURED_FROM = 4  # nodes that a clique still needs; with fewer it is as soon searched as coloured
@@ -171,7 +171,7 @@ def count_edges(live: LiveMatrix, stack: Stack, state: Any, size: int, words: in
 def has_colours(live: LiveMatrix, stack: Stack, size: int, need: int, words: int) -> bool:
     for w in range(words):
         stack.trial[TRIED * words + w] = stack.candidates[size * words + w]
-    return takes_colours(live.rows, stack.trial, TRIED, need, words)
+    return needs_colours(live.rows, stack.trial, TRIED, need, words)
 
 
 @step
@@ -298,7 +298,7 @@ def search_lists(graph: Graph, near: Neighbourhood, search: Walk) -> int:
         else:  # its members' edges are not needed, and may not have been gathered
             frame.next, frame.taken = frame.first, 0
             for i in range(frame.first, frame.last):
-                count += 0 if members[i].spent else 1
+                count += 0 if members[i].excluded else 1
         state.work += 20 + 3 * (frame.last - frame.first)
         search.widths[depth + 1] = max(0, count - need + 1)
         if need == 1 and is_counted_at_once(state, depth + 1):
@@ -318,9 +318,9 @@ def search_lists(graph: Graph, near: Neighbourhood, search: Walk) -> int:
             verdict, new = enter(search, depth + 1, frame.taken), frame.next
             if verdict == HALT:
                 return HALT
-            while members[new].spent:
+            while members[new].excluded:
                 new += 1
-            frame.next, frame.taken, members[new].spent = new + 1, frame.taken + 1, True
+            frame.next, frame.taken, members[new].excluded = new + 1, frame.taken + 1, True
             if verdict == SKIP:
                 continue
             candidate = members[new].candidate if state.max_size > 3 else new
@@ -364,7 +364,7 @@ def search_k_cliques(
                 last = load_owner(graph, near, search, own, k > 3)
                 if last:
                     verdict = search_lists(graph, near, search)
-                    forget(near, last)
+                    clear_local(near, last)
             if verdict == HALT or state.cramped:
                 break
         own = next_probe(search, graph.links) if state.mode == PROBING else own + 1

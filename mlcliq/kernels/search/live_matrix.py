@@ -83,11 +83,11 @@ def list_common(
     by `top`. Returns their number, how many are in P, and the latest of their ends."""
     block, rows, now = small.blocks[state.block], live.rows, state.now
     nodes, words = block.nodes, words_of(block)
-    count, in_p, latest, met = 0, 0, now - 1, ZERO
+    count, in_p, latest, shared_words = 0, 0, now - 1, ZERO
     for w in range(words):  # a test of each word would often be mispredicted
-        met |= bit(w) if rows[u * words + w] & rows[v * words + w] else ZERO
-    while met:
-        w, met = trailing_zeros(met), met & (met - ONE)
+        shared_words |= bit(w) if rows[u * words + w] & rows[v * words + w] else ZERO
+    while shared_words:
+        w, shared_words = trailing_zeros(shared_words), shared_words & (shared_words - ONE)
         common = rows[u * words + w] & rows[v * words + w]
         while common:
             node = 64 * w + trailing_zeros(common)
@@ -95,11 +95,12 @@ def list_common(
             to_u = link_between(small, live, nodes, u, node)
             to_v = link_between(small, live, nodes, v, node)
             end, partner = min(top, to_u.end, to_v.end), to_u.lead == state.rank
-            spent = was_searched(state, to_u) | was_searched(state, to_v)
+            excluded = was_searched(state, to_u) | was_searched(state, to_v)
             rows[u * words + w] &= ~(bit(node) if to_u.end < now else ZERO)
             rows[v * words + w] &= ~(bit(node) if to_v.end < now else ZERO)
             member, kept = near.members[count], as_int(end >= now)
-            member.end, member.candidate, member.spent, member.partner = end, node, spent, partner
-            count, in_p, latest = count + kept, in_p + kept * (not spent), max(latest, end)
+            member.end, member.candidate = end, node
+            member.excluded, member.partner = excluded, partner
+            count, in_p, latest = count + kept, in_p + kept * (not excluded), max(latest, end)
     state.work += 15 + words + 5 * count
     return count, in_p, latest

@@ -9,12 +9,12 @@ from ..machine import as_int, popcount, trailing_zeros
 from ..state import Matrix, Walk
 from .bitsets import (
     ENDING,
+    HAS_BARRED,
     LACKS_ENDING,
     LACKS_PARTNER,
     ONE,
     PARTNERS,
     STACK,
-    WARY,
     ZERO,
 )
 from .colouring import BRANCHES, CANDIDATES
@@ -150,13 +150,13 @@ def expand(
         wanted = fewest_wanted(matrix, lacking, p, words)
         if size_of(wanted) <= 1:
             return wanted, p, x, size, lacking
-    seers = combine(matrix.adjacent, p, True, words)
-    if not is_empty(both(x, seers)):
+    adjacent_to_all = combine(matrix.adjacent, p, True, words)
+    if not is_empty(both(x, adjacent_to_all)):
         return EMPTY, p, x, size, lacking
 
     # A vertex that is free to join all of P is in every maximal clique from here.
-    wary = both(p, load(matrix.sets, WARY, words))
-    joining = without(both(p, seers), combine(matrix.barred, wary, False, words))
+    has_barred = both(p, load(matrix.sets, HAS_BARRED, words))
+    joining = without(both(p, adjacent_to_all), combine(matrix.barred, has_barred, False, words))
     if not is_empty(x):
         x = both(x, combine(matrix.adjacent, joining, True, words))
     if state.listing:

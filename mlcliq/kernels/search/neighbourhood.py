@@ -36,7 +36,7 @@ def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
         return 1
     for i in range(1, last):
         third, member = graph.thirds[first + i - 1], near.members[i]
-        member.end, member.spent, member.partner = third.end, False, False
+        member.end, member.excluded, member.partner = third.end, False, False
         near.candidates[i].node, near.local[third.node] = third.node, i
     return last
 
@@ -59,7 +59,7 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
         # Older links outrank every owner, and a PAIR is of no use.
         rank = graph.rank[own] if own >= new_first else own_rank + 1
         kept = as_int((end >= now) & (rank >= 0))
-        member.end, member.spent, member.partner = end, rank < own_rank, rank == own_rank
+        member.end, member.excluded, member.partner = end, rank < own_rank, rank == own_rank
         near.candidates[last].node, near.local[node] = node, last * kept
         last, in_p = last + kept, in_p + kept * (rank >= own_rank)
         partners += rank == own_rank
@@ -68,7 +68,7 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
 
 
 @step
-def forget(near: Neighbourhood, last: int) -> None:
+def clear_local(near: Neighbourhood, last: int) -> None:
     for i in range(1, last):
         near.local[near.candidates[i].node] = 0
 
@@ -81,9 +81,9 @@ def is_dominated(
     if state.published or in_p == last - 1:
         return False
     tried, new_last = 0, state.new_last
-    near.members[0].spent = True
+    near.members[0].excluded = True
     for i in range(last - 1, 0, -1):
-        if not near.members[i].spent:
+        if not near.members[i].excluded:
             continue
         first, stop, _, _ = list_at(graph, as_int(near.candidates[i].node), state.now)
         if in_p <= stop - first <= 8 * last:
@@ -93,9 +93,8 @@ def is_dominated(
                 if entry.own >= new_last:
                     break
                 member = near.members[near.local[entry.node]]
-                covered += (
-                    1 if (min(entry.end, end) >= min(member.end, top)) & (not member.spent) else 0
-                )
+                outlasts = min(entry.end, end) >= min(member.end, top)
+                covered += 1 if outlasts & (not member.excluded) else 0
             state.work += 2 * (stop - first)
             if covered == in_p:
                 return True
@@ -106,7 +105,9 @@ def is_dominated(
 
 
 @step
-def reach(graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, entry: Any) -> None:
+def note_reach(
+    graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, entry: Any
+) -> None:
     """Note that a live entry links a partner and the member `i`."""
     candidate = near.candidates[i]
     candidate.reach = max(candidate.reach, min(entry.end, near.members[partner].end))
@@ -142,9 +143,9 @@ def keep_near_partners(
             j = as_int(near.local[entry.node])
             if (j > 0) & (entry.end >= now):
                 if members[i].partner:
-                    reach(graph, near, state, i, j, entry)
+                    note_reach(graph, near, state, i, j, entry)
                 if members[j].partner:
-                    reach(graph, near, state, j, i, entry)
+                    note_reach(graph, near, state, j, i, entry)
 
     kept = 1
     for i in range(1, last):
@@ -152,7 +153,7 @@ def keep_near_partners(
         keep = member.partner or candidate.reach != NEVER
         if not member.partner:
             member.end = min(member.end, candidate.reach)
-            member.spent |= not candidate.open
+            member.excluded |= not candidate.open
         elif partners == 1:
             search.clique[1], keep = graph.code[candidate.node], False
         near.local[candidate.node] = kept if keep else 0
@@ -197,14 +198,14 @@ def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: 
 def count_in_p(near: Neighbourhood, last: int) -> int:
     count = 0
     for i in range(1, last):
-        count += not near.members[i].spent
+        count += not near.members[i].excluded
     return count
 
 
 @step
 def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges: bool) -> int:
     """Set up the first frame for the link `own` and those of its rank. Returns the end of its
-    members, to `forget` after the search, or 0 if it has nothing to report or is `cramped`.
+    members, to `clear_local` after the search, or 0 if it has nothing to report or is `cramped`.
     Without `edges` the members are only listed."""
     state = search.state
     state.rank = graph.rank[own]
@@ -215,19 +216,19 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges:
     else:
         last, in_p, partners, top = list_neighbours(graph, near, state)
         if 1 + in_p < state.min_size or is_dominated(graph, near, state, last, in_p, top):
-            forget(near, last)
+            clear_local(near, last)
             return 0
         search.clique[0] = graph.code[state.rank & NODE_BITS]
         if partners == 1 or 4 * partners < last:
             last = keep_near_partners(graph, near, search, last, partners)
     brief = is_brief(state, state.now, top + graph.trim)
     if brief or (state.mode != SEARCH and not goes_below(search, 1 + count_in_p(near, last))):
-        forget(near, last)
+        clear_local(near, last)
         return 0
     if edges:
         gather_edges(graph, near, state, last, top)
     if state.cramped:
-        forget(near, last)
+        clear_local(near, last)
         return 0
     frame = near.frames[0]
     frame.end, frame.first, frame.last = top, 1, last

@@ -5,22 +5,23 @@ import numpy as np
 from ..jit import step
 from ..machine import extract_bits, popcount, trailing_zeros
 from ..state import Bits
-from .bitsets import ENDING, ONE, PARTNERS, STACK, WARY, ZERO
+from .bitsets import ENDING, HAS_BARRED, ONE, PARTNERS, STACK, ZERO
 
 
 @step
 def pack(bits: Bits, p: int, words: int) -> None:
     """Make level 0 of `bits.packed` from the sets P and X that begin at the word `p`."""
     matrix, packed, vertices = bits.matrix, bits.packed, bits.buckets
-    sets, count, wary = matrix.sets, 0, ZERO
+    sets, count, has_barred = matrix.sets, 0, ZERO
     for w in range(words):
-        word, wary = sets[p + w] | sets[p + words + w], wary | sets[p + w] & sets[WARY * words + w]
+        word = sets[p + w] | sets[p + words + w]
+        has_barred |= sets[p + w] & sets[HAS_BARRED * words + w]
         while word:
             vertex = 64 * w + trailing_zeros(word)
             vertices[count], packed.code[count] = vertex, matrix.code[vertex]
             packed.adjacent[count] = packed.barred[count] = ZERO
             word, count = word & (word - ONE), count + 1
-    for which in (PARTNERS, ENDING, WARY, STACK, STACK + 1):
+    for which in (PARTNERS, ENDING, HAS_BARRED, STACK, STACK + 1):
         packed.sets[which] = ZERO
 
     shift = ZERO
@@ -30,10 +31,10 @@ def pack(bits: Bits, p: int, words: int) -> None:
             for i in range(count):
                 row = np.int64(vertices[i]) * words
                 packed.adjacent[i] |= extract_bits(matrix.adjacent[row + w], mask) << shift
-            for i in range(count if wary else 0):
+            for i in range(count if has_barred else 0):
                 row = np.int64(vertices[i]) * words
                 packed.barred[i] |= extract_bits(matrix.barred[row + w], mask) << shift
-            for which in (PARTNERS, ENDING, WARY):
+            for which in (PARTNERS, ENDING, HAS_BARRED):
                 packed.sets[which] |= extract_bits(sets[which * words + w], mask) << shift
             for side in range(2):
                 packed.sets[STACK + side] |= extract_bits(sets[p + side * words + w], mask) << shift

@@ -30,9 +30,10 @@ from .colouring import (
 EVERY_CHILD, NO_CHILD = -1, -2
 IMPOSSIBLE = -math.inf  # odds are kept as logarithms
 GROWTH = 0.13  # what each candidate adds to them
-EVEN = 0.1  # of the chance is shared out evenly, for where the odds mislead
-EVENTS_A_ROOT, MOST_ROOTS = 100, 500  # the more a sweep cost to load, the more roots are drawn
-HEAVIEST = 1e120  # weight; the squares of estimates must fit in a float
+EVEN_SHARE = 0.1  # of the chance is shared out evenly, for where the odds mislead
+EVENTS_PER_DRAW = 100  # the more events a sweep had to load, the more of its roots are drawn
+MAX_ROOT_DRAWS = 500
+MAX_WEIGHT = 1e120  # weight; the squares of estimates must fit in a float
 PROBE_WORK = 60_000_000  # beyond this, a probe draws ever fewer roots
 
 
@@ -49,7 +50,7 @@ def uniform(state: Any) -> float:
 def weigh(search: Walk, depth: int, weight: float) -> None:
     """Credit the probe with what was listed and done so far, and go on in a call at `depth` that
     has this weight. One call is remembered, drawn by weight."""
-    state, probing, weight = search.state, search.probing, min(weight, HEAVIEST)
+    state, probing, weight = search.state, search.probing, min(weight, MAX_WEIGHT)
     probe, fork = probing.probes[state.probe], probing.forks[depth + 1]
     probe.cliques += state.weight * state.listed
     probe.members += state.weight * search.offsets[state.listed]
@@ -97,7 +98,7 @@ def draw(search: Walk, depth: int, children: int) -> None:
     fork.child, rest = NO_CHILD, uniform(search.state)
     for child in range(children):
         if odds[child] > IMPOSSIBLE and rest >= 0:
-            chance = (1 - EVEN) * math.exp(odds[child] - best) / total + EVEN / possible
+            chance = (1 - EVEN_SHARE) * math.exp(odds[child] - best) / total + EVEN_SHARE / possible
             fork.child, fork.weight, rest = child, search.state.weight / chance, rest - chance
 
 
@@ -136,7 +137,7 @@ def vet(matrix: Matrix, search: Walk, size: int, depth: int, words: int) -> bool
 @step
 def begin_roots(state: Any, events: int) -> None:
     state.sweep_weight, state.roots, state.roots_odds = state.weight, 0, IMPOSSIBLE
-    state.root_draws = min(1 + events // EVENTS_A_ROOT, MOST_ROOTS)
+    state.root_draws = min(1 + events // EVENTS_PER_DRAW, MAX_ROOT_DRAWS)
 
 
 @rare_step
@@ -149,9 +150,9 @@ def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int)
     best = max(odds, state.roots_odds)
     state.roots_odds = best + math.log(math.exp(odds - best) + math.exp(state.roots_odds - best))
     state.roots += 1
-    share = (1 - EVEN) * math.exp(odds - state.roots_odds) + EVEN / state.roots
-    haste = max(1.0, (state.work - state.probe_began) / PROBE_WORK)
-    chance = min(1.0, state.root_draws * share) / (haste * haste)
+    share = (1 - EVEN_SHARE) * math.exp(odds - state.roots_odds) + EVEN_SHARE / state.roots
+    overrun = max(1.0, (state.work - state.probe_began) / PROBE_WORK)
+    chance = min(1.0, state.root_draws * share) / (overrun * overrun)
     fork.child = EVERY_CHILD if uniform(state) < chance else NO_CHILD
     fork.weight = state.sweep_weight / chance
     return fork.child == EVERY_CHILD

@@ -10,7 +10,7 @@ from ..jit import call_at, rare_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, SmallBlocks, Walk
 from .bitsets import (
-    FORBIDDING,
+    HAS_FORBIDDEN,
     LACKS_LINK,
     LACKS_PARTNER,
     ONE,
@@ -21,7 +21,7 @@ from .bitsets import (
     put_edge,
     words_for,
 )
-from .colouring import TRIED, is_worth_testing, takes_colours
+from .colouring import TRIED, is_worth_testing, needs_colours
 from .cursor import VISIT, enter, is_brief, report
 from .events import add_edge, add_member, clear_matrix, forbid
 from .live_matrix import enter_links, link_between, link_by_bit, list_common, was_searched, words_of
@@ -65,10 +65,10 @@ def is_dominated(
     """Whether one member of X can join every clique within P, so that none is maximal."""
     nodes, tried = small.blocks[state.block].nodes, 0
     for i in range(count - 1, -1, -1):
-        if members[i].spent:
+        if members[i].excluded:
             for j in range(count):
                 link = link_between(small, live, nodes, members[i].candidate, members[j].candidate)
-                if (min(link.end, members[i].end) < members[j].end) & (not members[j].spent):
+                if (min(link.end, members[i].end) < members[j].end) & (not members[j].excluded):
                     break
             else:
                 return True
@@ -93,10 +93,10 @@ def may_be_large(
     for w in range(width):
         sets[TRIED * width + w] = ZERO
     for i in range(count):
-        if not members[i].spent:
+        if not members[i].excluded:
             put(sets, TRIED, as_int(members[i].candidate), width)
     state.work += count * (6 + width)
-    return takes_colours(live.rows, sets, TRIED, need, width)
+    return needs_colours(live.rows, sets, TRIED, need, width)
 
 
 @step
@@ -106,7 +106,7 @@ def load_one_word(
     """Look up each pair with one of the first `free` vertices, and do as `forbid` and `add_edge`
     would. The rows of that vertex stay in registers, and there is no jump to mispredict."""
     matrix, events, count = bits.matrix, bits.events, vertices
-    nodes, now, forbidding = small.blocks[state.block].nodes, state.now, ZERO
+    nodes, now, has_forbidden = small.blocks[state.block].nodes, state.now, ZERO
     for a in range(min(free, vertices - 1)):
         node, own_end, adjacent, barred = as_int(live.node[a]), events[a].end, ZERO, ZERO
         for b in range(a + 1, vertices):
@@ -121,8 +121,8 @@ def load_one_word(
             count += as_int(end >= now) - as_int(outlasts)
         matrix.adjacent[a] |= adjacent
         matrix.barred[a] |= barred
-        forbidding |= barred | (bit(a) if barred else ZERO)
-    matrix.sets[FORBIDDING] = forbidding
+        has_forbidden |= barred | (bit(a) if barred else ZERO)
+    matrix.sets[HAS_FORBIDDEN] = has_forbidden
     state.work += 2 * free * vertices
     return count
 
@@ -139,13 +139,13 @@ def load_members(
 ) -> int:
     """Fill the sweep's matrix with the members, those of P first, and the edges that those have.
     Returns the number of events."""
-    block, count, free, spent = small.blocks[state.block], vertices, 0, vertices
+    block, count, free, excluded = small.blocks[state.block], vertices, 0, vertices
     nodes, width = block.nodes, words_of(block)
     clear_matrix(bits, vertices, words)
     for i in range(vertices):
         member = near.members[i]
-        a = spent - 1 if member.spent else free
-        free, spent = free + (not member.spent), spent - member.spent
+        a = excluded - 1 if member.excluded else free
+        free, excluded = free + (not member.excluded), excluded - member.excluded
         live.node[a] = member.candidate
         add_member(bits, a, small.code[block.codes + member.candidate], member, words)
     if words == 1:

@@ -14,22 +14,22 @@ from ..state import PROBING, Bits, Walk
 from .bitsets import (
     ARRIVED,
     ENDING,
-    FORBIDDING,
+    EXCLUDED,
+    HAS_BARRED,
+    HAS_FORBIDDEN,
     LACKS_ENDING,
     LACKS_PARTNER,
     ONE,
     PARTNERS,
     PRESENT,
     ROOTS,
-    SPENT,
     STACK,
-    WARY,
     ZERO,
     bit,
     holds,
-    place,
     put,
     put_edge,
+    word_index,
 )
 from .colouring import SWEEP_PATIENCE, TRIED, is_worth_testing, may_hold
 from .cursor import HALT, SKIP, VISIT, enter, is_brief
@@ -47,7 +47,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool
     whether a vertex has arrived."""
     matrix, sets, events = bits.matrix, bits.matrix.sets, bits.events
     for w in range(words):
-        sets[WARY * words + w] = sets[FORBIDDING * words + w]
+        sets[HAS_BARRED * words + w] = sets[HAS_FORBIDDEN * words + w]
         sets[ARRIVED * words + w] = sets[ROOTS * words + w] = ZERO
     at, arrived = first, False
     while at < last and events[at].end == events[first].end:
@@ -59,7 +59,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool
         else:
             put_edge(matrix.adjacent, root, other, words)
             put(sets, ROOTS, root, words)
-            word = place(root, other, words)
+            word = word_index(root, other, words)
             bits.ending[word] |= bit(other) & ~matrix.barred[word]
         at += 1
     return at, arrived
@@ -80,18 +80,18 @@ def next_root(bits: Bits, root: int, words: int) -> int:
 def flip_bars(bits: Bits, root: int, words: int) -> None:
     """Bar the ending edges of a root, or free them again."""
     matrix = bits.matrix
-    put(matrix.sets, WARY, root, words)
+    put(matrix.sets, HAS_BARRED, root, words)
     for w in range(words):
         word = bits.ending[root * words + w]
         matrix.barred[root * words + w] ^= word
-        matrix.sets[WARY * words + w] |= word
+        matrix.sets[HAS_BARRED * words + w] |= word
         while word:
-            matrix.barred[place(64 * w + trailing_zeros(word), root, words)] ^= bit(root)
+            matrix.barred[word_index(64 * w + trailing_zeros(word), root, words)] ^= bit(root)
             word &= word - ONE
 
 
 @step
-def free_roots(bits: Bits, unbar: bool, words: int) -> None:
+def clear_roots(bits: Bits, unbar: bool, words: int) -> None:
     """Undo what the roots of one end did. The last of them barred nothing."""
     root = next_root(bits, ARRIVAL, words)
     while root != NO_ROOT:
@@ -110,16 +110,16 @@ def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, wo
     matrix, sets, call = bits.matrix, bits.matrix.sets, bits.matrix.levels[0]
     call.clique_size, call.lacking, wanted = size, lacking | LACKS_ENDING, 0
     if root != ARRIVAL:
-        if holds(sets, SPENT, root, words):
+        if holds(sets, EXCLUDED, root, words):
             return 0
         if holds(sets, PARTNERS, root, words):
             call.lacking &= ~LACKS_PARTNER
         search.clique[size], call.clique_size = matrix.code[root], size + 1
     for w in range(words):
         common, ending, itself = sets[PRESENT * words + w], sets[ARRIVED * words + w], ZERO
-        free = common & ~sets[SPENT * words + w]
+        free = common & ~sets[EXCLUDED * words + w]
         if root != ARRIVAL:
-            itself = bit(root) if place(0, root, words) == w else ZERO
+            itself = bit(root) if word_index(0, root, words) == w else ZERO
             common &= matrix.adjacent[root * words + w] ^ itself
             free &= common & ~ending & ~matrix.barred[root * words + w]
             ending = bits.ending[root * words + w]
@@ -130,7 +130,7 @@ def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, wo
 
 
 @step
-def sweep_words(
+def sweep_matrix(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
     """Report the maximal cliques that add a vertex or more to the first `size` nodes of the clique
@@ -167,7 +167,7 @@ def sweep_words(
             if root != ARRIVAL and following != NO_ROOT:
                 flip_bars(bits, root, words)
             root = following
-        free_roots(bits, at < first + count, words)
+        clear_roots(bits, at < first + count, words)
     return VISIT
 
 
@@ -178,10 +178,10 @@ def flip_events(bits: Bits, count: int, words: int) -> None:
     for i in range(count):
         root, other = as_int(bits.events[i].root), as_int(bits.events[i].other)
         if root == ARRIVAL:
-            matrix.sets[place(PRESENT, other, words)] ^= bit(other)
+            matrix.sets[word_index(PRESENT, other, words)] ^= bit(other)
         else:
-            matrix.adjacent[place(root, other, words)] ^= bit(other)
-            matrix.adjacent[place(other, root, words)] ^= bit(root)
+            matrix.adjacent[word_index(root, other, words)] ^= bit(other)
+            matrix.adjacent[word_index(other, root, words)] ^= bit(root)
 
 
 @rare_step
@@ -190,7 +190,7 @@ def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> 
     matrix = bits.matrix
     flip_events(bits, count, words)
     for w in range(words):
-        free = matrix.sets[PRESENT * words + w] & ~matrix.sets[SPENT * words + w]
+        free = matrix.sets[PRESENT * words + w] & ~matrix.sets[EXCLUDED * words + w]
         matrix.trial[TRIED * words + w] = free
     state.work += 4 * count
     if not may_hold(matrix, state, need, SWEEP_PATIENCE, words):
@@ -203,7 +203,7 @@ def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> 
 def sweep(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
-    """`sweep_words`. With a constant width, its loops over words cost nothing."""
+    """`sweep_matrix`. With a constant width, its loops over words cost nothing."""
     state = search.state
     tested, need = is_worth_testing(state, size, count), state.min_size - size
     if tested and not call_at(
@@ -211,5 +211,5 @@ def sweep(
     ):
         return VISIT
     if words == 1:
-        return sweep_words(bits, search, count, size, lacking, depth, 1)
-    return sweep_words(bits, search, count, size, lacking, depth, words)
+        return sweep_matrix(bits, search, count, size, lacking, depth, 1)
+    return sweep_matrix(bits, search, count, size, lacking, depth, words)

@@ -48,7 +48,7 @@ def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
 
 
 @step
-def is_covered(matrix: Matrix, p: int, words: int) -> bool:
+def is_dominated(matrix: Matrix, p: int, words: int) -> bool:
     """Whether a vertex of X is adjacent to all of P, so that no clique from here is maximal."""
     sets = matrix.sets
     for w in range(words):
@@ -154,7 +154,7 @@ def expand(bits: Bits, search: Walk, level: int, words: int) -> int:
     for which in range(2):
         if call.lacking >> which & 1 and not count_common(sets, p, sets, which * words, words):
             return 0
-    if is_covered(matrix, p, words):
+    if is_dominated(matrix, p, words):
         return 0
     if call.lacking & LACKS_LINK and not holds_new_link(bits, clique, p, words):
         return 0
