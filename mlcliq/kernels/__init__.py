@@ -1,1 +1,4 @@
-"""All compiled code: arrays in, arrays out. Imports neither pandas nor the rest of the package."""
+"""All compiled code: arrays in, arrays out.
+
+This folder does not import pandas, and of the rest of the package it imports only `system`.
+"""

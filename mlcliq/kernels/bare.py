@@ -1,9 +1,9 @@
-"""`bare`: arrays as mere addresses, for the kernels of the search.
+"""`bare` turns arrays into raw pointers, for the kernels of the search.
 
-Numba passes an array as seven values and tests every signed index for being negative. A search
-hands some thirty arrays to each step, so doing without both makes it faster to run and much faster
-to compile. A bare array has no length, no slices and no negative indices. With the JIT off it is
-the array itself, and Python checks the indices.
+Numba passes an array as seven values, and tests every signed index for being negative. A search
+passes some thirty arrays to each step, so avoiding both costs makes it faster to run and much
+faster to compile. A bare array has no length, no slices and no negative indices. With the JIT off,
+`bare` returns the array itself, and Python checks the indices.
 """
 
 import operator
@@ -27,11 +27,11 @@ class _Bare(types.CPointer):
 
 @register_model(_Bare)
 class _BareModel(models.PointerModel):
-    """Stored as the address of the first item."""
+    """Stores a bare array as the address of its first item."""
 
 
 class _Bundle(types.NamedTuple):
-    """A named tuple that is passed to a step as one value, rather than as one for each item."""
+    """A named tuple that is passed to a step as one argument, rather than as one for each field."""
 
     name: str
 
@@ -60,7 +60,7 @@ def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 @lower_builtin(operator.setitem, _Bare, types.Integer, types.Any)
 def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     address = builder.gep(args[0], [args[1]], inbounds=True)
-    if isinstance(kind := signature.args[0].dtype, types.Record):  # numba would go byte by byte
+    if isinstance(kind := signature.args[0].dtype, types.Record):  # numba would copy bytewise
         byte, size = ir.IntType(8).as_pointer(), ir.IntType(64)
         move = builder.module.declare_intrinsic("llvm.memmove", [byte, byte, size])
         sides = [builder.bitcast(side, byte) for side in (address, args[2])]
@@ -96,7 +96,7 @@ def _type_bare(_: Any, value: Any) -> Any:
 
 
 def bare(value: T) -> T:
-    """An argument of a kernel, or a tuple of them, with every array in it made bare."""
+    """Return a kernel's argument, or a tuple of arguments, with each array made a pointer."""
     return value
 
 

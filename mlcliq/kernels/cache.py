@@ -1,10 +1,11 @@
-"""Compiled kernels on disk.
+"""The cache of compiled kernels on disk.
 
-This takes the place of numba's cache, which notices a change to a kernel's own file only, ignores
-its settings, fails on a damaged file, and has an index that two processes can spoil. Here a file's
-name says all that its code depends on, so there is no index, and nothing to lock.
+It replaces numba's cache, which notices a change only to a kernel's own file, ignores numba's
+settings, fails on a damaged file, and has an index that two processes can corrupt. Here the path of
+a file encodes everything that its code depends on, so there is no index, and nothing to lock.
 
-The files are pickles, and loading one runs code. So none is loaded that anyone could have written.
+The files are pickles, and loading one runs code. So a file that just anyone could have written is
+never loaded.
 """
 
 import functools
@@ -26,17 +27,18 @@ from ..system.sources import is_module, source_of
 
 log = logging.getLogger("mlcliq")
 
-UNUSED_DAYS = 60  # after which a folder is removed
+UNUSED_DAYS = 60  # a cache folder that has not been used for this long is removed
 
 _IMPORT = r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)"
-_FOLDER_MODE, _FILE_MODE = 0o775, 0o664  # at most, whatever the umask
+_FOLDER_MODE, _FILE_MODE = 0o775, 0o664  # never world-writable, whatever the umask
 
 
 class KernelFiles:
-    """A kernel's files, one for each signature: a checksum, and the pickled code.
+    """The cache files of one kernel: one for each signature, with a checksum and the pickled code.
 
-    They are in a folder for their `key`: the state of the sources, the kind of processor, and the
-    versions and settings. Names are short, as a path on Windows may have only 260 characters.
+    The files are in a folder that is named by a hash of `key`, which covers the source code, the
+    kind of processor, the versions and the settings. Names are short, because a path on Windows may
+    have only 260 characters.
     """
 
     def __init__(self, name: str, key: str) -> None:
@@ -51,14 +53,14 @@ class KernelFiles:
         return folder
 
     def awaits_saving(self) -> bool:
-        """Whether there is a place for the kernel, and it is in no cache yet."""
+        """Whether the kernel is in no cache yet, and there is a folder to save it in."""
         stored = (
             file for root in _roots_in_use() for file in root.glob(f"{self._folder}/{self._name}-*")
         )
         return not any(map(_is_trusted, stored)) and self.writable_folder is not None
 
     def load(self, signature: str) -> bytes | None:
-        """The code from the first cache that has it whole. That cache may be read-only."""
+        """Return the code from the first cache, read-only or not, with an intact copy, or None."""
         for root in _roots_in_use():
             file = root / self._folder / self._file_name(signature)
             with suppress(OSError):
@@ -83,19 +85,20 @@ class KernelFiles:
 
 
 def module_of(kernel: Any) -> str:
-    """Its name below this package, such as "search.sweep"."""
+    """Return the name of a kernel's module relative to this package, such as "search.sweep"."""
     return kernel.__module__.removeprefix(f"{__package__}.")
 
 
 @functools.cache
 def source_digest(module: str) -> str:
-    """A checksum of a module of kernels, and of all the others that it imports."""
+    """Return a checksum of a kernel module's source, and of all the kernel modules it imports."""
     source = source_of(f"kernels.{module}")
     return _digest(source + "".join(map(source_digest, _imported(source, module.split(".")))))
 
 
 def _imported(source: str, module: list[str]) -> Iterator[str]:
-    """The kernel modules behind each `from ..graph.lists import x` and `from . import state`."""
+    """Yield the kernel modules that `source` imports, whether by `from ..graph.lists import x` or
+    by `from . import state`."""
     for dots, path, names in re.findall(_IMPORT, source, re.MULTILINE):
         if len(dots) <= len(module):
             base = [*module[: -len(dots)], *filter(None, path.split("."))]
@@ -110,7 +113,8 @@ def _digest(text: str) -> str:
 
 @functools.cache
 def _roots() -> list[Path]:
-    """The caches, in order: that of numba's setting, the installation's, and the user's."""
+    """Return the cache folders in order of preference: under NUMBA_CACHE_DIR, in the installed
+    package, and in the user's cache directory. World-writable folders are left out."""
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     parents = numba.config.CACHE_DIR, Path(__file__).parent / "__pycache__", user
     roots = [Path(parent, "mlcliq").absolute() for parent in parents if parent]
@@ -121,9 +125,10 @@ def _roots() -> list[Path]:
 
 @functools.cache
 def writable_root() -> Path | None:
-    """The first cache that can be written to. In a zip file, the installation's cannot."""
+    """Return the first cache folder that can be written to, or None. The folder in the installed
+    package cannot, if that is a zip file."""
     for root in _roots():
-        # On Windows, `tempfile` would try name after name in a folder that is read-only.
+        # Avoid `tempfile`: on Windows it would try name after name in a read-only folder.
         with suppress(OSError):
             root.parent.mkdir(_FOLDER_MODE, parents=True, exist_ok=True)
             _write(probe := root / _temporary_name(), b"")
@@ -135,14 +140,17 @@ def writable_root() -> Path | None:
 
 
 def _roots_in_use() -> list[Path]:
-    """The cache that is written to, after the read-only ones that come before it."""
+    """Return the cache folders to load from: all up to the first writable one, inclusive."""
     roots, writable = _roots(), writable_root()
     return roots[: roots.index(writable) + 1] if writable else roots
 
 
 def _is_world_writable(path: Path, parent: Path | None = None) -> bool:
-    """Whether anyone can write to it, or replace it in its `parent`. In a sticky folder such as
-    /tmp nobody can replace what is another's. Windows has no such bits."""
+    """Whether any user can write to `path`, or replace it in its `parent`.
+
+    In a sticky folder such as /tmp, nobody can replace another user's file. Windows has no such
+    permission bits.
+    """
     is_replaceable = parent and _mode(parent) & (stat.S_IWOTH | stat.S_ISVTX) == stat.S_IWOTH
     return bool(_mode(path) & stat.S_IWOTH or is_replaceable)
 
@@ -155,7 +163,11 @@ def _mode(path: Path) -> int:
 
 
 def _is_trusted(file: Path) -> bool:
-    """Below a folder in which anyone can create files, only this user's and root's are."""
+    """Whether a cache file is safe to load.
+
+    Neither the file nor its folder may be world-writable. If a folder further up is, the file must
+    belong to this user or to root.
+    """
     if _is_world_writable(file) or _is_world_writable(file.parent):
         return False
     is_ours = os.name != "posix" or file.stat().st_uid in (0, os.geteuid())
@@ -198,7 +210,8 @@ def _warn_of_failed_save(root: Path, cause: str) -> None:
 
 @functools.cache
 def _remove_unused(root: Path) -> None:
-    """Only folders with names such as ours. Loading from one renews its date."""
+    """Remove the folders of this cache that are older than UNUSED_DAYS. Only folders named like a
+    digest are touched. Loading a kernel updates its folder's modification time."""
     for folder in root.glob("[0-9a-f]" * 16):
         with suppress(OSError):
             if time.time() - folder.stat().st_mtime > UNUSED_DAYS * 86_400:

@@ -1,8 +1,9 @@
-"""All that the package uses of numba and llvmlite beyond their documented interfaces.
+"""Every use of numba and llvmlite that goes beyond their documented interfaces.
 
-It serves to compile steps quickly or apart, to leave out reference counting, to keep compiled code
-in our own cache, and to say when something is being compiled. Importing this module fails with an
-`ImportError` or an `AttributeError` if a name is missing. `jit` then does without it.
+The package needs them to compile steps quickly or separately, to turn off reference counting, to
+keep compiled code in its own cache, and to report that something is being compiled. If a private
+name is missing, importing this module raises `ImportError` or `AttributeError`, and `jit` falls
+back on plain `numba.njit`.
 """
 
 import operator
@@ -50,9 +51,10 @@ ATTRIBUTES = {
     "numba.core.dispatcher": ["Dispatcher.get_call_template"],
     "llvmlite.binding": ["ModuleRef.clone", "ModuleRef.link_in", "ValueRef.is_declaration"],
 }
-"""Those of classes. They are checked at once, since they are only used later."""
+"""The class attributes that this module relies on, by module. They are checked at import, because a
+missing one would otherwise fail only later, when it is used."""
 
-_SETTINGS = (  # those of numba's that change the code
+_SETTINGS = (  # the settings of numba that change the compiled code
     "BOUNDSCHECK",
     "DEBUG_NRT",
     "DEBUGINFO_DEFAULT",
@@ -69,7 +71,7 @@ _SETTINGS = (  # those of numba's that change the code
 def _check_attributes() -> None:
     for module, names in ATTRIBUTES.items():
         operator.attrgetter(*names)(import_module(module))
-    if numba.config.DISABLE_JIT:  # `njit` then gives the plain function
+    if numba.config.DISABLE_JIT:  # `njit` then returns the plain function
         return
     kernel = numba.njit(lambda: None)
     operator.attrgetter("_cache", "targetoptions")(kernel)
@@ -81,7 +83,7 @@ _check_attributes()
 
 
 def processor(context: Any) -> tuple[str, str]:
-    """The name and the features of the processor that a context compiles for."""
+    """Return the name and the features of the processor that `context` compiles for."""
     return context.codegen().magic_tuple()[1:]
 
 
@@ -89,7 +91,7 @@ def processor(context: Any) -> tuple[str, str]:
 
 
 def kernel(function: Any, options: dict[str, Any]) -> Any:
-    """A function that Python calls. It counts no references."""
+    """Wrap a function that Python calls, with our cache and without reference counting."""
     compiled = numba.njit(**options, no_cfunc_wrapper=True, _nrt=False)(function)
     compiled._cache = _Cache(compiled)
     return compiled
@@ -100,11 +102,11 @@ def awaits_saving(kernel: Any) -> bool:
 
 
 class _Cache(NullCache):
-    """Takes the place of numba's cache; see `cache`."""
+    """Replaces numba's cache for one kernel; see the module `cache`."""
 
     def __init__(self, kernel: Any) -> None:
         self._function, self._context = kernel.py_func, kernel.targetctx
-        self._sources = source_digest(module_of(kernel))  # now, as they have just been imported
+        self._sources = source_digest(module_of(kernel))  # at import, so that it matches the code
 
     def files(self) -> KernelFiles:
         versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
@@ -118,26 +120,27 @@ class _Cache(NullCache):
         return str(folder) if folder else None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """None makes numba compile the kernel."""
+        """Return the cached kernel, or None to make numba compile it."""
         if (code := self.files().load(str(signature))) is None:
             return None
         try:
             parts = pickle.loads(code)
         except (ImportError, AttributeError):  # the class of an argument has moved
             return None
-        if b"NRT_" in code:  # it needs numba's runtime, which loads with all of the compiler
+        if b"NRT_" in code:  # it needs numba's runtime, which only loads with the whole compiler
             context.refresh()
-        # LLVM fetches the code through a Python callback. Ctrl-C in there would leave it with none.
+        # LLVM fetches the code through a Python callback, and would get no code after a Ctrl-C.
         with uninterrupted():
             return CompileResult._rebuild(context, *parts)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not compiled.library.has_dynamic_globals:  # those hold addresses of this process
+        # Dynamic globals hold addresses that are valid only in this process.
+        if not compiled.library.has_dynamic_globals:
             self.files().save(str(signature), dumps(compiled._reduce()))
 
 
 def on_compiling(notify: Callable[[Any], None]) -> None:
-    """Have `notify` called with each function that Python calls, before numba compiles it."""
+    """Have `notify` called with each function that numba starts to compile, except steps."""
 
     class Notice(Listener):
         def on_start(self, compiling: Any) -> None:
@@ -146,22 +149,22 @@ def on_compiling(notify: Callable[[Any], None]) -> None:
                 notify(dispatcher.py_func)
 
         def on_end(self, compiling: Any) -> None:
-            """Numba requires this method; there is nothing to say."""
+            """Do nothing. Numba requires this method."""
 
     register("numba:compile", Notice())
 
 
 # --- Steps ---
-# Numba links every function with all that it calls, optimises it and makes machine code of it, and
-# does all that again in each caller. Python never calls a step, so for steps that work is left out.
+# Numba links every function with its callees, optimises it and generates machine code for it, and
+# repeats all that in each caller. Python never calls a step, so a step can skip that work.
 
 
 def step(function: Any, options: dict[str, Any], is_rare: bool) -> Any:
-    """A function that only kernels call."""
+    """Wrap a function that only kernels and other steps call."""
     compiler = _RareStepCompiler if is_rare else _StepCompiler
     unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     compiled = numba.njit(**options, **unwrapped, pipeline_class=compiler)(function)
-    # Left alone, numba compiles a step again for each constant that it is called with.
+    # By default, numba compiles a step again for each constant that it is called with.
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return compiled
@@ -173,17 +176,17 @@ def _defined(module: Any) -> list[Any]:
 
 class _StepLibrary(JITCodeLibrary):
     def finalize(self) -> None:
-        """Set a copy aside for the kernels, and mark the functions as needing no machine code."""
+        """Keep a copy of the IR for the kernels, and generate no machine code for the step."""
         self.code, self.callees = self._final_module.clone(), self._linking_libraries
         for function in _defined(self._final_module):
             function.linkage = "available_externally"
         self._finalize_final_module()
 
     def _verify_declare_only_symbols(self) -> None:
-        """What a step calls is linked only in a kernel."""
+        """Skip this check: a step's callees are linked only later, in a kernel."""
 
     def _get_module_for_linking(self) -> Any:
-        """This step and all that it calls, each once. Only kernels ask for it."""
+        """Return the IR of this step and all its callees, each once. Only kernels ask for it."""
         module, linked, waiting = self.code.clone(), set(), list(self.callees)
         while waiting:
             if (library := waiting.pop()) in linked:
@@ -223,11 +226,11 @@ class _RareStepCompiler(_StepCompiler):
     library = _RareStepLibrary
 
 
-# --- Steps that are compiled apart from the kernel that calls them ---
+# --- Steps that are compiled separately from the kernel that calls them ---
 
 
 def _parameters(arguments: Any) -> tuple[Any, ...]:
-    """With all integers widened, so that both sides agree on the types."""
+    """Return the argument types with all integers as int64, so that caller and callee agree."""
     return tuple(
         numba.types.int64 if isinstance(kind, numba.types.Integer) else kind for kind in arguments
     )

@@ -1,7 +1,7 @@
-"""Every JIT setting, and the notice that something is being compiled.
+"""The decorators that hold every JIT setting, and the notice that something is being compiled.
 
-`kernel` marks a function that Python calls, and `step` one that only kernels call. Neither may
-allocate, which lets numba leave out reference counting.
+`kernel` marks a function that Python calls, and `step` a function that only compiled code calls.
+Neither may allocate memory, which lets numba leave out reference counting.
 """
 
 import logging
@@ -18,7 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("mlcliq")
 
 _COMMON = {"nogil": True, "error_model": "numpy"}
-_plain_numba = bool(numba.config.DISABLE_JIT)  # whether numba's internals are left alone
+_plain_numba = bool(numba.config.DISABLE_JIT)  # whether to do without the module `internals`
 if not _plain_numba:
     try:
         from . import internals
@@ -31,6 +31,7 @@ if not _plain_numba:
             error,
         )
 
+# What the notice says is being compiled, by the kernel's module or else its folder.
 _DESCRIPTIONS = {
     "text.parsing": "the reader",
     "text.formatting": "the writer",
@@ -57,24 +58,24 @@ _announced: set[str] = set()
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use, release the GIL in it, and keep it on disk."""
+    """Compile `function` on first use, release the GIL in it, and cache it on disk."""
     if _plain_numba:
         return cast(F, numba.njit(**_COMMON)(function))
     return cast(F, internals.kernel(function, _COMMON))
 
 
 def step(function: F) -> F:
-    """Compile `function` into the kernels that call it, at each place where they do."""
+    """Compile `function` into the kernels that call it, inlined at each call."""
     return _step(function, forceinline=True)
 
 
 def shared_step(function: F) -> F:
-    """Like `step`, for a large function that a kernel should hold only once."""
+    """Like `step`, but not forced inline: for a large function that a kernel should hold once."""
     return _step(function, forceinline=False)
 
 
 def rare_step(function: F) -> F:
-    """Like `shared_step`, for one that most searches never call, and that must not slow them."""
+    """Like `shared_step`, for a function that most searches never call and must not pay for."""
     return _step(function, forceinline=False, is_rare=True)
 
 
@@ -85,19 +86,20 @@ def _step(function: F, forceinline: bool, is_rare: bool = False) -> F:
 
 
 def processor(context: Any) -> tuple[str, str]:
-    """The name and the features of the processor that is compiled for; empty if unknown."""
+    """Return the name and the features of the target processor, or empty strings if unknown."""
     return ("", "") if _plain_numba else internals.processor(context)
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
-    """A contiguous, read-only view. Numba compiles anew for each mix of writable and read-only."""
+    """Return a contiguous, read-only view of `array`. Otherwise numba would compile a kernel again
+    for each mix of writable and read-only arguments."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
 
 
 def keeps_code() -> bool:
-    """Whether kernels go to the cache at all."""
+    """Whether compiled kernels are cached on disk at all."""
     return not _plain_numba
 
 
@@ -107,7 +109,7 @@ def awaits_caching(kernel: Any) -> bool:
 
 
 def announce(kernel: Callable[..., Any]) -> None:
-    """Say why nothing seems to happen: once for each part of the work that is compiled."""
+    """Log that a kernel is being compiled, to explain the wait. Each description is logged once."""
     if not (kernel.__module__ or "").startswith(f"{__package__}."):
         return
     module = module_of(kernel)
@@ -125,12 +127,14 @@ if _plain_numba:
 
     @step
     def address_of(function: Any, arguments: tuple[Any, ...]) -> int:
-        """Compile a step that gives a bool into this kernel, for such arguments, and say where."""
+        """Compile a step into this kernel for the types of `arguments`, and return its address. The
+        step must return a bool."""
         return 0
 
     @step
     def call_at(address: int, function: Any, arguments: tuple[Any, ...]) -> bool:
-        """`function(*arguments)`, by its `address_of`. This kernel then need not compile it."""
+        """Return `function(*arguments)`, called through the `address` from `address_of`. The
+        calling kernel then need not compile `function`."""
         return function(*arguments)
 
 else:

@@ -1,4 +1,4 @@
-"""Processor instructions that numba does not expose, each with a twin for when the JIT is off."""
+"""Processor instructions that numba does not expose, with Python twins for when the JIT is off."""
 
 from typing import Any
 
@@ -11,17 +11,17 @@ from numba.extending import intrinsic
 from .jit import processor
 
 as_int: Any = np.int64
-"""Widens a stored index. Arithmetic that mixes unsigned and signed integers would give floats."""
+"""Widens a stored index to int64. Mixing unsigned and signed integers would give floats."""
 
 uint: Any = np.uint64
-"""An unsigned index needs no test for wrapping around."""
+"""Makes an index unsigned, so that numba does not test it for being negative."""
 
-AHEAD = 16  # how many steps early a scattered read is announced
-_SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these have the instruction only as microcode
+AHEAD = 16  # how many iterations ahead a loop prefetches a random access
+_SLOW_EXTRACT = ("bdver4", "znver1", "znver2")  # these processors run PEXT in microcode
 
 
 def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
-    """Emit a call of one of LLVM's own functions."""
+    """Emit a call to the LLVM intrinsic `name`."""
     kind = ir.FunctionType(result, [arg.type for arg in args])
     function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
     return builder.call(function, args)
@@ -30,28 +30,28 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
 if numba.config.DISABLE_JIT:
 
     def popcount(word: Any) -> int:
-        """The number of set bits."""
+        """Return the number of set bits."""
         return int(word).bit_count()
 
     def trailing_zeros(word: Any) -> int:
-        """The place of the lowest set bit of a word that is not zero."""
+        """Return the index of the lowest set bit. The word must not be zero."""
         return (int(word) & -int(word)).bit_length() - 1
 
     def distance(early: Any, late: Any) -> np.uint64:
-        """`late - early` modulo 2**64, which is exact for any two times in that order."""
+        """Return `late - early` modulo 2**64, which is exact whenever `early <= late`."""
         return np.uint64((int(late) - int(early)) % 2**64)
 
     def extract_bits(word: Any, mask: Any) -> np.uint64:
-        """The bits of `word` that `mask` has, moved together to the low end."""
+        """Return the bits of `word` that `mask` selects, packed at the low end, as PEXT does."""
         shifts = [shift for shift in range(64) if int(mask) >> shift & 1]
         return np.uint64(sum((int(word) >> shift & 1) << i for i, shift in enumerate(shifts)))
 
     def scramble(key: Any) -> int:
-        """A 32-bit hash of a 64-bit integer."""
+        """Return a 32-bit hash of a 64-bit integer."""
         return (int(key) * 0x9E3779B97F4A7C15 % 2**64) >> 32
 
     def float_bits(bits: Any) -> float:
-        """The float that is stored as these 64 bits."""
+        """Return the float that is stored as these 64 bits."""
         return float(np.int64(bits).view(np.float64))
 
     def prefetch(array: np.ndarray, index: Any) -> None:
@@ -112,7 +112,7 @@ else:
             if isinstance(array, types.Array):
                 data = context.make_array(array)(context, builder, data).data
             address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
-            flags = map(ir.IntType(32), (0, 3, 1))  # read, keep, data
+            flags = map(ir.IntType(32), (0, 3, 1))  # for reading, keep in all caches, data cache
             call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *flags)
             return context.get_dummy_value()
 

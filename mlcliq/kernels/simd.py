@@ -1,4 +1,7 @@
-"""A quad is four 64-bit words in one vector register. With the JIT off it is an array of four."""
+"""SIMD operations on bit sets.
+
+A *quad* is four 64-bit words in one vector register. With the JIT off it is an array of four words.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +18,7 @@ _VECTOR = ir.VectorType(ir.IntType(64), 4)
 
 
 class _Quad(types.Type):
-    """Numba's name for a quad."""
+    """The numba type of a quad."""
 
 
 _QUAD = _Quad("quad")
@@ -28,7 +31,7 @@ class _QuadModel(models.PrimitiveModel):
 
 
 def _operation(twin: Callable[..., Any], result: Any, build: Callable[..., Any]) -> Any:
-    """A function that `build` compiles from its arguments, or with the JIT off `twin`."""
+    """Return an intrinsic whose code `build` emits, or with the JIT off the function `twin`."""
 
     def typed(_: Any, *kinds: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -1,1 +1,4 @@
-"""The search itself. `instants.walk_links` is its top."""
+"""The kernels that search blocks for cliques. docs/how-it-works.md explains the method.
+
+Start reading at `instants.walk_links`, the outermost loop.
+"""

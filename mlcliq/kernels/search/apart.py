@@ -1,7 +1,7 @@
-"""The steps for colouring and probes, which are compiled apart from the search.
+"""The steps for colouring and probes, which are compiled separately from the search.
 
-The search calls them by their addresses. So its two kernels share them, and on a first run they are
-compiled while another process compiles the search.
+The search calls them through their addresses. That way its two kernels share one copy, and on a
+first run the steps are compiled while another process compiles the search.
 """
 
 from ..bare import bare
@@ -11,12 +11,15 @@ from .probes import draw_root, vet
 from .small_search import may_be_large
 from .sweep import may_ever_hold
 
-FIELDS = ("vet", "draw_root", "may_be_large", "may_ever_hold")  # of `STATE`
+FIELDS = ("vet", "draw_root", "may_be_large", "may_ever_hold")  # these hold the addresses in STATE
 
 
 @kernel
 def find_addresses(arrays: Arrays) -> tuple[int, int, int, int]:
-    """One for each of `FIELDS`. The arguments here must have the types of those in the search."""
+    """Return the address of the step for each of `FIELDS`.
+
+    The arguments here must have the same types as where the search calls the step.
+    """
     _, small, live, near, bits, search = bare(arrays)
     return (
         address_of(vet, (bits.matrix, search, 0, 0, 0)),

@@ -1,9 +1,11 @@
-"""Whether a set of vertices can hold a clique of the size that is wanted.
+"""Tests of whether a set of vertices can hold a clique that is large enough for `min_size`.
 
-These tests ignore ends, X and what a clique lacks, and answer yes when they cannot tell. They only
-prune: the tree of calls, and with it the meaning of a path, does not depend on the size.
+The tests ignore the ends of links, X and the LACKS_ flags, and answer yes when they cannot tell.
+They only prune: the tree of calls, and with it the meaning of a tree path, does not depend on the
+size.
 
-They work in `Matrix.trial`, where the caller puts the set, as the set TRIED.
+They work in `Matrix.trial`, where the caller stores the vertices as the set TRIED. Two vertices
+*conflict* if they are not adjacent, or if their edge is barred.
 """
 
 from typing import Any
@@ -15,18 +17,19 @@ from ..machine import popcount, trailing_zeros
 from ..state import Matrix
 from .bitsets import ONE, bit
 
-# The sets of `Matrix.trial`: two for colouring, two of a call that is vetted, and from TRIED on the
-# stack of those that are left to try.
+# The sets in `Matrix.trial`: two for colouring, two that describe a call for `probes.vet`, and from
+# TRIED on a stack of the sets that are left to try.
 UNCOLOURED, COLOUR, CANDIDATES, BRANCHES, TRIED = range(5)
 TRIAL_LEVELS = 512
-SLACK = 2  # a clique that lacks no more nodes than this is as soon searched as tested
-SWEEP_PATIENCE = 100_000_000  # work, after which the test before a sweep answers yes
-LARGE_NEED = 35  # vertices; the test of a call gets more patience up to this many
+SLACK = 2  # if a clique needs no more nodes than this, searching is as quick as testing
+SWEEP_PATIENCE = 100_000_000  # the work after which the test before a sweep answers yes
+LARGE_NEED = 35  # the work allowed for testing a call grows with the nodes needed, up to this many
 
 
 @step
 def is_worth_testing(state: Any, size: int, candidates: int) -> bool:
-    """Whether to test the candidates of a clique of `size` nodes; never on the way to `begin`."""
+    """Whether to test the candidates of a clique of `size` nodes. No call is tested until the
+    search has reached `begin`."""
     return (
         size + SLACK < state.min_size and candidates >= state.vetted_from and not state.begin_length
     )
@@ -34,7 +37,7 @@ def is_worth_testing(state: Any, size: int, candidates: int) -> bool:
 
 @step
 def copy_set(sets: np.ndarray, source: int, target: int, words: int) -> int:
-    """Returns the size of the set."""
+    """Copy the set `source` over the set `target`, and return its size."""
     size = 0
     for w in range(words):
         sets[target * words + w] = sets[source * words + w]
@@ -44,8 +47,11 @@ def copy_set(sets: np.ndarray, source: int, target: int, words: int) -> int:
 
 @step
 def needs_colours(rows: np.ndarray, sets: np.ndarray, which: int, need: int, words: int) -> bool:
-    """Whether a greedy colouring of a set takes `need` colours, as a clique of that size does.
-    The rows may hold edges that are not there."""
+    """Whether a greedy colouring of the set `which` uses `need` colours or more.
+
+    If it does not, the set holds no clique of that size. `rows` may have extra edges, such as links
+    that have ended.
+    """
     left, colour, first = copy_set(sets, which, UNCOLOURED, words), COLOUR * words, 0
     while 0 < need <= left:
         while not sets[first]:
@@ -67,7 +73,7 @@ def needs_colours(rows: np.ndarray, sets: np.ndarray, which: int, need: int, wor
 
 @step
 def keep_joinable(matrix: Matrix, which: int, vertex: int, words: int) -> int:
-    """Keep in a set those that can share a clique with its `vertex`. Returns their number."""
+    """Remove `vertex`, and all that conflict with it, from a set. Return the set's new size."""
     sets, row, size = matrix.trial, vertex * words, 0
     sets[which * words + (vertex >> 6)] ^= bit(vertex)
     for w in range(words):
@@ -78,7 +84,7 @@ def keep_joinable(matrix: Matrix, which: int, vertex: int, words: int) -> int:
 
 @step
 def count_conflicts(matrix: Matrix, which: int, vertex: int, words: int) -> int:
-    """How many of a set cannot share a clique with its `vertex`."""
+    """Return how many vertices of the set `which` conflict with its member `vertex`."""
     row, conflicts = vertex * words, 0
     for w in range(words):
         conflicting = ~matrix.adjacent[row + w] | matrix.barred[row + w]
@@ -88,7 +94,8 @@ def count_conflicts(matrix: Matrix, which: int, vertex: int, words: int) -> int:
 
 @step
 def finds_greedily(matrix: Matrix, need: int, words: int) -> bool:
-    """Whether taking one vertex after another gives the clique, as with a slack bound."""
+    """Whether taking one vertex of TRIED after another gives a clique of `need` vertices. This
+    settles the test quickly when the bound is loose."""
     copy_set(matrix.trial, TRIED, UNCOLOURED, words)
     for w in range(words):
         while need > 0 and matrix.trial[w]:
@@ -99,8 +106,12 @@ def finds_greedily(matrix: Matrix, need: int, words: int) -> bool:
 
 @step
 def reduce_set(matrix: Matrix, which: int, need: int, words: int) -> tuple[int, int, int]:
-    """Take each vertex that lacks one other at most, as some largest clique does, and drop those
-    that lack too many. Returns what is still needed, the set's size, and who lacks most."""
+    """Shrink a set by two rules, for as long as either applies.
+
+    A vertex with at most one conflict is in some largest clique, so it is taken into the clique. A
+    vertex with too many conflicts to be in a clique of `need` vertices is dropped. Return how many
+    vertices are still needed, the set's size, and the vertex with the most conflicts.
+    """
     sets, size, before, worst = matrix.trial, 0, -1, -1
     for w in range(words):
         size += popcount(sets[which * words + w])
@@ -124,9 +135,10 @@ def reduce_set(matrix: Matrix, which: int, need: int, words: int) -> tuple[int, 
 
 @rare_step
 def may_hold(matrix: Matrix, state: Any, need: int, patience: int, words: int) -> bool:
-    """Whether the set TRIED may hold `need` vertices that are all adjacent, and none barred.
+    """Whether the set TRIED may hold `need` vertices of which no two conflict.
 
-    It looks for them first without the vertex that lacks most others, and then with it.
+    The test branches on the vertex with the most conflicts: first without it, then with it. It
+    answers yes once it has done more work than `patience`.
     """
     state.work += need * (4 + 2 * words)
     if finds_greedily(matrix, need, words):

@@ -1,9 +1,10 @@
-"""Where a search is, and what it reports.
+"""The cursor, which tracks where a search is, and the reporting of cliques.
 
 The whole search is one tree: links, then the calls of the Del search, the roots of the sweep and
-the calls of the bitset search. A call is named by its path, the child taken at each depth, and
-reports at most one clique, before its children do. So paths sort as the output does, and a search
-can be asked for any range of paths. That is how it is paused, resumed and shared out.
+the calls of the bitset search. A call is named by its tree path, the child taken at each depth, and
+reports at most one clique, before its children do. So tree paths sort as the output does, and a
+search can be asked for any range of them. That is how it is paused, resumed and shared among
+workers.
 """
 
 from typing import Any
@@ -15,18 +16,18 @@ from ..machine import distance, float_bits
 from ..state import PROBING, Walk
 from .probes import EVERY_CHILD, weigh
 
-MAX_EXTRA_WORK = 200_000_000  # the most work that is granted beyond the budget
+MAX_EXTRA_WORK = 200_000_000  # the most work that a resumed search is granted beyond its budget
 
-# What to do with a call.
-VISIT = 0  # make it
-DESCEND = 1  # make it without reporting: it comes before `begin`, which is among its descendants
-SKIP = 2  # pass over it and its descendants
-HALT = 3  # return: the range is done, or `paused` says where to go on
+# The verdicts of `enter`: what to do with a call.
+VISIT = 0  # make the call
+DESCEND = 1  # make it without reporting: it is an ancestor of `begin`, and so comes before it
+SKIP = 2  # skip the call and its descendants
+HALT = 3  # return: the range is done, or `paused` says where to resume
 
 
 @step
 def enter(search: Walk, depth: int, child: int) -> int:
-    """Move to a child of the call that the path names up to `depth`. Returns a verdict."""
+    """Make `child` the item at `depth` of the tree path, and return the verdict on that call."""
     state = search.state
     search.path[depth] = child
     if depth > state.guard and state.work < state.budget:
@@ -49,7 +50,8 @@ def enter(search: Walk, depth: int, child: int) -> int:
             return SKIP
         if child == search.begin[depth] and depth + 1 < state.begin_length:
             return DESCEND
-        # The next search may have to find its way back too: make that a small part of the work.
+        # The next task may also have to descend to its `begin`. Extend the budget, so that such
+        # descents stay a small share of the work.
         state.budget = max(state.budget, state.work + min(3 * state.work, MAX_EXTRA_WORK))
         state.begin_length, state.guard = 0, state.matched
     elif state.work >= state.budget:
@@ -60,6 +62,7 @@ def enter(search: Walk, depth: int, child: int) -> int:
 
 @rare_step
 def mark(search: Walk, link: int) -> None:
+    """Record how many groups were found before `link`."""
     state, found = search.state, 0
     for size in range(state.sizes):
         found += search.size_counts[size]
@@ -69,7 +72,8 @@ def mark(search: Walk, link: int) -> None:
 
 @rare_step
 def follow(search: Walk, depth: int, child: int) -> int:
-    """`enter` for a probe, which takes the children that were drawn, from `begin` on."""
+    """Return the verdict of `enter` for a probe, which takes only the children that were drawn, and
+    skips the calls before `begin`."""
     if depth:
         fork = search.probing.forks[depth]
         if fork.child != child and fork.child != EVERY_CHILD:
@@ -98,7 +102,8 @@ def is_brief(state: Any, start: int, end: int) -> bool:
 
 @step
 def report(search: Walk, size: int, end: int) -> None:
-    """Count, and list if asked, the first `size` nodes of the clique in hand."""
+    """Count the first `size` nodes of `search.clique` as a clique, if that size is within the
+    bounds. When listing, also append the clique to the batch."""
     state = search.state
     if state.bounded and (size < state.min_size or size > state.max_size):
         return
@@ -115,7 +120,7 @@ def report(search: Walk, size: int, end: int) -> None:
 
 @step
 def note_listed(state: Any, cliques: int, members: int) -> None:
-    """A full batch ends the budget, so that the next call pauses the search."""
+    """Record the size of the batch. If it is full, zero the budget so that the search pauses."""
     state.listed = cliques
     if cliques >= state.clique_room or members >= state.member_room:
         state.budget = 0

@@ -1,7 +1,8 @@
-"""The paper's recursion, on an explicit stack and sparse lists.
+"""The Del search: the paper's recursion, on an explicit stack and adjacency lists.
 
-A frame holds a clique R and its members, the candidates P and the spent X, each with the end that
-R would have with it. With the default method, a frame that suits the sweep is handed to it.
+A frame is one call. It holds a clique R and its *members*, which are the candidates P and the
+excluded nodes X. Each member has the end that R would have with it. With the default method, a
+frame that suits the sweep is handed to the sweep.
 """
 
 from typing import Any
@@ -18,7 +19,8 @@ from .sweep_frame import suits_sweep, sweep_frame
 
 @step
 def add_neighbour(near: Neighbourhood, last: int, parent: int, end: int, forbidden: bool) -> None:
-    """Copy the member `parent` to `last`. A forbidden edge puts it in X."""
+    """Copy the member `parent` to the index `last`, as a neighbour through an edge that lasts until
+    `end`. If that edge is forbidden, the copy is in X."""
     member, old = near.members[last], near.members[parent]
     member.end, member.excluded = min(old.end, end), old.excluded | forbidden
     member.candidate, member.parent, member.partner = old.candidate, parent, old.partner
@@ -26,8 +28,11 @@ def add_neighbour(near: Neighbourhood, last: int, parent: int, end: int, forbidd
 
 @step
 def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any, new: int) -> int:
-    """Write after the frame those of its members that are linked to the member `new`, each with
-    the final time of the clique that holds both. Returns where they end."""
+    """Append after the frame those of its members that are linked to the member `new`.
+
+    Each copy gets the final time of the clique that holds both members. Return the index after the
+    last copy.
+    """
     members, candidates = near.members, near.candidates
     joining, end, last = members[new].candidate, members[new].end, frame.last
     if frame.edges == 0:
@@ -58,7 +63,8 @@ def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any,
 
 @step
 def choose_pivot(near: Neighbourhood, frame: Any) -> int:
-    """The member whose Del is largest: the candidates that it could join without ending earlier."""
+    """Return the member with the largest Del. A member's Del is the set of candidates that it could
+    join without making them end earlier."""
     members, candidates = near.members, near.candidates
     for i in range(frame.first, frame.last):
         member = members[i]
@@ -79,7 +85,11 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
 
 @step
 def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, in_p: int) -> int:
-    """Leave `branch` set on P less Del, or on the partners in P if those are fewer, and count."""
+    """Choose the members to branch on, and return their number.
+
+    `branch` stays set on P minus the pivot's Del. If the clique lacks a partner and the partners in
+    P are fewer, it is set on those instead.
+    """
     members, branches = near.members, in_p
     if state.pivot and frame.edges:
         state.work += 3 * frame.edges
@@ -102,7 +112,8 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
 
 @rare_step
 def draw_member(near: Neighbourhood, search: Walk, frame: Any, depth: int) -> None:
-    """Draw the branch that a probe takes. A member's Del stands in for its candidates."""
+    """Draw the branch that a probe takes. The size of a member's Del stands in for the number of
+    candidates in its branch."""
     children = 0
     for i in range(frame.first, frame.last):
         if near.members[i].branch:
@@ -113,7 +124,8 @@ def draw_member(near: Neighbourhood, search: Walk, frame: Any, depth: int) -> No
 
 @step
 def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
-    """Return the size of P, and whether R is maximal: whether every member would end it earlier."""
+    """Prepare a frame for its search. Return the size of P, and whether R is maximal, which it is
+    if every member would make it end earlier."""
     in_p, edges, maximal = 0, 0, True
     for i in range(frame.first, frame.last):
         member = near.members[i]
@@ -128,6 +140,7 @@ def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
 
 @step
 def close_frame(near: Neighbourhood, frame: Any) -> None:
+    """Point the frame's candidates back at their members in the parent frame."""
     for i in range(frame.first, frame.last):
         near.candidates[near.members[i].candidate].member = near.members[i].parent
 
@@ -162,7 +175,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, verd
                 state.leaves += 1
                 state.maximal_leaves += 1 if maximal else 0
 
-        while True:  # move on to the next branch, of this frame or of one above it
+        while True:  # move on to the next branch, of this frame or of an ancestor
             frame = near.frames[depth]
             new = frame.next
             while new < frame.last and not members[new].branch:

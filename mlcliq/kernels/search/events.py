@@ -1,4 +1,7 @@
-"""Filling the sweep's matrix, and the events that are left to add to it."""
+"""Filling the sweep's matrix, and sorting its events.
+
+An *event* here is a vertex or an edge that the sweep adds to the matrix when it comes to its end.
+"""
 
 from typing import Any
 
@@ -9,9 +12,9 @@ from ..machine import as_int, distance, trailing_zeros
 from ..state import Bits, Matrix
 from .bitsets import EXCLUDED, HAS_FORBIDDEN, PARTNERS, STACK, ZERO, bit, put, put_edge, word_index
 
-ARRIVAL = -1  # the root of an event that adds a vertex
+ARRIVAL = -1  # the `root` of an event that adds a vertex, and not an edge
 BYTE = np.uint64(255)
-FEW_EVENTS = 40  # up to this many are sorted by insertion
+FEW_EVENTS = 40  # up to this many events are sorted by insertion
 
 
 @step
@@ -27,7 +30,7 @@ def clear_matrix(bits: Bits, vertices: int, words: int) -> None:
 
 @step
 def add_member(bits: Bits, a: int, code: int, member: Any, words: int) -> None:
-    """Make a member the vertex `a`, and its arrival the event `a`."""
+    """Make `member` the vertex `a`, and make `events[a]` the event that adds this vertex."""
     matrix, event = bits.matrix, bits.events[a]
     matrix.code[a] = code
     matrix.sets[word_index(PARTNERS, a, words)] |= bit(a) if member.partner else ZERO
@@ -44,8 +47,11 @@ def forbid(matrix: Matrix, a: int, b: int, words: int) -> None:
 
 @step
 def add_edge(bits: Bits, count: int, a: int, b: int, end: int, now: int, words: int) -> int:
-    """Enter an edge that outlasts one of its vertices; make any other live one the event `count`.
-    Returns the number of events."""
+    """Add an edge to the sweep, and return the new number of events.
+
+    An edge that lasts as long as one of its vertices goes into the matrix at once. Any other edge
+    becomes `events[count]`, unless it has ended before `now`.
+    """
     adjacent, events = bits.matrix.adjacent, bits.events
     outlasts = end >= min(events[a].end, events[b].end)
     adjacent[word_index(a, b, words)] |= bit(b) if outlasts else ZERO
@@ -57,7 +63,7 @@ def add_edge(bits: Bits, count: int, a: int, b: int, end: int, now: int, words: 
 
 @step
 def sort_events(bits: Bits, count: int) -> int:
-    """Sort the events by falling end. Returns where they now begin."""
+    """Sort the events by decreasing end. Return the index at which the sorted events begin."""
     events = bits.events
     if count > FEW_EVENTS:
         return sort_by_bytes(events, bits.buckets, count)
@@ -77,7 +83,7 @@ def digit_of(end: int, latest: int, shift: np.uint64) -> int:
 
 @shared_step
 def sort_by_bytes(events: Any, buckets: Any, count: int) -> int:
-    """A radix sort on how far each end lies before the latest."""
+    """Radix-sort the events by how far each end is before the latest. Return their first index."""
     latest, varying, source = events[0].end, ZERO, 0
     for i in range(count):
         latest = max(latest, events[i].end)

@@ -1,4 +1,7 @@
-"""The top of the search: a run's links in order, each a pair, an owner's turn, or nothing."""
+"""The outermost loop of the search, over the own links of a block run in order of start.
+
+Depending on its role, a link is reported as a pair, begins a search, or is skipped.
+"""
 
 from typing import Any
 
@@ -30,7 +33,7 @@ Arrays = tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Bits, Walk]
 
 @step
 def move_to_instant(graph: Graph, state: Any, own: int) -> None:
-    """Find the links that start with `own`."""
+    """Make the start of the link `own` the current instant, and find all links that start then."""
     start, low, high = graph.start, state.new_last, own
     if own == low or start[own - 1] < start[own]:
         low = own
@@ -46,7 +49,8 @@ def move_to_instant(graph: Graph, state: Any, own: int) -> None:
 
 @step
 def report_pairs(graph: Graph, search: Walk, first: int) -> int:
-    """Report the PAIR `first` and those right after it, while there is room. Returns the next."""
+    """Report the PAIR link `first` and the PAIR links right after it, while the batch has space.
+    Return the first link that was not handled."""
     state, last = search.state, first + 1
     wanted = state.min_size <= 2
     stop, listed = min(search.stop[0], state.next_mark), state.listed
@@ -82,7 +86,7 @@ def report_pairs(graph: Graph, search: Walk, first: int) -> int:
 def walk_links(arrays: Arrays, lists: Graph | None) -> None:
     """Search from `begin` until `stop`, a full batch or the end of the budget.
 
-    `paused` is then the length of the path from which to go on, or 0 if the range is done.
+    `paused` is then the length of the tree path from which to resume, or 0 if the range is done.
     """
     graph, small, live, near, bits, search = arrays
     state, own = search.state, search.begin[0]
@@ -115,11 +119,11 @@ def walk_links(arrays: Arrays, lists: Graph | None) -> None:
 
 @kernel
 def search_links(arrays: Arrays) -> None:
-    """`walk_links`, for any run."""
+    """Run `walk_links` on any block run."""
     walk_links(bare(arrays), bare(arrays[0]))
 
 
 @kernel
 def search_small_blocks(arrays: Arrays) -> None:
-    """`walk_links`, for a run that has no lists. This leaves a third less to compile."""
+    """Run `walk_links` on a block run with only small blocks. This is a third less to compile."""
     walk_links(bare(arrays), None)

@@ -2,7 +2,8 @@
 
 Each link is a root, and its k-cliques are the (k - 2)-cliques among its nodes' common neighbours.
 There is no pivot and no test of maximality. A call branches on its candidates in turn, and each
-branch keeps only the later ones. A count takes the last level, or the last two, from set sizes.
+branch keeps only the later candidates. When cliques are only counted, the last level of calls, or
+the last two, are replaced by adding up the sizes of sets.
 """
 
 import math
@@ -35,28 +36,31 @@ from .live_matrix import empty_matrix, enter_links, link_between, words_of
 from .neighbourhood import clear_local, load_owner
 from .probes import draw, goes_below, next_probe
 
-COLOURED_FROM = 4  # nodes that a clique still needs; with fewer it is as soon searched as coloured
+COLOURED_FROM = 4  # colouring pays only if a clique still needs this many nodes
 
 
 class Stack(NamedTuple):
-    """The calls in a small block. Each has the row of its clique's size in the first three."""
+    """The stack of calls in a small block.
 
-    candidates: np.ndarray  # as bits: those that have not been branched on
+    `candidates`, `ends` and `taken` have a row for each call, indexed by the size of its clique.
+    """
+
+    candidates: np.ndarray  # as bits: the candidates that have not been branched on
     ends: np.ndarray  # for each node: when the clique would end with it
-    taken: np.ndarray
+    taken: np.ndarray  # how many branches the call has taken
     soonest: np.ndarray  # for each node: no link in its row of the live matrix ends before this
     trial: np.ndarray  # the sets for colouring
 
 
 @step
 def is_counted_at_once(state: Any, depth: int) -> bool:
-    """Whether the calls at this depth need no visit, since only their number matters."""
+    """Whether the calls at this depth can be counted without visiting each of them."""
     return not (state.listing or state.shortest) and depth > state.guard
 
 
 @rare_step
 def draw_candidate(search: Walk, depth: int, candidates: int, need: int) -> None:
-    """A branch has the odds that it would have if all the candidates were linked."""
+    """Draw a probe's branch, with the odds that each would have if all candidates were linked."""
     odds = 0.0
     for child in range(candidates - need + 1):
         search.probing.odds[child], later = odds, candidates - child - 1
@@ -66,7 +70,7 @@ def draw_candidate(search: Walk, depth: int, candidates: int, need: int) -> None
 
 @step
 def report_with(search: Walk, node: int, end: int) -> None:
-    """Report the clique in hand with `node` as its last member. `end` is trimmed."""
+    """Report the current clique with `node` as its last member. `end` has `trim` subtracted."""
     state = search.state
     if not is_brief(state, state.now, end + state.trim):
         search.clique[state.max_size - 1] = node
@@ -78,7 +82,7 @@ def report_with(search: Walk, node: int, end: int) -> None:
 
 @step
 def clean_row(small: SmallBlocks, live: LiveMatrix, stack: Stack, state: Any, node: int) -> None:
-    """Clear the bits of a node's links that are over."""
+    """Clear the bits of a node's links that have ended."""
     if stack.soonest[node] < state.now:
         block, soonest = small.blocks[state.block], 2**63 - 1
         for w in range(words_of(block)):
@@ -97,7 +101,8 @@ def clean_row(small: SmallBlocks, live: LiveMatrix, stack: Stack, state: Any, no
 def enter_earlier_links(
     small: SmallBlocks, live: LiveMatrix, stack: Stack, state: Any, number: int, own: int
 ) -> None:
-    """Bring the matrix up to the link `own`: a k-clique is found from the last of its links."""
+    """Enter the links before `own` in the live matrix, and no later ones. A k-clique is thus found
+    only from the last of its links."""
     first = state.entered if state.block == number and state.entered else small.blocks[number].first
     new_last, state.new_last = state.new_last, own
     enter_links(small, live, state, number)
@@ -112,7 +117,7 @@ def enter_earlier_links(
 def first_candidates(
     small: SmallBlocks, live: LiveMatrix, stack: Stack, state: Any, link: Any
 ) -> int:
-    """Make the call for a link alone. Returns the number of its candidates."""
+    """Set up the call whose clique is the two nodes of `link`. Return its number of candidates."""
     block, u, v, count = small.blocks[state.block], as_int(link.u), as_int(link.v), 0
     nodes, words = block.nodes, words_of(block)
     clean_row(small, live, stack, state, u)
@@ -136,7 +141,8 @@ def first_candidates(
 def next_candidates(
     small: SmallBlocks, live: LiveMatrix, stack: Stack, state: Any, size: int, new: int
 ) -> int:
-    """Make the call for the clique of `size` nodes that has just gained `new`."""
+    """Set up the call for the clique of `size` nodes that has just gained the node `new`. Return
+    its number of candidates."""
     block, count = small.blocks[state.block], 0
     nodes, words, before = block.nodes, words_of(block), (size - 1) * block.nodes
     for w in range(words):
@@ -154,7 +160,7 @@ def next_candidates(
 
 @step
 def count_edges(live: LiveMatrix, stack: Stack, state: Any, size: int, words: int) -> int:
-    """The number of links among the candidates of a call."""
+    """Return the number of links among the candidates of the call with `size` nodes."""
     sets, level, edges = stack.candidates, size * words, 0
     for w in range(words):
         word = sets[level + w]
@@ -169,6 +175,7 @@ def count_edges(live: LiveMatrix, stack: Stack, state: Any, size: int, words: in
 
 @rare_step
 def has_colours(live: LiveMatrix, stack: Stack, size: int, need: int, words: int) -> bool:
+    """Whether the candidates of the call with `size` nodes need at least `need` colours."""
     for w in range(words):
         stack.trial[TRIED * words + w] = stack.candidates[size * words + w]
     return needs_colours(live.rows, stack.trial, TRIED, need, words)
@@ -176,7 +183,8 @@ def has_colours(live: LiveMatrix, stack: Stack, size: int, need: int, words: int
 
 @step
 def list_at_once(small: SmallBlocks, stack: Stack, search: Walk, size: int) -> None:
-    """Do as `report_candidates` would, where the cursor has nothing to decide."""
+    """List the current clique with each candidate, without consulting the cursor. This is the fast
+    path of `report_candidates`, for when the search cannot stop among them."""
     state, block = search.state, small.blocks[search.state.block]
     listed, now, trim, words = state.listed, state.now, state.trim, words_of(block)
     at, codes, ends = search.offsets[listed], block.codes, size * block.nodes
@@ -245,7 +253,7 @@ def search_matrix(
         stack.taken[size], search.widths[size - 1] = 0, branches if need > 1 else 0
 
         verdict, new = SKIP, 0
-        while verdict == SKIP:  # move on to the next branch, of this call or of one above it
+        while verdict == SKIP:  # move on to the next branch, of this call or of an ancestor
             while stack.taken[size] == search.widths[size - 1]:
                 size -= 1
                 if size < 2:
@@ -283,19 +291,19 @@ def search_small_link(
     return search_matrix(small, live, stack, search, count)
 
 
-# --- In the lists ---
+# --- In a block with adjacency lists ---
 
 
 @step
 def search_lists(graph: Graph, near: Neighbourhood, search: Walk) -> int:
-    """Search from the first frame, that of a link. A member in X is no candidate."""
+    """Search from the first frame, whose clique is one link. Members in X are ignored."""
     state, members, depth = search.state, near.members, 0
     while True:
         frame = near.frames[depth]
         count, need = 0, state.max_size - 2 - depth
         if need > 1:
             count, _ = open_frame(near, frame)
-        else:  # its members' edges are not needed, and may not have been gathered
+        else:  # the edges among the members are not needed, and may not have been gathered
             frame.next, frame.taken = frame.first, 0
             for i in range(frame.first, frame.last):
                 count += 0 if members[i].excluded else 1
@@ -307,7 +315,7 @@ def search_lists(graph: Graph, near: Neighbourhood, search: Walk) -> int:
         elif state.mode == PROBING and count >= need:
             draw_candidate(search, depth + 1, count, need)
 
-        while True:  # move on to the next branch, of this frame or of one above it
+        while True:  # move on to the next branch, of this frame or of an ancestor
             frame = near.frames[depth]
             if frame.taken == search.widths[depth + 1]:
                 if depth == 0:
@@ -342,7 +350,7 @@ def search_k_cliques(
     arrays: tuple[Graph, SmallBlocks, LiveMatrix, Neighbourhood, Stack, Walk],
 ) -> None:
     """Search from `begin` until `stop`, a full batch or the end of the budget, as `walk_links`
-    does. The graph is built with each link as a root of its own."""
+    does. The graph must be built with each link as a separate root."""
     graph, small, live, near, stack, search = bare(arrays)
     state, k = search.state, search.state.max_size
     own = search.probing.probes[0].link if state.mode == PROBING else search.begin[0]

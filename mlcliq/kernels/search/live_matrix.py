@@ -1,7 +1,8 @@
 """The live matrix of a small block: a row of bits for each node, and a cell for each pair.
 
-A link is entered when it starts. Nothing is sorted by end: a bit whose link is over stays until it
-is met, and the cell tells it from a live one.
+A link is entered when it starts. Links are not sorted by end, so the bit of a link that has ended
+stays set until a search comes across it. The pair's cell holds its latest link, whose end tells
+whether the bit is stale.
 """
 
 from typing import Any
@@ -38,7 +39,7 @@ def empty_matrix(small: SmallBlocks, live: LiveMatrix, state: Any) -> None:
 
 @step
 def enter_links(small: SmallBlocks, live: LiveMatrix, state: Any, number: int) -> None:
-    """Bring the matrix to the instant in hand, which is in the block `number`."""
+    """Enter the links of the small block `number` that have started by the current instant."""
     block = small.blocks[number]
     if state.block != number or not state.entered:
         empty_matrix(small, live, state)
@@ -57,14 +58,14 @@ def enter_links(small: SmallBlocks, live: LiveMatrix, state: Any, number: int) -
 
 @step
 def link_between(small: SmallBlocks, live: LiveMatrix, nodes: int, u: int, v: int) -> Any:
-    """The latest link of two nodes; if they have had none, one that is over."""
+    """Return the latest link of two nodes, or a dummy that is never alive if they have had none."""
     return small.links[live.cells[cell_of(nodes, as_int(u), as_int(v))]]
 
 
 @step
 def link_by_bit(small: SmallBlocks, live: LiveMatrix, nodes: int, u: int, v: int) -> Any:
-    """The same, for a pair that may well have no bit. Its cell is then not read, which keeps the
-    cells that are read few enough for the processor's cache."""
+    """Like `link_between`, for a pair whose bit is often clear. The pair's cell is then not read,
+    so the cells that are read stay few enough for the processor's cache."""
     has_bit = live.rows[u * ((nodes + 63) >> 6) + (v >> 6)] >> np.uint64(v & 63) & ONE
     return small.links[live.cells[as_int(has_bit) * cell_of(nodes, u, v)]]
 
@@ -79,12 +80,16 @@ def was_searched(state: Any, link: Any) -> bool:
 def list_common(
     small: SmallBlocks, live: LiveMatrix, near: Neighbourhood, state: Any, u: int, v: int, top: int
 ) -> tuple[int, int, int]:
-    """Make the common neighbours of `u` and `v`, which may be one node, the members from 0, ending
-    by `top`. Returns their number, how many are in P, and the latest of their ends."""
+    """List the common neighbours of `u` and `v` in `near.members`, from index 0.
+
+    If `u == v`, these are all the neighbours of that node. Their ends are capped at `top`, and
+    stale bits are cleared on the way. Return the number of members, how many are in P, and the
+    latest of their ends.
+    """
     block, rows, now = small.blocks[state.block], live.rows, state.now
     nodes, words = block.nodes, words_of(block)
     count, in_p, latest, shared_words = 0, 0, now - 1, ZERO
-    for w in range(words):  # a test of each word would often be mispredicted
+    for w in range(words):  # a branch on each word would often be mispredicted
         shared_words |= bit(w) if rows[u * words + w] & rows[v * words + w] else ZERO
     while shared_words:
         w, shared_words = trailing_zeros(shared_words), shared_words & (shared_words - ONE)

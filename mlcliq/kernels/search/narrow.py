@@ -1,4 +1,4 @@
-"""The bitset search on up to 128 vertices, with each set as two words in registers."""
+"""The narrow bitset search, for up to 128 vertices. Each set is two words, held in registers."""
 
 from typing import Any
 
@@ -66,7 +66,7 @@ def size_of(a: Set) -> int:
 
 @step
 def pop(a: Set, words: int) -> tuple[int, Set]:
-    """The lowest vertex of a set that is not empty, and the rest; without a jump."""
+    """Return the lowest vertex of a non-empty set, and the rest of the set. This is branch-free."""
     high = np.uint64(a[0] == ZERO) if words > 1 else ZERO
     vertex = trailing_zeros(a[0] | a[1] * high) + 64 * as_int(high)
     return vertex, (a[0] & (a[0] - (ONE - high)), a[1] & (a[1] - high))
@@ -74,6 +74,7 @@ def pop(a: Set, words: int) -> tuple[int, Set]:
 
 @step
 def still_lacking(matrix: Matrix, lacking: int, added: Set, words: int) -> int:
+    """Return the flags `lacking`, without those that the vertices in `added` satisfy."""
     if not is_empty(both(added, load(matrix.sets, PARTNERS, words))):
         lacking &= ~LACKS_PARTNER
     if not is_empty(both(added, load(matrix.sets, ENDING, words))):
@@ -83,7 +84,8 @@ def still_lacking(matrix: Matrix, lacking: int, added: Set, words: int) -> int:
 
 @step
 def fewest_wanted(matrix: Matrix, lacking: int, p: Set, words: int) -> Set:
-    """The smallest part of P that a wanted clique must meet."""
+    """Return the smallest subset of P from which the clique must gain a vertex. That is P itself,
+    or its part in PARTNERS or ENDING if the clique still lacks such a vertex."""
     fewest = p
     for which in range(2):
         wanted = both(p, load(matrix.sets, which, words))
@@ -94,7 +96,7 @@ def fewest_wanted(matrix: Matrix, lacking: int, p: Set, words: int) -> Set:
 
 @step
 def combine(rows: np.ndarray, vertices: Set, common: bool, words: int) -> Set:
-    """What the rows of `vertices` have in `common`, or else what any of them has."""
+    """Return the intersection of the rows of `vertices` if `common`, or else their union."""
     result = EVERY if common else EMPTY
     for w in range(words):
         word = vertices[1] if w else vertices[0]
@@ -116,9 +118,10 @@ def write_clique(matrix: Matrix, clique: np.ndarray, size: int, vertices: Set, w
 
 @step
 def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
-    """What the best pivot leaves of P, when no vertex of P is free to join all the others.
+    """Return the vertices of P that the best pivot leaves to branch on.
 
-    No pivot in P then leaves fewer than two. X is only searched for one if those leave more.
+    The caller has removed every vertex of P that can join all the others, so no pivot in P leaves
+    fewer than two branches. X is searched for a pivot only if the best in P leaves more than two.
     """
     branches, fewest, rest = p, size_of(p), p
     while fewest > 2 and not is_empty(rest):
@@ -137,10 +140,10 @@ def choose_branches(matrix: Matrix, p: Set, x: Set, words: int) -> Set:
 def expand(
     matrix: Matrix, search: Walk, p: Set, x: Set, size: int, lacking: int, words: int
 ) -> tuple[Set, Set, Set, int, int]:
-    """Grow a clique as far as there is no choice, and choose its branches.
+    """Add the vertices that the clique must take, and choose its branches.
 
-    Returns the branches, P, X, and the clique's size and what it lacks. A clique with no branch is
-    maximal and wanted if X is empty and it lacks nothing.
+    Return the branches, P, X, the clique's size and its LACKS_ flags. A clique with no branch is to
+    be reported if X is empty and no flag is left.
     """
     state = search.state
     state.work += 25 + size_of(p)
@@ -154,7 +157,7 @@ def expand(
     if not is_empty(both(x, adjacent_to_all)):
         return EMPTY, p, x, size, lacking
 
-    # A vertex that is free to join all of P is in every maximal clique from here.
+    # A vertex that is adjacent to all of P, by no barred edge, is in every maximal clique below.
     has_barred = both(p, load(matrix.sets, HAS_BARRED, words))
     joining = without(both(p, adjacent_to_all), combine(matrix.barred, has_barred, False, words))
     if not is_empty(x):
@@ -177,8 +180,8 @@ def narrow_search(
 ) -> int:
     """Search from the first level of the stack, which the cursor has entered with `verdict`.
 
-    The call in hand is the `new_` one. Its parent stays in registers, and goes on the stack only
-    if both have branches left.
+    The variables named `new_` describe the current call. Its parent stays in registers, and is
+    pushed on the stack only if both calls have branches left.
     """
     sets, levels = matrix.sets, matrix.levels
     new_p, new_x = load(sets, STACK, words), load(sets, STACK + 1, words)
@@ -239,7 +242,7 @@ def narrow_search(
 
 @step
 def search_one_word(matrix: Matrix, search: Walk, depth: int, end: int, verdict: int) -> int:
-    """With a constant width, the second word costs nothing."""
+    """Run `narrow_search` with a constant width, so that the second word is optimised away."""
     return narrow_search(matrix, search, depth, end, verdict, 1)
 
 

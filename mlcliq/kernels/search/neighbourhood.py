@@ -1,4 +1,8 @@
-"""Loading the graph around one owner: the first frame of its search, and the edges within it."""
+"""Loading the graph around one owner from the adjacency lists.
+
+This sets up the first frame of the Del search, and the edges among its members. The members are
+`near.members[1:last]`.
+"""
 
 from typing import Any
 
@@ -11,17 +15,18 @@ from ..state import SEARCH, Graph, Neighbourhood, Walk
 from .cursor import is_brief
 from .probes import goes_below
 
-DOMINATORS = 2  # how many members of X are tried
+DOMINATORS = 2  # how many members of X `is_dominated` tries
 
 
 @step
 def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
-    """Whether the cliques that hold this live link are another owner's to report."""
+    """Whether the live link `own` is new, and an owner of lower rank reports its cliques."""
     return own >= state.new_first and graph.rank[own] < state.rank
 
 
 @step
 def has_room(state: Any, links: int) -> bool:
+    """Whether so many links fit in the neighbourhood's arrays. If not, set `state.cramped`."""
     if links > state.near_room:
         state.cramped = links
     return links <= state.near_room
@@ -29,7 +34,7 @@ def has_room(state: Any, links: int) -> bool:
 
 @step
 def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
-    """Make the common neighbours of a LONE link the members 1..last. Returns `last`."""
+    """Make the common neighbours of a LONE link the members `1:last`. Return `last`."""
     first = state.rank - LONE_RANK
     last = 1 + as_int(graph.thirds[first].own)
     if not has_room(state, last):
@@ -43,8 +48,11 @@ def list_thirds(graph: Graph, near: Neighbourhood, state: Any) -> int:
 
 @step
 def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int, int, int, int]:
-    """Make the owner's neighbours the members 1..last. Return `last`, how many are in P, how many
-    are partners, and the latest end of a link to one, which no clique of this search outlasts."""
+    """Make the owner's neighbours the members `1:last`.
+
+    Return `last`, how many members are in P, how many are partners, and the latest end of a link to
+    a partner. No clique of this search lasts beyond that end.
+    """
     now, new_first, new_last, own_rank = state.now, state.new_first, state.new_last, state.rank
     first, stop, _, _ = list_at(graph, own_rank & NODE_BITS, now)
     state.work += 150 + 5 * (stop - first)
@@ -56,7 +64,7 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
         end, node, own = entry.end, entry.node, entry.own
         if own >= new_last:
             break
-        # Older links outrank every owner, and a PAIR is of no use.
+        # An older link gets a higher rank, so it is in P. A PAIR is in no triangle, and is dropped.
         rank = graph.rank[own] if own >= new_first else own_rank + 1
         kept = as_int((end >= now) & (rank >= 0))
         member.end, member.excluded, member.partner = end, rank < own_rank, rank == own_rank
@@ -69,6 +77,7 @@ def list_neighbours(graph: Graph, near: Neighbourhood, state: Any) -> tuple[int,
 
 @step
 def clear_local(near: Neighbourhood, last: int) -> None:
+    """Reset `near.local` to zero for the members `1:last`, ready for the next owner."""
     for i in range(1, last):
         near.local[near.candidates[i].node] = 0
 
@@ -77,7 +86,7 @@ def clear_local(near: Neighbourhood, last: int) -> None:
 def is_dominated(
     graph: Graph, near: Neighbourhood, state: Any, last: int, in_p: int, top: int
 ) -> bool:
-    """Whether one member of X can join every clique within P, so that none is maximal."""
+    """Whether a member of X can join every clique within P, so that no such clique is maximal."""
     if state.published or in_p == last - 1:
         return False
     tried, new_last = 0, state.new_last
@@ -108,7 +117,7 @@ def is_dominated(
 def note_reach(
     graph: Graph, near: Neighbourhood, state: Any, partner: int, i: int, entry: Any
 ) -> None:
-    """Note that a live entry links a partner and the member `i`."""
+    """Update `reach` and `open` of the member `i`, which the live `entry` links to `partner`."""
     candidate = near.candidates[i]
     candidate.reach = max(candidate.reach, min(entry.end, near.members[partner].end))
     candidate.open |= not is_forbidden(graph, state, as_int(entry.own))
@@ -118,8 +127,11 @@ def note_reach(
 def keep_near_partners(
     graph: Graph, near: Neighbourhood, search: Walk, last: int, partners: int
 ) -> int:
-    """Intersect the neighbourhoods: keep the members that can be in a clique with a partner, for
-    as long as they can. A sole partner moves into the clique. Returns the new `last`."""
+    """Keep only the members that can be in a clique with a partner. Return the new `last`.
+
+    Each member's end is cut to the latest end of such a clique. If there is only one partner, it
+    moves into the clique.
+    """
     state, members, candidates = search.state, near.members, near.candidates
     now, new_last, partner_entries = state.now, state.new_last, 0
     for i in range(1, last):
@@ -128,7 +140,8 @@ def keep_near_partners(
             first, stop, _, _ = list_at(graph, as_int(candidates[i].node), now)
             partner_entries += stop - first
 
-    # A hub's list is too long to read, but each link is also at its lower node.
+    # If a partner is a hub, its list is too long to read. Read each member's links to higher
+    # nodes instead: together they hold every link among the members.
     one_sided = partner_entries > 32 * last
     for i in range(1, last):
         if not (one_sided or members[i].partner):
@@ -164,14 +177,14 @@ def keep_near_partners(
 
 @step
 def gather_edges(graph: Graph, near: Neighbourhood, state: Any, last: int, top: int) -> None:
-    """List each edge among the members once, at its lower node, and end the members by `top`."""
+    """List each edge among the members once, at its lower node, and cap their ends at `top`."""
     candidates, now, new_last, highest = near.candidates, state.now, state.new_last, 0
     for i in range(1, last):
         candidate = candidates[i]
         candidate.member = near.members[i].candidate = i
         near.members[i].end = min(near.members[i].end, top)
         highest = max(highest, as_int(candidate.node))
-        if last > 2:  # all lists are sent for before the first is read
+        if last > 2:  # prefetch all the lists before reading the first
             _, _, candidate.first, candidate.last = list_at(graph, as_int(candidate.node), now)
             prefetch(graph.entries, candidate.first)
             prefetch(graph.entries, as_int(candidate.first) + 4)
@@ -204,9 +217,12 @@ def count_in_p(near: Neighbourhood, last: int) -> int:
 
 @step
 def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges: bool) -> int:
-    """Set up the first frame for the link `own` and those of its rank. Returns the end of its
-    members, to `clear_local` after the search, or 0 if it has nothing to report or is `cramped`.
-    Without `edges` the members are only listed."""
+    """Set up the first frame for the link `own` and the other links of its rank.
+
+    Return the index `last` after its members, which the caller passes to `clear_local` after the
+    search. Return 0 if there is nothing to search, or if the neighbourhood does not fit, in which
+    case `state.cramped` is set. The edges among the members are gathered only if `edges` is true.
+    """
     state = search.state
     state.rank = graph.rank[own]
     if state.rank >= LONE_RANK:

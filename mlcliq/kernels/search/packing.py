@@ -10,7 +10,7 @@ from .bitsets import ENDING, HAS_BARRED, ONE, PARTNERS, STACK, ZERO
 
 @step
 def pack(bits: Bits, p: int, words: int) -> None:
-    """Make level 0 of `bits.packed` from the sets P and X that begin at the word `p`."""
+    """Fill `bits.packed` and its level 0 from the sets P and X that begin at the word `p`."""
     matrix, packed, vertices = bits.matrix, bits.packed, bits.buckets
     sets, count, has_barred = matrix.sets, 0, ZERO
     for w in range(words):

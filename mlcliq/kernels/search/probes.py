@@ -1,10 +1,11 @@
-"""Probes: walks that take random branches of the search's tree, to estimate what it holds.
+"""Probes: random descents of the search tree, which estimate how many cliques it holds.
 
-This is Knuth's method. What a probe finds in a call counts as many times as the call's *weight*,
-the inverse of the chance that it was reached. Any odds leave the estimate unbiased, so long as no
-call with a clique below it gets none; those that follow the sizes of the branches make it precise.
+This is Knuth's method. What a probe finds in a call is multiplied by the call's *weight*, the
+inverse of the probability of reaching it. Branches are drawn in proportion to their *odds*. Any
+odds leave the estimate unbiased, provided that every call with a clique below it can be drawn. Odds
+that follow the sizes of the branches make it precise.
 
-A call fills the fork of its children, and the cursor then passes over those that were not drawn.
+A call records the child that it has drawn in a FORK, and the cursor then skips the other children.
 """
 
 import math
@@ -27,19 +28,19 @@ from .colouring import (
     may_hold,
 )
 
-EVERY_CHILD, NO_CHILD = -1, -2
+EVERY_CHILD, NO_CHILD = -1, -2  # special values of a FORK's `child`
 IMPOSSIBLE = -math.inf  # odds are kept as logarithms
-GROWTH = 0.13  # what each candidate adds to them
-EVEN_SHARE = 0.1  # of the chance is shared out evenly, for where the odds mislead
+GROWTH = 0.13  # what each candidate of a branch adds to the logarithm of its odds
+EVEN_SHARE = 0.1  # this share of the probability is spread evenly, in case the odds mislead
 EVENTS_PER_DRAW = 100  # the more events a sweep had to load, the more of its roots are drawn
 MAX_ROOT_DRAWS = 500
-MAX_WEIGHT = 1e120  # weight; the squares of estimates must fit in a float
-PROBE_WORK = 60_000_000  # beyond this, a probe draws ever fewer roots
+MAX_WEIGHT = 1e120  # the squares of estimates must fit in a float
+PROBE_WORK = 60_000_000  # after this much work, a probe draws fewer and fewer roots
 
 
 @rare_step
 def uniform(state: Any) -> float:
-    """The next random number from 0 up to 1, by Marsaglia's xorshift."""
+    """Return the next random number in [0, 1), by Marsaglia's xorshift."""
     x = state.random ^ state.random << np.uint64(13)
     x ^= x >> np.uint64(7)
     state.random = x ^ x << np.uint64(17)
@@ -48,8 +49,11 @@ def uniform(state: Any) -> float:
 
 @rare_step
 def weigh(search: Walk, depth: int, weight: float) -> None:
-    """Credit the probe with what was listed and done so far, and go on in a call at `depth` that
-    has this weight. One call is remembered, drawn by weight."""
+    """Credit the probe with its cliques and work so far, and enter a call with this weight.
+
+    The call is at `depth`. One of all the calls entered is sampled by weight, and its tree path is
+    kept in `probing.place`.
+    """
     state, probing, weight = search.state, search.probing, min(weight, MAX_WEIGHT)
     probe, fork = probing.probes[state.probe], probing.forks[depth + 1]
     probe.cliques += state.weight * state.listed
@@ -67,7 +71,7 @@ def weigh(search: Walk, depth: int, weight: float) -> None:
 
 @step
 def next_probe(search: Walk, links: int) -> int:
-    """End the probe in hand. Returns the next one's link, or `links` if there is to be none."""
+    """End the current probe. Return the next probe's link, or `links` if probing is over."""
     state = search.state
     weigh(search, 0, 0.0)
     state.probe, state.probe_began = state.probe + 1, state.work
@@ -77,8 +81,11 @@ def next_probe(search: Walk, links: int) -> int:
 
 @rare_step
 def goes_below(search: Walk, candidates: int) -> bool:
-    """Called when a link's neighbours are known. A survey counts all that comes before this point,
-    and notes how many they are; a probe counts all that comes after it."""
+    """Whether a survey or a probe goes on to search below a link, whose neighbours are now known.
+
+    A survey counts all that comes before this point, records the number of `candidates`, and stops.
+    A probe counts all that comes after this point.
+    """
     if search.state.mode == SURVEY:
         search.probing.candidates[search.path[0]] = candidates
         return False
@@ -88,7 +95,7 @@ def goes_below(search: Walk, candidates: int) -> bool:
 
 @rare_step
 def draw(search: Walk, depth: int, children: int) -> None:
-    """Draw one of the children at `depth`, by the odds that the caller has written."""
+    """Draw one of the children at `depth`, by the odds that the caller has put in `odds`."""
     odds, fork = search.probing.odds, search.probing.forks[depth]
     best, possible, total = IMPOSSIBLE, 0, 0.0
     for child in range(children):
@@ -104,18 +111,21 @@ def draw(search: Walk, depth: int, children: int) -> None:
 
 @rare_step
 def may_reach(matrix: Matrix, state: Any, size: int, candidates: int, words: int) -> bool:
-    """Whether a clique of `size` nodes may reach `min_size` with the set TRIED."""
+    """Whether a clique of `size` nodes may reach `min_size` with vertices of the set TRIED."""
     if not is_worth_testing(state, size, candidates):
         return size + candidates >= state.min_size
     need = state.min_size - size
-    patience = 2 * min(need, LARGE_NEED) ** 4  # a small clique is as soon searched for
+    patience = 2 * min(need, LARGE_NEED) ** 4  # a small clique is quicker to search for than test
     return may_hold(matrix, state, need, patience, words)
 
 
 @rare_step
 def vet(matrix: Matrix, search: Walk, size: int, depth: int, words: int) -> bool:
-    """Whether to go into the BRANCHES of a bitset call, which has `size` nodes and its CANDIDATES.
-    A probe draws one of them, among those that may reach `min_size`."""
+    """Whether a call of the bitset search may reach `min_size`, and so is worth branching.
+
+    The call's clique has `size` nodes, and its sets CANDIDATES and BRANCHES are in `matrix.trial`.
+    For a probe, this also draws one of the branches that may reach `min_size`.
+    """
     state, sets, children = search.state, matrix.trial, 0
     if not may_reach(matrix, state, size, copy_set(sets, CANDIDATES, TRIED, words), words):
         return False
@@ -136,14 +146,18 @@ def vet(matrix: Matrix, search: Walk, size: int, depth: int, words: int) -> bool
 
 @step
 def begin_roots(state: Any, events: int) -> None:
+    """Prepare a probe to draw among the roots of a sweep that has so many events."""
     state.sweep_weight, state.roots, state.roots_odds = state.weight, 0, IMPOSSIBLE
     state.root_draws = min(1 + events // EVENTS_PER_DRAW, MAX_ROOT_DRAWS)
 
 
 @rare_step
 def draw_root(matrix: Matrix, search: Walk, depth: int, wanted: int, words: int) -> bool:
-    """Take or leave the root that a sweep has set up, with `wanted` ending candidates. Those after
-    it are not known yet, so its chance goes by its share among the roots so far."""
+    """Draw whether a probe takes the root that the sweep has just set up, and return the answer.
+
+    `wanted` is the root's number of candidates in ENDING. The later roots are not known yet, so the
+    probability follows this root's share of the odds of the roots so far.
+    """
     state, fork, odds = search.state, search.probing.forks[depth], math.log(wanted) / 2
     for w in range(words):
         odds += GROWTH * popcount(matrix.sets[STACK * words + w])

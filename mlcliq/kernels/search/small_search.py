@@ -1,4 +1,8 @@
-"""Loading the sweep in a small block: with a link's or an owner's neighbours, or an instant."""
+"""Searching a small block.
+
+The sweep is loaded from the live matrix with the neighbours of one link or one owner, or from the
+block's links with a whole instant.
+"""
 
 from typing import Any
 
@@ -29,14 +33,15 @@ from .neighbourhood import DOMINATORS
 from .probes import goes_below
 from .sweep import sweep
 
-FEW_MEMBERS = 8  # among so few, loading the edges costs no more than a test that might spare it
+FEW_MEMBERS = 8  # up to this many members, loading the edges costs no more than `is_dominated`
 
 
 @step
 def keep_near_partners(
     small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
 ) -> int:
-    """Keep the members that can be in a clique with a partner, for as long as they can."""
+    """Keep only the members that can be in a clique with a partner, and cut each member's end to
+    the latest end of such a clique. Return how many are kept."""
     nodes, partners, top = small.blocks[state.block].nodes, 0, NEVER
     for i in range(count):
         members[partners].parent = i
@@ -62,7 +67,7 @@ def keep_near_partners(
 def is_dominated(
     small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
 ) -> bool:
-    """Whether one member of X can join every clique within P, so that none is maximal."""
+    """Whether a member of X can join every clique within P, so that no such clique is maximal."""
     nodes, tried = small.blocks[state.block].nodes, 0
     for i in range(count - 1, -1, -1):
         if members[i].excluded:
@@ -88,7 +93,7 @@ def may_be_large(
     count: int,
     need: int,
 ) -> bool:
-    """Whether P takes `need` colours in the live matrix, before any edge is loaded."""
+    """Whether P needs `need` colours or more. This reads the live matrix, and loads no edge."""
     sets, width = bits.matrix.trial, words_of(small.blocks[state.block])
     for w in range(width):
         sets[TRIED * width + w] = ZERO
@@ -103,8 +108,12 @@ def may_be_large(
 def load_one_word(
     small: SmallBlocks, live: LiveMatrix, bits: Bits, state: Any, free: int, vertices: int
 ) -> int:
-    """Look up each pair with one of the first `free` vertices, and do as `forbid` and `add_edge`
-    would. The rows of that vertex stay in registers, and there is no jump to mispredict."""
+    """Load the edges of a matrix that is one word wide, and return the number of events.
+
+    Each pair that includes one of the first `free` vertices, those of P, is looked up and handled
+    as in `forbid` and `add_edge`. That vertex's rows stay in registers, and the inner loop has no
+    branch to mispredict.
+    """
     matrix, events, count = bits.matrix, bits.events, vertices
     nodes, now, has_forbidden = small.blocks[state.block].nodes, state.now, ZERO
     for a in range(min(free, vertices - 1)):
@@ -137,8 +146,8 @@ def load_members(
     vertices: int,
     words: int,
 ) -> int:
-    """Fill the sweep's matrix with the members, those of P first, and the edges that those have.
-    Returns the number of events."""
+    """Fill the sweep's matrix with the members, those of P first, and with every edge that has a
+    vertex in P. Return the number of events."""
     block, count, free, excluded = small.blocks[state.block], vertices, 0, vertices
     nodes, width = block.nodes, words_of(block)
     clear_matrix(bits, vertices, words)
@@ -182,7 +191,7 @@ def search_owner(
     own: int,
     verdict: int,
 ) -> int:
-    """Report the cliques that hold a link which `own` leads, and none that was searched before."""
+    """Report the cliques that hold a link whose `lead` is `own`, and no forbidden link."""
     state, members = search.state, near.members
     number, link = graph.rank[own] >> 32, small.links[graph.rank[own] & NODE_BITS]
     enter_links(small, live, state, number)
@@ -226,7 +235,7 @@ def search_owner(
 
 @step
 def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Walk, own: int) -> int:
-    """Report the cliques that start with `own`, with each live link as an event."""
+    """Report all cliques that start when the link `own` does, in one sweep of all live links."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
     nodes, last, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
     new, old, top, now = block.first, 0, NEVER, state.now

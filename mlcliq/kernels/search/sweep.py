@@ -1,9 +1,12 @@
-"""The sweep: the cliques of a matrix from the latest end to the earliest.
+"""The sweep, which finds the cliques of a matrix from the latest end to the earliest.
 
-At each end the matrix holds just the links that last until then. A clique that is maximal in that
-static graph, and holds a link that ends exactly then, is maximal in the stream. Those that hold a
-vertex which ends then are found first, and each other one under the first root that it has an
-ending edge of.
+At each end, the matrix holds exactly the links that last until then. A clique that is maximal in
+that static graph, and holds a link that ends exactly then, is maximal in the stream.
+
+Each end has one bitset search for each of its *roots*. The first root, ARRIVAL, finds the cliques
+that hold a vertex which ends then. The other roots are the lower vertices of the edges that end
+then. A clique with several such edges is found under the first root, because a root's edges are
+barred once it has been searched.
 """
 
 from typing import Any
@@ -43,8 +46,8 @@ NO_ROOT = -2
 
 @step
 def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool]:
-    """Add all that ends with the event `first`. Returns the first event that ends earlier, and
-    whether a vertex has arrived."""
+    """Add the event `first` to the matrix, with all others that have the same end. Return the first
+    event that ends earlier, and whether a vertex was added."""
     matrix, sets, events = bits.matrix, bits.matrix.sets, bits.events
     for w in range(words):
         sets[HAS_BARRED * words + w] = sets[HAS_FORBIDDEN * words + w]
@@ -67,6 +70,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool
 
 @step
 def next_root(bits: Bits, root: int, words: int) -> int:
+    """Return the first vertex in ROOTS after `root`, or NO_ROOT."""
     for w in range(0 if words == 1 else (root + 1) >> 6, words):
         later = bits.matrix.sets[ROOTS * words + w]
         if root >= 64 * w:
@@ -78,7 +82,7 @@ def next_root(bits: Bits, root: int, words: int) -> int:
 
 @step
 def flip_bars(bits: Bits, root: int, words: int) -> None:
-    """Bar the ending edges of a root, or free them again."""
+    """Bar the edges of a root that end at the current end. A second call unbars them."""
     matrix = bits.matrix
     put(matrix.sets, HAS_BARRED, root, words)
     for w in range(words):
@@ -92,7 +96,8 @@ def flip_bars(bits: Bits, root: int, words: int) -> None:
 
 @step
 def clear_roots(bits: Bits, unbar: bool, words: int) -> None:
-    """Undo what the roots of one end did. The last of them barred nothing."""
+    """Clear the roots' rows of `bits.ending`, and with `unbar` also unbar their edges. The last
+    root has barred none."""
     root = next_root(bits, ARRIVAL, words)
     while root != NO_ROOT:
         following = next_root(bits, root, words)
@@ -105,8 +110,8 @@ def clear_roots(bits: Bits, unbar: bool, words: int) -> None:
 
 @step
 def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, words: int) -> int:
-    """Set up level 0 with a clique of `size` nodes and the root. Returns how many candidates
-    would make it end at the end in hand."""
+    """Set up level 0 with the current clique of `size` nodes plus the root. Return how many
+    candidates would make the clique end at the current end."""
     matrix, sets, call = bits.matrix, bits.matrix.sets, bits.matrix.levels[0]
     call.clique_size, call.lacking, wanted = size, lacking | LACKS_ENDING, 0
     if root != ARRIVAL:
@@ -133,8 +138,11 @@ def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, wo
 def sweep_matrix(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
-    """Report the maximal cliques that add a vertex or more to the first `size` nodes of the clique
-    in hand, and gain what it is `lacking`. There are `count` events."""
+    """Report the maximal cliques that extend the first `size` nodes of the current clique.
+
+    Each must add at least one vertex, and gain what the flags `lacking` ask for. `count` is the
+    number of events.
+    """
     first = sort_events(bits, count)
     search.state.work += 12 * count
     search.widths[depth] = count
@@ -173,7 +181,7 @@ def sweep_matrix(
 
 @step
 def flip_events(bits: Bits, count: int, words: int) -> None:
-    """Add to the matrix all that the sweep will, or take it out again."""
+    """Add all the events to the matrix at once. A second call takes them out again."""
     matrix = bits.matrix
     for i in range(count):
         root, other = as_int(bits.events[i].root), as_int(bits.events[i].other)
@@ -186,7 +194,7 @@ def flip_events(bits: Bits, count: int, words: int) -> None:
 
 @rare_step
 def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> bool:
-    """Whether there may be a clique of `need` vertices once every edge is in."""
+    """Whether there may be a clique of `need` vertices once every event has been added."""
     matrix = bits.matrix
     flip_events(bits, count, words)
     for w in range(words):
@@ -203,7 +211,8 @@ def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> 
 def sweep(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
-    """`sweep_matrix`. With a constant width, its loops over words cost nothing."""
+    """Run `sweep_matrix`, unless no clique can reach `min_size`. A width of one word is passed as a
+    constant, so that the loops over words are optimised away."""
     state = search.state
     tested, need = is_worth_testing(state, size, count), state.min_size - size
     if tested and not call_at(

@@ -13,7 +13,8 @@ from .sweep import sweep
 
 @step
 def suits_sweep(state: Any, frame: Any) -> bool:
-    """Whether a frame has enough members, and edges enough to fill a square matrix."""
+    """Whether a frame has enough members for the sweep, and is small or dense enough for a square
+    bit matrix."""
     vertices = frame.last - frame.first
     dense = vertices <= state.square_to or vertices * words_for(vertices) <= frame.edges
     return not state.published and vertices >= state.sweep_from and dense

@@ -1,8 +1,8 @@
-"""The bitset search on any number of vertices. A set is a whole number of quads, and is passed as
-the index of its first word.
+"""The wide bitset search, for any number of vertices.
 
-Each level has four sets: P, X, its branches, and the vertices of its clique. A call whose P and X
-fit in one word is packed, and goes to the narrow search.
+A set is a whole number of quads (see `simd`), and is passed as the index of its first word. Each
+level has four sets: P, X, its branches, and the vertices of its clique. A call whose P and X fit in
+one word is packed, and goes to the narrow search.
 """
 
 import numpy as np
@@ -18,8 +18,8 @@ from .narrow import search_one_word
 from .packing import pack
 from .probes import vet
 
-MAXIMAL, NARROW = -1, -2  # what a call may turn out to be
-PACKED_FROM = 5  # candidates; a call with fewer is over before packing pays
+MAXIMAL, NARROW = -1, -2  # what `expand` may return instead of a number of branches
+PACKED_FROM = 5  # a call with fewer candidates is over before packing pays
 
 
 @step
@@ -32,7 +32,7 @@ def count_common(a: np.ndarray, a_at: int, b: np.ndarray, b_at: int, words: int)
 
 @step
 def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
-    """Whether the matrix has a link that starts now within the two sets."""
+    """Whether the matrix has a link that starts now within the union of the sets `a` and `b`."""
     sets = bits.matrix.sets
     for w in range(words):
         word = sets[a + w] | sets[b + w]
@@ -49,7 +49,7 @@ def holds_new_link(bits: Bits, a: int, b: int, words: int) -> bool:
 
 @step
 def is_dominated(matrix: Matrix, p: int, words: int) -> bool:
-    """Whether a vertex of X is adjacent to all of P, so that no clique from here is maximal."""
+    """Whether a vertex of X is adjacent to all of P, so that no clique below is maximal."""
     sets = matrix.sets
     for w in range(words):
         word = sets[p + words + w]
@@ -65,8 +65,8 @@ def is_dominated(matrix: Matrix, p: int, words: int) -> bool:
 
 @step
 def keep_adjacent(matrix: Matrix, kept: int, to: int, free: bool, words: int) -> None:
-    """Keep in one set the vertices that are adjacent `to` all of another, and with `free`, that
-    are barred from none of it."""
+    """Keep in the set `kept` only the vertices that are adjacent to all of the set `to`. With
+    `free`, none of those edges may be barred."""
     sets = matrix.sets
     for k in range(0, words, 4):
         common = load(sets, kept + k)
@@ -83,7 +83,8 @@ def keep_adjacent(matrix: Matrix, kept: int, to: int, free: bool, words: int) ->
 
 @step
 def absorb(matrix: Matrix, search: Walk, level: int, words: int) -> None:
-    """Move into the clique every vertex of P that can join all of P: it is in every maximal one."""
+    """Move into the clique every vertex of P that can join all of P. Such a vertex is in every
+    maximal clique below this call."""
     sets, call, p = matrix.sets, matrix.levels[level], (STACK + 4 * level) * words
     x, joining, clique = p + words, p + 2 * words, p + 3 * words
     for k in range(0, words, 4):
@@ -107,7 +108,11 @@ def absorb(matrix: Matrix, search: Walk, level: int, words: int) -> None:
 
 @step
 def choose_branches(matrix: Matrix, level: int, in_p: int, words: int) -> int:
-    """Branch on what the best pivot leaves of P, or on a wanted set if that is smaller."""
+    """Choose the branches of a level, and return their number.
+
+    They are the vertices of P that the best pivot leaves. If the clique lacks a vertex of PARTNERS
+    or ENDING, and P has fewer of those, it branches on them instead.
+    """
     sets, p = matrix.sets, (STACK + 4 * level) * words
     pivot, seen = 0, -1
     for w in range(2 * words):  # P, then X
@@ -135,9 +140,10 @@ def choose_branches(matrix: Matrix, level: int, in_p: int, words: int) -> int:
 
 @step
 def expand(bits: Bits, search: Walk, level: int, words: int) -> int:
-    """Grow the clique of a level as far as there is no choice, and choose its branches.
+    """Add the vertices that the clique of a level must take, and choose its branches.
 
-    Returns their number, or MAXIMAL if the clique is so and is wanted, or NARROW.
+    Return the number of branches, or MAXIMAL if the clique is to be reported, or NARROW if the call
+    is to be packed for the narrow search.
     """
     matrix, sets, call, state = (
         bits.matrix,
@@ -173,8 +179,8 @@ def expand(bits: Bits, search: Walk, level: int, words: int) -> int:
 
 @step
 def take_branch(matrix: Matrix, level: int, words: int) -> int:
-    """Move a level's next branch from P to X, and set up the level below with it. Returns the
-    vertex, or -1 if none is left."""
+    """Move a level's next branch vertex from P to X, and set up the level below with it. Return the
+    vertex, or -1 if no branch is left."""
     sets, p = matrix.sets, (STACK + 4 * level) * words
     x, branches, clique, below = p + words, p + 2 * words, p + 3 * words, p + 4 * words
     for w in range(words):
