@@ -1,7 +1,7 @@
-"""Every JIT setting, and the notice that something is being compiled.
+"""The decorators that hold every JIT setting, and the notice that something is being compiled.
 
-`kernel` marks a function that Python calls, and `step` one that only kernels call. Neither may
-allocate, which lets numba leave out reference counting.
+`kernel` marks a function that Python calls, and `step` a function that only compiled code calls.
+Neither may allocate memory, which lets numba leave out reference counting.
 """
 
 import logging
@@ -18,12 +18,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("mlcliq")
 
 _COMMON = {"nogil": True, "error_model": "numpy"}
-_is_plain = bool(numba.config.DISABLE_JIT)  # whether numba's internals are left alone
-if not _is_plain:
+_plain_numba = bool(numba.config.DISABLE_JIT)  # whether to do without the module `internals`
+if not _plain_numba:
     try:
         from . import internals
     except (ImportError, AttributeError) as error:
-        _is_plain = True
+        _plain_numba = True
         log.warning(
             "numba %s lacks a part that mlcliq uses (%s). The results are the same, but each run "
             "compiles anew, which may take minutes: upgrade mlcliq, or install an earlier numba",
@@ -31,7 +31,8 @@ if not _is_plain:
             error,
         )
 
-_PARTS = {
+# What the notice says is being compiled, by the kernel's module or else its folder.
+_DESCRIPTIONS = {
     "text.parsing": "the reader",
     "text.formatting": "the writer",
     "text.records": "the writer",
@@ -57,80 +58,83 @@ _announced: set[str] = set()
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use, release the GIL in it, and keep it on disk."""
-    if _is_plain:
+    """Compile `function` on first use, release the GIL in it, and cache it on disk."""
+    if _plain_numba:
         return cast(F, numba.njit(**_COMMON)(function))
     return cast(F, internals.kernel(function, _COMMON))
 
 
 def step(function: F) -> F:
-    """Compile `function` into the kernels that call it, at each place where they do."""
+    """Compile `function` into the kernels that call it, inlined at each call."""
     return _step(function, forceinline=True)
 
 
 def shared_step(function: F) -> F:
-    """Like `step`, for a large function that a kernel should hold only once."""
+    """Like `step`, but not forced inline: for a large function that a kernel should hold once."""
     return _step(function, forceinline=False)
 
 
 def rare_step(function: F) -> F:
-    """Like `shared_step`, for one that most searches never call, and that must not slow them."""
+    """Like `shared_step`, for a function that most searches never call and must not pay for."""
     return _step(function, forceinline=False, is_rare=True)
 
 
 def _step(function: F, forceinline: bool, is_rare: bool = False) -> F:
-    if _is_plain:
+    if _plain_numba:
         return cast(F, numba.njit(**_COMMON)(function))
     return cast(F, internals.step(function, {**_COMMON, "forceinline": forceinline}, is_rare))
 
 
 def processor(context: Any) -> tuple[str, str]:
-    """The name and the features of the processor that is compiled for; empty if unknown."""
-    return ("", "") if _is_plain else internals.processor(context)
+    """Return the name and the features of the target processor, or empty strings if unknown."""
+    return ("", "") if _plain_numba else internals.processor(context)
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
-    """A contiguous, read-only view. Numba compiles anew for each mix of writable and read-only."""
+    """Return a contiguous, read-only view of `array`. Otherwise numba would compile a kernel again
+    for each mix of writable and read-only arguments."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
 
 
 def keeps_code() -> bool:
-    """Whether kernels go to the cache at all."""
-    return not _is_plain
+    """Whether compiled kernels are cached on disk at all."""
+    return not _plain_numba
 
 
 def awaits_caching(kernel: Any) -> bool:
     """Whether a kernel has yet to be compiled, and would then be kept on disk."""
-    return not (_is_plain or kernel.signatures) and internals.awaits_saving(kernel)
+    return not (_plain_numba or kernel.signatures) and internals.awaits_saving(kernel)
 
 
 def announce(kernel: Callable[..., Any]) -> None:
-    """Say why nothing seems to happen: once for each part of the work that is compiled."""
+    """Log that a kernel is being compiled, to explain the wait. Each description is logged once."""
     if not (kernel.__module__ or "").startswith(f"{__package__}."):
         return
     module = module_of(kernel)
-    part = _PARTS.get(module) or _PARTS.get(module.partition(".")[0])
-    if part and part not in _announced:
+    description = _DESCRIPTIONS.get(module) or _DESCRIPTIONS.get(module.partition(".")[0])
+    if description and description not in _announced:
         later = "later runs start at once"
         if writable_root() is None:
             later = "set NUMBA_CACHE_DIR to a writable folder to keep the result"
-        why = "" if _announced else f" for this machine; {later}"
-        _announced.add(part)
-        log.warning("compiling %s%s", part, why)
+        hint = "" if _announced else f" for this machine; {later}"
+        _announced.add(description)
+        log.warning("compiling %s%s", description, hint)
 
 
-if _is_plain:
+if _plain_numba:
 
     @step
     def address_of(function: Any, arguments: tuple[Any, ...]) -> int:
-        """Compile a step that gives a bool into this kernel, for such arguments, and say where."""
+        """Compile a step into this kernel for the types of `arguments`, and return its address. The
+        step must return a bool."""
         return 0
 
     @step
     def call_at(address: int, function: Any, arguments: tuple[Any, ...]) -> bool:
-        """`function(*arguments)`, by its `address_of`. This kernel then need not compile it."""
+        """Return `function(*arguments)`, called through the `address` from `address_of`. The
+        calling kernel then need not compile `function`."""
         return function(*arguments)
 
 else:

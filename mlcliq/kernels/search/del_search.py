@@ -1,7 +1,8 @@
-"""The paper's recursion, on an explicit stack and sparse lists.
+"""The Del search: the paper's recursion, on an explicit stack and adjacency lists.
 
-A frame holds a clique R and its members, the candidates P and the spent X, each with the end that
-R would have with it. With the default method, a frame that suits the sweep is handed to it.
+A frame is one call. It holds a clique R and its *members*, which are the candidates P and the
+excluded nodes X. Each member has the end that R would have with it. With the default method, a
+frame that suits the sweep is handed to the sweep.
 """
 
 from typing import Any
@@ -18,16 +19,20 @@ from .sweep_frame import suits_sweep, sweep_frame
 
 @step
 def add_neighbour(near: Neighbourhood, last: int, parent: int, end: int, forbidden: bool) -> None:
-    """Copy the member `parent` to `last`. A forbidden edge puts it in X."""
+    """Copy the member `parent` to the index `last`, as a neighbour through an edge that lasts until
+    `end`. If that edge is forbidden, the copy is in X."""
     member, old = near.members[last], near.members[parent]
-    member.end, member.spent = min(old.end, end), old.spent | forbidden
+    member.end, member.excluded = min(old.end, end), old.excluded | forbidden
     member.candidate, member.parent, member.partner = old.candidate, parent, old.partner
 
 
 @step
 def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any, new: int) -> int:
-    """Write after the frame those of its members that are linked to the member `new`, each with
-    the final time of the clique that holds both. Returns where they end."""
+    """Append after the frame those of its members that are linked to the member `new`.
+
+    Each copy gets the final time of the clique that holds both members. Return the index after the
+    last copy.
+    """
     members, candidates = near.members, near.candidates
     joining, end, last = members[new].candidate, members[new].end, frame.last
     if frame.edges == 0:
@@ -58,7 +63,8 @@ def common_neighbours(graph: Graph, near: Neighbourhood, state: Any, frame: Any,
 
 @step
 def choose_pivot(near: Neighbourhood, frame: Any) -> int:
-    """The member whose Del is largest: the candidates that it could join without ending earlier."""
+    """Return the member with the largest Del. A member's Del is the set of candidates that it could
+    join without making them end earlier."""
     members, candidates = near.members, near.candidates
     for i in range(frame.first, frame.last):
         member = members[i]
@@ -69,8 +75,8 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
             if j >= frame.first:
                 other = members[j]
                 end = min(edge.end, member.end, other.end)
-                member.score += 1 if (end == other.end) & (not other.spent) else 0
-                other.score += 1 if (end == member.end) & (not member.spent) else 0
+                member.score += 1 if (end == other.end) & (not other.excluded) else 0
+                other.score += 1 if (end == member.end) & (not member.excluded) else 0
     pivot = frame.first
     for i in range(frame.first, frame.last):
         pivot = i if members[i].score > members[pivot].score else pivot
@@ -79,7 +85,11 @@ def choose_pivot(near: Neighbourhood, frame: Any) -> int:
 
 @step
 def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, in_p: int) -> int:
-    """Leave `branch` set on P less Del, or on the partners in P if those are fewer, and count."""
+    """Choose the members to branch on, and return their number.
+
+    `branch` stays set on P minus the pivot's Del. If the clique lacks a partner and the partners in
+    P are fewer, it is set on those instead.
+    """
     members, branches = near.members, in_p
     if state.pivot and frame.edges:
         state.work += 3 * frame.edges
@@ -92,17 +102,18 @@ def choose_branches(graph: Graph, near: Neighbourhood, state: Any, frame: Any, i
     if frame.lacking:
         partners = 0
         for i in range(frame.first, frame.last):
-            partners += 1 if members[i].partner & (not members[i].spent) else 0
+            partners += 1 if members[i].partner & (not members[i].excluded) else 0
         if partners < branches:
             for i in range(frame.first, frame.last):
-                members[i].branch = members[i].partner & (not members[i].spent)
+                members[i].branch = members[i].partner & (not members[i].excluded)
             branches = partners
     return branches
 
 
 @rare_step
 def draw_member(near: Neighbourhood, search: Walk, frame: Any, depth: int) -> None:
-    """Draw the branch that a probe takes. A member's Del stands in for its candidates."""
+    """Draw the branch that a probe takes. The size of a member's Del stands in for the number of
+    candidates in its branch."""
     children = 0
     for i in range(frame.first, frame.last):
         if near.members[i].branch:
@@ -113,14 +124,15 @@ def draw_member(near: Neighbourhood, search: Walk, frame: Any, depth: int) -> No
 
 @step
 def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
-    """Return the size of P, and whether R is maximal: whether every member would end it earlier."""
+    """Prepare a frame for its search. Return the size of P, and whether R is maximal, which it is
+    if every member would make it end earlier."""
     in_p, edges, maximal = 0, 0, True
     for i in range(frame.first, frame.last):
         member = near.members[i]
         candidate = near.candidates[member.candidate]
-        candidate.member, member.score, member.branch = i, 0, not member.spent
+        candidate.member, member.score, member.branch = i, 0, not member.excluded
         edges += as_int(candidate.last) - as_int(candidate.first)
-        in_p += 0 if member.spent else 1
+        in_p += 0 if member.excluded else 1
         maximal &= member.end < frame.end
     frame.next, frame.taken, frame.edges = frame.first, 0, edges
     return in_p, maximal
@@ -128,6 +140,7 @@ def open_frame(near: Neighbourhood, frame: Any) -> tuple[int, bool]:
 
 @step
 def close_frame(near: Neighbourhood, frame: Any) -> None:
+    """Point the frame's candidates back at their members in the parent frame."""
     for i in range(frame.first, frame.last):
         near.candidates[near.members[i].candidate].member = near.members[i].parent
 
@@ -162,7 +175,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, verd
                 state.leaves += 1
                 state.maximal_leaves += 1 if maximal else 0
 
-        while True:  # move on to the next branch, of this frame or of one above it
+        while True:  # move on to the next branch, of this frame or of an ancestor
             frame = near.frames[depth]
             new = frame.next
             while new < frame.last and not members[new].branch:
@@ -176,7 +189,7 @@ def del_search(graph: Graph, near: Neighbourhood, bits: Bits, search: Walk, verd
             verdict = enter(search, depth + 1, frame.taken)
             if verdict == HALT:
                 return HALT
-            frame.next, frame.taken, members[new].spent = new + 1, frame.taken + 1, True
+            frame.next, frame.taken, members[new].excluded = new + 1, frame.taken + 1, True
             if verdict != SKIP and not is_brief(state, state.now, members[new].end + graph.trim):
                 break
 

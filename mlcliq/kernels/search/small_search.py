@@ -1,4 +1,8 @@
-"""Loading the sweep in a small block: with a link's or an owner's neighbours, or an instant."""
+"""Searching a small block.
+
+The sweep is loaded from the live matrix with the neighbours of one link or one owner, or from the
+block's links with a whole instant.
+"""
 
 from typing import Any
 
@@ -10,7 +14,7 @@ from ..jit import call_at, rare_step, step
 from ..machine import as_int, popcount, trailing_zeros
 from ..state import ALONE, SEARCH, Bits, Graph, LiveMatrix, Neighbourhood, SmallBlocks, Walk
 from .bitsets import (
-    FORBIDDING,
+    HAS_FORBIDDEN,
     LACKS_LINK,
     LACKS_PARTNER,
     ONE,
@@ -21,7 +25,7 @@ from .bitsets import (
     put_edge,
     words_for,
 )
-from .colouring import TRIED, is_worth_testing, takes_colours
+from .colouring import TRIED, is_worth_testing, needs_colours
 from .cursor import VISIT, enter, is_brief, report
 from .events import add_edge, add_member, clear_matrix, forbid
 from .live_matrix import enter_links, link_between, link_by_bit, list_common, was_searched, words_of
@@ -29,14 +33,15 @@ from .neighbourhood import DOMINATORS
 from .probes import goes_below
 from .sweep import sweep
 
-FEW_MEMBERS = 8  # among so few, loading the edges costs no more than a test that might spare it
+FEW_MEMBERS = 8  # up to this many members, loading the edges costs no more than `is_dominated`
 
 
 @step
 def keep_near_partners(
     small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
 ) -> int:
-    """Keep the members that can be in a clique with a partner, for as long as they can."""
+    """Keep only the members that can be in a clique with a partner, and cut each member's end to
+    the latest end of such a clique. Return how many are kept."""
     nodes, partners, top = small.blocks[state.block].nodes, 0, NEVER
     for i in range(count):
         members[partners].parent = i
@@ -62,13 +67,13 @@ def keep_near_partners(
 def is_dominated(
     small: SmallBlocks, live: LiveMatrix, members: Any, state: Any, count: int
 ) -> bool:
-    """Whether one member of X can join every clique within P, so that none is maximal."""
+    """Whether a member of X can join every clique within P, so that no such clique is maximal."""
     nodes, tried = small.blocks[state.block].nodes, 0
     for i in range(count - 1, -1, -1):
-        if members[i].spent:
+        if members[i].excluded:
             for j in range(count):
                 link = link_between(small, live, nodes, members[i].candidate, members[j].candidate)
-                if (min(link.end, members[i].end) < members[j].end) & (not members[j].spent):
+                if (min(link.end, members[i].end) < members[j].end) & (not members[j].excluded):
                     break
             else:
                 return True
@@ -88,25 +93,29 @@ def may_be_large(
     count: int,
     need: int,
 ) -> bool:
-    """Whether P takes `need` colours in the live matrix, before any edge is loaded."""
+    """Whether P needs `need` colours or more. This reads the live matrix, and loads no edge."""
     sets, width = bits.matrix.trial, words_of(small.blocks[state.block])
     for w in range(width):
         sets[TRIED * width + w] = ZERO
     for i in range(count):
-        if not members[i].spent:
+        if not members[i].excluded:
             put(sets, TRIED, as_int(members[i].candidate), width)
     state.work += count * (6 + width)
-    return takes_colours(live.rows, sets, TRIED, need, width)
+    return needs_colours(live.rows, sets, TRIED, need, width)
 
 
 @step
 def load_one_word(
     small: SmallBlocks, live: LiveMatrix, bits: Bits, state: Any, free: int, vertices: int
 ) -> int:
-    """Look up each pair with one of the first `free` vertices, and do as `forbid` and `add_edge`
-    would. The rows of that vertex stay in registers, and there is no jump to mispredict."""
+    """Load the edges of a matrix that is one word wide, and return the number of events.
+
+    Each pair that includes one of the first `free` vertices, those of P, is looked up and handled
+    as in `forbid` and `add_edge`. That vertex's rows stay in registers, and the inner loop has no
+    branch to mispredict.
+    """
     matrix, events, count = bits.matrix, bits.events, vertices
-    nodes, now, forbidding = small.blocks[state.block].nodes, state.now, ZERO
+    nodes, now, has_forbidden = small.blocks[state.block].nodes, state.now, ZERO
     for a in range(min(free, vertices - 1)):
         node, own_end, adjacent, barred = as_int(live.node[a]), events[a].end, ZERO, ZERO
         for b in range(a + 1, vertices):
@@ -121,8 +130,8 @@ def load_one_word(
             count += as_int(end >= now) - as_int(outlasts)
         matrix.adjacent[a] |= adjacent
         matrix.barred[a] |= barred
-        forbidding |= barred | (bit(a) if barred else ZERO)
-    matrix.sets[FORBIDDING] = forbidding
+        has_forbidden |= barred | (bit(a) if barred else ZERO)
+    matrix.sets[HAS_FORBIDDEN] = has_forbidden
     state.work += 2 * free * vertices
     return count
 
@@ -137,15 +146,15 @@ def load_members(
     vertices: int,
     words: int,
 ) -> int:
-    """Fill the sweep's matrix with the members, those of P first, and the edges that those have.
-    Returns the number of events."""
-    block, count, free, spent = small.blocks[state.block], vertices, 0, vertices
+    """Fill the sweep's matrix with the members, those of P first, and with every edge that has a
+    vertex in P. Return the number of events."""
+    block, count, free, excluded = small.blocks[state.block], vertices, 0, vertices
     nodes, width = block.nodes, words_of(block)
     clear_matrix(bits, vertices, words)
     for i in range(vertices):
         member = near.members[i]
-        a = spent - 1 if member.spent else free
-        free, spent = free + (not member.spent), spent - member.spent
+        a = excluded - 1 if member.excluded else free
+        free, excluded = free + (not member.excluded), excluded - member.excluded
         live.node[a] = member.candidate
         add_member(bits, a, small.code[block.codes + member.candidate], member, words)
     if words == 1:
@@ -182,7 +191,7 @@ def search_owner(
     own: int,
     verdict: int,
 ) -> int:
-    """Report the cliques that hold a link which `own` leads, and none that was searched before."""
+    """Report the cliques that hold a link whose `lead` is `own`, and no forbidden link."""
     state, members = search.state, near.members
     number, link = graph.rank[own] >> 32, small.links[graph.rank[own] & NODE_BITS]
     enter_links(small, live, state, number)
@@ -226,7 +235,7 @@ def search_owner(
 
 @step
 def sweep_instant(graph: Graph, small: SmallBlocks, bits: Bits, search: Walk, own: int) -> int:
-    """Report the cliques that start with `own`, with each live link as an event."""
+    """Report all cliques that start when the link `own` does, in one sweep of all live links."""
     state, block = search.state, small.blocks[graph.rank[own] >> 32]
     nodes, last, links = block.nodes, graph.rank[own] & NODE_BITS, small.links
     new, old, top, now = block.first, 0, NEVER, state.now

@@ -1,9 +1,12 @@
-"""The sweep: the cliques of a matrix from the latest end to the earliest.
+"""The sweep, which finds the cliques of a matrix from the latest end to the earliest.
 
-At each end the matrix holds just the links that last until then. A clique that is maximal in that
-static graph, and holds a link that ends exactly then, is maximal in the stream. Those that hold a
-vertex which ends then are found first, and each other one under the first root that it has an
-ending edge of.
+At each end, the matrix holds exactly the links that last until then. A clique that is maximal in
+that static graph, and holds a link that ends exactly then, is maximal in the stream.
+
+Each end has one bitset search for each of its *roots*. The first root, ARRIVAL, finds the cliques
+that hold a vertex which ends then. The other roots are the lower vertices of the edges that end
+then. A clique with several such edges is found under the first root, because a root's edges are
+barred once it has been searched.
 """
 
 from typing import Any
@@ -14,22 +17,22 @@ from ..state import PROBING, Bits, Walk
 from .bitsets import (
     ARRIVED,
     ENDING,
-    FORBIDDING,
+    EXCLUDED,
+    HAS_BARRED,
+    HAS_FORBIDDEN,
     LACKS_ENDING,
     LACKS_PARTNER,
     ONE,
     PARTNERS,
     PRESENT,
     ROOTS,
-    SPENT,
     STACK,
-    WARY,
     ZERO,
     bit,
     holds,
-    place,
     put,
     put_edge,
+    word_index,
 )
 from .colouring import SWEEP_PATIENCE, TRIED, is_worth_testing, may_hold
 from .cursor import HALT, SKIP, VISIT, enter, is_brief
@@ -43,11 +46,11 @@ NO_ROOT = -2
 
 @step
 def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool]:
-    """Add all that ends with the event `first`. Returns the first event that ends earlier, and
-    whether a vertex has arrived."""
+    """Add the event `first` to the matrix, with all others that have the same end. Return the first
+    event that ends earlier, and whether a vertex was added."""
     matrix, sets, events = bits.matrix, bits.matrix.sets, bits.events
     for w in range(words):
-        sets[WARY * words + w] = sets[FORBIDDING * words + w]
+        sets[HAS_BARRED * words + w] = sets[HAS_FORBIDDEN * words + w]
         sets[ARRIVED * words + w] = sets[ROOTS * words + w] = ZERO
     at, arrived = first, False
     while at < last and events[at].end == events[first].end:
@@ -59,7 +62,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool
         else:
             put_edge(matrix.adjacent, root, other, words)
             put(sets, ROOTS, root, words)
-            word = place(root, other, words)
+            word = word_index(root, other, words)
             bits.ending[word] |= bit(other) & ~matrix.barred[word]
         at += 1
     return at, arrived
@@ -67,6 +70,7 @@ def add_events(bits: Bits, first: int, last: int, words: int) -> tuple[int, bool
 
 @step
 def next_root(bits: Bits, root: int, words: int) -> int:
+    """Return the first vertex in ROOTS after `root`, or NO_ROOT."""
     for w in range(0 if words == 1 else (root + 1) >> 6, words):
         later = bits.matrix.sets[ROOTS * words + w]
         if root >= 64 * w:
@@ -78,21 +82,22 @@ def next_root(bits: Bits, root: int, words: int) -> int:
 
 @step
 def flip_bars(bits: Bits, root: int, words: int) -> None:
-    """Bar the ending edges of a root, or free them again."""
+    """Bar the edges of a root that end at the current end. A second call unbars them."""
     matrix = bits.matrix
-    put(matrix.sets, WARY, root, words)
+    put(matrix.sets, HAS_BARRED, root, words)
     for w in range(words):
         word = bits.ending[root * words + w]
         matrix.barred[root * words + w] ^= word
-        matrix.sets[WARY * words + w] |= word
+        matrix.sets[HAS_BARRED * words + w] |= word
         while word:
-            matrix.barred[place(64 * w + trailing_zeros(word), root, words)] ^= bit(root)
+            matrix.barred[word_index(64 * w + trailing_zeros(word), root, words)] ^= bit(root)
             word &= word - ONE
 
 
 @step
-def free_roots(bits: Bits, unbar: bool, words: int) -> None:
-    """Undo what the roots of one end did. The last of them barred nothing."""
+def clear_roots(bits: Bits, unbar: bool, words: int) -> None:
+    """Clear the roots' rows of `bits.ending`, and with `unbar` also unbar their edges. The last
+    root has barred none."""
     root = next_root(bits, ARRIVAL, words)
     while root != NO_ROOT:
         following = next_root(bits, root, words)
@@ -105,21 +110,21 @@ def free_roots(bits: Bits, unbar: bool, words: int) -> None:
 
 @step
 def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, words: int) -> int:
-    """Set up level 0 with a clique of `size` nodes and the root. Returns how many candidates
-    would make it end at the end in hand."""
+    """Set up level 0 with the current clique of `size` nodes plus the root. Return how many
+    candidates would make the clique end at the current end."""
     matrix, sets, call = bits.matrix, bits.matrix.sets, bits.matrix.levels[0]
     call.clique_size, call.lacking, wanted = size, lacking | LACKS_ENDING, 0
     if root != ARRIVAL:
-        if holds(sets, SPENT, root, words):
+        if holds(sets, EXCLUDED, root, words):
             return 0
         if holds(sets, PARTNERS, root, words):
             call.lacking &= ~LACKS_PARTNER
         search.clique[size], call.clique_size = matrix.code[root], size + 1
     for w in range(words):
         common, ending, itself = sets[PRESENT * words + w], sets[ARRIVED * words + w], ZERO
-        free = common & ~sets[SPENT * words + w]
+        free = common & ~sets[EXCLUDED * words + w]
         if root != ARRIVAL:
-            itself = bit(root) if place(0, root, words) == w else ZERO
+            itself = bit(root) if word_index(0, root, words) == w else ZERO
             common &= matrix.adjacent[root * words + w] ^ itself
             free &= common & ~ending & ~matrix.barred[root * words + w]
             ending = bits.ending[root * words + w]
@@ -130,11 +135,14 @@ def set_up_root(bits: Bits, search: Walk, root: int, size: int, lacking: int, wo
 
 
 @step
-def sweep_words(
+def sweep_matrix(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
-    """Report the maximal cliques that add a vertex or more to the first `size` nodes of the clique
-    in hand, and gain what it is `lacking`. There are `count` events."""
+    """Report the maximal cliques that extend the first `size` nodes of the current clique.
+
+    Each must add at least one vertex, and gain what the flags `lacking` ask for. `count` is the
+    number of events.
+    """
     first = sort_events(bits, count)
     search.state.work += 12 * count
     search.widths[depth] = count
@@ -167,30 +175,30 @@ def sweep_words(
             if root != ARRIVAL and following != NO_ROOT:
                 flip_bars(bits, root, words)
             root = following
-        free_roots(bits, at < first + count, words)
+        clear_roots(bits, at < first + count, words)
     return VISIT
 
 
 @step
 def flip_events(bits: Bits, count: int, words: int) -> None:
-    """Add to the matrix all that the sweep will, or take it out again."""
+    """Add all the events to the matrix at once. A second call takes them out again."""
     matrix = bits.matrix
     for i in range(count):
         root, other = as_int(bits.events[i].root), as_int(bits.events[i].other)
         if root == ARRIVAL:
-            matrix.sets[place(PRESENT, other, words)] ^= bit(other)
+            matrix.sets[word_index(PRESENT, other, words)] ^= bit(other)
         else:
-            matrix.adjacent[place(root, other, words)] ^= bit(other)
-            matrix.adjacent[place(other, root, words)] ^= bit(root)
+            matrix.adjacent[word_index(root, other, words)] ^= bit(other)
+            matrix.adjacent[word_index(other, root, words)] ^= bit(root)
 
 
 @rare_step
 def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> bool:
-    """Whether there may be a clique of `need` vertices once every edge is in."""
+    """Whether there may be a clique of `need` vertices once every event has been added."""
     matrix = bits.matrix
     flip_events(bits, count, words)
     for w in range(words):
-        free = matrix.sets[PRESENT * words + w] & ~matrix.sets[SPENT * words + w]
+        free = matrix.sets[PRESENT * words + w] & ~matrix.sets[EXCLUDED * words + w]
         matrix.trial[TRIED * words + w] = free
     state.work += 4 * count
     if not may_hold(matrix, state, need, SWEEP_PATIENCE, words):
@@ -203,7 +211,8 @@ def may_ever_hold(bits: Bits, state: Any, count: int, need: int, words: int) -> 
 def sweep(
     bits: Bits, search: Walk, count: int, size: int, lacking: int, depth: int, words: int
 ) -> int:
-    """`sweep_words`. With a constant width, its loops over words cost nothing."""
+    """Run `sweep_matrix`, unless no clique can reach `min_size`. A width of one word is passed as a
+    constant, so that the loops over words are optimised away."""
     state = search.state
     tested, need = is_worth_testing(state, size, count), state.min_size - size
     if tested and not call_at(
@@ -211,5 +220,5 @@ def sweep(
     ):
         return VISIT
     if words == 1:
-        return sweep_words(bits, search, count, size, lacking, depth, 1)
-    return sweep_words(bits, search, count, size, lacking, depth, words)
+        return sweep_matrix(bits, search, count, size, lacking, depth, 1)
+    return sweep_matrix(bits, search, count, size, lacking, depth, words)
