@@ -1,1 +1,1 @@
-"""Cuts a stream into blocks and tasks, runs them on threads or an executor, orders the batches."""
+"""The engine: it cuts a stream into blocks and tasks, runs the tasks, and orders their results."""

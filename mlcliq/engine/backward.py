@@ -1,11 +1,12 @@
-"""The search of a run whose time is reversed, for cliques in order of end.
+"""Searching a block run whose time is reversed, to list cliques in order of end.
 
-With time reversed, the kernel finds cliques in decreasing order of end. So a task searches a group
-of instants at a time, starting from the back of the run, and reverses the cliques of each group.
-Its paths number the instants from the back too, and keep the order within each instant.
+With time reversed, the kernel finds cliques in decreasing order of end. So a task searches a chunk
+of instants at a time, starting from the back of the block run, and reverses the cliques of each
+chunk. The task's tree paths number the instants from the back too, and keep the order within each
+instant.
 
-A group that outgrows a batch is dropped, and tried again with fewer instants. A single instant
-needs no reversing, and so can be paused anywhere.
+A chunk that does not finish within the budget or the batch is discarded, and retried with fewer
+instants. A single instant needs no reversing, so its search can be paused anywhere.
 """
 
 from dataclasses import dataclass
@@ -20,14 +21,16 @@ from .runs import BlockRun
 from .tally import Tally
 from .tasks import Outcome, Task, TreePath, builder_of
 
-_FIRST_GROUP = 64  # links
-_GROWTH = 8  # of a group over the one before, at most
-_FULL = 0.5  # the share of its budget or room that a group aims at, and after which a task ends
+_FIRST_CHUNK = 64  # links
+_GROWTH = 8  # the largest factor by which a chunk exceeds the previous chunk
+# A chunk aims to use this share of the task's budget or batch, and a task ends once its chunks
+# together have used that much.
+_FULL = 0.5
 
 
 @dataclass(frozen=True)
 class Backward(Finder):
-    """Lets another finder list the groups of a run that is `backward`."""
+    """Wraps a finder, to list the groups of a `backward` block run in order of end."""
 
     forward: Finder
 
@@ -41,42 +44,42 @@ class Backward(Finder):
 def _find_backward(finder: Finder, task: Task) -> Outcome:
     builder = builder_of(task.source, task.query)
     run = builder.run
-    at, links, spent = task.begin, _FIRST_GROUP, 0.0
+    at, links, spent = task.begin, _FIRST_CHUNK, 0.0
     done: list[Outcome] = []
     while at < task.stop and (spent < _FULL or not done):
-        first, instant_last = _instant(run, at[0])
+        first, instant_last = _instant_links(run, at[0])
         last = instant_last
         if at == (first,):
-            last = max(last, _instant(run, min(first + links, task.stop[0]))[0])
+            last = max(last, _instant_links(run, min(first + links, task.stop[0]))[0])
         shift = run.first + run.last - first - last
         begin, stop = (_shifted(path, shift) for path in (at, min((last,), task.stop)))
-        group = finder.find(Task(builder, task.query, begin, stop, task.budget, task.room))
-        share = _share(group, task) if group.reached == stop else 1.0
+        chunk = finder.find(Task(builder, task.query, begin, stop, task.budget, task.room))
+        share = _used_share(chunk, task) if chunk.reached == stop else 1.0
         spent += share
-        if group.reached < stop and last > instant_last:
-            links = (group.reached[0] - begin[0]) // 4
+        if chunk.reached < stop and last > instant_last:
+            links = (chunk.reached[0] - begin[0]) // 4
             continue
-        done.append(group)
-        at = _shifted(group.reached, -shift)
+        done.append(chunk)
+        at = _shifted(chunk.reached, -shift)
         links = int((last - first) * _FULL / max(share, _FULL / _GROWTH))
 
     tally = Tally(published=False)
-    for group in done:
-        tally.add(group.size_counts)
+    for chunk in done:
+        tally.add(chunk.size_counts)
     return Outcome(
         begin=task.begin,
         reached=at,
         widths=done[-1].widths,
         size_counts=tally.size_counts,
-        leaves=sum(group.leaves for group in done),
-        maximal_leaves=sum(group.maximal_leaves for group in done),
-        work=sum(group.work for group in done),
-        batch=_mirrored([group.batch for group in done]),
+        leaves=sum(chunk.leaves for chunk in done),
+        maximal_leaves=sum(chunk.maximal_leaves for chunk in done),
+        work=sum(chunk.work for chunk in done),
+        batch=_mirrored([chunk.batch for chunk in done]),
     )
 
 
-def _instant(run: BlockRun, link: int) -> tuple[int, int]:
-    """The range of the links that have the same end as `link`, in the stream's numbers."""
+def _instant_links(run: BlockRun, link: int) -> tuple[int, int]:
+    """Return the range of links that have the same end as `link`, in the stream's numbering."""
     if link == run.last:
         return link, link
     start = run.links.start[run.cuts[0] : run.cuts[-1]]
@@ -88,12 +91,14 @@ def _shifted(path: TreePath, links: int) -> TreePath:
     return (path[0] + links, *path[1:])
 
 
-def _share(group: Outcome, task: Task) -> float:
-    members = len(group.batch.members) / task.query.tuning.batch_members
-    return max(group.work / task.budget, len(group.batch.start) / task.room, members)
+def _used_share(chunk: Outcome, task: Task) -> float:
+    """Return the share of the task's budget or batch that a chunk used, whichever is larger."""
+    members = len(chunk.batch.members) / task.query.tuning.batch_members
+    return max(chunk.work / task.budget, len(chunk.batch.start) / task.room, members)
 
 
 def _mirrored(batches: list[Batch]) -> Batch:
+    """Concatenate the batches, with each batch's instants in reverse order and time restored."""
     cliques = sum(len(batch.start) for batch in batches)
     members = np.empty(sum(len(batch.members) for batch in batches), np.int32)
     start, end = np.empty(cliques, np.int64), np.empty(cliques, np.int64)

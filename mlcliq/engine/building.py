@@ -1,4 +1,4 @@
-"""Building the graph of a run. Threads that need the same run build it together."""
+"""Building the graph of a block run. Threads that need the same graph build it together."""
 
 import threading
 from collections import deque
@@ -19,8 +19,8 @@ from .scratch import scratch
 
 Piece = Callable[[], None]
 
-_FILL_SLOTS = 1 << 21  # in one call, between two looks at whether to stop
-_FILL_HANDS = 4  # each reads all the slots, so more would gain little
+_FILL_SLOTS = 1 << 21  # slots per kernel call, between two checks for cancellation
+_FILL_THREADS = 4  # each thread reads all the slots, so more threads would gain little
 
 _NO_LISTS: tuple[Any, ...] = (
     *(np.empty(0, kind) for kind in (np.int32, np.uint32, state.ENTRY)),
@@ -30,7 +30,7 @@ _NO_LISTS: tuple[Any, ...] = (
 
 
 def _new_graph(links: Links, trim: int) -> state.Graph:
-    """A graph of a run's own links in which each is a PAIR."""
+    """Return a graph of a block run's own links, in which every link has the role PAIR."""
     own = len(links.start)
     role, rank = np.zeros(own, np.uint8), np.empty(own, np.int64)
     return state.Graph(own, 0, *links, role, rank, trim, *_NO_LISTS)
@@ -45,33 +45,33 @@ def _new_small_blocks(blocks: int, slots: int, nodes: int) -> state.SmallBlocks:
 
 
 def nothing_built() -> tuple[state.Graph, state.SmallBlocks]:
-    """What a builder would make of no links, without a call to any kernel."""
+    """Return an empty graph and empty small blocks, without calling any kernel."""
     links = Links(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32))
     return _new_graph(links.frozen(), 0), _new_small_blocks(0, 0, 0)
 
 
 class Builder:
-    """Builds a run's graph in phases. The pieces of one phase may run at the same time."""
+    """Builds a block run's graph in phases. The pieces of one phase may run in parallel."""
 
-    def __init__(self, run: BlockRun, query: Query, hands: int, stopped: threading.Event) -> None:
+    def __init__(self, run: BlockRun, query: Query, threads: int, stopped: threading.Event) -> None:
         self.run = run
         self._query = query
-        self._hands = hands  # how many threads are expected to help
+        self._threads = threads  # how many threads are expected to help
         self._stopped = stopped
         self._changed = threading.Condition()
-        self._to_do, self._built = self._phases(), False
+        self._phases_left, self._built = self._phases(), False
         self._pieces: deque[Piece] = deque()
         self._running = 0
         self._error: BaseException | None = None
         self._work: blocks.Filling
-        self._number: np.ndarray  # of each node in the lists
+        self._number: np.ndarray  # each node's number in the lists
         self._graph: state.Graph
         self.small: state.SmallBlocks
         self.widest = 0  # the most nodes in a small block
-        self._listed = self._lowest = self._hubs = 0
+        self._list_slots = self._lowest = self._hubs = 0
 
     def graph(self) -> state.Graph:
-        """The graph, once this thread has helped to finish it."""
+        """Help to build the graph if it is unfinished, and return it."""
         while piece := self._next_piece():
             try:
                 piece()
@@ -83,15 +83,16 @@ class Builder:
                     self._running -= 1
                     self._changed.notify_all()
         if not self._built:
-            raise CancelledError  # another thread failed between two phases, and says why
+            raise CancelledError  # another thread failed between phases, and raises the cause
         return self._graph
 
     def _next_piece(self) -> Piece | None:
+        """Return the next piece, waiting for the previous phase to end. Return None at the end."""
         with self._changed:
             self._changed.wait_for(lambda: self._pieces or not self._running)
             if self._error:
                 raise self._error
-            while not self._pieces and (phase := next(self._to_do, None)) is not None:
+            while not self._pieces and (phase := next(self._phases_left, None)) is not None:
                 self._pieces.extend(phase)
             if not self._pieces:
                 return None
@@ -99,22 +100,22 @@ class Builder:
             return self._pieces.popleft()
 
     def go_on(self) -> None:
-        """Raise if the search that this run belongs to has been given up."""
+        """Raise CancelledError if the search that this block run belongs to has stopped."""
         if self._stopped.is_set():
             raise CancelledError
 
     def _phases(self) -> Iterator[Iterable[Piece]]:
         yield [self._choose_links]
-        if self._listed:
+        if self._list_slots:
             yield [self._lay_out]
-            yield self._filling()
-            yield self._epochs()
-            yield self._triangles()
-            yield [self._assign]
+            yield self._fill_pieces()
+            yield self._epoch_pieces()
+            yield self._triangle_pieces()
+            yield [self._assign_owners]
         self._built = True
 
     def _choose_links(self) -> None:
-        """Make the small blocks, and the slots of the others."""
+        """Build the small blocks, and fill the slots of the blocks that need lists."""
         run, query, tuning = self.run, self._query, self._query.tuning
         widest, has_lists = query.choices.small_nodes, query.needs_lists(run.nodes)
         most_nodes = min(2 * run.slots, len(run.loads) * run.nodes) + 1
@@ -135,12 +136,13 @@ class Builder:
             rank=graph.rank,
         )
         work.alive[: len(run.carried)] = run.carried
-        self._listed, nodes, self.widest = blocks.fill_slots(
+        self._list_slots, nodes, self.widest = blocks.fill_slots(
             run.links, (work, self.small), query.choices, query.trim, len(run.carried)
         )
         self._graph = graph._replace(nodes=nodes)
 
     def _lay_out(self) -> None:
+        """Number the nodes by degree, and allocate their lists."""
         self.go_on()
         nodes, long_list = self._graph.nodes, self._query.tuning.long_list
         degree, self._number = self._work.degree[:nodes], np.empty(nodes, np.uint32)
@@ -149,26 +151,26 @@ class Builder:
         lists.lay_out(self._work.codes, degree, tally, self._number, code, offsets)
 
         def first_with(links: int) -> int:
-            """The first node of at least that degree: `tally` ends as running totals."""
+            """Return the first node of at least this degree. `tally` now holds running totals."""
             return int(tally[links - 1]) if links <= len(tally) else nodes
 
         # A node of a triangle has two links, and one of a larger clique has more.
         self._lowest = first_with(max(2, self._query.min_size - 1))
         first_long = first_with(long_list + 1)
         self._hubs = nodes - first_with(shortlists.HUB_LISTS * long_list)
-        long_entries = 2 * self._listed - int(offsets[first_long])
+        long_entries = 2 * self._list_slots - int(offsets[first_long])
         self._graph = self._graph._replace(
             code=code,
             offsets=offsets,
-            entries=np.empty(2 * self._listed + lists.COPIES * long_entries + 1, state.ENTRY),
+            entries=np.empty(2 * self._list_slots + lists.COPIES * long_entries + 1, state.ENTRY),
             first_long=first_long,
             epochs=np.empty(2 * (long_entries // long_list), state.EPOCH),
             epochs_of=np.empty(nodes - first_long, state.RANGE),
-            thirds=np.empty(owners.THIRDS * 2 * self._listed, state.ENTRY),
+            thirds=np.empty(owners.THIRDS * 2 * self._list_slots, state.ENTRY),
         )
 
-    def _filling(self) -> Iterator[Piece]:
-        slots, number, free = self._work.slots[: self._listed], self._number, self._work.degree
+    def _fill_pieces(self) -> Iterator[Piece]:
+        slots, number, free = self._work.slots[: self._list_slots], self._number, self._work.degree
         del self._work, self._number
         end, trim, entries = self.run.links.end, self._query.trim, self._graph.entries
 
@@ -180,12 +182,12 @@ class Builder:
                 arrays = some, end, number, free, entries, sides
                 lists.fill_lists(arrays, len(some), trim, low, high)
 
-        hands = min(self._hands, _FILL_HANDS)
-        shares = [hand * lists.SHARES // hands for hand in range(hands + 1)]
+        threads = min(self._threads, _FILL_THREADS)
+        shares = [thread * lists.SHARES // threads for thread in range(threads + 1)]
         return (partial(fill, low, high) for low, high in pairwise(shares))
 
     def _over_nodes(self, kernel: Callable[[int, int, int], int], first: int) -> Iterator[Piece]:
-        """Pieces that call `kernel` on the nodes from `first`, those of high degree soonest."""
+        """Return pieces that call `kernel` on the nodes from `first` on, highest degree first."""
 
         def piece(low: int, high: int) -> None:
             while low < high:
@@ -194,16 +196,16 @@ class Builder:
 
         offsets = self._graph.offsets
         cuts = [first, len(offsets) - 1]
-        if self._hands > 1:
-            shares = np.linspace(offsets[first], offsets[-1], 32 * self._hands, dtype=np.uint32)
+        if self._threads > 1:
+            shares = np.linspace(offsets[first], offsets[-1], 32 * self._threads, dtype=np.uint32)
             cuts = np.searchsorted(offsets, shares).tolist()
         return (partial(piece, low, high) for low, high in reversed(list(pairwise(cuts))))
 
-    def _epochs(self) -> Iterator[Piece]:
+    def _epoch_pieces(self) -> Iterator[Piece]:
         cut = partial(lists.cut_epochs, self._graph, self._query.tuning.long_list)
         return self._over_nodes(cut, self._graph.first_long)
 
-    def _triangles(self) -> Iterator[Piece]:
+    def _triangle_pieces(self) -> Iterator[Piece]:
         graph, published = self._graph, self._query.method != "auto"
 
         def find(low: int, high: int, budget: int) -> int:
@@ -213,7 +215,7 @@ class Builder:
 
         return self._over_nodes(find, self._lowest)
 
-    def _assign(self) -> None:
+    def _assign_owners(self) -> None:
         zeros = scratch.array("zeros", len(self._graph.code), np.uint32)
         leads = scratch.array("links", self._graph.links, np.uint32)
         link_by_link = self._query.link_by_link or self._query.method != "auto"

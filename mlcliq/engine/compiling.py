@@ -1,8 +1,8 @@
-"""Getting the search's kernels ready.
+"""Loading or compiling the kernels of a search.
 
-Numba compiles one function at a time in a process, and the search takes as long as all the other
-kernels together. So on the first run a second process compiles it, and leaves it in the cache.
-Whatever goes wrong there, this process then compiles it as usual.
+Numba compiles one function at a time in a process, and the search kernel takes as long to compile
+as all the other kernels together. So on first use a helper process compiles the search kernel and
+leaves it in the cache. If the helper fails in any way, this process compiles the kernel as usual.
 """
 
 import atexit
@@ -35,11 +35,11 @@ search_nothing(sys.argv[1] == "True")
 os._exit(0)
 """
 
-_helpers: dict[bool, subprocess.Popen] = {}  # by whether their search has lists
+_helpers: dict[bool, subprocess.Popen] = {}  # keyed by whether the kernel supports lists
 
 
 def compile_ahead(lists: bool) -> None:
-    """Have a second process compile the search, if that is still to do and there is a core."""
+    """Start a process to compile the search kernel, if it is not cached and a core is spare."""
     if lists in _helpers or not awaits_caching(search_kernel(lists)):
         return
     # In a frozen or embedding program, `sys.executable` is that program.
@@ -68,7 +68,7 @@ def stop_helpers() -> None:
 
 @functools.cache
 def load_building(lists: bool) -> None:
-    """Load or compile the kernels that build the graph of a run."""
+    """Load or compile the kernels that build the graph of a block run."""
     nodes = np.array([[0, 0, 1], [1, 2, 2]], np.int32)
     triangle = Links(*np.zeros((2, 3), np.int64), *nodes).frozen()
     query = Query("auto", 2, 3, 0, False, Tuning(long_list=1, small_nodes=0 if lists else 3))
@@ -78,7 +78,7 @@ def load_building(lists: bool) -> None:
 
 @functools.cache
 def load_kernels(lists: bool) -> None:
-    """Load or compile the kernels of a search in the calling thread, which can be interrupted."""
+    """Load or compile a search's kernels in the calling thread, where Ctrl-C can interrupt it."""
     compile_ahead(lists)
     load_building(lists)
     step_addresses()

@@ -1,7 +1,8 @@
-"""The workers of a Dask cluster, which may come and go, as may its scheduler.
+"""Running tasks on a Dask cluster, whose workers and scheduler may disappear at any time.
 
-The thread that waits also fetches the results. Dask's own executor does so in its event loop, where
-it fails on a future that was cancelled meanwhile, and never ends one whose scheduler has gone.
+The thread that waits for the tasks also fetches their results. Dask's own executor fetches them in
+its event loop, where it fails on a future that was cancelled meanwhile, and never completes a
+future whose scheduler has gone.
 """
 
 import logging
@@ -25,27 +26,28 @@ log = logging.getLogger("mlcliq")
 
 RECOUNT = 2.0  # seconds between two counts of the workers
 
-# A task holds its links, so that Dask can run it again if a worker is lost, as it could not with
-# scattered data. Few are in flight at a time, so the scheduler is not flooded.
-_ANY_SIZE = {"distributed.admin.large-graph-warning-threshold": 2**62}
+# A task contains its links, so that Dask can run it again if a worker is lost. That would not be
+# possible with scattered data. Only a few tasks are in flight at a time, so the scheduler is not
+# flooded, and its warning about large graphs can be turned off.
+_NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": 2**62}
 
 
 class DaskWorkers(RemoteWorkers):
     def __init__(self, client: Any, threads: int | None) -> None:
         """`client` is a Client or its executor. If `threads` is given, workers are not counted."""
-        self._placing: dict[str, Any] = {}
+        self._submit_options: dict[str, Any] = {}
         if isinstance(client, Executor):
-            client, self._placing = vars(client)["_client"], vars(client)["_kwargs"]
+            client, self._submit_options = vars(client)["_client"], vars(client)["_kwargs"]
         self._client, self._threads = client, threads
         self._remote: dict[Future, Any] = {}
-        with self._failures():
+        with self._connection_errors():
             super().__init__(self._send, threads or sum(client.nthreads().values()) or 1)
-        self._counted_at, self._has_workers = time.monotonic(), True  # some may be starting
+        self._counted_at, self._has_workers = time.monotonic(), True  # workers may be starting
 
     def finished(self, futures: Collection[Future]) -> set[Future]:
-        with self._failures():
+        with self._connection_errors():
             if time.monotonic() - self._counted_at > RECOUNT:
-                self._count()
+                self._count_workers()
             done = self._wait(futures)
             results = self._client.gather([self._remote[f] for f in done]) if done else []
         for future, (unloadable, result) in zip(done, results, strict=True):
@@ -59,7 +61,7 @@ class DaskWorkers(RemoteWorkers):
             future.cancel()
 
     def _wait(self, futures: Collection[Future]) -> list[Future]:
-        """By polling: `distributed.wait` leaves a coroutine behind each time that it times out."""
+        """Poll briefly for done futures. `distributed.wait` leaks a coroutine on each timeout."""
         began = time.monotonic()
         while not (done := [future for future in futures if self._remote[future].done()]):
             if (waited := time.monotonic() - began) > PATIENCE:
@@ -68,9 +70,11 @@ class DaskWorkers(RemoteWorkers):
         return done
 
     def _send(self, function: Callable[[Any], Any], task: Any) -> Future:
-        """The task is unpickled as it runs, by a local function, which travels by value. A worker
-        with another version would otherwise die on receiving it, and the scheduler would need
-        mlcliq."""
+        """Submit a task as bytes, with a local function that unpickles and runs it.
+
+        A local function is pickled by value. Without it, a worker with another version of mlcliq
+        would die on receiving the task, and the scheduler would need mlcliq installed.
+        """
 
         def load_and_run(pickled: bytes) -> tuple[str | None, Any]:
             try:
@@ -81,14 +85,14 @@ class DaskWorkers(RemoteWorkers):
 
         future: Future = Future()
         pickled, key = dumps(partial(function, task)), f"mlcliq-{uuid.uuid4().hex}"
-        with self._failures(), dask.config.set(_ANY_SIZE):
+        with self._connection_errors(), dask.config.set(_NO_SIZE_WARNING):
             self._remote[future] = self._client.submit(
-                load_and_run, pickled, key=key, **self._placing
+                load_and_run, pickled, key=key, **self._submit_options
             )
         future.add_done_callback(lambda _: self._remote.pop(future).release())
         return future
 
-    def _count(self) -> None:
+    def _count_workers(self) -> None:
         count = sum(self._client.nthreads().values())
         if self._has_workers and not count:
             log.warning("the Dask cluster has no workers: waiting for one to join")
@@ -96,7 +100,8 @@ class DaskWorkers(RemoteWorkers):
         self._counted_at, self._has_workers = time.monotonic(), count > 0
 
     @contextmanager
-    def _failures(self) -> Iterator[None]:
+    def _connection_errors(self) -> Iterator[None]:
+        """Raise ConnectionError for an error that comes from a closed or cancelling scheduler."""
         try:
             yield
         except Exception as error:

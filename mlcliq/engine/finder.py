@@ -1,4 +1,4 @@
-"""A finder is what a worker does with a task. Each kind of group has one."""
+"""A finder is the code that a worker runs for a task. Each kind of group has its own finder."""
 
 import hashlib
 from dataclasses import replace
@@ -13,56 +13,64 @@ from .tasks import NO_PROBING, Outcome, Settings, Task, new_probing, outcome_of,
 
 
 class Finder:
-    """Finds maximal cliques. For another kind of group, a subclass walks a tree of its own, or
-    makes its groups out of the cliques in `find`. A finder is pickled with each remote task."""
+    """Finds maximal cliques. A finder is pickled with each remote task.
+
+    For another kind of group, a subclass either overrides `walk` to search a different tree, or
+    overrides `find` to derive its groups from the cliques.
+    """
 
     tree: ClassVar[str] = "5be07c1f92d4a683"
-    """Labels the tree of calls. Give it a new value with any change to which call a path names:
-    unfinished folders hold paths. tests/engine/test_trees.py notices such a change."""
+    """The version of the search tree.
+
+    Give it a new value whenever a tree path comes to name a different call, because unfinished
+    folders store tree paths. tests/engine/test_trees.py detects such a change.
+    """
 
     refines: ClassVar[bool] = False
-    """Whether the groups are made out of the cliques that `walk` finds. They then come out of
-    order, and probes of the tree do not tell their number."""
+    """Whether the groups are derived from the cliques that `walk` finds.
+
+    Such groups come out of order, and probes of the search tree cannot estimate their number.
+    """
 
     keeps_to_run: ClassVar[bool] = True
-    """Whether every node of a group has a link in the run from which the group is found."""
+    """Whether every member of a group has a link in the block run where the group is found."""
 
     def load(self, query: Query, nodes: int) -> None:
-        """Load or compile the kernels in the calling thread, which can be interrupted."""
+        """Load or compile the kernels in the calling thread, where Ctrl-C can interrupt it."""
         load_kernels(query.needs_lists(nodes))
 
     def fingerprint(self, tuning: Tuning) -> str:
-        """Two searches of one stream with the same fingerprint mean the same by every path."""
+        """Return a hash of the tree's shape. Equal hashes give tree paths the same meaning."""
         return hashlib.sha256(repr((*tuning.shape, self.tree)).encode()).hexdigest()[:16]
 
     def build(self, builder: Builder) -> None:
-        """Build now what `walk` needs of a run, so that an estimate can time it apart."""
+        """Build what `walk` needs of a block run, so that an estimate can time that separately."""
         builder.graph()
 
     def probing(self, builder: Builder) -> state.Probing:
-        """The arrays for probes of a run that is built."""
+        """Allocate the arrays for probing a block run that has been built."""
         largest = builder.run.largest
         return new_probing(0, deepest(largest), largest + builder.widest + 2)
 
     def walk(self, task: Task, probing: state.Probing, settings: Settings) -> state.Walk:
-        """Call the kernel. The result lies in this thread's scratch memory."""
+        """Call the kernel. The returned arrays are in this thread's scratch memory."""
         return walk_cliques(task, probing, settings)
 
     def search(self, task: Task, survey: state.Probing | None = None) -> Outcome:
-        """Walk the task's range of the tree, or with `survey` only note how large it looks."""
+        """Search the task's range. With `survey`, only record how large each search looks."""
         mode = state.SURVEY if survey else state.SEARCH
         return outcome_of(task, self.walk(task, survey or NO_PROBING, {"mode": mode}))
 
     def find(self, task: Task) -> Outcome:
-        """The groups in the task's range."""
+        """Return the groups in the task's range."""
         return self.search(task)
 
     def earliest(self, start: int) -> int:
-        """The least start of any group that is found from a link with this start."""
+        """Return the earliest start of any group that is found from a link with this start."""
         return start
 
     def run_task(self, task: Task) -> Outcome:
-        """Find the groups, and store them if the task says so. Workers are given this method."""
+        """Find the groups, and store them if the task has a `store`. Workers call this method."""
         outcome = self.find(task)
         return (
             replace(outcome, batch=state.NO_BATCH, file=task.store(outcome))

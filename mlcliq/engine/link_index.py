@@ -1,4 +1,4 @@
-"""Indexing a whole stream by node, for the searches that look beyond an instant."""
+"""Building the link index of a whole stream, for the searches that look beyond one instant."""
 
 import numpy as np
 
@@ -9,17 +9,17 @@ from ..system.space import check_memory
 from .query import Tuning
 from .scratch import scratch
 
-_TOO_LONG = "an index of the links by node", "cut the stream into periods"
+_MEMORY_ERROR = "an index of the links by node", "cut the stream into periods"
 
 
 def index_links(links: Links, nodes: int) -> LinkIndex:
-    """Each node's links and each pair's, in order of time. A thread adds caches: `with_answers`."""
+    """Index the links by node and by pair, in order of time. `with_answers` adds the caches."""
     count = len(links.start)
-    check_memory(3 * count * LINK.itemsize, *_TOO_LONG)
-    own = np.bincount(links.u, None, nodes) + np.bincount(links.v, None, nodes)
+    check_memory(3 * count * LINK.itemsize, *_MEMORY_ERROR)
+    link_counts = np.bincount(links.u, None, nodes) + np.bincount(links.v, None, nodes)
     met = np.zeros(2 << count.bit_length(), np.uint8)
     link_index = LinkIndex(
-        offsets=offsets_of(own),
+        offsets=offsets_of(link_counts),
         lists=np.empty(2 * count, LINK),
         pair_offsets=np.zeros(nodes + 1, np.int64),
         pairs=np.empty(count, LINK),
@@ -34,9 +34,9 @@ def index_links(links: Links, nodes: int) -> LinkIndex:
 
 
 def degrees_of(links: Links, link_index: LinkIndex) -> Degrees:
-    """Each node's degree over time. A thread adds a cache: `with_latest`."""
+    """Return each node's degree over time. `with_latest` adds a thread's cache."""
     bounds = 2 * (link_index.offsets + np.arange(len(link_index.offsets)))
-    check_memory(bounds[-1] * STEP.itemsize + 2 * links.end.nbytes, *_TOO_LONG)
+    check_memory(bounds[-1] * STEP.itemsize + 2 * links.end.nbytes, *_MEMORY_ERROR)
     steps = np.empty(bounds[-1], STEP)
     degrees = Degrees(bounds[:-1], bounds[:-1].copy(), steps, np.empty(0, np.int64))
     fill_degrees(tuple(links), stable_order(links.end), degrees)
@@ -44,7 +44,7 @@ def degrees_of(links: Links, link_index: LinkIndex) -> Degrees:
 
 
 def with_answers(link_index: LinkIndex, tuning: Tuning) -> LinkIndex:
-    """The link_index with this thread's caches of look-ups, which are emptied."""
+    """Return the link index with this thread's look-up caches, which are cleared first."""
     size = min(tuning.answers, 4 << len(link_index.pairs).bit_length())
     answers = scratch.array("answers", size, ANSWER)
     answers["pair"] = 0
@@ -54,7 +54,7 @@ def with_answers(link_index: LinkIndex, tuning: Tuning) -> LinkIndex:
 
 
 def with_latest(degrees: Degrees) -> Degrees:
-    """The degrees with this thread's cache of look-ups, which is emptied."""
+    """Return the degrees with this thread's look-up cache, which is cleared first."""
     latest = scratch.array("latest", len(degrees.first), np.int64)
     latest[:] = degrees.first
     return degrees._replace(latest=latest)

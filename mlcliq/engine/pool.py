@@ -1,4 +1,4 @@
-"""The workers for one search, from the options `threads` and `executor`."""
+"""Choosing the workers for one search, from the options `threads` and `executor`."""
 
 import logging
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ log = logging.getLogger("mlcliq")
 
 @contextmanager
 def worker_pool(threads: int | None, executor: Any) -> Iterator[Workers]:
-    """With an executor, `threads` says how many workers it has."""
+    """Yield local threads, or the workers of `executor`, whose number `threads` then overrides."""
     if executor is None:
         with _local(threads or available_cores()) as workers:
             yield workers
@@ -42,12 +42,15 @@ def _local(threads: int) -> Iterator[Workers]:
 
 
 def _size_of(executor: Executor) -> int:
-    """The number of workers. `Executor` lacks it; mpi4py, Python and loky have these attributes."""
+    """Return an executor's number of workers, from the attributes of mpi4py, Python or loky.
+
+    The `Executor` interface has no way to ask for it.
+    """
     for name in ("num_workers", "_max_workers"):
         if size := getattr(executor, name, None):
             return size
     log.warning(
-        "this %s does not tell how many workers it has, and is taken to have %d: give their number "
+        "this %s does not report how many workers it has, so %d are assumed: give their number "
         "as threads",
         type(executor).__name__,
         available_cores(),

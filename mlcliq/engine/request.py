@@ -1,4 +1,4 @@
-"""What the engine is given to search."""
+"""The input of the engine: some links, and how to search them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from .tasks import Store, TreePath
 
 @dataclass(frozen=True)
 class SearchRequest:
-    """A search of some links: those of a whole stream, or of one stretch in a pass over it."""
+    """A request to search the links of a whole stream, or of one stretch in one pass."""
 
     links: Links
     instants: np.ndarray
@@ -24,12 +24,12 @@ class SearchRequest:
     query: Query
     finder: Finder
     template: CliqueArrays  # an empty result with the labels and the clock of these links
-    carried: int = 0  # so many links at the front are only context: no clique is found from them
-    first: int = 0  # the number that the stream gives to the first of the other links
+    carried: int = 0  # this many leading links are only context: no search starts from them
+    first: int = 0  # the stream's number for the first link after the carried links
     backward: bool = False  # whether time is reversed, and cliques are to come in order of end
     following: int = 0  # about how many links later requests will bring
-    ranges: Sequence[tuple[TreePath, TreePath]] | None = None  # the paths to search, if not all
-    store: Callable[[BlockRun], Store] | None = None  # makes the `store` for the tasks of a run
+    ranges: Sequence[tuple[TreePath, TreePath]] | None = None  # the tree paths to search; None: all
+    store: Callable[[BlockRun], Store] | None = None  # makes `Task.store` for a block run
 
     @property
     def last(self) -> int:
@@ -46,10 +46,11 @@ class SearchRequest:
         return Timed(*self.links[:2], self.template.clock, self.template.half_open)
 
     def listing(self) -> "SearchRequest":
+        """Return the same request, set to list its groups and not only count them."""
         return replace(self, query=replace(self.query, listing=True))
 
     def runs(self, run_links: int) -> Iterator[BlockRun]:
-        """The links cut into runs, which come in the stream's order and have its numbers."""
+        """Yield block runs of about `run_links` links, in the stream's order and numbering."""
         runs = cut_runs(self.links, self.instants, self.nodes, self.query, run_links, self.carried)
         first = self.first
         for run in reversed([*runs]) if self.backward else runs:

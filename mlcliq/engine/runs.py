@@ -1,4 +1,4 @@
-"""Runs of blocks: which links they hold, and cutting a stream into them."""
+"""Block runs: which links they hold, and cutting a stream into them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,30 +11,33 @@ from ..kernels.graph.blocks import cut_blocks
 from ..links import Links
 from .query import Query
 
-MAX_SLOTS = 2**32 // 10 - 1  # a run's entries, up to ten for each link, are numbered in 32 bits
+MAX_SLOTS = 2**32 // 10 - 1  # a block run has up to ten list entries a link, indexed in 32 bits
 
 
 @dataclass(frozen=True)
 class BlockRun:
-    """Consecutive blocks. Block `i` owns the links `cuts[i]:cuts[i + 1]` and carries `loads[i]`
-    earlier ones that are still alive; for the first block, those are `carried`."""
+    """Consecutive blocks, which are built together.
+
+    Block `i` owns the links `cuts[i]:cuts[i + 1]`, and carries `loads[i]` earlier links that are
+    still alive. `carried` holds the indices of the links that the first block carries.
+    """
 
     links: Links
     nodes: int
     cuts: np.ndarray
     loads: np.ndarray
     carried: np.ndarray
-    shift: int = 0  # from the number of the first own link here to `first`
+    shift: int = 0  # added to `cuts[0]` to give `first`, the stream's number for that link
     backward: bool = False  # whether the stream numbers its instants in the opposite order
 
     @property
     def first(self) -> int:
-        """The first own link, as the stream numbers it."""
+        """The stream's number for the first link that this block run owns."""
         return int(self.cuts[0]) + self.shift
 
     @property
     def last(self) -> int:
-        """The link after the last own one, as the stream numbers it."""
+        """The stream's number for the link after the last that this block run owns."""
         return int(self.cuts[-1]) + self.shift
 
     @property
@@ -43,16 +46,16 @@ class BlockRun:
 
     @cached_property
     def largest(self) -> int:
-        """The size of the largest block."""
+        """The number of links in the largest block, owned or carried."""
         return int((self.cuts[1:] - self.cuts[:-1] + self.loads).max())
 
     @cached_property
     def slots(self) -> int:
-        """The sizes of the blocks, added up."""
+        """The total size of the blocks. A link counts once for each block that holds it."""
         return self.last - self.first + int(self.loads.sum())
 
     def excerpt(self, first: int, last: int, trim: int) -> "BlockRun":
-        """For a remote worker: the blocks that own the links `first:last`, with their links."""
+        """Return a copy of the blocks that own the links `first:last`, for a remote worker."""
         if self.backward:
             first, last = self.first + self.last - last, self.first + self.last - first
         low = int(np.searchsorted(self.cuts, first - self.shift, "right")) - 1
@@ -73,15 +76,17 @@ class BlockRun:
 
 
 def _alive(links: Links, earlier: np.ndarray, link: int, trim: int) -> np.ndarray:
-    """Those of the `earlier` links that last until `link` starts."""
+    """Return the indices in `earlier` whose links, less `trim`, are alive when `link` starts."""
     return earlier[links.end[earlier] >= int(links.start[link]) + trim]
 
 
 def cut_runs(
     links: Links, instants: np.ndarray, nodes: int, query: Query, run_links: int, first: int = 0
 ) -> Iterator[BlockRun]:
-    """The links from the instant at `first` on, as runs of about `run_links` own links. The blocks
-    do not depend on that size."""
+    """Yield block runs that own about `run_links` links each, from the link `first` on.
+
+    `first` must be the first link of an instant. The blocks do not depend on `run_links`.
+    """
     tuning = query.tuning
     alive = np.empty(len(links.start), np.uint32)
     cuts, loads = np.empty((2, run_links // tuning.block_links + 2), np.int64)
@@ -99,7 +104,7 @@ def cut_runs(
         run = BlockRun(links, nodes, cuts[: blocks + 1].copy(), loads[:blocks].copy(), carried)
         if run.slots > MAX_SLOTS:
             raise InputError(
-                f"so many links are alive at once that a block holds {run.slots:,}, "
+                f"too many links are alive at once: a block would hold {run.slots:,} links, "
                 f"and the limit is {MAX_SLOTS:,}"
             )
         yield run
@@ -107,6 +112,6 @@ def cut_runs(
 
 
 def shared_run_links(links: int, query: Query, runs: int) -> int:
-    """The links in each of about so many equal `runs`, kept within the tuning's limits."""
+    """Return the links per block run that give about `runs` block runs, within tuned limits."""
     tuning = query.tuning
     return max(tuning.run_links, min(tuning.coarse_run_links, links // runs))

@@ -1,4 +1,4 @@
-"""A task that samples one run: it counts what it soon can, and probes the rest."""
+"""Sampling one block run: count exactly until a budget is spent, and probe the rest."""
 
 import time
 from dataclasses import dataclass, replace
@@ -12,17 +12,20 @@ from .building import Builder
 from .finder import Finder
 from .tasks import Outcome, Task, TreePath, builder_of, new_probing
 
-_LARGE = 400  # candidates; a link with more is at a hub, and need not have more cliques
+# A link's number of candidates is capped at this value: a link with more candidates is at a hub,
+# and need not have more cliques.
+_LARGE = 400
 _SIZES = np.arange(_LARGE + 1.0)
-# How a link's cliques grow with its candidates varies, so each guess gets a share of the probes.
+# How fast a link's cliques grow with its candidates depends on the data. Each row of _ODDS is one
+# guess at that growth, and _SHARES gives each guess a share of the probes.
 _ODDS = np.array([_SIZES**0, _SIZES**1.5, _SIZES**3, np.exp(GROWTH * _SIZES)])
 _SHARES = np.array([0.12, 0.12, 0.66, 0.1])
-_STUCK = 0.05  # of the probes go to the link within which the counting stopped
+_STUCK = 0.05  # the extra share of probes for the link within which the counting stopped
 _FIRST_PROBES, _MOST_PROBES = 4, 1 << 15  # in one batch
 
 
 class Amounts(NamedTuple):
-    """What a part of the search holds."""
+    """The numbers of cliques and of their members, and the work, in some part of a search."""
 
     cliques: float = 0
     members: float = 0
@@ -37,46 +40,46 @@ class Amounts(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """The cliques of a run that need no search, and the links whose search was left out."""
+    """The cliques of a block run that need no search, and the links whose search was skipped."""
 
     found: Amounts
-    links: np.ndarray  # as the run numbers them
+    links: np.ndarray  # the skipped links, numbered from the start of the block run
     candidates: np.ndarray
-    starts: list[np.ndarray]  # of those that it found
+    starts: list[np.ndarray]  # STARTS records for the cliques in `found`
 
 
 @dataclass(frozen=True)
 class SampleRequest:
-    """Count until the task's budget is spent; then probe the rest of it for about `seconds`."""
+    """A request to count until the task's budget is spent, then probe for about `seconds`."""
 
     finder: Finder
     task: Task
     seconds: float
     seed: int
-    survey: Survey | None  # of the task, if an earlier request made it
+    survey: Survey | None  # the task's survey, if an earlier request has made it
 
 
 class Sample(NamedTuple):
     build_seconds: float
     counted: Outcome | None
-    survey: Survey | None  # from where the counting stopped; None if it finished
-    probes: np.ndarray  # PROBE: each is an estimate of all that the survey left out
-    place: TreePath | None  # a typical call among those that the probes made
+    survey: Survey | None  # the survey of the uncounted range; None if everything was counted
+    probes: np.ndarray  # PROBE records, each an estimate of all that the survey skipped
+    typical_path: TreePath | None  # of a typical call that the probes reached
 
 
 def sample(request: SampleRequest) -> Sample:
-    """Carry out a request. Workers are given this function."""
+    """Count and probe as the request says. Workers call this function."""
     began, finder, task = time.perf_counter(), request.finder, request.task
     finder.build(builder := builder_of(task.source, task.query))
     build_seconds, task = time.perf_counter() - began, replace(task, source=builder)
     counted = finder.search(task) if task.budget else None
-    survey, probes, place = None, np.empty(0, state.PROBE), None
+    survey, probes, typical_path = None, np.empty(0, state.PROBE), None
     task = replace(task, begin=counted.reached if counted else task.begin)
     if task.begin < task.stop:
         survey = request.survey or _survey(finder, builder, task)
         if len(survey.links):
-            probes, place = _probe(request, builder, task, survey)
-    return Sample(build_seconds, counted, survey, probes, place)
+            probes, typical_path = _probe(request, builder, task, survey)
+    return Sample(build_seconds, counted, survey, probes, typical_path)
 
 
 def _survey(finder: Finder, builder: Builder, task: Task) -> Survey:
@@ -93,7 +96,7 @@ def _survey(finder: Finder, builder: Builder, task: Task) -> Survey:
 
 
 def _chances(survey: Survey, stuck: int) -> np.ndarray:
-    """Each link's chance of being probed. `stuck` is the link in which the counting stopped."""
+    """Return each link's chance of being probed. The counting stopped within the link `stuck`."""
     sizes = np.minimum(survey.candidates, _LARGE)
     chances = (_SHARES / (_ODDS @ np.bincount(sizes, minlength=_LARGE + 1)) @ _ODDS)[sizes]
     chances[0] += _STUCK if survey.links[0] == stuck else 0
@@ -103,13 +106,13 @@ def _chances(survey: Survey, stuck: int) -> np.ndarray:
 def _probe(
     request: SampleRequest, builder: Builder, task: Task, survey: Survey
 ) -> tuple[np.ndarray, TreePath | None]:
-    """Batches of probes, each spread evenly over the links' chances, until the time is up."""
+    """Run stratified batches of probes until the time is up. Also return a typical tree path."""
     began, random, run = time.perf_counter(), np.random.default_rng(request.seed), builder.run
     finder, seconds = request.finder, request.seconds
     chances = _chances(survey, task.begin[0] - run.first)
     bounds = np.cumsum(chances)[:-1]
     probing = finder.probing(builder)
-    # A probe's cliques are listed, and credited before the next call.
+    # The kernel lists a probe's cliques, and adds them to its estimate before the next call.
     task = replace(task, query=replace(task.query, listing=True, marking=False), room=1)
     settings: dict[str, float] = {
         "mode": state.PROBING,
@@ -121,7 +124,7 @@ def _probe(
     }
 
     batches: list[np.ndarray] = []
-    count, calls, place = _FIRST_PROBES, 0.0, None
+    count, calls, typical_path = _FIRST_PROBES, 0.0, None
     while count >= _FIRST_PROBES:
         drawn = bounds.searchsorted((np.arange(count) + random.random(count)) / count, "right")
         batches.append(left := np.zeros(count, state.PROBE))
@@ -137,14 +140,14 @@ def _probe(
             left, calls = left[ended["probe"] :], float(ended["calls"])
             if ended["place_length"]:
                 link, *below = probing.place[: ended["place_length"]].tolist()
-                place = (link + run.first, *below)
+                typical_path = (link + run.first, *below)
         done, spent = sum(map(len, batches)), time.perf_counter() - began
         count = int(min(3 * done, done * (seconds - spent) / spent, _MOST_PROBES))
-    return np.concatenate(batches), place
+    return np.concatenate(batches), typical_path
 
 
 def time_task(finder: Finder, task: Task) -> tuple[Outcome, float]:
-    """Do a task twice. The second time has no run to build, and no fresh memory to touch."""
+    """Run a task twice and time the second run, which builds nothing and touches no new memory."""
     task = replace(task, source=builder_of(task.source, task.query))
     finder.find(task)
     began = time.perf_counter()

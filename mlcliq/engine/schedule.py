@@ -1,4 +1,4 @@
-"""Handing out tasks, a few at a time, and giving back their outcomes in order."""
+"""Submitting tasks to the workers, a few at a time, and yielding their outcomes in order."""
 
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -15,19 +15,19 @@ from .spans import Span
 from .tasks import Outcome, Task, TreePath
 from .workers import Workers
 
-_SHARES = 16  # each worker's work is cut into at least so many runs or tasks
-_FEW_WORKERS = 12  # fewer remote workers than this can be kept busy with larger tasks
+_SHARES = 16  # each worker's share is cut into at least this many block runs or tasks
+_FEW_WORKERS = 12  # with fewer remote workers than this, larger tasks still keep them all busy
 
 
 Observer = Callable[[Outcome | None], None]
-"""Is shown each outcome as it comes in, and None at intervals when none does."""
+"""Called with each outcome as it arrives, and with None at intervals while none arrives."""
 
 Outcomes = Generator[tuple[SearchRequest, Outcome], None, None]
 
 
 @dataclass(eq=False)
-class _Turn:
-    """A span's place in the output: waiting, then running, then finished."""
+class _Entry:
+    """A span in the output queue. It waits, then has a `future`, and then has an `outcome`."""
 
     request: SearchRequest
     span: Span
@@ -36,11 +36,11 @@ class _Turn:
 
 
 class Schedule:
-    """Carries out requests, one after another.
+    """Runs search requests on the workers, one request after another.
 
-    Tasks are only handed out, and requests taken, while the outcomes are being asked for. At most a
-    few tasks for each worker are running or finished at a time, so a slow consumer holds the
-    search back.
+    Tasks are submitted, and requests are read, only while the caller iterates over `outcomes`. At
+    most a few tasks per worker are running or waiting to be yielded, so a slow consumer slows the
+    search down.
     """
 
     def __init__(
@@ -51,111 +51,116 @@ class Schedule:
         room: int | None = None,
         floor: Callable[[], Floor | None] = lambda: None,
     ) -> None:
-        """A None among `requests` is a pause in the input: all outcomes are yielded before the
-        next request is waited for. A task lists `room` cliques at most, and gets the bounds that
-        `floor` gives at that time."""
+        """Set up the queue. No request is read yet.
+
+        A None in `requests` marks a pause in the input: all pending outcomes are yielded before the
+        next request is awaited. A task lists at most `room` cliques, and prunes by the bounds that
+        `floor` returns when the task is submitted.
+        """
         self._workers, self._room, self._floor = workers, room, floor
         self._reached: TreePath = (0,)
         self._stopped = threading.Event()
-        self._turns: list[_Turn] = []
+        self._queue: list[_Entry] = []
         self._work = 0
-        self._coming = self._cut(requests)
+        self._upcoming = self._cut(requests)
 
     @property
     def frontier(self) -> TreePath:
-        """The first path that is not done. Only a few tasks beyond it can be done."""
-        return next((turn.span.begin for turn in self._turns if not turn.outcome), self._reached)
+        """The first tree path that is not done. Only a few tasks beyond it can have finished."""
+        return next((entry.span.begin for entry in self._queue if not entry.outcome), self._reached)
 
     def outcomes(self, watch: Observer) -> Outcomes:
         """Yield each task's outcome with its request. Outcomes that hold cliques come in order."""
         try:
-            while self._hand_out():
+            while self._submit_tasks():
                 self._collect(watch)
-                for turn in list(self._turns):
-                    if turn.outcome:
-                        self._turns.remove(turn)
-                        yield turn.request, turn.outcome
-                    elif turn.request.query.listing and turn.request.store is None:
+                for entry in list(self._queue):
+                    if entry.outcome:
+                        self._queue.remove(entry)
+                        yield entry.request, entry.outcome
+                    elif entry.request.query.listing and entry.request.store is None:
                         break
         finally:
             self._stopped.set()
-            self._coming.close()
-            for turn in self._turns:
-                if turn.future:
-                    uninterrupted()(turn.future.cancel)()
+            self._upcoming.close()
+            for entry in self._queue:
+                if entry.future:
+                    uninterrupted()(entry.future.cancel)()
 
-    def _cut(self, requests: Iterable[SearchRequest | None]) -> Generator[_Turn | None, None, None]:
-        """Yield the turns to come. In a pause, yield None until all earlier turns are over."""
+    def _cut(
+        self, requests: Iterable[SearchRequest | None]
+    ) -> Generator[_Entry | None, None, None]:
+        """Cut the requests into entries. In a pause, yield None until the queue is empty."""
         for request in requests:
             if request is None:
-                while self._turns:
+                while self._queue:
                     yield None
             else:
                 for run in request.runs(self._run_links(request)):
-                    yield from self._turns_of(request, run)
+                    yield from self._entries_of(request, run)
 
-    def _turns_of(self, request: SearchRequest, run: BlockRun) -> Iterator[_Turn]:
-        # Where there are too few runs to go round, each thread gets a span of the same one at
-        # once, and so helps to build it.
+    def _entries_of(self, request: SearchRequest, run: BlockRun) -> Iterator[_Entry]:
+        # If there are too few block runs to keep all threads busy, each thread gets a span of the
+        # same block run at once, so that they build its graph together.
         size, remote = self._workers.size, self._workers.remote
         few = 2 * size * (run.last - run.first) > request.shared_links
-        hands = size if few and run.slots >= request.query.tuning.shared_slots and not remote else 1
-        builder = Builder(run, request.query, hands, self._stopped)
-        width = max(1, (run.last - run.first) // (64 * hands))
-        cuts = [min(run.first + i * width, run.last) for i in range(hands)]
+        is_large = run.slots >= request.query.tuning.shared_slots
+        threads = size if few and is_large and not remote else 1
+        builder = Builder(run, request.query, threads, self._stopped)
+        width = max(1, (run.last - run.first) // (64 * threads))
+        cuts = [min(run.first + i * width, run.last) for i in range(threads)]
         ranges = [((run.first,), (run.last,))] if request.ranges is None else request.ranges
         for first, last in pairwise([*cuts, run.last]):
             for begin, stop in ranges:
                 if max(begin, (first,)) < min(stop, (last,)):
-                    yield _Turn(request, Span(builder, max(begin, (first,)), min(stop, (last,))))
+                    yield _Entry(request, Span(builder, max(begin, (first,)), min(stop, (last,))))
 
     def _is_coarse(self, request: SearchRequest) -> bool:
         """Whether tasks should be large, because each leaves the process or writes a file."""
         return self._workers.remote or request.store is not None
 
     def _run_links(self, request: SearchRequest) -> int:
-        """The links in a run. Shorter runs are shared more evenly, and fit in the CPU's cache."""
+        """Return the links per block run. Short ones balance better, and fit in the CPU's cache."""
         size, query = self._workers.size, request.query
         if self._is_coarse(request) or (size == 1 and not query.needs_lists(request.nodes)):
             return query.tuning.coarse_run_links
         return shared_run_links(request.shared_links, query, _SHARES * max(4, size))
 
-    def _hand_out(self) -> bool:
-        """Start the earliest waiting spans, as far as there is room. Returns False at the end."""
+    def _submit_tasks(self) -> bool:
+        """Submit the first waiting spans, within the queue's limits. Return False at the end."""
         alone = self._workers.inline
         ahead = 1 if alone else 2 * self._workers.size
-        running = sum(turn.future is not None for turn in self._turns)
-        held = running + sum(turn.outcome is not None for turn in self._turns)
-        # A span starts if few turns come before it. Finished turns behind it do not hold it back,
-        # or the spans at the front would all be left to one worker.
-        place = 0
-        while place == 0 or (running < ahead and place <= ahead and held < 3 * ahead):
-            if place == len(self._turns):
-                if (turn := next(self._coming, None)) is None:
+        running = sum(entry.future is not None for entry in self._queue)
+        held = running + sum(entry.outcome is not None for entry in self._queue)
+        # A span is submitted if few entries come before it. Finished entries behind it do not block
+        # it; otherwise the spans at the front would all be left to one worker.
+        position = 0
+        while position == 0 or (running < ahead and position <= ahead and held < 3 * ahead):
+            if position == len(self._queue):
+                if (entry := next(self._upcoming, None)) is None:
                     break
-                self._turns.append(turn)
-            turn = self._turns[place]
-            if not turn.future and not turn.outcome:
-                if not alone and (parts := turn.span.split()):
-                    turn.span = parts[0]
-                    self._turns.insert(place + 1, _Turn(turn.request, parts[1]))
-                task = self._task(turn.request, turn.span, alone)
-                turn.future = self._workers.submit(turn.request.finder.run_task, task)
+                self._queue.append(entry)
+            entry = self._queue[position]
+            if not entry.future and not entry.outcome:
+                if not alone and (parts := entry.span.split()):
+                    entry.span = parts[0]
+                    self._queue.insert(position + 1, _Entry(entry.request, parts[1]))
+                task = self._task(entry.request, entry.span, alone)
+                entry.future = self._workers.submit(entry.request.finder.run_task, task)
                 running, held = running + 1, held + 1
-            place += 1
-        return bool(self._turns)
+            position += 1
+        return bool(self._queue)
 
     def _task(self, request: SearchRequest, span: Span, alone: bool) -> Task:
         query, tuning, run = request.query, request.query.tuning, span.builder.run
         source: BlockRun | Builder = span.builder
         least, most, room = tuning.least_work, tuning.most_work, tuning.batch_cliques
         size = self._workers.size
-        # While each worker has a run to go on to, small tasks would gain nothing.
-        plenty = run.last <= request.first + request.shared_links - 2 * size * self._run_links(
-            request
-        )
+        # While each worker has another block run ahead of it, small tasks would gain nothing.
+        links_left = request.first + request.shared_links - run.last
+        plenty = links_left >= 2 * size * self._run_links(request)
         if self._workers.remote:
-            # The worker has to receive and build the blocks: give it enough to do in return.
+            # The worker must receive and build the blocks, so give it enough work to repay that.
             last = span.stop[0] + (len(span.stop) > 1)
             source = run = run.excerpt(span.begin[0], last, query.trim)
             least = max(tuning.remote_least_work * max(1, _FEW_WORKERS // size), 100 * run.slots)
@@ -170,17 +175,17 @@ class Schedule:
         return Task(source, query, span.begin, span.stop, budget, room, store)
 
     def _collect(self, watch: Observer) -> None:
-        """Wait for a task, and queue what it left undone."""
-        futures = done = {turn.future for turn in self._turns if turn.future}
+        """Wait for a task to finish, and queue the part of its span that it did not reach."""
+        futures = done = {entry.future for entry in self._queue if entry.future}
         while futures and not (done := self._workers.finished(futures)):
             watch(None)
-        for turn in list(self._turns):
-            if turn.future and turn.future in done:
-                outcome, turn.future = turn.future.result(), None
-                turn.outcome = outcome
+        for entry in list(self._queue):
+            if entry.future and entry.future in done:
+                outcome, entry.future = entry.future.result(), None
+                entry.outcome = outcome
                 self._work += outcome.work
                 self._reached = max(self._reached, outcome.reached)
-                if outcome.reached < turn.span.stop:
-                    rest = _Turn(turn.request, turn.span.after(outcome))
-                    self._turns.insert(self._turns.index(turn) + 1, rest)
+                if outcome.reached < entry.span.stop:
+                    rest = _Entry(entry.request, entry.span.after(outcome))
+                    self._queue.insert(self._queue.index(entry) + 1, rest)
                 watch(outcome)

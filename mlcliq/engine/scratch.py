@@ -1,9 +1,9 @@
-"""Memory that the kernels work in.
+"""The scratch arrays that the kernels work in.
 
-Touching a fresh page is slow, so each thread keeps its arrays from task to task, and only those
-that need it start as zeros: the allocator may write them all. Pages that are never touched still
-count on Windows and under `ulimit -v`, so the room for an owner's neighbourhood, which may be a
-whole block, grows as it is needed.
+Touching a new page of memory is slow, so each thread keeps its arrays from task to task. Only the
+arrays that need it are allocated as zeros, because the allocator may write every page of those.
+Untouched pages still count against the limit on Windows and under `ulimit -v`. So the buffers for
+an owner's neighbourhood, which may be a whole block, start small and grow on demand.
 """
 
 import math
@@ -18,18 +18,18 @@ from ..kernels import state
 from ..kernels.search.bitsets import STACK
 from ..kernels.search.colouring import TRIAL_LEVELS
 
-_KEPT_BYTES = 1 << 26  # what a thread may hold on to between searches
-_SPARE = 300  # items; a smaller array would come from a pool that all threads share
+_KEPT_BYTES = 1 << 26  # the most scratch memory that a thread keeps between searches
+_SPARE = 300  # extra items per array: small arrays come from a pool that all threads share
 
 Workspace = tuple[state.LiveMatrix, state.Neighbourhood, state.Bits]
 
 
 class Sizes(NamedTuple):
-    """What a workspace has room for."""
+    """The capacities of a workspace."""
 
-    nodes: int = 0  # in a run's lists
-    slots: int = 0  # links in a block,
-    near: int = 0  # and around one owner in the lists
+    nodes: int = 0  # nodes in the lists of a block run
+    slots: int = 0  # links in a block
+    near: int = 0  # links around one owner, in a block with lists
     widest: int = 0  # nodes in a small block
     square_to: int = 0
 
@@ -44,8 +44,11 @@ class _Scratch(threading.local):
     def array(
         self, name: str, size: int, dtype: DTypeLike, fresh: Callable[..., np.ndarray] = np.zeros
     ) -> np.ndarray:
-        """This thread's array of that name, cut to `size` items. It holds what its last user left
-        in it; `fresh` makes it if it is missing or too small."""
+        """Return this thread's array of that name, cut to `size` items.
+
+        The array holds whatever its last user left in it. If it is missing or too small, `fresh`
+        allocates a new array.
+        """
         array = self.arrays.get(name)
         if array is None or len(array) < size:
             self._held -= 0 if array is None else array.nbytes
@@ -54,14 +57,14 @@ class _Scratch(threading.local):
         return array[:size]
 
     def workspace(self, sizes: Sizes) -> Workspace:
-        """The last workspace if it is large enough for these sizes, or else a new one."""
+        """Return this thread's workspace, enlarged if it is too small for these sizes."""
         sizes = Sizes(*map(max, sizes, self.sizes))
         if self._workspace is None or sizes != self.sizes:
             self._workspace, self.sizes = _workspace(sizes), sizes
         return self._workspace
 
     def release(self, kept: int = _KEPT_BYTES) -> None:
-        """Let go of this thread's arrays if they take more than `kept` bytes."""
+        """Free this thread's arrays if they take more than `kept` bytes."""
         if self._held > kept:
             self.__init__()  # type: ignore[misc]
 
@@ -70,12 +73,12 @@ scratch = _Scratch()
 
 
 def deepest(slots: int) -> int:
-    """A bound on the size of a clique, and on the length of a path, in a block of this size."""
+    """Return a bound on clique size, and on tree path length, in a block of `slots` links."""
     return math.isqrt(2 * slots) + 5
 
 
 def _width(vertices: int) -> int:
-    """The most words that a row for so many vertices takes: a multiple of four, for SIMD."""
+    """Return the most words in a bit row for this many vertices: a multiple of four, for SIMD."""
     return 4 * -(-vertices // 256)
 
 

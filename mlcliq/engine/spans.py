@@ -1,7 +1,7 @@
-"""Ranges of paths that are still to be searched, and how they are split.
+"""Ranges of tree paths that are still to be searched, and how they are split.
 
-Nothing tells in advance where the work lies, so a span learns from the task before it: one that
-used up its budget shows how far a budget goes there.
+Where the work lies is not known in advance. So a span is split by the progress of the task before
+it: a task that used up its budget shows how many calls one budget covers in that part of the tree.
 """
 
 from dataclasses import dataclass, replace
@@ -9,22 +9,22 @@ from dataclasses import dataclass, replace
 from .building import Builder
 from .tasks import Outcome, TreePath
 
-_GROWTH = 1.25  # each piece is so much longer than the last, to cross light ranges quickly
+_GROWTH = 1.25  # the factor by which each piece exceeds the last, to cross light ranges quickly
 
 
 @dataclass(frozen=True)
 class Span:
-    """The paths from `begin` up to `stop` in the run of `builder`."""
+    """The tree paths from `begin` up to `stop`, in the block run of `builder`."""
 
     builder: Builder
     begin: TreePath
     stop: TreePath
-    depth: int = 0  # a budget is thought to cover `stride` children at this depth
+    depth: int = 0  # one budget is expected to cover `stride` children at this depth
     stride: float = 0  # 0 if nothing is known
     widths: TreePath = ()
 
     def after(self, outcome: Outcome) -> "Span":
-        """What is left when a task has got as far as `outcome.reached`."""
+        """Return the span that remains after a task has stopped at `outcome.reached`."""
         reached = outcome.reached
         begin = outcome.begin + (0,) * len(reached)
         depth = 0
@@ -34,7 +34,7 @@ class Span:
         return Span(self.builder, reached, self.stop, depth, stride, outcome.widths)
 
     def split(self) -> tuple["Span", "Span"] | None:
-        """A first piece of about one budget, and the rest; or None if it is best left whole."""
+        """Return a first piece of about one budget, and the rest. Return None not to split."""
         if not self.stride:
             return None
         depth, stride = self.depth, self.stride

@@ -1,4 +1,4 @@
-"""Where among the links the groups of a search start, and the stretch in which most of them do."""
+"""At which links the groups of a search start, and the busiest interval, where most of them do."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -11,22 +11,22 @@ if TYPE_CHECKING:  # the process that compiles the search must not wait for pand
     from ..queries.times import Timed
 
 STARTS = record(link="i8", last="i8", groups="f8")
-"""So many groups start with the links from `link` to `last`."""
+"""A number of `groups` that start at the links from `link` to `last`, inclusive."""
 
 NO_STARTS = np.empty(0, STARTS)
-MOST = 0.8  # of the groups start in the busiest stretch
+MOST = 0.8  # the share of the groups that start in the busiest interval
 _PARTS = 16
 
 
 def starts_at(links: np.ndarray, width: int, groups: np.ndarray) -> np.ndarray:
-    """Groups that start with each of `links`, or with the next `width - 1` links."""
+    """Return STARTS records: `groups[i]` groups start within `width` links from `links[i]` on."""
     starts = np.empty(len(links), STARTS)
     starts["link"], starts["last"], starts["groups"] = links, links + width - 1, groups
     return starts[groups > 0]
 
 
 def spread_evenly(first: int, stop: int, groups: float) -> np.ndarray:
-    """For groups of which only the range of links is known."""
+    """Return STARTS records that spread `groups` evenly over the links `first:stop`."""
     width = -(-(stop - first) // _PARTS)
     links = np.arange(first, stop, width)
     starts = starts_at(links, width, np.diff(links, append=stop) * (groups / (stop - first)))
@@ -35,8 +35,11 @@ def spread_evenly(first: int, stop: int, groups: float) -> np.ndarray:
 
 
 def busiest(parts: Iterable[np.ndarray], links: "Timed") -> tuple[Any, Any, float] | None:
-    """The two times of the shortest stretch in which `MOST` of the groups start, and the share that
-    does. None if there is no group."""
+    """Return `(start, end, share)` for the busiest interval, or None if there is no group.
+
+    That is the shortest interval in which at least the share `MOST` of the groups start. `share` is
+    the share that actually starts in it.
+    """
     starts = np.concatenate([NO_STARTS, *parts])
     if not len(starts):
         return None

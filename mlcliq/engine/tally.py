@@ -4,7 +4,7 @@ import numpy as np
 
 
 def by_size(size_counts: np.ndarray) -> dict[int, int]:
-    """The counts of the sizes that occur."""
+    """Return a dictionary from size to count, without the sizes whose count is 0."""
     return {size: count for size, count in enumerate(size_counts.tolist()) if count}
 
 
@@ -25,7 +25,7 @@ class Tally:
 
     @property
     def leaf_ratio(self) -> float | None:
-        """The paper's r, with the paper's methods."""
+        """The paper's r, the share of leaves that are maximal cliques; None for method "auto"."""
         if not self._published:
             return None
         return self._maximal_leaves / self._leaves if self._leaves else 1.0

@@ -1,4 +1,4 @@
-"""A task: search one range of paths within one run, as far as a budget of work goes."""
+"""A task searches one range of tree paths in one block run, until its budget of work is spent."""
 
 import functools
 import itertools
@@ -19,19 +19,19 @@ from .scratch import Sizes, deepest, scratch
 from .starts import NO_STARTS, starts_at
 
 TreePath = tuple[int, ...]
-"""A place in the search: a link's number, then the child taken at each depth below it."""
+"""The address of a call in the search tree: a link's number, then the child taken at each depth."""
 
 Settings = Mapping[str, float]
 """Values for fields of the kernel's `STATE`, by name."""
 
 _FIELDS = state.STATE.names or ()
-_MARKS = 1024  # of a task, at most
-_AMPLE = 2**62  # turns off the kernel's check of room, which overcounts, once a whole block fits
+_MARKS = 1024  # the most links at which a task records its running count of groups
+_AMPLE = 2**62  # disables the kernel's capacity check, which overcounts, once a block fits
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a task found between the paths `begin` and `reached`."""
+    """What a task found between the tree paths `begin` and `reached`."""
 
     begin: TreePath
     reached: TreePath
@@ -40,18 +40,18 @@ class Outcome:
     leaves: int
     maximal_leaves: int
     work: int
-    batch: state.Batch  # empty if the task only counted, or has stored it
-    file: str | None = None  # the name that the task's `store` gave it
-    starts: np.ndarray = field(default_factory=NO_STARTS.copy)  # if the query is `marking`
+    batch: state.Batch  # empty if the task only counted, or has written the groups to a file
+    file: str | None = None  # the name of the file that the task's `store` wrote
+    starts: np.ndarray = field(default_factory=NO_STARTS.copy)  # set if `Query.marking`
 
 
 Store = Callable[[Outcome], str | None]
-"""Runs on the worker: writes an outcome's batch to a file, and gives that file's name."""
+"""Runs on the worker: writes an outcome's batch to a file, and returns the file's name."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """All that a worker needs. In this process, `source` is a builder that tasks share."""
+    """A worker's input. `source` is a shared Builder for threads, or a BlockRun if remote."""
 
     source: BlockRun | Builder
     query: Query
@@ -67,7 +67,7 @@ class Task:
 
 
 def new_probing(links: int, depth: int, children: int) -> state.Probing:
-    """Room to survey `links` links, or to probe calls with up to so many children."""
+    """Allocate arrays to survey `links` links, or to probe calls with up to `children` children."""
     return state.Probing(
         candidates=np.zeros(links, np.int32),
         probes=np.empty(0, state.PROBE),
@@ -86,32 +86,35 @@ def search_kernel(lists: bool) -> Callable[..., None]:
 
 
 def nothing_to_search() -> Arrays:
+    """Return empty arguments for the search kernel, with which it can be loaded or compiled."""
     query = Query("auto", 2, 2, 0, False, TUNING)
     search = _new_walk(query, (0,), (0,), 0, deepest(0), NO_PROBING, {})
     return *nothing_built(), *scratch.workspace(Sizes()), search
 
 
 def search_nothing(lists: bool) -> None:
-    """Load the kernel of the search, or compile it, and no other."""
+    """Load or compile the search kernel, and no other kernel, by calling it on no links."""
     search_kernel(lists)(nothing_to_search())
 
 
 @functools.cache
 def step_addresses() -> Settings:
-    """Load or compile the steps that the search calls by address. This overwrites the walk in
-    this thread's scratch memory."""
+    """Load or compile the steps that the search calls by address, and return their addresses.
+
+    This overwrites the `Walk` in this thread's scratch memory.
+    """
     return dict(zip(apart.FIELDS, apart.find_addresses(nothing_to_search()), strict=True))
 
 
 def builder_of(source: BlockRun | Builder, query: Query) -> Builder:
-    """The shared builder, or one of a worker's own for a run that it was sent."""
+    """Return the shared builder, or a new builder for a block run sent to a remote worker."""
     if isinstance(source, Builder):
         return source
     return Builder(replace(source, links=source.links.frozen()), query, 1, threading.Event())
 
 
 def new_walk(task: Task, depth: int, probing: state.Probing, settings: Settings) -> state.Walk:
-    """A walk at the task's first path, with room for paths and groups of up to `depth` items."""
+    """Return a `Walk` that begins at `task.begin`, for tree paths and groups of up to `depth`."""
     begin, stop = ((path[0] - task.run.first, *path[1:]) for path in (task.begin, task.stop))
     settings = {"budget": task.budget, **settings}
     if task.query.marking:
@@ -129,8 +132,11 @@ def walk_cliques(task: Task, probing: state.Probing, settings: Settings) -> stat
 def walk_blocks(
     kernel: Callable[[Arrays], None], task: Task, probing: state.Probing, settings: Settings
 ) -> state.Walk:
-    """Call a kernel on the blocks of the task's run. If a neighbourhood does not fit in this
-    thread's workspace, the workspace grows and the task starts over."""
+    """Call a kernel on the blocks of the task's block run.
+
+    If a neighbourhood does not fit in this thread's workspace, the workspace grows and the task
+    starts over.
+    """
     builder, query = builder_of(task.source, task.query), task.query
     run, graph = builder.run, builder.graph()
     sizes = Sizes(len(graph.code), run.largest, 0, builder.widest, query.tuning.square_to)

@@ -16,7 +16,7 @@ class Workers:
     """Threads of this process."""
 
     remote = False  # whether tasks may leave this process
-    inline = False  # whether a task is done by the time that it has been submitted
+    inline = False  # whether `submit` returns only when the task is done
 
     def __init__(self, submit: threads.Submit, size: int) -> None:
         self._submit, self.size = submit, size  # how many tasks can run at once
@@ -25,11 +25,13 @@ class Workers:
         return self._submit(function, task)
 
     def finished(self, futures: Collection[Future]) -> set[Future]:
-        """The futures that are done, after a short wait for the first one."""
+        """Wait briefly for a future to finish, and return the futures that are done."""
         return threads.finished(futures)
 
 
 class CallingThread(Workers):
+    """Runs each task in the calling thread, as soon as it is submitted."""
+
     inline = True
 
     def __init__(self) -> None:
@@ -55,8 +57,10 @@ class RemoteWorkers(Workers):
 
 
 def _if_same_code(digest: str, function: Callable[[Any], Any], task: Any) -> Any:
-    """Runs on a worker, and refuses to if its code differs. In another version a path may name
-    another call, so cliques would be lost or repeated."""
+    """Run a task on a worker, or raise if the worker's mlcliq differs from the client's.
+
+    In another version a tree path may name another call, so cliques would be lost or repeated.
+    """
     if digest != code_digest():
-        raise InputError(f"a worker has other code than this process: {SAME_VERSION}")
+        raise InputError(f"a worker's mlcliq differs from this process's: {SAME_VERSION}")
     return function(task)
