@@ -1,1 +1,1 @@
-"""Results as the package works on them: their arrays, what they are of, and joining them."""
+"""Results inside the package: their arrays, their `info`, and the tables derived from them."""

@@ -31,7 +31,7 @@ class CliqueArrays:
     labels: np.ndarray
     clock: Clock
     half_open: bool
-    all_nodes: bool = True  # in `labels`; one pass has only those of a stretch
+    all_nodes: bool = True  # whether `labels` has every node; in one pass it has only a stretch's
     info: Info = _UNKNOWN
 
     def __post_init__(self) -> None:
@@ -64,7 +64,7 @@ class CliqueArrays:
     def with_arrays(
         self, start: np.ndarray, end: np.ndarray, offsets: np.ndarray, members: np.ndarray
     ) -> "CliqueArrays":
-        """Other cliques of the same stream."""
+        """Return other cliques with the same labels, clock and info."""
         return replace(self, start=start, end=end, offsets=offsets, members=members)
 
     def slice(self, first: int, last: int) -> "CliqueArrays":
@@ -86,25 +86,25 @@ class CliqueArrays:
         return self if mask.all() else self.take(np.flatnonzero(mask))
 
     def by_start(self) -> "CliqueArrays":
-        """In order of start. Those that start together keep their order."""
+        """Return the cliques sorted by start. Cliques that start together keep their order."""
         is_sorted = not (self.start[1:] < self.start[:-1]).any()
         return self if is_sorted else self.take(stable_order(self.start))
 
     def sorted_members(self) -> np.ndarray:
-        """`members` with each clique's nodes in the order of the labels."""
+        """Return a copy of `members`, with each clique's nodes in the order of the labels."""
         members = self.members.copy()
         sort_members(self.offsets, members, np.empty(BIT_WORDS, np.uint64))
         return members
 
     def node_tuples(self) -> np.ndarray:
-        """Each clique's nodes as a tuple, in the order of the labels."""
+        """Return each clique's nodes as a tuple, in the order of the labels."""
         return node_tuples(self.offsets[:-1], self.sizes, self.sorted_members(), self.labels)
 
 
 def no_cliques(
     labels: np.ndarray, clock: Clock, info: Info = _UNKNOWN, all_nodes: bool = True
 ) -> CliqueArrays:
-    """An empty result. It serves as a template: `like` makes results with its labels and clock."""
+    """Return an empty result. As a template, its `with_arrays` makes results like it."""
     return CliqueArrays(*NO_BATCH, labels, clock, bool(info.half_open), all_nodes, info)
 
 
@@ -126,6 +126,6 @@ def concatenate(batches: Sequence[CliqueArrays]) -> CliqueArrays:
 
 
 def pieces(batches: Iterable[CliqueArrays], members: int) -> Iterator[CliqueArrays]:
-    """The batches, cut into pieces of about that many members at most. None is empty."""
+    """Cut the batches into pieces of at most about `members` members. No piece is empty."""
     for batch in batches:
         yield from (batch.slice(*rows) for rows in row_ranges(batch.offsets, members))

@@ -1,7 +1,7 @@
-"""What each clique formed from, and what it became.
+"""Finding the clique that each clique formed from, and the clique that it became.
 
-Time is cut into slices. Each is searched among only the cliques that exist at some time in it, so
-that few of the cliques in a node's list are over.
+Time is cut into slices, and each slice is searched among only the cliques that exist at some time
+in it. That way, few of the cliques in a node's list have already ended.
 """
 
 import threading
@@ -21,20 +21,20 @@ from ..system.threads import in_order
 from .arrays import CliqueArrays
 from .timeline import AT_ONCE, TAKE_A_PART, ByNode, lists_by_node
 
-SLICE = 1 << 12  # cliques that start in a slice, at least
-BUDGET = 1 << 24  # steps of the kernel, between two chances for Ctrl-C
-MOST_WORDS = 16  # of a signature
+SLICE = 1 << 12  # the fewest cliques that start in a slice
+BUDGET = 1 << 24  # steps per kernel call, so that Ctrl-C can interrupt
+MOST_WORDS = 16  # the most words in a clique's signature
 
 
 class _Slice(NamedTuple):
-    cliques: np.ndarray  # in order of start
-    carried: int  # so many of them started earlier
-    ending: np.ndarray  # a mask of those that end before the next slice
+    cliques: np.ndarray  # the indices of its cliques, in order of start
+    carried: int  # how many of these cliques started before the slice
+    ending: np.ndarray  # a mask of the cliques that end before the next slice
 
 
 def changes(cliques: CliqueArrays) -> pd.DataFrame:
     check_memory(100 * len(cliques), "the changes of these cliques", TAKE_A_PART)
-    sizes, sources = np.empty((2, 2, len(cliques)), np.int64)  # each before, and after
+    sizes, sources = np.empty((2, 2, len(cliques)), np.int64)  # row 0: before; row 1: after
     stopped, slices = threading.Event(), _slices(cliques)
     search = partial(_search, cliques, sizes, sources, stopped)
     search(next(slices))  # loads the kernels in this thread, which Ctrl-C can interrupt
@@ -46,7 +46,7 @@ def changes(cliques: CliqueArrays) -> pd.DataFrame:
 
 
 def _slices(cliques: CliqueArrays) -> Iterator[_Slice]:
-    """One slice or more. Each but the last has at least as many new cliques as carried ones."""
+    """Yield one or more slices. All but the last have at least as many new cliques as carried."""
     order = stable_order(cliques.start)
     start, first, carried = cliques.start[order], 0, order[:0]
     least = max(SLICE, len(cliques.labels) // 16)  # each slice goes through the labels once
@@ -76,8 +76,8 @@ def _search(
     index, nodes = _index_of(own, by_node), np.empty(own.sizes.max(initial=0) + 1, np.int64)
     starting, ending = np.arange(part.carried, len(own)), np.flatnonzero(part.ending)
     ending = ending[stable_order(own.end[ending])]
-    # A clique holds just before a start if it holds at the tick before. It holds just after an end
-    # if it holds at that end and later.
+    # A clique exists just before a start if it exists at the previous tick. It exists just after an
+    # end if it exists at that end and ends later.
     for side, asked in enumerate([(starting, own.start[starting] - 1), (ending, own.end[ending])]):
         windows = np.empty(len(labels), overlaps.WINDOW)
         windows["head"] = windows["tail"] = by_node.offsets[:-1]
@@ -93,7 +93,10 @@ def _search(
 
 
 def _index_of(cliques: CliqueArrays, own: ByNode) -> overlaps.Lists:
-    """A signature has a bit for each node, if it is then not much larger than the clique itself."""
+    """Build the index of signatures and bundles that `kernels/cliques/overlaps.py` describes.
+
+    A signature has a bit for every node, unless that would make it much larger than a clique.
+    """
     entries, nodes = len(own.lists), len(cliques.labels)
     wanted = min(-(-nodes // 64), entries // max(1, len(cliques)), MOST_WORDS)
     words = 1 << (max(1, wanted) - 1).bit_length()

@@ -1,4 +1,4 @@
-"""What a result says of itself: its kind of group, its bounds, and whether it is complete."""
+"""The `info` of a result: its kind of group, its bounds, and whether it is complete."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -20,9 +20,9 @@ class Named(Protocol):
 
 @dataclass(eq=False)
 class Iteration:
-    """One call of `iter_cliques`. By this, `concat` knows when it has all the batches."""
+    """Identifies one call of `iter_cliques`, so that `concat` can tell if it has every batch."""
 
-    batches: int | None = None  # how many there were, once all the groups have been yielded
+    batches: int | None = None  # the number of batches, set once every group has been yielded
 
 
 class BatchMark(NamedTuple):
@@ -32,7 +32,7 @@ class BatchMark(NamedTuple):
 
 @dataclass(frozen=True)
 class Info:
-    """None stands for what is not known. `max_size` is also None where there is no such bound."""
+    """The facts about a result. None means unknown; for `max_size`, it also means no bound."""
 
     kind: Named | None = None
     delta: Length | None = None
@@ -55,7 +55,7 @@ class Info:
 
 
 def merged(infos: Sequence[Info]) -> Info:
-    """The info of several results together: what they agree on."""
+    """Return the info of several results joined: the entries on which they all agree."""
     first, *others = (info.as_dict() for info in infos)
     shared = {name: value for name, value in first.items() if all(o[name] == value for o in others)}
     if any(info.complete is False for info in infos):

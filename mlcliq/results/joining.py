@@ -15,8 +15,11 @@ from .info import merged
 
 
 def joined(batches: Sequence[CliqueArrays]) -> CliqueArrays:
-    """All the batches as one. The clock of an empty batch has no say: a tracker has none before
-    its first row."""
+    """Concatenate batches that may differ in their labels and clocks.
+
+    The clock of an empty batch is ignored, because a `Tracker` has no real clock before its first
+    row.
+    """
     if not batches:
         return no_cliques(NO_LABELS, Clock())
     filled = [batch for batch in batches if len(batch)] or [batches[-1]]
@@ -28,7 +31,7 @@ def joined(batches: Sequence[CliqueArrays]) -> CliqueArrays:
 
 
 def are_equal(one: CliqueArrays, other: CliqueArrays) -> bool:
-    """Whether they hold the same sets of nodes over the same intervals, each as often."""
+    """Whether two results hold the same sets of nodes over the same intervals, equally often."""
     if len(one) != len(other) or not len(one):
         return len(one) == len(other)
     try:
@@ -61,14 +64,14 @@ def _with_same_labels(batches: list[CliqueArrays]) -> list[CliqueArrays]:
 
 
 def _on_one_clock(batches: list[CliqueArrays]) -> list[CliqueArrays]:
-    """On the finest of their grids. Datetimes with a zone are shown in that of the first batch."""
+    """Convert the batches to the finest of their clocks, in the time zone of the first batch."""
     clocks = [batch.clock for batch in batches]
     if clocks.count(clocks[0]) == len(clocks):
         return batches
     if len(kinds := dict.fromkeys(map(describe, clocks))) > 1:
         raise InputError(f"the batches cannot be joined: their times are {' and '.join(kinds)}")
     if len({clock.unit for clock in clocks} - {None}) > 1:
-        raise InputError("the batches cannot be joined: their times count in different units")
+        raise InputError("the batches cannot be joined: their times are in different units")
     sides = [Times(ticks, batch.clock) for batch in batches for ticks in (batch.start, batch.end)]
     sides = align(sides, "the batches cannot be joined")
     return [

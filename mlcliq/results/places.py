@@ -18,14 +18,17 @@ from ..system.notices import doubt
 from ..times import Times, align
 from .arrays import CliqueArrays
 
-AT_ONCE = 1 << 17  # members, between two chances for Ctrl-C
+AT_ONCE = 1 << 17  # members per kernel call, so that Ctrl-C can interrupt
 
 
 def places(
     cliques: CliqueArrays, visits: Visits, half_open: bool, delta: Fraction | None
 ) -> pd.DataFrame:
-    """`half_open` and `delta` are those of the visits. The cliques may be from a file, or from a
-    part of the stream, and so have other labels and a finer clock."""
+    """Return a frame of the places where each clique's members were together, and when.
+
+    `half_open` and `delta` describe the visits. The cliques may come from a file or from a part of
+    the stream, so they may have other labels and a finer clock than the visits.
+    """
     ours, theirs = cliques.info.delta, None if delta is None else visits.clock.length(delta)
     if ours and theirs is not None and ours != theirs:
         doubt(f"the cliques were found with delta {ours}, but the stream has delta {theirs}")
@@ -61,7 +64,7 @@ def places(
 
 
 def _visitors(cliques: CliqueArrays, visits: Visits) -> np.ndarray:
-    """The members as codes into the nodes of the visits."""
+    """Return the cliques' members as indices into `visits.nodes`."""
     codes = find_nodes(visits.nodes, cliques.labels).astype(np.int32)[cliques.members]
     if (codes < 0).any():
         node = cliques.labels[cliques.members[codes < 0][:1]].tolist()[0]
@@ -73,7 +76,7 @@ def _visitors(cliques: CliqueArrays, visits: Visits) -> np.ndarray:
 
 
 def _index_of(stays: Links, nodes: int) -> kernels.Stays:
-    """The stays are in order of start, and their ends are closed."""
+    """Index the stays by node. They must be in order of start, and have closed ends."""
     by_place = stable_order(stays.u * np.int64(stays.v.max(initial=0) + 1) + stays.v)
     by_time, offsets = (
         stable_order(stays.u.astype(np.int64)),

@@ -1,4 +1,4 @@
-"""The `size_counts` of a scan, in a form that `DataFrame.to_parquet` takes."""
+"""The `size_counts` of a scan, in a form that `DataFrame.to_parquet` accepts."""
 
 from collections.abc import Iterator, Mapping, MutableMapping
 from typing import Any
@@ -9,9 +9,9 @@ _Stored: Any = dict
 class SizeCounts(MutableMapping[int, int], _Stored):
     """A dictionary from size to count.
 
-    Arrow reads a dictionary's storage directly, and takes only text for keys. So the sizes are
-    stored as text, and shown as integers. Parquet also needs one field at least: pairs always have
-    an entry, which is not shown while it is 0.
+    Arrow reads a dictionary's storage directly, and accepts only strings as keys. So the sizes are
+    stored as strings, and exposed as integers. Parquet also needs at least one field, so size 2 is
+    always stored, and is hidden while its count is 0.
     """
 
     def __init__(self, counts: Mapping[int, int]) -> None:

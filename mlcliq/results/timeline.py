@@ -1,4 +1,4 @@
-"""Each node's cliques in order of start, and from those its group size over time."""
+"""The timeline: the size of each node's largest group over time, from an index of its cliques."""
 
 from typing import NamedTuple
 
@@ -13,11 +13,13 @@ from ..system.space import check_memory
 from ..system.threads import in_order
 from .arrays import CliqueArrays
 
-AT_ONCE = 1 << 20  # members, between two chances for Ctrl-C
-TAKE_A_PART = "take a part of the cliques, as with during()"
+AT_ONCE = 1 << 20  # members per kernel call, so that Ctrl-C can interrupt
+TAKE_A_PART = "select fewer cliques first, for example with during()"
 
 
 class ByNode(NamedTuple):
+    """The indices of the cliques of node `i` are `lists[offsets[i]:offsets[i + 1]]`."""
+
     offsets: np.ndarray
     lists: np.ndarray
 

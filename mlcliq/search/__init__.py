@@ -1,1 +1,1 @@
-"""One search for every job: a source of links, a kind of group, and a sink for what is found."""
+"""The search behind every job: a source of links, a kind of group, and a sink for the groups."""

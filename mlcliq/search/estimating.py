@@ -1,4 +1,4 @@
-"""The sink that estimates: it counts what it can in the time, and probes the rest."""
+"""The sink that estimates: it counts what it can in the given time, and probes the rest."""
 
 import importlib.util
 import time
@@ -25,9 +25,10 @@ from .source import Whole
 
 SECONDS = 2
 
-_FASTEST = 0.25e-9  # seconds for a unit of work, on any machine
-_OVERTIME = 1.2  # times the seconds, for a count that was about to finish
-_TYPICAL_TASKS, _TYPICAL_MEMBERS = 4, 1 << 18  # are listed, and written, to measure time and bytes
+_FASTEST = 0.25e-9  # a lower bound on the seconds per unit of work, on any machine
+_OVERTIME = 1.2  # a count that is about to finish may take this many times `seconds`
+_TYPICAL_TASKS = 4  # tasks that are listed, to measure the time
+_TYPICAL_MEMBERS = 1 << 18  # members of each that are encoded as Parquet, to measure the bytes
 
 
 def checked_effort(seconds: object, seed: object) -> tuple[float, int]:
@@ -35,7 +36,7 @@ def checked_effort(seconds: object, seed: object) -> tuple[float, int]:
 
 
 def estimate(search: Search, seconds: float, seed: int) -> tuple[Summary, Estimate]:
-    """The summary is of what was counted, which is everything if the estimate is exact."""
+    """Return a summary of what was counted, and the estimate. If that is exact, all was counted."""
     assert isinstance(search.source, Whole)
     request, options = search.source.request, search.options
     search.source.load()
@@ -58,8 +59,7 @@ def estimate(search: Search, seconds: float, seed: int) -> tuple[Summary, Estima
 def _while_in_time(
     outcomes: Outcomes, work: float, began: float, seconds: float
 ) -> Iterator[Outcome]:
-    """The outcomes of a count of about so much `work`, until its own pace shows that it will
-    take too long."""
+    """Yield the outcomes of a count of about `work`, until its pace shows it will take too long."""
     since, done = time.monotonic(), 1
     for _, outcome in outcomes:
         yield outcome
@@ -75,13 +75,13 @@ def _estimate_of(forecast: Forecast, request: SearchRequest, workers: Workers) -
     totals, typical = forecast.totals(), forecast.typical_tasks(_TYPICAL_TASKS)
     work = sum(outcome.work for outcome, _ in typical)
     pace = sum(seconds for _, seconds in typical) / max(1, work)
-    hands = workers.size if workers.remote else min(workers.size, available_cores())
+    parallel = workers.size if workers.remote else min(workers.size, available_cores())
     estimate = Estimate(
         cliques=round(totals.amounts.cliques),
         low=round(totals.low),
         high=round(totals.high),
         exact=forecast.is_exact,
-        seconds=(totals.build_seconds + pace * totals.amounts.work) / hands,
+        seconds=(totals.build_seconds + pace * totals.amounts.work) / parallel,
         bytes=_parquet_bytes(totals.amounts, [outcome for outcome, _ in typical], template),
         noun=template.info.noun,
     )
@@ -89,13 +89,15 @@ def _estimate_of(forecast: Forecast, request: SearchRequest, workers: Workers) -
 
 
 def _parquet_bytes(amounts: Amounts, typical: list[Outcome], template: CliqueArrays) -> int:
-    """Measured on typical cliques, or by a rule of thumb without them or without pyarrow."""
+    """Estimate the Parquet size from typical cliques; without them or pyarrow, by rule of thumb."""
     batches = (template.with_arrays(*outcome.batch) for outcome in typical)
-    some = [next(pieces([batch], _TYPICAL_MEMBERS)) for batch in batches if len(batch)]
-    if not some or not importlib.util.find_spec("pyarrow"):
+    samples = [next(pieces([batch], _TYPICAL_MEMBERS)) for batch in batches if len(batch)]
+    if not samples or not importlib.util.find_spec("pyarrow"):
         return round(4 * amounts.cliques + amounts.members / 2)
     from ..storage.parquet import parquet_size
 
     empty = parquet_size(template)
-    each = [(parquet_size(cliques) - empty) / len(cliques.members) for cliques in some]
-    return round(empty + amounts.members * sum(each) / len(each))
+    bytes_per_member = [
+        (parquet_size(cliques) - empty) / len(cliques.members) for cliques in samples
+    ]
+    return round(empty + amounts.members * sum(bytes_per_member) / len(bytes_per_member))

@@ -1,4 +1,4 @@
-"""The sink that is a folder: the workers write Parquet parts, and the search can be resumed."""
+"""The sink that writes a folder: workers write Parquet parts, and the search can be resumed."""
 
 import hashlib
 import logging
@@ -32,18 +32,22 @@ from .source import Whole
 
 log = logging.getLogger("mlcliq")
 
-_HASHED_AT_ONCE = 1 << 22  # items, between two chances for Ctrl-C
+_HASHED_AT_ONCE = 1 << 22  # items hashed at a time, so that Ctrl-C can interrupt
 
 
 def write_folder(search: Search, path: Path, resume: bool) -> Summary:
-    """The manifest has the checksum of a whole stream. In one pass, each stretch has its own."""
+    """Write the groups to the folder `path`, searching only the ranges that it lacks.
+
+    For a whole stream, the manifest holds one checksum of the input. In one pass, each stretch has
+    its own checksum.
+    """
     source, marks = search.source, dict[int, StretchMark]()  # by a stretch's first link
     opens_instant = source.stream.opens_instant if isinstance(source, Whole) else None
     with open_folder(path, _manifest(search), resume, opens_instant) as folder:
         if isinstance(source, OnePass):
             source.stretch_rows = folder.manifest.stretch_rows or source.stretch_rows
 
-        def missing_part(request: SearchRequest) -> SearchRequest:
+        def missing_ranges(request: SearchRequest) -> SearchRequest:
             first, last, checksum = request.first, request.last, None
             if isinstance(source, OnePass):
                 checksum = _checksum(request.links, request.template)
@@ -53,11 +57,11 @@ def write_folder(search: Search, path: Path, resume: bool) -> Summary:
 
         done = _count_stored(folder, search)
         guard = DiskGuard(folder.path, "What is stored is kept: make room, and resume")
-        with search.running(True, amend=missing_part, guard=guard, done=done) as outcomes:
+        with search.running(True, amend=missing_ranges, guard=guard, done=done) as outcomes:
             for request, outcome in outcomes:
                 guard.take(folder.add(_piece(outcome, marks.get(request.first))))
         folder.end()
-        if not any(piece.file for piece in folder.pieces):  # readers need a part for the columns
+        if not any(piece.file for piece in folder.pieces):  # an empty part gives the schema
             end, mark = (source.links,), (source.links, source.links, "")
             name = _write(source.template, folder.inbox, end, end)
             folder.add(Piece(end, end, name, {}, 0, 0, None if opens_instant else mark))
@@ -65,9 +69,9 @@ def write_folder(search: Search, path: Path, resume: bool) -> Summary:
 
 
 def _manifest(search: Search) -> Manifest:
-    """What a folder must have been begun with, for this search to resume it."""
+    """Return the manifest of this search. A folder can be resumed only if its manifest matches."""
     source, options, tuning = search.source, search.options, query.TUNING
-    # Maximal cliques have no entry, as in the folders of versions that knew no other kind.
+    # Maximal cliques get no "kind" entry, to match folders from versions that had no other kind.
     bounds: dict[str, Any] = {} if search.kind == Maximal() else {"kind": search.kind.to_json()}
     bounds["min_size"] = min(max(2, options.min_size), ANY_SIZE)
     bounds["max_size"] = options.max_size if (options.max_size or ANY_SIZE) < ANY_SIZE else None
@@ -89,7 +93,7 @@ def _manifest(search: Search) -> Manifest:
 
 
 def _count_stored(folder: Folder, search: Search) -> int:
-    """Add the groups that the folder holds to the tally. Returns how many links they cover."""
+    """Add the folder's stored groups to the tally, and return how many links have been searched."""
     for piece in folder.pieces:
         counts = np.zeros(max(piece.size_counts, default=0) + 1, np.int64)
         counts[list(piece.size_counts)] = list(piece.size_counts.values())
@@ -105,8 +109,11 @@ def _piece(outcome: Outcome, stretch: StretchMark | None) -> Piece:
 
 
 def _checksum(links: Links, template: CliqueArrays) -> str:
-    """Of the links, their nodes and their times, whatever file they came from. It also covers a
-    kind other than maximal cliques, so that a version which knows no kinds refuses to resume."""
+    """Return a SHA-256 of the links, labels and clock, whatever file they came from.
+
+    For groups other than maximal cliques it also covers the kind's name, so that a version of
+    mlcliq without kinds refuses to resume the folder.
+    """
     clock, labels, kind = template.clock, template.labels, template.info.kind
     about = f"{len(links.u)} {clock.kind} {clock.digits} {clock.zone} {bool(template.half_open)}"
     digest = hashlib.sha256(about.encode())
@@ -128,18 +135,19 @@ def _write(cliques: CliqueArrays, inbox: Path, begin: TreePath, end: TreePath) -
         write_part(cliques, in_inbox(inbox, name))
     except FileNotFoundError:
         raise InputError(
-            f"a worker does not see the folder {inbox.parent}: all must, under that path"
+            f"a worker does not see the folder {inbox.parent}: it must be shared by all workers, "
+            "under that same path"
         ) from None
     return name
 
 
 @dataclass(frozen=True)
 class _PartWriter:
-    """The `Store` of a task: writes its batch into the inbox, unless that is empty."""
+    """The `Store` of a task: it writes the task's batch into the inbox, if the batch has groups."""
 
     inbox: Path
     template: CliqueArrays
-    codes: np.ndarray | None  # the stream's codes of the template's labels, if it has only some
+    codes: np.ndarray | None  # the stream's codes for the template's labels, if they are a subset
 
     def __call__(self, outcome: Outcome) -> str | None:
         batch = outcome.batch
@@ -151,9 +159,13 @@ class _PartWriter:
 
 
 def _writers(inbox: Path, request: SearchRequest) -> Callable[[BlockRun], Store]:
-    """A remote worker is sent only the labels that the groups of its run can have."""
+    """Return a function that makes the `Store` for a block run.
+
+    A remote worker is sent only the labels that the groups of its block run can contain.
+    """
     template, labels = request.template, request.template.labels
-    # Names among other nodes are stored otherwise than names alone, so one other always goes along.
+    # String labels are stored differently if they are mixed with labels of other types. So if the
+    # stream has a label that is not a string, every subset of the labels includes one.
     others = (code for code, label in enumerate(labels) if not isinstance(label, str))
     other = np.array([next(others, 0)], np.int32)
 

@@ -19,36 +19,36 @@ from ..streaming.stretch import Mirror, Stretch
 from ..times import Clock, Duration
 from .source import Requests, Source
 
-_FOLLOWING = 64  # stretches that are expected after one that is full
+_FOLLOWING = 64  # how many more stretches are assumed to follow a full stretch
 
 
 def refuse_whole_needs(options: Searching, reading: Reading) -> None:
-    """Refuse the options that need the whole input."""
+    """Raise InputError for the options that need the whole input, and so rule out one pass."""
     if reading.distance:
         raise InputError(
-            "positions cannot be read in one pass, since a track is interpolated towards fixes "
-            "that have yet to come, and the pairs are estimated first: read them whole, a period "
-            "at a time if need be"
+            "positions cannot be read in one pass, since a track is interpolated towards later "
+            "fixes, and the number of pairs is estimated first: read the whole input at once, or "
+            "split it into periods"
         )
     refuse_share(reading.delta, "delta")
     refuse_share(options.min_duration, "min_duration")
 
 
 class Mirrors(Source):
-    """Makes a request of each mirrored stretch."""
+    """A source that turns each mirror, a stretch with time reversed, into a search request."""
 
     def __init__(
         self, kind: Kind, options: Searching, reading: Reading, parser_state: ParserState
     ) -> None:
         self._kind, self._options, self._parser_state = kind, options, parser_state
         self._delta: Duration | None = reading.delta or Duration(Fraction(0), "number")
-        self._requested = 0  # links
+        self._requested = 0  # the links that earlier requests own
 
     def _request(self, mirror: Mirror) -> SearchRequest:
-        """The request lists its groups if the mirror has labels, and otherwise counts them."""
+        """Return a request that lists its groups if the mirror has labels, or else counts them."""
         stretch, options = mirror.stretch, self._options
         clock, starts = stretch.clock, stretch.links.start
-        # Given times, `on` warns if a unit seems not to fit them. Once is enough.
+        # `Duration.on` warns if the unit seems not to fit the times, so pass it times only once.
         times = starts if len(starts) and self._parser_state.is_new("min_duration") else NO_TICKS
         shortest = options.min_duration.on(clock, times, times, "min_duration")
         query = Query.of(options, shortest, clock, stretch.half_open)
@@ -81,7 +81,7 @@ class Mirrors(Source):
 
 
 class OneStretch(Mirrors):
-    """The links that are over after one call of a `Tracker`."""
+    """The source for one call of a `Tracker`: the links that have ended by that call."""
 
     def __init__(
         self,

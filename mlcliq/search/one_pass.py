@@ -34,7 +34,7 @@ from .watch import Outlook
 
 
 class OnePass(Mirrors):
-    """Input that is in order of time. Nothing is read until requests are asked for."""
+    """A source for input in order of time. Nothing is read until `requests` is iterated."""
 
     def __init__(
         self, data: Any, kind: Kind, options: Searching, reading: Reading, output: Output
@@ -57,7 +57,11 @@ class OnePass(Mirrors):
         return self._max_degree
 
     def requests(self, listing: bool, workers: Workers) -> Requests:
-        """The caller's code runs between two requests, and its doubts are not this input's."""
+        """Yield a request for each stretch, and None for each pause in the input.
+
+        The handler for doubts about this input is active only while the next request is made,
+        because the caller's own code runs between two requests.
+        """
         with closing(self._requests(listing, workers)) as requests:
             while True:
                 with self._reading.doubting():
@@ -123,20 +127,20 @@ class OnePass(Mirrors):
 
 
 def _one_stretch(stream: StreamArrays) -> Stretch:
-    """A stream that is in memory already, as a single stretch."""
+    """Wrap a stream that is already in memory as a single stretch."""
     codes = np.arange(len(stream.labels))
     labels = stream.labels, codes.astype(np.int32)
     return Stretch(stream.links, 0, codes, lambda _: labels, stream.clock, stream.half_open, str)
 
 
 def _same_columns(mirror: Mirror, earlier: tuple[Any, ...] | None) -> tuple[Any, ...]:
-    """What a Parquet file says of its columns, which must be what it said `earlier`."""
+    """Return what decides a stretch's Parquet column types. Raise if it differs from `earlier`."""
     from ..storage.parquet import node_spelling
 
     assert mirror.labels is not None
     columns = mirror.stretch.clock, node_spelling(mirror.labels)
     if earlier and columns != earlier:
-        change = "times get finer" if columns[0] != earlier[0] else "nodes are of a new kind"
+        change = "times get finer" if columns[0] != earlier[0] else "node labels change type"
         raise InputError(
             f"{mirror.stretch.rows()}: the {change}, and Parquet keeps the types of its first "
             f"rows: write another format, such as CSV, or leave out {option('streaming', True)}"

@@ -1,4 +1,4 @@
-"""Putting groups in order of start, for the kinds that make them out of maximal cliques."""
+"""Sorting groups by start, for the kinds that derive their groups from maximal cliques."""
 
 from collections.abc import Iterator
 
@@ -16,18 +16,20 @@ _TOO_MANY = (
 
 
 class Reorderer:
-    """A group that starts later than its maximal clique waits here until the search has come to its
-    start. Groups that start together keep the order in which they were found."""
+    """Buffers a group that starts later than its maximal clique until the search reaches its start.
+
+    Groups that start together keep the order in which they were found.
+    """
 
     def __init__(self, limit: int | None) -> None:
         self._limit = limit
         self._sorted: CliqueArrays | None = None
         self._unsorted: list[CliqueArrays] = []
-        self._new = 0  # groups in those
+        self._new = 0  # the number of groups in `_unsorted`
         self.is_at_end = False  # whether it is known that no further batch will come
 
     def batches(self, outcomes: Outcomes) -> Iterator[CliqueArrays]:
-        """The groups of the outcomes, in order. No batch is empty."""
+        """Yield the groups of the outcomes in order, in batches that are not empty."""
         for request, outcome in outcomes:
             self.is_at_end = not request.backward and outcome.reached == (request.last,)
             groups = request.template.with_arrays(*outcome.batch)
@@ -37,25 +39,25 @@ class Reorderer:
                 yield groups
 
     def _ready(self, found: CliqueArrays, settled: int) -> CliqueArrays:
-        """Take in groups, and give out some or all of those that start by `settled`."""
+        """Buffer `found`, and return some or all of the buffered groups that start by `settled`."""
         held = self._sorted or found.slice(0, 0)
         self._unsorted += [found] if len(found) else []
         self._new += len(found)
-        # Sorting waits until it moves half of what is held, so that its total cost stays in step.
+        # Sort only once the new and ready groups are half of the buffer, to amortise the cost.
         if 2 * (held.start.searchsorted(settled, "right") + self._new) < len(held):
             return found.slice(0, 0)
         parts = [held, *self._unsorted] if len(held) or not self._unsorted else self._unsorted
         check_memory(2 * sum(part.nbytes for part in parts), *_TOO_MANY)
         held, self._unsorted, self._new = concatenate(parts).by_start(), [], 0
         ready = int(held.start.searchsorted(settled, "right"))
-        # Only a group among the first so many that wait can still come within the limit.
+        # Buffered groups beyond the first `limit + 1` can never be needed, so they are dropped.
         kept = len(held) if self._limit is None else min(len(held), ready + self._limit + 1)
         self._sorted = held.slice(ready, kept)
         return held.slice(0, ready)
 
 
 def _settled(request: SearchRequest, outcome: Outcome) -> int:
-    """The tick before which no group of a later outcome starts."""
+    """Return a tick before which no group of a later outcome can start."""
     if (link := outcome.reached[0]) == request.last:
         return MAX_TICK
     return request.finder.earliest(int(request.links.start[link]))

@@ -23,16 +23,16 @@ Deltas = Sequence[DurationLike | None]
 
 
 class Count(NamedTuple):
-    """What was found at one delta, which is None for the default."""
+    """The result at one delta. `delta` is None if the default was used."""
 
     delta: DurationLike | None
-    summary: Summary  # of what was counted
+    summary: Summary  # with an estimate, only the part that was counted exactly
     estimate: Estimate | None
     seconds: float
 
     @property
     def fields(self) -> dict[str, Any]:
-        """Those of the summary, with None for what an estimate does not tell."""
+        """The fields of the summary and any estimate, with None for those that are unknown."""
         fields = asdict(self.summary)
         if self.estimate:
             if not self.estimate.exact:
@@ -49,11 +49,11 @@ def counts(
     seconds: float | None,
     seed: int | None = None,
 ) -> Iterator[Count]:
-    """The count at each delta; with `seconds`, its estimate if counting would take longer."""
+    """Yield the count at each delta. With `seconds`, estimate it if counting would take longer."""
     effort = None if seconds is None else checked_effort(seconds, seed)
     options = kind.options(given, estimating=effort is not None)
     if effort and options.limit is not None:
-        raise InputError("an estimate is of all the cliques, so it takes no limit")
+        raise InputError("an estimate covers all the cliques, so it takes no limit")
     if effort and options.streaming:
         raise InputError("an estimate needs the whole stream, and cannot be made with --streaming")
     if options.executor is None and not isinstance(data, LinkStream):
@@ -64,14 +64,14 @@ def counts(
         search.source.load()  # so that the first search is timed like the others
         began = perf_counter()
         summary, guess = estimate(search, *effort) if effort else (count(search), None)
-        del search  # before the next stream is made
+        del search  # free the stream before the next is made
         yield Count(delta, summary, guess, perf_counter() - began)
 
 
 def _in_one_pass(
     files: list[str], deltas: Deltas, kind: Kind, given: Mapping[str, Any]
 ) -> Iterator[Search]:
-    """For the command. The files are read again for each delta."""
+    """Yield a one-pass search for each delta, which reads the files again. Used by the command."""
     searches = [Search.of(files, kind, {**given, "delta": delta}) for delta in deltas]
     for name in files if len(deltas) > 1 else ():
         if name == "-" or not (os.path.isfile(name) or os.path.isdir(name)):
@@ -81,7 +81,7 @@ def _in_one_pass(
 
 
 def _on_rows(data: Any, deltas: Deltas, kind: Kind, given: Mapping[str, Any]) -> Iterator[Search]:
-    """The data is read once, and each search makes its stream from those rows."""
+    """Read the data once, and yield a search for each delta, with a stream made from those rows."""
     durations = [None if delta is None else Duration.parse(delta, "delta") for delta in deltas]
     reading = Reading.of(given)
     if isinstance(data, LinkStream):
@@ -90,7 +90,7 @@ def _on_rows(data: Any, deltas: Deltas, kind: Kind, given: Mapping[str, Any]) ->
     else:
         with reading.doubting():
             rows = [read_rows(data, reading)]
-    # A missing unit shows now, and not after hours of searching.
+    # Raise now if a delta lacks a unit, and not after hours of searching.
     for length in filter(None, durations):
         length.on(rows[0].start.clock, NO_TICKS, NO_TICKS, "delta")
     for position, duration in enumerate(durations, 1):
@@ -107,7 +107,7 @@ def _rows_of(stream: StreamArrays) -> Rows:
 
 
 def _copy(rows: Rows) -> Rows:
-    """Copy what `from_rows` overwrites."""
+    """Copy the columns that `from_rows` overwrites."""
     start = Times(rows.start.ticks.copy(), rows.start.clock)
     end = None if rows.end is None else Times(rows.end.ticks.copy(), rows.end.clock)
     if rows.tracks:

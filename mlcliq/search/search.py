@@ -25,11 +25,11 @@ from .watch import Outlook
 
 
 class Search:
-    """Runs once, when a sink asks for its outcomes or its batches."""
+    """One search. It runs once, when a sink calls `running` or iterates over `batches`."""
 
     def __init__(self, source: Source, kind: Kind, options: Searching) -> None:
         self.source, self.kind, self.options = source, kind, options
-        self.tally = Tally(published=options.method != "auto")  # of the tasks that have finished
+        self.tally = Tally(published=options.method != "auto")  # totals of the finished tasks
         self.floor: Floor | None = None  # a sink may raise it while the search runs
         self.complete = False  # whether `batches` has yielded every group
 
@@ -43,7 +43,7 @@ class Search:
         estimating: bool = False,
         output: Output = "any",
     ) -> "Search":
-        """The search of whatever the user gave. All options are checked before the data is read."""
+        """Make a search from the user's arguments. Options are checked before data is read."""
         kind = checked_kind(kind)
         options, reading = kind.options(given, estimating), Reading.of(given)
         if options.executor is None and not isinstance(data, LinkStream):
@@ -64,19 +64,19 @@ class Search:
         room: int | None = None,
         guard: SpaceGuard | None = None,
         done: int = 0,
-        foreseen: bool = True,
-        read_on: bool = False,
+        forecasting: bool = True,
+        drain_input: bool = False,
     ) -> Iterator[Outcomes]:
-        """The outcomes of the tasks. The workers stop when the `with` is left.
+        """Start the search, and yield its tasks' outcomes. The workers stop when the `with` ends.
 
         Args:
             listing: Whether the groups are listed, or only counted.
             amend: Changes each request before the engine gets it.
             room: The most groups that one task lists.
             guard: Watches the memory or the disk that the groups go to.
-            done: The links that an earlier search has done, for the bar.
-            foreseen: Whether a search that lasts has its remaining work estimated.
-            read_on: Whether the rest of the input is read if the outcomes are not all taken.
+            done: How many links a resumed search has already covered, for the progress bar.
+            forecasting: Whether to estimate the remaining work if the search runs long.
+            drain_input: Whether to read the rest of the input if the caller stops early.
         """
         source, options = self.source, self.options
         source.load()
@@ -86,7 +86,9 @@ class Search:
         ):
             amended = (request and amend(request) for request in requests)
             schedule = Schedule(amended, workers, room=room, floor=lambda: self.floor)
-            outlook = Outlook(self.tally, schedule, workers, foreseen, done, options.limit, guard)
+            outlook = Outlook(
+                self.tally, schedule, workers, forecasting, done, options.limit, guard
+            )
             with source.watching(outlook) as watch:
 
                 def observe(outcome: Outcome | None) -> None:
@@ -97,21 +99,24 @@ class Search:
 
                 with closing(schedule.outcomes(observe)) as outcomes:
                     yield outcomes
-                if read_on:
+                if drain_input:
                     deque(requests, maxlen=0)
 
     def batches(
-        self, guard: SpaceGuard | None = None, *, room: int | None = None, read_on: bool = False
+        self, guard: SpaceGuard | None = None, *, room: int | None = None, drain_input: bool = False
     ) -> Generator[CliqueArrays, None, None]:
-        """The groups in order, up to the limit, in batches that are not empty. A sink that gives a
-        `room` raises the floor between tasks, so the work that is left cannot be estimated."""
-        limit, foreseen = self.options.limit, room is None
+        """Yield the groups in order, up to the limit, in batches that are not empty.
+
+        A sink passes `room` if it raises `floor` between tasks. The remaining work then cannot be
+        estimated, so no forecast is made.
+        """
+        limit, forecasting = self.options.limit, room is None
         left, last, order = math.inf if limit is None else limit, [], Reorderer(limit)
-        # With room for one more, a task tells whether the limit has left any out.
+        # One extra group shows whether the limit has cut the result short.
         if limit is not None and not self.source.refines:
             room = limit + 1
         with self.running(
-            True, room=room, guard=guard, foreseen=foreseen, read_on=read_on
+            True, room=room, guard=guard, forecasting=forecasting, drain_input=drain_input
         ) as found:
             for groups in order.batches(found) if left else ():
                 if len(groups) >= left:
@@ -122,8 +127,8 @@ class Search:
                 yield groups
             else:
                 self.complete = left > 0
-        yield from last  # the workers have stopped, whether or not more is asked for
+        yield from last  # yielded after the workers stop, as the caller may never ask again
 
     def last_batch(self) -> CliqueArrays:
-        """An empty batch whose info says whether the earlier ones were all."""
+        """Return an empty batch whose info says whether the earlier batches held every group."""
         return self.source.template.with_info(complete=self.complete)

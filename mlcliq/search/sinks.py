@@ -1,4 +1,4 @@
-"""What becomes of the groups in memory: they are collected, iterated over, counted or ranked."""
+"""The sinks that keep groups in memory: they collect, iterate over, count or rank them."""
 
 from collections import deque
 from collections.abc import Generator
@@ -19,19 +19,19 @@ from ..times import MAX_TICK
 from .search import Search
 from .source import Whole
 
-_WAYS_OUT = (  # of a result that outgrows the memory
+_MEMORY_ADVICE = (  # for a result that outgrows the memory
     "Go through them with iter_cliques, keep fewer with min_size or min_duration, find the "
     "largest with top_cliques, or store them with write_cliques"
 )
-_BEST_ROOM = 4096  # groups that a task may list, at least, before it gets a higher floor
+_BEST_ROOM = 4096  # the smallest batch that a task may list before the floor is updated
 
 
 def collect(search: Search) -> Cliques:
-    return as_cliques(gathered(search, _WAYS_OUT).with_info(complete=search.complete))
+    return as_cliques(gathered(search, _MEMORY_ADVICE).with_info(complete=search.complete))
 
 
 def gathered(search: Search, advice: str) -> CliqueArrays:
-    """All the batches as one. `advice` is for the error if they outgrow the memory."""
+    """Return all batches concatenated. `advice` goes in the error if they outgrow the memory."""
     held, guard = [], MemoryGuard(advice)
     try:
         with closing(search.batches(guard)) as batches:
@@ -40,7 +40,7 @@ def gathered(search: Search, advice: str) -> CliqueArrays:
                 guard.take(batch.nbytes)
         return concatenate(held or [search.source.template])
     finally:
-        held.clear()  # a notebook keeps a traceback, and with it this frame
+        held.clear()  # a notebook keeps the traceback, which would keep these batches alive
 
 
 def iterate(search: Search) -> Generator[Cliques, None, None]:
@@ -62,7 +62,7 @@ def tallied(search: Search) -> Tally:
             deque(outcomes, maxlen=0)
         return search.tally
     kept = Tally(published=False)  # the tasks find more than the limit keeps
-    with closing(search.batches(read_on=True)) as batches:
+    with closing(search.batches(drain_input=True)) as batches:
         for batch in batches:
             kept.add(np.bincount(batch.sizes))
     search.tally.size_counts = kept.size_counts
@@ -89,20 +89,20 @@ def check_ranking(n: object, by: object) -> int:
 
 
 def best(search: Search, n: int, by: str) -> Cliques:
-    """The `n` groups with the greatest size or duration. The floor rises as they are found. Groups
-    come in order of start, so a later one must beat the n-th, and not only tie with it."""
+    """Return the `n` groups with the greatest size or duration.
+
+    The search's floor rises as they are found. Groups come in order of start, so a later group must
+    beat the n-th best, and not only tie with it.
+    """
     assert isinstance(search.source, Whole)
-    kept, query, guard = (
-        search.source.template,
-        search.source.request.query,
-        MemoryGuard("Ask for fewer"),
-    )
+    kept, query = search.source.template, search.source.request.query
+    guard = MemoryGuard("Ask for fewer")
     highest = search.options.max_size or MAX_TICK if by == "size" else MAX_TICK
     new: list[CliqueArrays] = []
     seen = 0
 
     def values(groups: CliqueArrays) -> np.ndarray:
-        """Sizes, or durations as ticks: the next tick is the next float too."""
+        """Return sizes, or durations as ticks. For floats too, tick + 1 is the next value."""
         return groups.sizes if by == "size" else lengths(groups.timed).view(np.int64)
 
     def merged() -> CliqueArrays:

@@ -1,4 +1,4 @@
-"""Where a search gets its links: what every source has, and the source that is a whole stream."""
+"""Where a search gets its links: the base class of sources, and the source for a whole stream."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
@@ -16,11 +16,14 @@ from ..system.progress import progress_bar
 from .watch import BAR_FORMAT, Outlook, Watch
 
 Requests = Generator[SearchRequest | None, None, None]
-"""None is a pause in the input."""
+"""The requests of a source. None marks a pause in the input."""
 
 Output = Literal["any", "prompt", "parquet"]
-"""What the output asks of one pass. "prompt": groups do not wait for input that is slow in coming.
-"parquet": the types of the times and the nodes must not change."""
+"""What the output requires of one pass.
+
+"prompt": groups are yielded without waiting for input that is slow to arrive. "parquet": the types
+of the times and of the labels must not change.
+"""
 
 
 class Source(ABC):
@@ -28,7 +31,7 @@ class Source(ABC):
 
     links: int
     nodes: int
-    refines = False  # as the finder of its requests does
+    refines = False  # `Finder.refines` for the finder of its requests
     template: CliqueArrays  # an empty result with the labels and the clock of the latest request
 
     def max_degree(self) -> int:
@@ -37,13 +40,13 @@ class Source(ABC):
 
     @abstractmethod
     def requests(self, listing: bool, workers: Workers) -> Requests:
-        """Those for groups that are listed, or else only counted."""
+        """Yield the requests. They list their groups if `listing`, and otherwise count them."""
 
     def load(self) -> None:  # noqa: B027
         """Load the kernels, if it is known by now which ones are needed."""
 
     def watching(self, outlook: Outlook) -> AbstractContextManager[Observer]:
-        """Show the progress of the search."""
+        """Return a context manager for an observer that shows the search's progress."""
         return nullcontext(lambda _: None)
 
 

@@ -1,8 +1,8 @@
-"""Watching a search: its progress, and a warning if it is beyond the time or the room at hand.
+"""Watching a search: showing its progress, and warning if it needs too much time or space.
 
-The share of links that are done says little of the time, since a few instants may hold nearly all
-cliques. So a search that lasts has its remaining work estimated, again each time that it has
-lasted twice as long.
+The share of links that are done says little about the time left, since a few instants may hold
+nearly all cliques. So a search that runs long has its remaining work estimated, and estimated again
+each time that its running time has doubled.
 """
 
 import logging
@@ -27,18 +27,18 @@ from ..system.space import MemoryGuard, SpaceGuard
 log = logging.getLogger("mlcliq")
 
 BAR_FORMAT = "{desc}|{bar}| {elapsed}{postfix}"
-FIRST_FORECAST = 3.0  # seconds
-TOO_LONG = 3600.0
-FAR_TOO_LARGE = 4  # times the free memory
+FIRST_FORECAST = 3.0  # seconds before the first forecast
+TOO_LONG = 3600.0  # warn if more seconds than this are left
+FAR_TOO_LARGE = 4  # raise if even the low estimate needs this many times the free memory
 
-_BINS = 4096  # ranges of links, by which the groups that were found are counted
-_GLANCE = 0.08  # seconds of sampling; more is spent only if much is at stake
-_PAUSE = 10.0  # seconds; a longer wait is that of a user who has let an iterator lie
-_LINK_WORK = 40  # about what building takes for each link, which is not counted as work
+_BINS = 4096  # bins of links, in the histogram of the groups found so far
+_GLANCE = 0.08  # seconds of sampling; more are spent only if the search looks long or too large
+_PAUSE = 10.0  # seconds; a longer gap is taken to be a user who left an iterator idle
+_LINK_WORK = 40  # the cost of building per link, which the kernels' work leaves out
 
 
 def _volume(amounts: Amounts) -> float:
-    """The memory of cliques, in members: a clique's times and offset take as much as six."""
+    """Return the memory of cliques in units of one member. Times and offset take six per clique."""
     return amounts.members + 6 * amounts.cliques
 
 
@@ -48,31 +48,31 @@ class Outlook(NamedTuple):
     tally: Tally
     schedule: Schedule
     workers: Workers
-    foreseen: bool
+    forecasting: bool
     done: int
     limit: int | None
     guard: SpaceGuard | None
 
 
 class Watch:
-    """The `Observer` of the search of a whole stream."""
+    """The `Observer` for the search of a whole stream: it updates the bar, forecasts and warns."""
 
     def __init__(self, bar: Any, request: SearchRequest, outlook: Outlook, advice: str) -> None:
         self._bar, self._request, self._links, self._advice = bar, request, request.last, advice
-        tally, self._schedule, self._workers, foreseen, self._links_done, limit, guard = outlook
+        tally, self._schedule, self._workers, forecasting, self._links_done, limit, guard = outlook
         self._groups = plural(request.template.info.noun)
-        # A forecast counts maximal cliques. For groups that are made out of those it tells the
-        # time that they all take, but not their number or their bytes.
+        # A forecast counts maximal cliques. For groups that are derived from those, it gives the
+        # time to find them all, but not their number or their bytes.
         if request.finder.refines:
-            foreseen, guard = foreseen and limit is None, None
-        self._tally, self._foreseen, self._limit, self._guard = tally, foreseen, limit, guard
+            forecasting, guard = forecasting and limit is None, None
+        self._tally, self._forecasting, self._limit, self._guard = tally, forecasting, limit, guard
         self._shown = float(self._links_done)
         self._resumed, self._work = tally.size_counts.copy(), 0  # work includes the building
         self._seconds, self._last_seen = 0.0, time.monotonic()  # without forecasts and pauses
-        self._marks = [(0.0, 0.0)]  # the seconds and the work done, at the last two forecasts
-        self._due, self._soonest = FIRST_FORECAST, 0.0  # the next one's seconds
-        self._expected, self._warned = 0.0, False  # the work in all
-        self._found = np.zeros(_BINS)  # the groups so far, by the links that they start with
+        self._marks = [(0.0, 0.0)]  # (seconds, work) at the last two forecasts
+        self._due, self._soonest = FIRST_FORECAST, 0.0  # the usual and earliest next forecast
+        self._expected, self._warned = 0.0, False  # `_expected` is the total work
+        self._found = np.zeros(_BINS)  # the groups found so far, binned by their first link
         self._bin_links = self._links // _BINS + 1
         self._guard_advice = guard.advice if isinstance(guard, MemoryGuard) else ""
 
@@ -87,14 +87,14 @@ class Watch:
             first = outcome.begin[0] // self._bin_links
             last = max(first, last_link // self._bin_links)
             self._found[first : last + 1] += outcome.size_counts.sum() / (last + 1 - first)
-        if self._foreseen and self._links_done < self._links and self._is_due():
+        if self._forecasting and self._links_done < self._links and self._is_due():
             self._look_ahead()
         if not self._bar.disable:
             self._show()
 
     @property
     def _done(self) -> Amounts:
-        """What this search has done, without the earlier one that it resumes."""
+        """What this search has done, not counting what a resumed folder already held."""
         return Amounts.of(self._tally.size_counts, self._work).plus(
             Amounts.of(self._resumed, 0), -1
         )
@@ -109,13 +109,13 @@ class Watch:
         return early or self._seconds > self._due
 
     def _seconds_left(self) -> float:
-        """The seconds left at the recent pace, which includes the time that the sink takes."""
+        """Return the seconds left at the recent pace, which includes the sink's time."""
         since, work = self._marks[0]
         pace = (self._seconds - since) / max(1, self._work - work)
         return max(0, self._expected - self._work) * pace
 
     def _bytes_left(self, left: Amounts) -> float:
-        """The bytes still to come, at the rate so far; 0 while there is no rate yet."""
+        """Return the bytes still to come, at the rate so far; 0 while there is no rate yet."""
         done = _volume(self._done)
         return self._guard.used * _volume(left) / done if self._guard and done else 0
 
@@ -135,20 +135,20 @@ class Watch:
         self._marks = [self._marks[-1], (self._seconds, self._work)]
         self._due = max(FIRST_FORECAST, 2 * self._seconds)
         self._soonest = self._seconds + 20 * taken
-        self._judge(left, self._hint(forecast))
+        self._warn_or_raise(left, self._hint(forecast))
 
     def _hint(self, forecast: Forecast) -> str:
-        """A sentence on when most cliques start, since one gathering often holds nearly all."""
+        """Return a sentence on the busiest interval, as one gathering often holds most cliques."""
         done = starts_at(np.arange(_BINS) * self._bin_links, self._bin_links, self._found)
-        if (stretch := busiest([done, *forecast.starts()], self._request.timed)) is None:
+        if (interval := busiest([done, *forecast.starts()], self._request.timed)) is None:
             return ""
         how = spelled("stream.between(start, end)", "between() in Python")
         groups = "the maximal cliques" if self._request.finder.refines else "them"
-        said = display.stretch(*stretch, groups)
-        return f"About {said}: search the time before and after with {how}. "
+        said = display.stretch(*interval, groups)
+        return f"About {said}: search before and after that time separately, with {how}. "
 
     def _expect(self, totals: Totals) -> Totals:
-        """What is left up to the limit."""
+        """Update the expected total work, and return the totals that are left up to the limit."""
         left = totals.amounts.plus(Amounts(work=_LINK_WORK), self._links - self._links_done)
         if self._limit is not None and left.cliques:
             wanted = max(0, self._limit - self._done.cliques)
@@ -156,9 +156,9 @@ class Watch:
         self._expected = self._work + left.work
         return totals._replace(amounts=left, low=min(totals.low, left.cliques))
 
-    def _judge(self, totals: Totals, hint: str) -> None:
+    def _warn_or_raise(self, totals: Totals, hint: str) -> None:
         left, guard, troubles = totals.amounts, self._guard, []
-        if isinstance(guard, MemoryGuard):  # also for when the memory does run out
+        if isinstance(guard, MemoryGuard):  # the guard's own error gets the hint too
             guard.advice = hint + self._guard_advice
         groups = f"{roughly(self._done.cliques + left.cliques)} {self._groups}"
         if (seconds := self._seconds_left()) > TOO_LONG:

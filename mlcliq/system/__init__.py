@@ -1,1 +1,1 @@
-"""What the machine offers: cores, memory, disk and a place for progress bars."""
+"""The machine and its user: cores, threads, memory, disk, progress bars and warnings."""

@@ -1,4 +1,4 @@
-"""Where Linux states the limits of a container or a batch job."""
+"""Reading cgroup files, in which Linux states the limits of a container or a batch job."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,8 +9,11 @@ _MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def cgroup_files(controller: str, *names: str) -> Iterator[list[str]]:
-    """The texts of these files, in each group that has them all, from this process's own upward.
-    The two versions of cgroups name their files differently."""
+    """Yield the contents of the files `names`, for this process's cgroup and each of its ancestors.
+
+    A cgroup that lacks one of the files is skipped: the two versions of cgroups name their files
+    differently.
+    """
     lines = []
     with suppress(OSError):
         lines = _MEMBERSHIP.read_text(errors="replace").splitlines()

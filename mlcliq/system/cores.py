@@ -9,8 +9,10 @@ from .nesting import current_nest
 
 
 def available_cores() -> int:
-    """The cores that this process may use, and that its container's quota keeps busy. A nested
-    call has only its share."""
+    """Return how many cores this process may use, within its affinity and its CPU quota.
+
+    A nested call (see `nesting`) gets only its share of the cores.
+    """
     if nest := current_nest():
         return nest.cores
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

@@ -6,16 +6,17 @@ from .cgroups import cgroup_files
 
 SPARE_BYTES = 1 << 28  # left free for everything else
 
-# The files of a limit and of the use, and how the statistics that count towards that use begin.
+# For each kind of limit: its file, the file of the usage, and the prefix of the entries in
+# memory.stat that count towards that usage.
 _LIMITS = (
     ("memory.max", "memory.current", ""),
-    ("memory.high", "memory.current", ""),  # beyond this a process is not killed, but crawls
+    ("memory.high", "memory.current", ""),  # beyond this a process is throttled, not killed
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 )
 
 
 def available_memory() -> int:
-    """Bytes, within the machine's free memory and the limits of a container or a batch job."""
+    """Return the free bytes: the least that the machine, cgroups and `ulimit -v` allow."""
     import psutil
 
     left = [psutil.virtual_memory().available, *_left_in_cgroups()]
@@ -27,7 +28,7 @@ def available_memory() -> int:
 
 
 def _left_in_cgroups() -> Iterator[int]:
-    """Pages that only cache files are given up on demand, and so count as free."""
+    """Yield the bytes left under each cgroup limit. Reclaimable file cache counts as free."""
     for *names, prefix in _LIMITS:
         for limit, used, statistics in cgroup_files("memory", *names, "memory.stat"):
             if limit != "max":

@@ -1,7 +1,7 @@
-"""Calls of the library from within a job of its own, as a statistic makes them in `compare`.
+"""Nested calls: calls of the library from inside one of its jobs, such as a statistic in `compare`.
 
-The job has its own threads and its own bar. So a nested call gets a share of the cores, shows no
-bar unless it asks for one, and ends when the job does.
+The outer job has its own threads and its own progress bar. So a nested call gets a share of the
+cores, shows no bar unless it asks for one, and stops when the outer job does.
 """
 
 import threading
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 
 class Stopped(BaseException):
-    """Ends a nested call. Like KeyboardInterrupt, it passes a user's `except Exception`."""
+    """Raised to end a nested call. Like KeyboardInterrupt, `except Exception` does not catch it."""
 
 
 class Nest(NamedTuple):
@@ -34,5 +34,6 @@ def nested(cores: int, stopped: threading.Event | None = None) -> Iterator[None]
 
 
 def check_stopped() -> None:
+    """Raise Stopped if this is a nested call whose outer job has stopped."""
     if (nest := _nest.get()) and nest.stopped and nest.stopped.is_set():
         raise Stopped

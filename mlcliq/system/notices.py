@@ -1,7 +1,8 @@
-"""How the user is told of options and of doubts about the input.
+"""How messages name options, and how doubts about the input are reported.
 
-A message names an option as Python spells it, or as its flag while the command runs. A doubt is a
-warning, unless `strict` makes it an error or a preview collects it.
+A message names an option as a Python keyword, or as a flag while the command runs. A doubt says
+that something in the input was guessed or may be misread. It is logged as a warning, unless
+`strict` makes it an error or a preview collects it.
 """
 
 import logging
@@ -15,12 +16,13 @@ from ..errors import InputError
 
 log = logging.getLogger("mlcliq")
 
-_in_command = False  # the same for all threads, since any of them may make a message
+_in_command = False  # global, since any thread may format a message
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def as_flags() -> Iterator[None]:
+    """Within the block, messages name options as command-line flags."""
     global _in_command
     before, _in_command = _in_command, True
     try:
@@ -30,12 +32,12 @@ def as_flags() -> Iterator[None]:
 
 
 def spelled(python: str, command: str) -> str:
-    """Whichever of the two this user would type."""
+    """Return `command` while the command runs, and `python` otherwise."""
     return command if _in_command else python
 
 
 def option(name: str, value: object = None) -> str:
-    """An option for a message: `columns="t,u,v"` or `--columns t,u,v`. With no value, its name."""
+    """Format an option as `columns="t,u,v"` or `--columns t,u,v`; with no value, only its name."""
     flag = name.replace("_", "-")
     if value is None or isinstance(value, bool):
         return spelled(
@@ -54,7 +56,7 @@ def see_preview() -> str:
 
 
 def doubt(message: str) -> None:
-    """Tell of something in the input that is guessed, or that may be misread."""
+    """Report that something in the input was guessed, or may be misread."""
     if listener := _listener.get():
         listener(message)
     else:
@@ -63,7 +65,7 @@ def doubt(message: str) -> None:
 
 @contextmanager
 def doubts_to(listener: Callable[[str], None] | None) -> Iterator[None]:
-    """Within the block, give each doubt to `listener`. None changes nothing."""
+    """Within the block, send each doubt to `listener`. None keeps the current listener."""
     token = _listener.set(listener or _listener.get())
     try:
         yield

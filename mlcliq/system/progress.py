@@ -8,7 +8,7 @@ from typing import Any
 
 from .nesting import current_nest
 
-DELAY = 2.0  # seconds before a bar that nobody asked for appears
+DELAY = 2.0  # seconds before a bar appears, if `progress` is None
 
 
 class _NoBar:
@@ -30,8 +30,10 @@ class _NoBar:
 
 
 def progress_bar(progress: bool | None, description: str, total: float | None, **style: Any) -> Any:
-    """A tqdm bar on stderr, to use in a `with`. If `progress` is None it appears after a delay,
-    and only in a terminal or notebook."""
+    """Return a tqdm bar on stderr, or a bar that shows nothing, for use in a `with`.
+
+    If `progress` is None, the bar appears after a delay, and only in a terminal or a notebook.
+    """
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched and not current_nest() if progress is None else progress):
         return _NoBar()
@@ -49,7 +51,7 @@ def progress_bar(progress: bool | None, description: str, total: float | None, *
 def timer_bar(
     progress: bool | None, description: str, seconds: float
 ) -> Iterator[Callable[[], None]]:
-    """A bar for work that is given a time, and the function that brings it up to date."""
+    """Show a bar for work that should take `seconds`, and yield the function that updates it."""
     began, shown = time.monotonic(), 0.0
     style = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
     with progress_bar(progress, description, 1, bar_format=style) as bar:

@@ -1,4 +1,4 @@
-"""The text of the package's own modules, from a folder or from a zip file."""
+"""Reading the package's own source code, from a folder or from a zip file."""
 
 import functools
 import hashlib
@@ -8,7 +8,7 @@ from importlib.resources.abc import Traversable
 
 @functools.cache
 def _modules() -> dict[str, Traversable]:
-    """By their names below the package, such as "kernels.search.sweep"."""
+    """Return every module's file by its name within the package, such as "kernels.search.sweep"."""
     modules, folders = {}, [("", resources.files(__name__.partition(".")[0]))]
     while folders:
         prefix, folder = folders.pop()
@@ -31,5 +31,5 @@ def source_of(module: str) -> str:
 
 @functools.cache
 def code_digest() -> str:
-    """A checksum of the whole package."""
+    """Return a checksum of the source code of the whole package."""
     return hashlib.sha256("".join(map(source_of, sorted(_modules()))).encode()).hexdigest()

@@ -10,7 +10,7 @@ from ..errors import in_bytes
 from .memory import SPARE_BYTES, available_memory
 from .notices import spelled
 
-_UNWATCHED_BYTES = 1 << 25  # a result grows by this much at most between two looks
+_UNWATCHED_BYTES = 1 << 25  # a result may grow by this much between two checks of free space
 
 
 def keep_fewer() -> str:
@@ -20,13 +20,15 @@ def keep_fewer() -> str:
 
 
 def check_memory(size: int, what: str, advice: str) -> None:
-    """Raise before so many bytes are taken at once, if there is no room for them."""
+    """Raise MemoryError if `size` bytes would not fit in memory. Small sizes are not checked."""
     if size > _UNWATCHED_BYTES and size > available_memory():
-        raise MemoryError(f"{what}, of {in_bytes(size)}, would outgrow the memory: {advice}")
+        raise MemoryError(
+            f"{what} would need {in_bytes(size)}, more than the free memory: {advice}"
+        )
 
 
 class SpaceGuard(ABC):
-    """Whoever adds to the result calls `take`, which raises before there is no room left."""
+    """Tracks a growing result. `take` adds to its bytes, and raises before space runs out."""
 
     name: str
 
@@ -36,11 +38,11 @@ class SpaceGuard(ABC):
 
     @abstractmethod
     def free(self) -> int:
-        """By how many bytes the result may still grow."""
+        """Return by how many bytes the result may still grow."""
 
     @abstractmethod
     def refusal(self) -> Exception:
-        """The error for a result that can grow no further."""
+        """Return the error for a result that can grow no further."""
 
     def take(self, size: int) -> None:
         self.used += size
@@ -52,7 +54,7 @@ class SpaceGuard(ABC):
 
 
 class MemoryGuard(SpaceGuard):
-    """For batches that are joined in the end, which takes as much memory again."""
+    """A guard for batches that are concatenated in the end, which doubles their memory."""
 
     name = "memory"
 
@@ -65,18 +67,18 @@ class MemoryGuard(SpaceGuard):
 
     def refusal(self) -> Exception:
         return MemoryError(
-            f"the {self._groups} would outgrow the available memory: those so far take "
+            f"the {self._groups} would outgrow the available memory: those found so far take "
             f"{in_bytes(self.used)}. {self.advice}"
         )
 
 
 class DiskGuard(SpaceGuard):
-    """For a file or parts in `folder`. The last tenth of what was free is left, or 256 MB."""
+    """A guard for output in `folder`. It leaves 256 MB, or a tenth of the free space if less."""
 
     name = "disk"
 
     def __init__(self, folder: str | os.PathLike[str], then: str) -> None:
-        """`then` says what becomes of the output when the room runs out."""
+        """`then` is the sentence of the error that says what becomes of the output."""
         self._folder, self._then = folder, then
         self._reserve = 0
         with suppress(OSError):
@@ -84,7 +86,7 @@ class DiskGuard(SpaceGuard):
         super().__init__(min(_UNWATCHED_BYTES, self._reserve // 2))
 
     def free(self) -> int:
-        """Some network and cloud file systems tell no size, or that nothing is ever free."""
+        """No limit if the disk reported no size or no free space, as some network disks do."""
         return shutil.disk_usage(self._folder).free - self._reserve if self._reserve else 2**62
 
     def refusal(self) -> Exception:

@@ -1,4 +1,4 @@
-"""Handing work to threads: a bounded, ordered map, and waits that Ctrl-C cannot spoil."""
+"""Running work on threads: a bounded, ordered map, and waits that are safe under Ctrl-C."""
 
 import signal
 import threading
@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from .cores import available_cores
 
-MAX_THREADS = 6  # more would wait for the one thread that reads
-PATIENCE = 0.1  # seconds that a wait for a task lasts, between two signs of life
+MAX_THREADS = 6  # more threads would only wait for the thread that reads
+PATIENCE = 0.1  # the longest wait for a task, in seconds, before the caller gets control back
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,8 +20,11 @@ Submit = Callable[..., Future]
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends. Inside a pool's or a future's own code, for one, it
-    could leave a lock held, which a worker would wait for, and the pool for that worker."""
+    """Defer Ctrl-C until the block ends.
+
+    Inside the code of a pool or a future, for example, KeyboardInterrupt could leave a lock held. A
+    worker would then wait for the lock forever, and the pool for that worker.
+    """
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield
@@ -37,7 +40,10 @@ def uninterrupted() -> Iterator[None]:
 
 
 def finished(futures: Collection[Future]) -> set[Future]:
-    """Those that are done, after a short wait for the first. Only these are safe to touch."""
+    """Wait briefly for a future to finish, and return those that are done.
+
+    Only a future that is done is safe to use outside `uninterrupted`.
+    """
     with uninterrupted():
         return wait(futures, PATIENCE, FIRST_COMPLETED).done
 
@@ -50,7 +56,7 @@ def _result_of(future: Future[Result]) -> Result:
 
 @contextmanager
 def pool_of(threads: int, name: str) -> Iterator[Submit]:
-    """Threads that end with the block. Work that they have not begun by then is dropped."""
+    """Yield the `submit` of a thread pool. When the block ends, unstarted work is cancelled."""
     pool = ThreadPoolExecutor(threads, name)
     try:
         yield uninterrupted()(pool.submit)
@@ -66,11 +72,12 @@ def in_order(
     ahead: int = 0,
     stopped: threading.Event | None = None,
 ) -> Generator[Result | None, None, None]:
-    """`map(function, items)`, a few items `ahead`: by `submit`, or in threads that end with it.
+    """Yield `function(item)` for each item, in order, computing a few items `ahead` in threads.
 
-    None stands for a pause: it is handed on, and no further item is asked for until it has been.
-    An error in getting an item, too, is raised only after the results before it.
-    `stopped` is set before the threads are waited for, so that long calls can end early.
+    The calls go to `submit`, or else to a pool that ends with the generator. An item that is None
+    marks a pause: all earlier results and then None are yielded before the next item is read.
+    Likewise, an error from `items` is raised only after the earlier results. `stopped` is set
+    before the threads are joined, so that long calls can end early.
     """
     threads = min(MAX_THREADS, available_cores())
     if threads == 1 or not threaded:
@@ -78,24 +85,24 @@ def in_order(
         return
     pending: deque[Future[Result]] = deque()
 
-    def results(but: int) -> Iterator[Result]:
-        while len(pending) > but:
+    def results(keep: int) -> Iterator[Result]:
+        while len(pending) > keep:
             yield _result_of(pending.popleft())
 
     with nullcontext(submit) if submit else pool_of(threads, "mlcliq-read") as submit:
         try:
             for item in items:
                 if item is None:
-                    yield from results(but=0)
+                    yield from results(keep=0)
                     yield None
                 else:
                     pending.append(submit(function, item))
-                    yield from results(but=ahead or 2 * threads)
+                    yield from results(keep=ahead or 2 * threads)
         except Exception:
-            yield from results(but=0)
+            yield from results(keep=0)
             raise
         else:
-            yield from results(but=0)
+            yield from results(keep=0)
         finally:
             if stopped:
                 stopped.set()

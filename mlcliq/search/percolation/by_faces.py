@@ -1,5 +1,8 @@
-"""Communities from the k-cliques. Time follows their number, and memory that of the faces which
-exist at one time."""
+"""Finding communities from the k-cliques, through a hash table of their faces.
+
+A face is a set of k - 1 nodes of a k-clique. The time grows with the number of k-cliques, and the
+memory with the number of faces that exist at one time.
+"""
 
 import numpy as np
 
@@ -19,7 +22,7 @@ from ...system.space import check_memory
 from .joiner import Joiner
 
 FIRST_ROWS = 1 << 12  # a power of two
-_SMALL = 1 << 17  # rows
+_SMALL = 1 << 17  # a hash table of up to this many rows counts as small
 
 
 class ByFaces(Joiner):
@@ -43,11 +46,11 @@ class ByFaces(Joiner):
         self.keep(spans, self._counts["spans"])
 
     def _drop_faces(self, now: int) -> None:
-        """Move the faces that last beyond `now` to a table with room for as many more."""
+        """Rehash the faces that last beyond `now` into a table with room for as many again."""
         old, rows = self._faces, FIRST_ROWS
         lasts = (old.until[:: old.width // 2] > now) & (old.rows[COMMUNITY :: old.width] > 0)
         self._counts["filled"] = living = int(np.count_nonzero(lasts))
-        while _most(rows) < 2 * (living + self.k):
+        while _capacity(rows) < 2 * (living + self.k):
             rows *= 2
         self._faces = self._table(rows)
         move_faces((old, self._faces), self.k, now)
@@ -57,9 +60,9 @@ class ByFaces(Joiner):
         what = f"a table of the cliques of {self.k - 1} nodes that exist at one time"
         check_memory(4 * width * rows, what, "try a smaller delta or a smaller k")
         table = np.zeros(width * rows, np.int32)
-        return Faces(table, table.view(np.int64), width, rows - 1, _most(rows), self._nodes)
+        return Faces(table, table.view(np.int64), width, rows - 1, _capacity(rows), self._nodes)
 
 
-def _most(rows: int) -> int:
-    """How many rows of a table may be full. A small table is kept sparse, to spare collisions."""
+def _capacity(rows: int) -> int:
+    """Return how many rows may be filled. A small table is kept sparse, to avoid collisions."""
     return max(min(rows, _SMALL) // 6, rows // 2 - _SMALL // 3)

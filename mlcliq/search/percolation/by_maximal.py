@@ -1,8 +1,8 @@
-"""Communities from the maximal cliques.
+"""Finding communities from the maximal cliques.
 
 The k-cliques within one maximal clique are all in one community, and every k-clique lies in a
-maximal clique with the very same interval. So it is enough to join the maximal cliques of k nodes
-or more that share k - 1 nodes and overlap: no k-subset is ever listed.
+maximal clique with the same interval. So it is enough to join the maximal cliques of k nodes or
+more that share k - 1 nodes and overlap in time. No subset of k nodes is ever listed.
 """
 
 from collections.abc import Iterator
@@ -17,12 +17,12 @@ from ...stream import StreamArrays
 from ...system.space import check_memory
 from .joiner import Joiner
 
-WAVE = 1 << 19  # members
-EFFORT = 8  # times that a sweep may read each tail, on average, before it gives up
+WAVE = 1 << 19  # the fewest members in a wave, a batch of cliques that are joined together
+EFFORT = 8  # how often the kernel may read each tail, on average, before a list is split
 
 
 class ByMaximal(Joiner):
-    """Takes the cliques a wave at a time, and keeps only those that can still meet a later one."""
+    """Joins the cliques a wave at a time, and keeps those that can still overlap a later clique."""
 
     member_work = 50
     patience = 400_000_000
@@ -31,14 +31,15 @@ class ByMaximal(Joiner):
         super().__init__(stream, k)
         nodes = len(stream.labels)
         _, _, u, v = stream.links
-        # Cliques are filed under their first nodes, so hubs come last to keep their lists short.
+        # Cliques are indexed by their first nodes, so hubs are ranked last to keep their lists
+        # short.
         self.by_rank = stable_order(np.bincount(u, None, nodes) + np.bincount(v, None, nodes))
         self.rank = np.empty(nodes, np.int32)
         self.rank[self.by_rank] = np.arange(nodes)
         self.marks = np.full(nodes, -1, np.int64)
-        self.counts, self.place, self.found = np.zeros((3, nodes), np.int64)
+        self.counts, self.next_index, self.found = np.zeros((3, nodes), np.int64)
         self.count = 0
-        self.own: list[CliqueArrays] = []  # of the next wave, with ranks for members
+        self.own: list[CliqueArrays] = []  # the next wave's new cliques, with ranks as members
         self.carried: list[CliqueArrays] = []
         self.carried_numbers = np.empty(0, np.int64)
         self.own_members = self.carried_members = 0
@@ -93,17 +94,19 @@ class ByMaximal(Joiner):
     def _settle(
         self, wave: Wave, entries: Entries, need: int, effort: int | None
     ) -> Iterator[tuple[Entries, int, int]]:
-        """Join the entries whose tails share `need` nodes, using up the tails.
+        """Join the entries whose tails share `need` nodes. This consumes the tails.
 
-        Each such pair is in the list of its first shared node. A sweep settles a list quickly if
-        few communities meet in it. A list where it gives up is yielded, to be split in its turn.
+        An entry is a clique, and its tail is the members after those that all entries have in
+        common. Each pair to be joined meets in the list of its first shared node. The kernel
+        handles a list quickly if few communities meet in it. A list on which the kernel gives up is
+        yielded, so that the caller splits it in the same way.
         """
         found = kernels.count_choices(wave, entries, need, self.counts, self.found)
         nodes = np.sort(self.found[:found])
         bounds = np.concatenate([[0], self.counts[nodes].cumsum()])
         self.counts[nodes] = 0
-        # Splitting copies each clique into several lists. Allowing as much more effort keeps
-        # large cliques from being split into all their subsets.
+        # Splitting copies each clique into several lists. The effort is multiplied by that number
+        # of copies, which keeps large cliques from being split into all their subsets.
         copies = int(bounds[-1]) // len(entries.clique)
         effort = EFFORT if effort is None else min(effort * copies, 1 << 24)
         groups = Groups(*np.empty((4, np.diff(bounds).max()), np.int64))
@@ -113,8 +116,8 @@ class ByMaximal(Joiner):
         while first < found:  # as many lists at a time as there is room for
             last = int(bounds.searchsorted(bounds[first] + room, "right")) - 1
             cuts = bounds[first : last + 1] - bounds[first]
-            self.place[nodes[first:last]] = cuts[:-1]
-            kernels.deal_choices(wave, entries, need, nodes[last - 1], self.place, lists)
+            self.next_index[nodes[first:last]] = cuts[:-1]
+            kernels.deal_choices(wave, entries, need, nodes[last - 1], self.next_index, lists)
             while len(cuts) > 1:
                 state = (groups, self.parent, self.marks, need - 1, effort)
                 cuts = cuts[kernels.sweep_lists(wave, lists, cuts, *state) :]
@@ -129,6 +132,9 @@ def _wave(cliques: CliqueArrays, numbers: np.ndarray) -> Wave:
 
 
 def _check_memory(cliques: int, members: int) -> None:
-    """The next wave is twice what is carried into it, and it is held in parts and as a whole."""
+    """Raise MemoryError unless the next wave fits, given the cliques that are carried into it.
+
+    The wave is twice as large as what it carries, and is held both in pieces and concatenated.
+    """
     joining = f"joining the {cliques:,} cliques that exist at one time"
     check_memory(12 * members + 220 * cliques, joining, "try a smaller delta or a larger k")

@@ -1,9 +1,9 @@
-"""Choosing between the two ways to find communities.
+"""Choosing between the two ways to find communities: from k-cliques, or from maximal cliques.
 
-The cost of one way follows the k-cliques, and that of the other the maximal cliques. Each is out
-of reach where the other is easy. The way that is likelier for k starts at once, so that a small job
-pays for no estimate. If it lasts, both are estimated, and the other one is tried if it looks
-cheaper. An estimate can be far too low, so that try has a budget, and the first way only pauses.
+Each way is infeasible on some inputs where the other is easy. The way that is more likely to suit k
+starts at once, so that a small job pays for no estimate. If it runs long, the costs of both ways
+are estimated, and the other way is tried if it looks cheaper. An estimate can be far too low, so
+that attempt has a budget, and the first way is only paused in the meantime.
 """
 
 import math
@@ -33,19 +33,19 @@ from .by_faces import ByFaces
 from .by_maximal import ByMaximal
 from .joiner import Joiner
 
-FACES_FIRST = 4  # up to this k
-LINK_PATIENCE = 300  # work for each link: an estimate builds parts of the graph again
-WORTH_WEIGHING = 0.8e9  # work that is left; with less, estimating the other way would gain little
-HOPELESS = 86_400e9  # work: a day
+FACES_FIRST = 4  # up to this k, the k-cliques are tried first
+LINK_PATIENCE = 300  # added to `Joiner.patience` per link: an estimate rebuilds some blocks
+WORTH_WEIGHING = 0.8e9  # with less work left, estimating the other way would gain little
+HOPELESS = 86_400e9  # a day, in units of work
 
-_SECONDS = 1e-9  # for a unit of work, about
-_GLANCE, _LONGEST = 0.01, 0.7  # seconds for one estimate
-_CLIQUE_BYTES = 16  # that joining keeps for every maximal clique, whenever it exists
+_SECONDS = 1e-9  # the approximate seconds per unit of work
+_GLANCE, _LONGEST = 0.01, 0.7  # the least and the most seconds for one estimate
+_CLIQUE_BYTES = 16  # kept for every maximal clique, even after it has ended
 _ADVICE = "Try a smaller delta, or a smaller k", "Try a smaller --delta, or a smaller -k"
 
 
 class _Lasting(Kind):
-    """Only the cliques of positive length."""
+    """A mixin that keeps only the cliques of positive duration."""
 
     advice = _ADVICE
 
@@ -54,11 +54,11 @@ class _Lasting(Kind):
 
 
 class _LastingMaximal(_Lasting, Maximal):
-    """The maximal cliques of positive length."""
+    """The maximal cliques of positive duration."""
 
 
 class _LastingKClique(_Lasting, KClique):
-    """The k-cliques of positive length."""
+    """The k-cliques of positive duration."""
 
 
 class _Way(NamedTuple):
@@ -68,7 +68,7 @@ class _Way(NamedTuple):
 
 
 def percolate(data: Any, k: int, given: Mapping[str, Any]) -> pd.DataFrame:
-    """The frame of communities."""
+    """Find the communities of `data`, and return them as a frame."""
     kinds: list[tuple[Kind, type[Joiner]]]
     kinds = [(_LastingKClique(k), ByFaces), (_LastingMaximal(), ByMaximal)]
     kinds = kinds if k <= FACES_FIRST else kinds[::-1]
@@ -82,20 +82,20 @@ def percolate(data: Any, k: int, given: Mapping[str, Any]) -> pd.DataFrame:
         for kind, joiner in kinds
     )
 
-    # The links are the 2-cliques, so for those no way is cheaper.
+    # The 2-cliques are the links themselves, so for k = 2 the other way is never cheaper.
     due = way.joiner.patience + LINK_PATIENCE * len(stream) if k > 2 else math.inf
     joiner = way.joiner(stream, min(k, len(stream.labels) + 2))
     with closing(_joining(way, joiner, options)) as steps:
         for spent in steps:
             if spent > due:
                 due, budget = 8 * spent, _budget_of(other, way, spent, options)
-                if budget and (joined := _tried(other, joiner.k, budget, options)):
+                if budget and (joined := _try_way(other, joiner.k, budget, options)):
                     return joined.frame()
     return joiner.frame()
 
 
 def _joining(way: _Way, joiner: Joiner, options: Searching) -> Generator[float, None, None]:
-    """Give all cliques to the joiner. Before each batch, yields the work up to its end."""
+    """Feed all cliques to the joiner. Before each batch, yield the total work including it."""
     spent = 0.0
     with Search(way.source, way.kind, options).running(listing=True) as outcomes:
         for request, outcome in outcomes:
@@ -105,8 +105,8 @@ def _joining(way: _Way, joiner: Joiner, options: Searching) -> Generator[float, 
                 joiner.add(request.template.with_arrays(*outcome.batch))
 
 
-def _tried(way: _Way, k: int, budget: float, options: Searching) -> Joiner | None:
-    """All cliques joined in this way, or None if that takes more work or memory than there is."""
+def _try_way(way: _Way, k: int, budget: float, options: Searching) -> Joiner | None:
+    """Join all cliques in this way. Return None if that exceeds `budget` or the memory."""
     joiner = way.joiner(way.source.stream, k)
     try:
         with closing(_joining(way, joiner, options)) as steps:
@@ -118,7 +118,7 @@ def _tried(way: _Way, k: int, budget: float, options: Searching) -> Joiner | Non
 
 
 def _budget_of(other: _Way, way: _Way, spent: float, options: Searching) -> float:
-    """The work that a try of the `other` way may take; 0 if this one had better go on."""
+    """Return the budget for trying the `other` way, or 0 if the current `way` should continue."""
     with worker_pool(options.threads, None) as workers:
 
         def forecast_of(one: _Way) -> Forecast:
@@ -127,38 +127,42 @@ def _budget_of(other: _Way, way: _Way, spent: float, options: Searching) -> floa
             forecast.visit(_GLANCE)
             return forecast
 
-        def left() -> float:
+        def cost_left() -> float:
             return way.joiner.cost(ours.totals().amounts) - spent
 
-        def anew() -> float:
+        def other_cost() -> float:
             return other.joiner.cost(theirs.totals().amounts)
 
         ours = forecast_of(way)
-        if left() < WORTH_WEIGHING:
+        if cost_left() < WORTH_WEIGHING:
             return 0
         theirs = forecast_of(other)
-        if anew() < 30 * left() or left() > HOPELESS:
-            _refine(ours, min(left(), anew()))
-            _refine(theirs, min(left(), 10 * anew()))
+        if other_cost() < 30 * cost_left() or cost_left() > HOPELESS:
+            _refine(ours, min(cost_left(), other_cost()))
+            _refine(theirs, min(cost_left(), 10 * other_cost()))
     amounts = {way.joiner: ours.totals().amounts, other.joiner: theirs.totals().amounts}
     _refuse_if_hopeless(options.min_size, amounts[ByFaces], amounts[ByMaximal])
-    return min(left(), max(3 * anew(), left() / 4)) if anew() < left() else 0
+    return (
+        min(cost_left(), max(3 * other_cost(), cost_left() / 4))
+        if other_cost() < cost_left()
+        else 0
+    )
 
 
 def _refine(forecast: Forecast, work: float) -> None:
-    """Go on with an estimate for a small share of the time of so much work."""
+    """Improve an estimate, for a small share of the time that `work` would take."""
     seconds = min(_LONGEST, max(_GLANCE, work * _SECONDS / 40))
     forecast.visit(seconds)
     forecast.probe(seconds / 2)
 
 
 def _refuse_if_hopeless(k: int, k_cliques: Amounts, maximal: Amounts) -> None:
-    """A job that would only take long gets a warning from its search."""
+    """Raise MemoryError if both ways are infeasible. A search that is only slow warns by itself."""
     work = ByFaces.cost(k_cliques)
     if work > HOPELESS and _CLIQUE_BYTES * maximal.cliques > 4 * available_memory():
         raise MemoryError(
             f"the communities are out of reach. There are about {roughly(maximal.cliques)} maximal "
             f"cliques of {k} nodes or more, which would outgrow the memory, and going through the "
-            f"cliques of exactly {k} would take about {in_time(work * _SECONDS)}. "
+            f"cliques of exactly {k} nodes would take about {in_time(work * _SECONDS)}. "
             + spelled(*_ADVICE)
         )

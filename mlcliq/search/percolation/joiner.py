@@ -1,4 +1,4 @@
-"""What both ways to find communities share: the trees of joined cliques, and the final frame."""
+"""What both ways to find communities share: a union-find forest of cliques, and the frame."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -15,23 +15,26 @@ from ...stream import StreamArrays
 
 
 class Joiner(ABC):
-    """Takes cliques in order of start. Communities are the trees of `parent`."""
+    """Joins cliques, given in order of start. Each tree of the forest `parent` is a community.
+
+    A span is an interval during which a node is in a community.
+    """
 
     member_work: ClassVar[int]
-    """What joining costs for each member of a clique, in the search's units of work."""
+    """The cost of joining, per member of a clique, in the search's units of work."""
 
     patience: ClassVar[int]
-    """The work after which this way is weighed against the other, on a stream of few links."""
+    """The work after which this way is compared with the other, on a stream of few links."""
 
     def __init__(self, stream: StreamArrays, k: int) -> None:
         self.stream, self.k = stream, k
         self.parent = np.empty(0, np.int64)
         self._latest = np.zeros(len(stream.labels), np.int64)
-        self._spans = [np.empty((4, 0), np.int64)]  # rows of numbers, nodes, starts and ends
+        self._spans = [np.empty((4, 0), np.int64)]  # four rows: community, node, start and end
 
     @classmethod
     def cost(cls, amounts: Amounts) -> float:
-        """The work of finding and joining so many cliques."""
+        """Return the work of finding and joining these cliques."""
         return amounts.work + cls.member_work * amounts.members
 
     @abstractmethod
@@ -39,19 +42,20 @@ class Joiner(ABC):
         """Join these cliques, now or later."""
 
     def finish(self) -> np.ndarray:
-        """Join what is left. Returns the rows of spans, with the stream's codes for the nodes."""
+        """Join the remaining cliques. Return all spans, with the stream's codes for the nodes."""
         return np.concatenate(self._spans, axis=1)
 
     def reserve(self, numbers: int) -> None:
-        """Give `parent` room for so many numbers."""
+        """Grow `parent` to at least `numbers` items."""
         if numbers > len(self.parent):
             self.parent = np.concatenate([self.parent, np.arange(len(self.parent), 2 * numbers)])
 
     def new_spans(self, cliques: CliqueArrays) -> Spans:
-        """Room for the spans of these cliques."""
+        """Return a buffer for the spans of these cliques."""
         return Spans(scratch.array("spans", len(cliques.members), SPAN, np.empty), self._latest)
 
     def keep(self, spans: Spans, count: int) -> None:
+        """Merge and store the first `count` spans of the buffer."""
         self._spans.append(_merged(*(spans.rows[name][:count].copy() for name in SPAN.names or ())))
 
     def frame(self) -> pd.DataFrame:
@@ -66,15 +70,18 @@ class Joiner(ABC):
 
 
 def _merged(root: np.ndarray, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Merge the intervals of a node in a community, as if they were links between the two."""
+    """Merge each node's intervals in each community, as if they were links between the two."""
     codes, roots = pd.factorize(root)
     links, _ = simplify(Links(start, end, (-1 - codes).astype(np.int32), node.astype(np.int32)))
     return np.stack([roots[-1 - links.u], links.v, links.start, links.end])
 
 
 def _numbered(root: np.ndarray, node: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Each row's community, numbered by when it begins, then by its first node, then by a checksum
-    of its rows. So the numbers do not depend on the order in which cliques were found."""
+    """Return the number of each row's community.
+
+    Communities are ordered by start, then by first node, then by a checksum of their rows. So the
+    numbers do not depend on the order in which the cliques were found.
+    """
     codes, roots = pd.factorize(root)
     begins, first = np.full((2, len(roots)), np.iinfo(np.int64).max)
     checksum, hashed = np.zeros(len(roots), np.uint64), np.zeros(len(root), np.uint64)

@@ -1,1 +1,1 @@
-"""Recurring groups: the meetings on each occasion, and the closed sets among them."""
+"""Finding recurring groups: list the meetings of each occasion, then mine their closed sets."""

@@ -1,4 +1,4 @@
-"""From the user's data to the frame of recurring groups."""
+"""The steps from the user's data to the frame of recurring groups."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,7 +22,7 @@ from ...system.notices import option
 from .meetings import Meetings, at_places, in_periods
 from .mining import Groups, closed_sets
 
-_AT_ONCE = 1 << 15  # occasions, between two chances for Ctrl-C
+_AT_ONCE = 1 << 15  # occasions per kernel call, so that Ctrl-C can interrupt
 
 
 def recurring(data: Any, n: int, per: Any, given: Mapping[str, Any]) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def recurring(data: Any, n: int, per: Any, given: Mapping[str, Any]) -> pd.DataF
 
 
 def _visits_in(data: Any, reading: Reading) -> tuple[Visits, bool]:
-    """The visits, and whether their ends are exclusive. No link is made."""
+    """Return the visits, and whether their ends are exclusive, without making any links."""
     if isinstance(data, LinkStream):
         visits, half_open = stream_arrays(as_stream(data, reading)).visits, data.half_open
     else:
@@ -54,7 +54,7 @@ def _visits_in(data: Any, reading: Reading) -> tuple[Visits, bool]:
 
 def _frame(groups: Groups, meetings: Meetings) -> pd.DataFrame:
     size, count = (groups.rows[name].astype(np.int64) for name in ("members", "count"))
-    offsets, evidence = frozen(offsets_of(size)), offsets_of(count)
+    offsets, occasion_offsets = frozen(offsets_of(size)), offsets_of(count)
     sort_members(offsets, groups.members, np.empty(BIT_WORDS, np.uint64))
 
     ticks = np.empty(len(groups.occasions), np.int64)
@@ -64,14 +64,14 @@ def _frame(groups: Groups, meetings: Meetings) -> pd.DataFrame:
         meetings.bounds,
         offsets,
         groups.members,
-        evidence,
+        occasion_offsets,
         groups.occasions,
     )
-    for part in row_ranges(evidence, _AT_ONCE):
+    for part in row_ranges(occasion_offsets, _AT_ONCE):
         find_first_times(given, part, scratch, ticks)
     distinct, time = np.unique(ticks, return_inverse=True)  # each time becomes one Python object
     times = np.asarray(meetings.clock.decode(distinct).astype(object))
-    in_time = stable_order(np.repeat(np.arange(len(count)) * len(distinct), count) + time)
+    by_time = stable_order(np.repeat(np.arange(len(count)) * len(distinct), count) + time)
 
     def column(first: np.ndarray, sizes: np.ndarray, codes: np.ndarray, names: Any) -> pd.Series:
         return pd.Series(node_tuples(first[:-1], sizes, codes, names), dtype=object, copy=False)
@@ -81,8 +81,10 @@ def _frame(groups: Groups, meetings: Meetings) -> pd.DataFrame:
             "nodes": column(offsets, size, groups.members, meetings.labels),
             "size": size,
             "count": count,
-            "occasions": column(evidence, count, groups.occasions[in_time], meetings.occasions),
-            "starts": column(evidence, count, time[in_time], times),
+            "occasions": column(
+                occasion_offsets, count, groups.occasions[by_time], meetings.occasions
+            ),
+            "starts": column(occasion_offsets, count, time[by_time], times),
         },
         copy=False,
     )

@@ -1,4 +1,7 @@
-"""The order of the roots, and the arrays with which a root finds its candidates."""
+"""The index of the search for closed sets: the order of its roots, and how to find candidates.
+
+`kernels/recurring/closed_sets.py` explains roots, leaders and crowded occasions.
+"""
 
 import numpy as np
 
@@ -15,7 +18,7 @@ def index_of(attendance: Attendance, n: int) -> Index:
     nodes, ranges = len(attendance.offsets) - 1, attendance.ranges
     node = np.repeat(np.arange(nodes, dtype=np.int32), np.diff(attendance.offsets))
     first, stop = (ranges[name].astype(np.int64) for name in ("first", "stop"))
-    is_new = run_starts(node) | run_starts(ranges["occasion"])  # a node's first on an occasion
+    is_new = run_starts(node) | run_starts(ranges["occasion"])  # a node's first range per occasion
 
     counts = np.bincount(node[is_new], None, nodes)
     roots = np.lexsort((np.bincount(node, stop - first, nodes), counts))
@@ -37,7 +40,7 @@ def index_of(attendance: Attendance, n: int) -> Index:
 
 
 def _leaders(node: np.ndarray, ranges: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """For each node, the first by rank that has the same of these ranges; -1 if that is itself."""
+    """Return each node's leader: the lowest-ranked node with the same `ranges`, or -1 if itself."""
     order = stable_order(rank[node])
     node, ranges = node[order], ranges[order]
     begins = np.flatnonzero(run_starts(node))
@@ -50,7 +53,7 @@ def _leaders(node: np.ndarray, ranges: np.ndarray, rank: np.ndarray) -> np.ndarr
 
 
 def _most_crowded(node: np.ndarray, crowds: np.ndarray, most: int) -> np.ndarray:
-    """A mask of each node's `most` largest crowds, as far as they are above `CROWDED`."""
+    """Return a mask of each node's `most` largest crowds, among the crowds above `CROWDED`."""
     crowded = np.flatnonzero(crowds > CROWDED)
     crowded = crowded[np.lexsort((-crowds[crowded], node[crowded]))]
     nth = np.arange(len(crowded)) - node[crowded].searchsorted(node[crowded])

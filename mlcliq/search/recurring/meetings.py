@@ -1,4 +1,4 @@
-"""The meetings at each place, or in each period; see `kernels/recurring/attendance.py`."""
+"""Listing the meetings at each place or in each period; see `kernels/recurring/attendance.py`."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -22,27 +22,31 @@ from ..sinks import gathered
 from ..source import Whole
 
 _ADVICE = "Give a larger n or min_size, or a smaller delta"
-_MEMBER_BYTES = 64  # at the peak of turning meetings into ranges
-_AHEAD = 2000  # later meetings that are searched for one which contains a given meeting
-_AT_ONCE = 1 << 18  # members, between two chances for Ctrl-C
+_MEMBER_BYTES = 64  # peak memory per member while meetings are turned into ranges
+_AHEAD = 2000  # how many later meetings are checked for one that contains a given meeting
+_AT_ONCE = 1 << 18  # members per kernel call, so that Ctrl-C can interrupt
 
 
 class Meetings(NamedTuple):
     attendance: Attendance
-    searched: Attendance  # the same, or without some meetings that others of their occasion hold
-    bounds: np.ndarray  # where the meetings of each occasion begin, and where the last ones end
-    occasions: np.ndarray  # their names: the places, or the times at which the periods begin
+    searched: Attendance  # `attendance`, less some meetings contained in others of their occasion
+    bounds: np.ndarray  # the offsets of each occasion's meetings, and their total
+    occasions: np.ndarray  # each occasion's name: a place, or the time at which a period begins
     labels: np.ndarray
     clock: Clock
 
 
 def at_places(visits: Visits, half_open: bool, n: int, min_size: int) -> Meetings:
-    """A meeting is those who are at a place just before one leaves, if one has come since the last
-    meeting. So a stay is one range of meetings, and no pairs are made."""
+    """Return the meetings at each place.
+
+    A meeting is the set of nodes at a place just before one of them leaves, provided that a node
+    has arrived since the previous meeting. So a stay is one range of meetings, and no pairs are
+    made.
+    """
     stays, nodes = kept_stays(visits), len(visits.nodes)
     stays = stays.take(stable_order(stays.u * np.int64(len(visits.places)) + stays.v))
     kept = np.ones(len(stays.u), bool)
-    while True:  # each node that goes may leave others with too few places, or too little company
+    while True:  # dropping a node may leave others with too few places or companions
         before, stays = len(kept), stays.take(kept)
         is_new = run_starts(stays.u) | run_starts(stays.v)
         stays = stays.take(np.bincount(stays.u[is_new], None, nodes)[stays.u] >= n)
@@ -56,12 +60,12 @@ def at_places(visits: Visits, half_open: bool, n: int, min_size: int) -> Meeting
 
 
 def _meetings_of(stays: Links, half_open: bool, min_size: int) -> tuple[np.ndarray, ...]:
-    """Each stay's range among the meetings that are large enough, and each meeting's place."""
+    """Return each stay's range of meetings of at least `min_size`, and each meeting's place."""
     place = np.tile(stays.v.astype(np.int64), 2)
     events = stable_order(np.concatenate([stays.start, stays.end - half_open]))  # arrivals first
     events = events[stable_order(place[events])]
     leaves = events >= len(stays.u)
-    present_before = np.cumsum(1 - 2 * leaves) + 1  # the number at the place before a departure
+    present_before = np.cumsum(1 - 2 * leaves) + 1  # nodes present before a departure
     is_meeting = leaves & run_starts(leaves) & (present_before >= min_size)
     so_far = np.empty(len(events), np.int64)
     so_far[events] = np.cumsum(is_meeting)
@@ -69,7 +73,7 @@ def _meetings_of(stays: Links, half_open: bool, min_size: int) -> tuple[np.ndarr
 
 
 def in_periods(stream: StreamArrays, per: Any, n: int, options: Searching) -> Meetings:
-    """A meeting is a maximal clique, in each period that it meets."""
+    """Return the meetings in each period: the maximal cliques that overlap the period."""
     periods = Periods(stream.timed, per, "per", also="place")
     cliques = _cliques_of_recurring_pairs(stream, periods, n, options)
     first, last = periods.met(cliques.start, cliques.end - cliques.half_open)
@@ -79,7 +83,7 @@ def in_periods(stream: StreamArrays, per: Any, n: int, options: Searching) -> Me
 
     number, start, later = first[clique] + nth, cliques.start[clique], np.flatnonzero(nth)
     start[later] = periods.first_ticks(number[later], start[later], cliques.end[clique[later]])
-    order = stable_order(cliques.sizes[clique])  # a clique comes before those that hold it
+    order = stable_order(cliques.sizes[clique])  # a clique precedes those that contain it
     order = order[stable_order(start[order])]
     order = order[stable_order(number[order])]
     number, meetings = number[order], replace(cliques.take(clique[order]), start=start[order])
@@ -97,7 +101,10 @@ def in_periods(stream: StreamArrays, per: Any, n: int, options: Searching) -> Me
 def _cliques_of_recurring_pairs(
     stream: StreamArrays, periods: Periods, n: int, options: Searching
 ) -> CliqueArrays:
-    """Each pair in a recurring group meets in `n` periods too, so other pairs are left out."""
+    """Return the maximal cliques among the pairs that are linked in at least `n` periods.
+
+    No other pair can be part of a recurring group.
+    """
     links = stream.links
     pair, pairs = number_sets(np.arange(0, 2 * len(stream) + 1, 2), np.ravel(links[2:], "F"))
     is_recurring = count_periods(pair, len(pairs), stream.timed, periods) >= n
@@ -121,15 +128,18 @@ def _attendance_of(meetings: CliqueArrays, occasion: np.ndarray) -> Attendance:
 def _attendance(
     node: np.ndarray, nodes: int, columns: tuple[np.ndarray, ...], since: np.ndarray
 ) -> Attendance:
-    """The ranges are in order of node, and then of meeting."""
+    """Build an `Attendance` from ranges that are sorted by node, and then by meeting."""
     ranges = np.empty(len(node), RANGE)
     ranges["first"], ranges["stop"], ranges["occasion"] = columns
     return Attendance(offsets_of(np.bincount(node, None, nodes)), ranges, since)
 
 
 def _contained(meetings: CliqueArrays, attendance: Attendance, stops: np.ndarray) -> np.ndarray:
-    """A mask of meetings that another of the same occasion holds. They change no set's occasions.
-    People who arrive one by one make many of them, whose intersections would all be searched."""
+    """Return a mask of meetings that are contained in another meeting of the same occasion.
+
+    Dropping them changes no set's occasions. People who arrive one by one make many such meetings,
+    whose intersections would otherwise all be searched.
+    """
     limits = np.minimum(stops, np.arange(len(meetings)) + _AHEAD)
     given, contained = (attendance, *meetings.batch[2:], limits), np.empty(len(meetings), bool)
     scratch = tuple(np.empty((2, meetings.sizes.max(initial=0)), np.int64))

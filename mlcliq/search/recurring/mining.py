@@ -18,8 +18,8 @@ from ...system.progress import progress_bar
 from ...system.space import MemoryGuard, check_memory
 from .indexing import index_of
 
-BUDGET = 1 << 23  # steps of one call of the kernel
-FIRST_ROOM = 1 << 14  # items of each array that grows
+BUDGET = 1 << 23  # steps in one call of the kernel
+FIRST_ROOM = 1 << 14  # the initial length of each array that grows on demand
 _SHARES = 64  # ranges of roots, for each thread
 _ADVICE = "Keep fewer with a larger n or min_size, or with limit"
 
@@ -32,7 +32,7 @@ class Groups(NamedTuple):
     occasions: np.ndarray
 
     def best(self, limit: int | None) -> "Groups":
-        """The first `limit` groups, by falling count of occasions and then in search order."""
+        """Return the first `limit` groups, by decreasing count of occasions, then search order."""
         rows = self.rows
         order = stable_order(rows["root"] - (rows["count"].astype(np.int64) << 31))[:limit]
         members = _gathered(self.members, rows["members"], order)
@@ -51,7 +51,7 @@ def _joined(parts: list[Groups]) -> Groups:
 
 
 def closed_sets(attendance: Attendance, n: int, options: Searching) -> Groups:
-    """The recurring groups within the bounds and the limit of `options`, best first."""
+    """Return the recurring groups within the bounds and the limit of `options`, best first."""
     index, limit = index_of(attendance, n), options.limit
     found, held, floor = [Groups(*_room_for_groups(0))], 0, (n, len(index.roots))
     guard = MemoryGuard(_ADVICE, "groups")
@@ -62,7 +62,7 @@ def closed_sets(attendance: Attendance, n: int, options: Searching) -> Groups:
     ):
         shares = _shares(roots, workers.size)
         idle = [_Walker(index, n, options) for _ in range(workers.size)]
-        idle[0].run(floor)  # it has no root yet, so this only loads the kernel, interruptibly
+        idle[0].run(floor)  # with no root yet, this only loads the kernel, where Ctrl-C works
         running: dict[Future, _Walker] = {}
         while True:
             while idle and idle[-1].has_work(shares):
@@ -84,7 +84,7 @@ def closed_sets(attendance: Attendance, n: int, options: Searching) -> Groups:
 
 
 def _frame_bytes(groups: Groups) -> int:
-    """Half of what the groups take at the peak of making their frame: a guard allows for twice."""
+    """Return half the peak memory of making these groups' frame: `MemoryGuard` doubles it."""
     return 120 * len(groups.rows) + 12 * len(groups.members) + 40 * len(groups.occasions)
 
 
@@ -116,13 +116,13 @@ class _Walker:
         )
 
     def has_work(self, shares: Iterator[tuple[int, int]]) -> bool:
-        """Takes the next range of roots, if its own is done."""
+        """Whether a root is left to search, after taking the next range from `shares` if needed."""
         if self._state["root"] == self._state["last_root"]:
             self._state["root"], self._state["last_root"] = next(shares, (0, 0))
         return bool(self._state["root"] < self._state["last_root"])
 
     def run(self, floor: tuple[int, int]) -> tuple[Groups, int]:
-        """Search for a while. Gives the groups that it found, and how many roots it finished."""
+        """Call the kernel once. Return the groups that it found, and how many roots it finished."""
         state, arrays, root = self._state, self._arrays, int(self._state["root"])
         state["floor"], state["floor_root"] = floor
         state["range_room"], state["candidate_room"] = len(arrays.pool), len(arrays.candidates)
