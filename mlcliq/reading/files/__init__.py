@@ -1,1 +1,1 @@
-"""Files to columns: opening and unpacking them, decoding their text, splitting their lines."""
+"""Read files into columns: open and unpack them, decode their text, and split their lines."""

@@ -1,7 +1,7 @@
-"""Encodings and line ends: a stream to chunks of whole lines, and bytes to names.
+"""Encodings and line ends: cut a stream into chunks of whole lines, and decode node labels.
 
-Chunks are UTF-8, or else in an unknown code page, in which separators and numbers are still
-ASCII. Only the names of nodes have to be decoded, and that waits until all of them are known.
+A chunk is in UTF-8 or in an unknown code page, where separators and numbers are still ASCII. So
+only labels have to be decoded, and that is put off until all of them have been collected.
 """
 
 import codecs
@@ -18,15 +18,15 @@ from .streams import Stream
 SAMPLE = 1 << 20  # bytes in the first chunk, from which the layout is found
 CHUNK = 1 << 21
 MAX_LINE = 1 << 22
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# Read as Windows-1252, other code pages give letters that it lacks, symbols inside words, long
-# runs of accents, or a capital after a small letter.
+# Signs that text decoded as Windows-1252 is really in another code page: undefined bytes, symbols
+# inside words, long runs of accented letters, or a capital after a small letter.
 _NOT_WESTERN = re.compile(
     "[\ufffd\u0192\u02c6\u02dc\u201a\u2020\u2021\u2030\xa4\xa6\xa8\xac\xaf\xb8\xb6]"
     "|[\xc0-\xff]{4}|(?<![a-zA-Z\xc0-\xff])[\xc0-\xff]{2,}(?![a-zA-Z\xc0-\xff])"
@@ -36,11 +36,12 @@ _NOT_WESTERN = re.compile(
 )
 
 
-def _marked_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _unicode_encoding(head: bytes) -> str | None:
+    """Return the Unicode encoding that a byte order mark or zero bytes show, or None."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
-    if b"\0" in head:  # without a mark, the zeros beside ASCII characters give a wide form away
+    if b"\0" in head:  # UTF-16 and UTF-32 put zero bytes beside each ASCII character
         for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
             text = head[: len(head) // 4 * 4].decode(encoding, "replace")
             if "\0" not in text and 3 * len(re.findall("[ -~\t\r\n]", text)) > len(text):
@@ -49,13 +50,13 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def wide_encoding(stream: Stream) -> str | None:
-    """UTF-16 or UTF-32, if the stream is in one of those."""
-    encoding = None if stream.decoded else _marked_encoding(stream.peek(1024))
+    """Return the stream's encoding if it is UTF-16 or UTF-32, and otherwise None."""
+    encoding = None if stream.decoded else _unicode_encoding(stream.peek(1024))
     return None if encoding == "utf-8" else encoding
 
 
 def decoded_top(stream: Stream, size: int) -> bytes:
-    """The first bytes, in UTF-8 if they are in a wider encoding, and without a byte order mark."""
+    """Peek at the first bytes, converted from UTF-16 or UTF-32 and without a byte order mark."""
     top = stream.peek(size)
     if encoding := wide_encoding(stream):
         top = top.decode(encoding, "ignore").encode()
@@ -63,9 +64,9 @@ def decoded_top(stream: Stream, size: int) -> bytes:
 
 
 def decoded_reads(stream: Stream, encoding: str | None) -> Iterator[bytes]:
-    """Pieces of the stream, in UTF-8 if its encoding is known."""
+    """Yield the stream's bytes read by read, converted to UTF-8 if the encoding is known."""
     head = stream.peek(SAMPLE)[:1024]
-    encoding = None if stream.decoded else _marked_encoding(head) or encoding
+    encoding = None if stream.decoded else _unicode_encoding(head) or encoding
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     size, lines = SAMPLE, 1
     while True:
@@ -87,11 +88,11 @@ def decoded_reads(stream: Stream, encoding: str | None) -> Iterator[bytes]:
 
 
 class LongLineError(Exception):
-    """The next line is over the limit. Only the consumer of the chunks knows its number."""
+    """The next line exceeds `MAX_LINE`. The consumer of the chunks adds the line number."""
 
 
 class Chunks:
-    """Iterates over chunks of whole lines, each followed by `SPARE` zeros."""
+    """Iterates over chunks of whole lines, each padded with `SPARE` zero bytes."""
 
     def __init__(self, stream: Stream, encoding: str | None) -> None:
         self._reads = decoded_reads(stream, encoding)
@@ -103,11 +104,11 @@ class Chunks:
         for data in self._reads:
             if first:
                 self._refuse_binary(data[:4096])
-            # A final CR waits, since its LF may be in the next data.
+            # A final CR is held back, since its LF may come with the next read.
             cut = data.rfind(b"\n") + 1
             cut = max(cut, data.rfind(b"\r", cut, len(data) - 1) + 1)
-            if first and len(data) < SAMPLE // 4 and not self._stream.dry:
-                cut = 0  # the whole file: all of it is the sample
+            if first and len(data) < SAMPLE // 4 and not self._stream.may_block:
+                cut = 0  # this is the whole file, so keep all of it in the first chunk
             first = False
             if cut:
                 yield b"".join((rest, memoryview(data)[:cut], bytes(SPARE)))
@@ -120,9 +121,9 @@ class Chunks:
             yield rest + b"\n" * self.unterminated + bytes(SPARE)
 
     def with_pauses(self, chunks: Iterator[bytes]) -> Iterator[bytes | None]:
-        """The rest of these chunks, with None before each that may be long in coming."""
+        """Yield the remaining `chunks`, with None before any whose read may block."""
         while True:
-            if self._stream.dry:
+            if self._stream.may_block:
                 yield None
             if (chunk := next(chunks, None)) is None:
                 return
@@ -130,11 +131,14 @@ class Chunks:
 
     def _refuse_binary(self, head: bytes) -> None:
         if len(re.findall(rb"[\0-\x08\x0e-\x19\x1c-\x1f]", head)) * 25 > len(head):
-            raise InputError(f"{self._stream.name} is a binary file, not a table of text")
+            raise InputError(f"{self._stream.name} is a binary file, not a text table")
 
 
-def decode_names(packed: bytes, place: Locator, parser_state: ParserState) -> list[str]:
-    """Packed names as UTF-8, or as Windows-1252 where they are not that and read well in it."""
+def decode_names(packed: bytes, locate: Locator, parser_state: ParserState) -> list[str]:
+    """Decode packed names as UTF-8, falling back on Windows-1252 with a warning.
+
+    Raises `InputError` for a name that is not plausible Western European text in Windows-1252.
+    """
     try:
         return packed.decode().split("\0")[:-1]
     except UnicodeDecodeError:
@@ -148,14 +152,15 @@ def decode_names(packed: bytes, place: Locator, parser_state: ParserState) -> li
             example = code if example is None else example
             if _NOT_WESTERN.search(names[-1]):
                 raise InputError(
-                    f"{place(code)}: the name {show(raw)} is neither UTF-8 nor Western European "
+                    f"{locate(code)}: the name {show(raw)} is neither UTF-8 nor Western European "
                     f"text: name its code page with {option('encoding')}, such as cp1250, cp1251, "
                     "shift_jis or mac_roman, or save the file as UTF-8"
                 ) from None
     assert example is not None
     if parser_state.is_new("encoding"):
         doubt(
-            f"{place(example)} is not UTF-8: read it as Windows-1252, which gives "
-            f"{show(names[example])}; give {option('encoding', 'cp1252')} to confirm it, or another"
+            f"{locate(example)} is not UTF-8, so it is read as Windows-1252, which gives "
+            f"{show(names[example])}: give {option('encoding', 'cp1252')} to confirm it, or name "
+            "another encoding"
         )
     return names

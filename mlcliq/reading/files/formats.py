@@ -1,4 +1,4 @@
-"""What kind of file this is, by its first bytes."""
+"""Detect a file's format from its first bytes."""
 
 import json
 import re
@@ -17,42 +17,43 @@ _PAJEK = rb"(?i)(%[^\n]*\n|\*network[^\n]*\n|\s)*\*vertices\s"
 _XML = rb"(?s)\s*(<\?xml.*?\?>\s*)?(<!--.*?-->\s*)*"
 
 
-def _through(function: str) -> str:
-    return f"which mlcliq does not read: in Python, pass what {function} gives"
+def _load_with(function: str) -> str:
+    return f"which mlcliq does not read: in Python, pass the result of {function}"
 
 
-_FOREIGN = {
+_UNSUPPORTED = {
     rb"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it, or pipe it in with 'zstdcat'",
     rb"\x04\x22\x4d\x18|LZIP\x01|\x1f\x9d": "compressed with lz4, lzip or compress: unpack it",
     rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive: unpack it first",
     rb"\xd0\xcf\x11\xe0": f"an old or encrypted Office document: {AS_CSV}",
     rb"%PDF-": "a PDF document, not a table",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not a table",
-    rb"SQLite format 3\0|(?s:.{8})DUCK": f"a database, {_through('pandas.read_sql')}",
-    rb"\x89HDF\r\n": f"an HDF5 file, {_through('pandas.read_hdf')}",
-    rb"\x93NUMPY": f"a NumPy array, {_through('numpy.load')}",
-    rb"\x80[\x02-\x05]": f"a pickle, {_through('pandas.read_pickle')}",
-    rb"ARROW1|FEA1|\xff\xff\xff\xff": f"Arrow or Feather, {_through('pandas.read_feather')}",
+    rb"SQLite format 3\0|(?s:.{8})DUCK": f"a database, {_load_with('pandas.read_sql')}",
+    rb"\x89HDF\r\n": f"an HDF5 file, {_load_with('pandas.read_hdf')}",
+    rb"\x93NUMPY": f"a NumPy array, {_load_with('numpy.load')}",
+    rb"\x80[\x02-\x05]": f"a pickle, {_load_with('pandas.read_pickle')}",
+    rb"ARROW1|FEA1|\xff\xff\xff\xff": f"Arrow or Feather, {_load_with('pandas.read_feather')}",
     rb"ORC[\0-\x1f]|Obj\x01": "an ORC or Avro file: convert it to Parquet",
     rb"RD[XA][23]\n|X\n\0\0\0": f"an R data file: {_EXPORT}",
     rb"MATLAB \d": f"a MATLAB file: {_EXPORT}",
-    rb"<stata_dta>": f"a Stata file, {_through('pandas.read_stata')}",
-    rb"\$FL[23]@": f"an SPSS file, {_through('pandas.read_spss')}",
+    rb"<stata_dta>": f"a Stata file, {_load_with('pandas.read_stata')}",
+    rb"\$FL[23]@": f"an SPSS file, {_load_with('pandas.read_spss')}",
     rb"\xe2\x9b\xbe gt": f"a graph-tool file: {_EXPORT}",
-    _XML + rb"<graphml\b": f"GraphML, {_through('networkx.read_graphml')}",
+    _XML + rb"<graphml\b": f"GraphML, {_load_with('networkx.read_graphml')}",
     rb"(?i)\s*<(!doctype|!--|html|\?xml|\w+ xmlns)": "a web page or XML, not a table",
-    rb"\s*((Creator|Version|#)[^\n]*\n\s*)*graph\s*\[": f"GML, {_through('networkx.read_gml')}",
-    _PAJEK: f"a Pajek file, {_through('networkx.read_pajek')}",
+    rb"\s*((Creator|Version|#)[^\n]*\n\s*)*graph\s*\[": f"GML, {_load_with('networkx.read_gml')}",
+    _PAJEK: f"a Pajek file, {_load_with('networkx.read_pajek')}",
     rb"\s*(strict\s+)?(di)?graph\b[^\n,;\t{]*\s*\{": f"a Graphviz DOT file: {_EXPORT}",
     rb"(?i)dl\s+n\s*=|nodedef>": f"a UCINET DL or GDF file: {_EXPORT}",
     rb"(c( [^\n]*)?\r?\n)*p (edge|col|sp) \d+ \d+\s": f"a DIMACS file: {_EXPORT}",
-    rb"version https://git-lfs": "a Git LFS pointer, and not the data: run 'git lfs pull'",
+    rb"version https://git-lfs": "a Git LFS pointer, not the data: run 'git lfs pull'",
 }
 RESULT_COLUMNS = (["start", "end", "size", "nodes"], ["community", "node", "start", "end"])
 _RESULTS = rb'start,end,size,nodes\r?\n|community,node,start,end\r?\n|\{"start": [^\n]*"nodes": \['
 
 
 def format_of(stream: Stream) -> Format:
+    """Return the stream's format. Raises `InputError` for a known format that is not supported."""
     head = stream.peek(4096)
     if head.startswith((b"PAR1\x15", b"PAR1\0")):
         return "parquet"
@@ -61,14 +62,14 @@ def format_of(stream: Stream) -> Format:
     raw, head = head, decoded_top(stream, 4096)
     if re.match(rb"\s*<", head) and re.search(rb"<(\w+:)?gexf\b", head):
         return "gexf"
-    for magic, kind in _FOREIGN.items():
+    for magic, kind in _UNSUPPORTED.items():
         if re.match(magic, raw) or re.match(magic, head):
             raise InputError(f"{stream.name} is {kind}")
     if not re.match(rb'\s*(\{\s*"|\[\s*([{["]|-?[\d.]+ *,[^\]]*\]\s*(,|\n|$)))', head):
         return "text"
     if not _is_json_lines(decoded_top(stream, 1 << 20)):
         raise InputError(
-            f"{stream.name} is a JSON document, and not JSON Lines with a row on each line: in "
+            f"{stream.name} is a JSON document, not JSON Lines (one row on each line): in "
             "Python, pass the list of rows, or a graph from networkx.node_link_graph"
         )
     return "jsonl"
@@ -85,5 +86,5 @@ def _is_json_lines(top: bytes) -> bool:
 
 
 def holds_results(head: bytes) -> bool:
-    """Whether a file begins as mlcliq's own CSV and JSON Lines do."""
+    """Whether a file begins like the CSV or JSON Lines results that mlcliq writes."""
     return re.match(_RESULTS, head) is not None

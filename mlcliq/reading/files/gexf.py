@@ -1,4 +1,4 @@
-"""Gephi's GEXF to a frame, with a row for each spell of each edge."""
+"""Read Gephi's GEXF into a frame, with a row for each spell (time interval) of each edge."""
 
 import datetime
 import math
@@ -34,9 +34,9 @@ def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None
     lines, u, v, start, end = zip(*edges.rows, strict=True) if edges.rows else [()] * 5
     columns = {"u": u, "v": v}
     if any(start) or any(end):
-        columns |= {"t": start} if edges.instants else {"start": start, "end": end}
+        columns |= {"t": start} if edges.all_contacts else {"start": start, "end": end}
     if reader.begun and edges.zone != reader.zone:
-        raise InputError(f"{stream.name} has another timezone than the files before it")
+        raise InputError(f"{stream.name} has a different timezone from the files before it")
     reader.typed, reader.zone = True, edges.zone
     if edges.open_sides:
         reader.open_bounds = (
@@ -47,59 +47,68 @@ def read_gexf(stream: Stream, reader: FrameReader, advance: Callable[[int], None
 
 
 class _Edges:
+    """An XML parser that collects a row (line, source, target, start, end) for each spell."""
+
     def __init__(self, name: str, encoding: str | None) -> None:
         """An `encoding` overrides the one that the file declares."""
         self.name = name
         self.rows: list[tuple[int, str | None, str | None, str | None, str | None]] = []
         self.timed_nodes = False
-        self.open_sides: dict[str, None] = {}  # "start" and "end", if some interval lacks them
+        self.open_sides: dict[str, None] = {}  # "start" or "end", if an interval excludes it
         self.zone: datetime.tzinfo | None = None
         self.parser = expat.ParserCreate(encoding, namespace_separator=" ")
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._open, self._close
         self.parser.StartDoctypeDeclHandler = self._refuse_doctype
-        self._path: list[str] = []
+        self._open_tags: list[str] = []
         self._edge: dict[str, str] = {}
-        self._whole: list[Spell] = []  # the times of the graph
+        self._graph_spells: list[Spell] = []
         self._spells: list[Spell] = []
-        self._valued: list[Spell] = []  # the times of the edge's attributes
+        self._attribute_spells: list[Spell] = []  # the times of the edge's attribute values
 
     @property
-    def instants(self) -> bool:
+    def all_contacts(self) -> bool:
+        """Whether every spell is a single time, so that the rows are contacts."""
         return all(start and start == end for *_, start, end in self.rows)
 
     def _refuse_doctype(self, *_: object) -> None:
-        raise InputError(f"{self.name} has a DOCTYPE, whose entities are never expanded: remove it")
+        raise InputError(
+            f"{self.name} has a DOCTYPE, and mlcliq never expands XML entities: remove it"
+        )
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(" ")[2]
-        is_part = tag in ("spell", "slice", "attvalue") and len(self._path) > 1
-        owner = self._path[-2] if is_part else tag
-        self._path.append(tag)
+        is_part = tag in ("spell", "slice", "attvalue") and len(self._open_tags) > 1
+        element = self._open_tags[-2] if is_part else tag
+        self._open_tags.append(tag)
         if tag == "edge":
-            self._edge, self._spells, self._valued = attributes, [], []
+            self._edge, self._spells, self._attribute_spells = attributes, [], []
         elif tag == "attvalue":
-            self._valued += self._times(attributes) if owner == "edge" else []
-        elif owner == "edge":
+            self._attribute_spells += self._times(attributes) if element == "edge" else []
+        elif element == "edge":
             self._spells += self._times(attributes) or [(None, None)]
-        elif owner == "node":
+        elif element == "node":
             self.timed_nodes |= bool(self._times(attributes))
         elif tag == "graph":
-            self._whole = self._times(attributes)
+            self._graph_spells = self._times(attributes)
             if zone := attributes.get("timezone"):
                 self.zone = zone_of(zone, f"{self.name}: its timezone")
 
     def _close(self, _: str) -> None:
-        """An edge with no times of its own has those of its attributes, or else of the graph."""
-        if self._path.pop() == "edge":
+        """At the end of an edge, add its rows. The times come from the first of these that has any:
+        its spells, the edge element, its attribute values, the graph."""
+        if self._open_tags.pop() == "edge":
             edge, line = self._edge, self.parser.CurrentLineNumber
-            spells = self._spells or self._times(edge) or self._valued or self._whole
-            first, last = self._whole[0] if len(self._whole) == 1 else (None, None)
+            spells = (
+                self._spells or self._times(edge) or self._attribute_spells or self._graph_spells
+            )
+            first, last = self._graph_spells[0] if len(self._graph_spells) == 1 else (None, None)
             self.rows += [
                 (line, edge.get("source"), edge.get("target"), start or first, end or last)
                 for start, end in spells or [(None, None)]
             ]
 
     def _times(self, attributes: dict[str, str]) -> list[Spell]:
+        """Return the spells in an element's XML attributes, and record any exclusive bound."""
         intervals = attributes.get("intervals", "")
         for side, bracket in (("start", "("), ("end", ")")):
             if attributes.get(f"{side}open", "false") != "false" or bracket in intervals:

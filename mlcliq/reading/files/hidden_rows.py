@@ -1,4 +1,7 @@
-"""Rows that splitting does not show: behind a comment's mark, or inside a quote."""
+"""Find rows that splitting would lose: rows that look like comments, or lie inside a quote.
+
+A "mark" is a comment character, # or %, at the start of a line.
+"""
 
 import re
 from typing import NamedTuple
@@ -14,20 +17,20 @@ from .splitting import Fields
 
 CELL_ERROR = rb"#(N/A|NV\b|NAME\?|(DIV/0|VALUE|VALEUR|WERT|REF|NUM|NULL)!|#{3,}(?=[,;\t][^,;\t]))"
 _MARKED = re.compile(rb"[#%](?<![^\r\n].)[^\r\n]*")
-_MARKS, _STAND_INS = b"#%", b"\1\2"
-_HIDE = bytes.maketrans(_MARKS, _STAND_INS)
+_MARKS, _PLACEHOLDERS = b"#%", b"\1\2"
+_HIDE = bytes.maketrans(_MARKS, _PLACEHOLDERS)
 
 
 class Marked(NamedTuple):
-    """A comment that has the form of a row."""
+    """A comment line that has the shape of a data row."""
 
-    at: int  # in its chunk
+    at: int  # the byte offset in its chunk
     text: bytes
     first: bytes  # its first field, without the mark
 
 
 def _is_row(row: list[str], layout: Layout, time: int | None, time_format: str | None) -> bool:
-    """Whether it has the width of the table, and a time in the column `time`."""
+    """Whether `row` has the width of the table, and a time in the column `time`."""
     if len(row) < layout.width or any(row[layout.width :]):
         return False
     return time is None or time >= layout.width or kind_of(row[time], time_format) != "name"
@@ -36,8 +39,9 @@ def _is_row(row: list[str], layout: Layout, time: int | None, time_format: str |
 def marked_rows(
     chunk: bytes, layout: Layout, time: int | None, time_format: str | None
 ) -> list[Marked]:
+    """Return the chunk's comment lines that have the table's width, and a time in column `time`."""
     found = list(_MARKED.finditer(chunk))
-    # Quotes around whole fields count, and no other may run from one line into the next.
+    # Keep paired quotes. Drop the quotes of a line with an odd number, or one would span lines.
     lines = (
         line[0] if line[0].count(b'"') % 2 == 0 else line[0].replace(b'"', b"") for line in found
     )
@@ -55,8 +59,11 @@ def marked_rows(
 
 
 def not_commented_out(marked: list[Marked], fields: Fields, blanks: bool) -> list[Marked]:
-    """Those whose mark belongs to their first field. Without it, a row that was commented out
-    would begin as the others do; and prose has a blank after its mark."""
+    """Return the `marked` lines whose mark is part of the first field, as in #general.
+
+    The other lines are real comments: either rows that were commented out, whose first field looks
+    like that of other rows once the mark is removed, or prose, which has a blank after the mark.
+    """
     firsts = fields.column(0)
     numeric = len(fields) > 0 and firsts.numbers().kinds.max() < OTHER
     known = set(firsts.raw())
@@ -73,25 +80,25 @@ def not_commented_out(marked: list[Marked], fields: Fields, blanks: bool) -> lis
 
 
 def split_with(chunk: bytes, marked: list[int], separator: int) -> Fields:
-    """Split a chunk, with the comments that begin at `marked` as rows."""
+    """Split a chunk, treating the comment lines at the byte offsets `marked` as rows."""
     text = np.frombuffer(bytearray(chunk), np.uint8)
     text[marked] = np.frombuffer(text[marked].tobytes().translate(_HIDE), np.uint8)
     fields = Fields(text.tobytes(), separator)
     firsts = fields.offsets[fields.firsts]
-    for mark, stand_in in zip(_MARKS, _STAND_INS, strict=True):
-        fields.data[firsts[fields.data[firsts] == stand_in]] = mark
+    for mark, placeholder in zip(_MARKS, _PLACEHOLDERS, strict=True):
+        fields.data[firsts[fields.data[firsts] == placeholder]] = mark
     return fields
 
 
 def without_marks(chunk: bytes) -> bytes:
-    """For a look at a table that is all comments below its header."""
+    """Replace leading marks with "x", to find the layout of a table whose rows all have one."""
     return re.sub(rb"(?<=[\r\n])[#%](?=[^\s#%])", b"x", chunk)
 
 
 def swallowed_row(
     fields: Fields, layout: Layout, time: int | None, time_format: str | None
 ) -> int | None:
-    """The first row with a quote that joins lines which would pass as rows of their own."""
+    """Return the first row in which a quote spans lines that look like rows, or None."""
     if fields.line_count <= len(fields) + fields.comments or not len(fields):
         return None
     starts = fields.offsets[fields.firsts]

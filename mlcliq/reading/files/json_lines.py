@@ -1,4 +1,4 @@
-"""JSON Lines to a frame: an object or a list on each line."""
+"""Read JSON Lines, with an object or a list on each line, into a frame."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -20,8 +20,12 @@ from .streams import Stream
 def read_json_lines(
     stream: Stream, reader: FrameReader, advance: Callable[[int], None]
 ) -> Iterator[bool]:
-    """A key may first appear on any line, so the table is whole before it is planned, unless it is
-    read in batches. Those each give whether the next may be long in coming."""
+    """Add the stream's rows to `reader`.
+
+    A key may first appear on any line, so the whole file is parsed before the plan is made. In one
+    pass or a preview, each chunk is added at once instead, and the generator then yields whether
+    the next read may block.
+    """
     lines: list[np.ndarray] = []
     frames: list[pd.DataFrame] = []
     line = 0
@@ -43,18 +47,17 @@ def read_json_lines(
                 rows.append(row)
                 numbers.append(line)
             else:
-                message = (
-                    f"{stream.name}, line {line}: {show(text)} is no row of JSON like the first"
-                )
+                cause = f"{show(text)} is not a JSON row of the same form as the first"
+                message = f"{stream.name}, line {line}: {cause}"
                 before = reader.count + sum(map(len, lines)) + len(rows)
-                reader.bad.reject_lines(1, "the line is no row", message, before - 0.5)
+                reader.bad.reject_lines(1, "the line is not a valid row", message, before - 0.5)
         frame = framed(of_rows(rows, reader.options.columns))
         frames.append(frame.set_axis(header, axis=1) if header and rows else frame)
         lines.append(np.array(numbers, np.int64))
         advance(4 * len(chunk))
         if (reader.parser_state.in_batches or reader.parser_state.top) and any(map(len, lines)):
             frames, lines = [_add(frames, lines, stream.name, reader).iloc[:0]], []
-            yield stream.dry
+            yield stream.may_block
     if lines:
         _add(frames, lines, stream.name, reader)
 
@@ -69,7 +72,7 @@ def _add(
 
 
 def _is_header(row: Any, reader: FrameReader) -> bool:
-    """Whether a first list names the nodes or a time, and holds nothing but names."""
+    """Whether a first line is a list of column names, which name the nodes or a time."""
     if not isinstance(row, list) or not all(
         isinstance(name, str) and kind_of(name) == "name" for name in row
     ):
@@ -80,6 +83,7 @@ def _is_header(row: Any, reader: FrameReader) -> bool:
 
 
 def _parse(text: bytes) -> Any:
+    """Return the line's JSON value, or "" if the line is not valid JSON."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""How a text file is laid out: its separator, and the title and header above its rows."""
+"""Detect the layout of a text file: its separator, and the title and header above its rows."""
 
 import copy
 import re
@@ -19,38 +19,43 @@ from ..values.times import column_kind, kind_of
 from .splitting import Fields
 
 MAX_COLUMNS = 10_000
-TOP = 100  # rows that are looked at one by one
-SEPARATORS = b"\t;|, "  # on a tie, the earlier one
+TOP = 100  # how many rows are inspected one by one
+SEPARATORS = b"\t;|, "  # on a tie, the earlier separator wins
 
 
 @dataclass
 class Layout:
-    """`fields` are the rows of the first chunk, below any title and header."""
+    """The layout of a text file, found from its first chunk."""
 
     separator: int
-    fields: Fields
-    sample: Fields  # the same without a footer, and left as they are
+    fields: Fields  # the rows of the first chunk, below any title and header
+    sample: Fields  # a copy without any footer, which reading `fields` does not change
     header: list[str] | None  # a name for each of `kinds`
-    kinds: list[str]  # as `Table.of` takes them
+    kinds: list[str]  # the kind of each field, as `Table.of` takes it
     width: int
-    header_row: list[str] | None  # as it would stand again where files were concatenated
-    remarks: list[str]  # the comment lines above the rows
+    header_row: list[str] | None  # as written, to find its repeats in concatenated files
+    comment_lines: list[str]  # the comment lines above the rows
     title_lines: int
-    top: int  # the lines up to the end of the title and the header
-    constants: list[str] = field(default_factory=list)  # the columns from `width` on
+    top: int  # the number of lines up to the end of the title and the header
+    constants: list[str] = field(default_factory=list)  # values of the columns from `width` on
 
     def add_constant(self, name: str, text: str, time_format: str | None) -> None:
-        """A column that is not in the file, as the date is not in date=2024-03-11/part-0.csv."""
+        """Add a column that is not in the file, such as `date` for date=2024-03-11/part-0.csv."""
         if self.header is not None and name not in self.header:
             self.header = [*self.header, name]
             self.kinds.append(column_kind([text], time_format))
             self.constants.append(text)
 
+    def could_hold_links(self, wanted: Wanted) -> bool:
+        """Whether there are enough fields and, if a time is needed, a number or a time."""
+        is_timed = wanted.static or not {*self.kinds} <= {"name", "empty"}
+        return self.width >= wanted.fields and is_timed
+
     def table(self, name: str, time_format: str | None) -> Table:
         return Table.of(name, self.header, self.kinds, self._values, time_format)
 
     def texts(self, fields: Fields, columns: tuple[int, ...], joiner: str = " ") -> Texts:
-        """One column, or several as one with `joiner` between them."""
+        """Return the texts of one column, or of several columns joined by `joiner`."""
         if len(columns) > 1:
             pieces = zip(*(self.texts(fields, (c,)).raw() for c in columns), strict=True)
             return Texts.unpack(pack(joiner.encode().join(row).strip() for row in pieces))
@@ -66,14 +71,19 @@ class Layout:
         return np.array(list(map(readable, texts.raw())), object)
 
 
-class _Reading:
-    """The top of a chunk, split by one separator. `support` is the share of plausible rows."""
+class _Split:
+    """The first rows of a chunk, split by one candidate separator.
+
+    `numeric[r]` holds the columns in which row r has a number or a time. `body` lists the rows that
+    look like data: they have such a column, and at least `min_fields` fields. `support` is the
+    share of rows that are plausible with this separator.
+    """
 
     def __init__(
         self, chunk: memoryview, separator: int, wanted: Wanted, time_format: str | None
     ) -> None:
         self.separator = separator
-        self.least = least = wanted.fields
+        self.min_fields = min_fields = wanted.fields
         self.fields = fields = Fields(chunk, separator)
         if fields.widths.max(initial=0) > MAX_COLUMNS:  # a spreadsheet may pad its rows
             fields.widths = np.minimum(fields.widths, min(fields.filled.max(), MAX_COLUMNS + 1))
@@ -81,23 +91,26 @@ class _Reading:
         self.rows = [
             fields.row(row) for row in range(0 if self.too_wide else min(TOP, len(fields)))
         ]
-        self.timely = [
+        self.numeric = [
             {c for c, text in enumerate(row[:TOP]) if text and kind_of(text, time_format) != "name"}
             for row in self.rows
         ]
-        self.body = [r for r, row in enumerate(self.rows) if self.timely[r] and len(row) >= least]
+        self.body = [
+            r for r, row in enumerate(self.rows) if self.numeric[r] and len(row) >= min_fields
+        ]
         widths = Counter(len(self.rows[r]) for r in reversed(self.body or range(len(self.rows))))
         self.width = max(widths, key=lambda width: (widths[width], -width), default=0)
         fitting = widths[self.width] if separator == BLANKS and self.body else len(self.body)
-        if wanted.static:  # rows need no time, so they show by their number alone
-            fitting = sum(len(row) >= least for row in self.rows)
+        if wanted.static:  # no time is needed, so any row with enough fields is plausible
+            fitting = sum(len(row) >= min_fields for row in self.rows)
         self.support = fitting / max(1, len(self.rows) + (fields.stop == STRAY_QUOTE))
 
     @cached_property
-    def usual(self) -> set[int]:
-        """The columns in which most rows have a number or a time. The top ones have no say."""
+    def numeric_columns(self) -> set[int]:
+        """The columns in which most rows have a number or a time. The first third of `body` is
+        ignored, since it may hold a title."""
         body = self.body[len(self.body) // 3 :]
-        counts = Counter(column for r in body for column in self.timely[r])
+        counts = Counter(column for r in body for column in self.numeric[r])
         return {column for column, count in counts.items() if 2 * count > len(body)}
 
     def texts(self) -> list[str]:
@@ -107,28 +120,28 @@ class _Reading:
 def find_layout(
     chunk: memoryview, name: str, wanted: Wanted, time_format: str | None, separators: bytes
 ) -> Layout:
-    """The layout of a chunk that has at least one row, and one of these `separators`."""
+    """Return the layout of a chunk that has at least one row, split by one of `separators`."""
     whole = chunk.tobytes()
     present = [s for s in separators if s in whole or s == separators[-1]]
-    readings = [_Reading(chunk, separator, wanted, time_format) for separator in present]
-    if not wanted and not any(each.support for each in readings):  # perhaps a node and a time
-        readings = [_Reading(chunk, s, Wanted(("node", "t")), time_format) for s in present]
-    reading = _choose_separator(readings, wanted)
-    if not reading.support and any(each.too_wide for each in readings):
+    splits = [_Split(chunk, separator, wanted, time_format) for separator in present]
+    if not wanted and not any(each.support for each in splits):  # perhaps a node and a time
+        splits = [_Split(chunk, s, Wanted(("node", "t")), time_format) for s in present]
+    split = _choose_separator(splits, wanted)
+    if not split.support and any(each.too_wide for each in splits):
         raise _too_wide(name)
-    rows, fields = reading.rows, reading.fields
-    first, header = _find_header(reading, wanted)
+    rows, fields = split.rows, split.fields
+    first, header = _find_header(split, wanted)
     titles = first - 1 if header else first
     while first < len(rows) and re.fullmatch(r"[-=+]{3,}", "".join(rows[first])):
-        first += 1  # a rule under the header
+        first += 1  # a line of dashes under the header
     top = fields.lines[min(first, len(rows) - 1)] if rows else 0
     lines = re.split(rb"\r\n|\r|\n", chunk[: 1 << 16].tobytes())[:top]
-    remarks = [readable(line).strip("\ufeff \t") for line in lines]
-    remarks = [line for line in remarks if line.startswith(("#", "%"))]
+    comment_lines = [readable(line).strip("\ufeff \t") for line in lines]
+    comment_lines = [line for line in comment_lines if line.startswith(("#", "%"))]
     above = int(fields.lines[first - 1]) + 1 if first else 0
     fields.keep(slice(first, None))
 
-    (sample := copy.copy(fields)).keep(slice(len(fields) - _footer(reading, time_format)))
+    (sample := copy.copy(fields)).keep(slice(len(fields) - _footer_length(split, time_format)))
 
     body = rows[first:][: len(sample)]
     widths = Counter(map(len, body))
@@ -136,33 +149,32 @@ def find_layout(
     if max(width, len(header or ())) > MAX_COLUMNS:
         raise _too_wide(name)
     kinds = _kinds(body, max(width, len(header or ())), time_format)
-    pieces = _pieces(body, kinds, reading.separator, header)
-    names = header or _header_in(remarks, {width, width - len(pieces)}, wanted)
+    pieces = _pieces(body, kinds, split.separator, header)
+    names = header or _header_in_comments(comment_lines, {width, width - len(pieces)}, wanted)
     if names is not None:
         names, pieces = _fit_header(names, width, pieces, body, quoted=chunk[0] == ord('"'))
         width = len(names)
-    elif wanted.positions and reading.separator != BLANKS:
+    elif wanted.positions and split.separator != BLANKS:
         width = max(width, len(wanted.positions) - (wanted.positions[-1] == "_"))
     kinds = (["piece" if c in pieces else kind for c, kind in enumerate(kinds)] + ["empty"])[:width]
     kinds += ["empty"] * (width - len(kinds))
     return Layout(
-        reading.separator,
+        split.separator,
         fields,
         sample,
         names,
         kinds,
         width,
         header,
-        remarks,
+        comment_lines,
         titles,
         above,
     )
 
 
 def has_double_colons(chunk: memoryview, layout: Layout, wanted: Wanted) -> bool:
-    """Whether `::` separates the fields. It is also in IPv6 addresses, so it is the last resort."""
-    is_timed = wanted.static or not {*layout.kinds} <= {"name", "empty"}
-    if layout.width >= wanted.fields and is_timed:
+    """Whether `::` separates the fields. It also occurs in IPv6 addresses, so it is tried last."""
+    if layout.could_hold_links(wanted):
         return False
     lines = [
         line for line in chunk[: 1 << 16].tobytes().splitlines()[:TOP] if line[:1] not in b"#%"
@@ -177,41 +189,45 @@ def _too_wide(name: str) -> InputError:
     return InputError(f"{name} has more than {MAX_COLUMNS:,} columns, which is the limit")
 
 
-def _choose_separator(readings: list[_Reading], wanted: Wanted) -> _Reading:
-    blanks = readings[-1]
+def _choose_separator(splits: list[_Split], wanted: Wanted) -> _Split:
+    """Return the most plausible split. The last of `splits` is the split at blanks, unless the
+    separator is fixed."""
+    blanks = splits[-1]
 
-    def merit(reading: _Reading) -> tuple[float, bool]:
-        return reading.support, reading is blanks or any(len(row) > 1 for row in reading.rows)
+    def score(split: _Split) -> tuple[float, bool]:
+        return split.support, split is blanks or any(len(row) > 1 for row in split.rows)
 
-    best = max([r for r in readings if _headers(r, wanted)] or readings, key=merit)
+    best = max([r for r in splits if _headers(r, wanted)] or splits, key=score)
     if best is blanks and not _header_fits(blanks, wanted):
-        best = next((reading for reading in readings if _header_fits(reading, wanted)), blanks)
+        best = next((split for split in splits if _header_fits(split, wanted)), blanks)
     if blanks.support >= best.support > 0 and _blanks_split_better(best, blanks):
         return blanks
     return best
 
 
-def _headers(reading: _Reading, wanted: Wanted) -> list[list[str]]:
-    """The rows that name both nodes and, if one is needed, a time."""
+def _headers(split: _Split, wanted: Wanted) -> list[list[str]]:
+    """Return the first rows that name both nodes and, if one is needed, a time."""
     return [
         row
-        for row, timely in zip(reading.rows[:10], reading.timely, strict=False)
-        if not timely and len(row) >= reading.least and is_header(row, wanted)
+        for row, numeric in zip(split.rows[:10], split.numeric, strict=False)
+        if not numeric and len(row) >= split.min_fields and is_header(row, wanted)
         if wanted.names or wanted.static or _time_names(row)
     ]
 
 
 def _time_names(row: list[str]) -> set[int]:
+    """Return the columns in which `row` has a standard name for a time."""
     return {c for c, name in enumerate(read_names(row)) if name.plain}
 
 
-def _header_fits(reading: _Reading, wanted: Wanted) -> bool:
-    """Whether a known header stands over a last row of its own width."""
-    return any(len(row) == len(reading.rows[-1]) for row in _headers(reading, wanted))
+def _header_fits(split: _Split, wanted: Wanted) -> bool:
+    """Whether a recognised header has as many fields as the last of the rows."""
+    return any(len(row) == len(split.rows[-1]) for row in _headers(split, wanted))
 
 
-def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
-    if best.separator == ord(","):  # 0,5 2,5 a b
+def _blanks_split_better(best: _Split, blanks: _Split) -> bool:
+    """Whether blanks are the real separator, although commas or tabs split the rows as well."""
+    if best.separator == ord(","):  # the commas may be decimal commas, as in "0,5 2,5 a b"
         marked = [text for text in blanks.texts() if "," in text and " " not in text]
         numbers = (kind_of(text) != "name" and "," not in (text[0], text[-1]) for text in marked)
         return bool(marked) and all(numbers)
@@ -219,100 +235,111 @@ def _blanks_split_better(best: _Reading, blanks: _Reading) -> bool:
         return False
     texts = best.texts()
     if any(re.fullmatch(r"[\d.]+( +[\d.]+)+", text) and kind_of(text) == "name" for text in texts):
-        return True  # both spaces and tabs
-    # Runs of tabs that line the columns up leave empty fields in no fixed place.
+        return True  # both spaces and tabs separate fields
+    # Runs of tabs that align the columns leave empty fields at varying positions.
     rows = best.rows[max(0, best.body[0] - 1) :]
     return len(set(map(len, rows))) > 1 and {sum(map(bool, row)) for row in rows} == {blanks.width}
 
 
-def _find_header(reading: _Reading, wanted: Wanted) -> tuple[int, list[str] | None]:
-    """The first row of data, and the header if there is one. Other rows above it are a title."""
-    rows, timely, usual = reading.rows, reading.timely, reading.usual
-    body = reading.body[len(reading.body) // 3 :]
-    if r := _header_below_summary(reading):
+def _find_header(split: _Split, wanted: Wanted) -> tuple[int, list[str] | None]:
+    """Return the index of the first data row, and the header or None. Any other rows above the data
+    are a title."""
+    rows, numeric, numeric_columns = split.rows, split.numeric, split.numeric_columns
+    body = split.body[len(split.body) // 3 :]
+    if r := _header_below_summary(split):
         return r + 1, rows[r]
     for r, row in enumerate(rows):
         if len(row) > 1 and is_header(row, wanted):
             named = _time_names(row)
-            if named & usual or (
-                not timely[r] and (named or wanted.names or not _recurs(reading, r))
+            if named & numeric_columns or (
+                not numeric[r] and (named or wanted.names or not _recurs(split, r))
             ):
                 return r + 1, row
-        if usual and usual <= timely[r] and len(row) == reading.width and r + 1 in body:
+        if (
+            numeric_columns
+            and numeric_columns <= numeric[r]
+            and len(row) == split.width
+            and r + 1 in body
+        ):
             break
-    if not usual:
-        worded = len(rows) > 0 and not timely[0] and not wanted.positions and len(rows[0]) > 2
-        return (1, rows[0]) if worded and not _recurs(reading, 0) else (0, None)
-    if rows[0] == [str(c) for c in range(reading.width)] and _numbers_columns(reading, usual):
+    if not numeric_columns:
+        worded = len(rows) > 0 and not numeric[0] and not wanted.positions and len(rows[0]) > 2
+        return (1, rows[0]) if worded and not _recurs(split, 0) else (0, None)
+    if rows[0] == [str(c) for c in range(split.width)] and _is_default_header(
+        split, numeric_columns
+    ):
         return 1, None
     first = 0
-    while first < body[0] and _is_title(reading, first, usual, len(body)):
+    while first < body[0] and _is_title(split, first, numeric_columns, len(body)):
         first += 1
-    last = rows[first - 1] if first and not timely[first - 1] else []
-    fits = len(last) == reading.width or reading.separator != BLANKS or wanted.names
-    return first, last if fits and sum(map(bool, last)) >= reading.least else None
+    last = rows[first - 1] if first and not numeric[first - 1] else []
+    fits = len(last) == split.width or split.separator != BLANKS or wanted.names
+    return first, last if fits and sum(map(bool, last)) >= split.min_fields else None
 
 
-def _header_below_summary(reading: _Reading) -> int | None:
-    """The row of the table's header, if a summary of one row with its own header stands above."""
-    rows, timely, usual = reading.rows, reading.timely, reading.usual
-    top = next(iter(reading.body), 0)
-    below = next((r for r in reading.body[1:2]), 0) - 1
-    if not 0 < top < below or timely[below] or timely[top - 1] or rows[below] == rows[top - 1]:
+def _header_below_summary(split: _Split) -> int | None:
+    """Return the index of the header if a one-row summary with its own header is above it."""
+    rows, numeric, numeric_columns = split.rows, split.numeric, split.numeric_columns
+    top = next(iter(split.body), 0)
+    below = next((r for r in split.body[1:2]), 0) - 1
+    if not 0 < top < below or numeric[below] or numeric[top - 1] or rows[below] == rows[top - 1]:
         return None
     names = read_names(rows[below])
-    is_timed = any(c < len(names) and names[c].timely for c in usual)
+    is_timed = any(c < len(names) and names[c].timely for c in numeric_columns)
     holds_links = is_header(rows[top - 1], Wanted())
-    return below if is_timed and not holds_links and not _recurs(reading, below) else None
+    return below if is_timed and not holds_links and not _recurs(split, below) else None
 
 
-def _footer(reading: _Reading, time_format: str | None) -> int:
-    """How many rows at the end do not fit the table, as totals do not."""
-    fields, count = reading.fields, 0
-    while reading.usual and count < min(10, len(fields) // 2):
+def _footer_length(split: _Split, time_format: str | None) -> int:
+    """Return the number of rows at the end, such as totals, that do not fit the table."""
+    fields, count = split.fields, 0
+    while split.numeric_columns and count < min(10, len(fields) // 2):
         row = fields.row(len(fields) - 1 - count)
-        cells = [row[c] for c in reading.usual if c < len(row)]
+        cells = [row[c] for c in split.numeric_columns if c < len(row)]
         timed = any(kind_of(cell, time_format) != "name" for cell in cells)
-        if timed and sum(map(bool, row)) >= reading.least:
+        if timed and sum(map(bool, row)) >= split.min_fields:
             break
         count += 1
     return count
 
 
-def _is_title(reading: _Reading, r: int, usual: set[int], body: int) -> bool:
-    row, timely = reading.rows[r], reading.timely[r]
-    if not timely & usual:
-        return not _recurs(reading, r)
-    words = [c for c in usual - timely if c < len(row) and row[c]]
-    odd = len(row) != reading.width and bool(words) and not _recurs(reading, r)
+def _is_title(split: _Split, r: int, numeric_columns: set[int], body: int) -> bool:
+    """Whether row `r` belongs to a title, in a table with `body` rows of data."""
+    row, numeric = split.rows[r], split.numeric[r]
+    if not numeric & numeric_columns:
+        return not _recurs(split, r)
+    words = [c for c in numeric_columns - numeric if c < len(row) and row[c]]
+    odd = len(row) != split.width and bool(words) and not _recurs(split, r)
     return odd or (len(words) >= 2 and body >= 20)
 
 
-def _recurs(reading: _Reading, r: int) -> bool:
-    """Whether a row shares names with those below, as data does and a title does not."""
-    row = reading.rows[r]
-    below = {text for other in reading.rows[r + 1 :] if other != row for text in other}
-    if not reading.body and all(len(text) == 1 for text in (*row, *below)):
-        return True  # where nodes are letters, so are "a b" and "u v"
+def _recurs(split: _Split, r: int) -> bool:
+    """Whether row `r` shares labels with the rows below it, as data does and a title does not."""
+    row = split.rows[r]
+    below = {text for other in split.rows[r + 1 :] if other != row for text in other}
+    if not split.body and all(len(text) == 1 for text in (*row, *below)):
+        return True  # if all nodes are single letters, "a b" and "u v" are data too
     shared = [
-        text for c, text in enumerate(row) if text and c not in reading.timely[r] and text in below
+        text for c, text in enumerate(row) if text and c not in split.numeric[r] and text in below
     ]
-    return len(shared) >= (1 if len(row) == reading.width else 2)
+    return len(shared) >= (1 if len(row) == split.width else 2)
 
 
-def _numbers_columns(reading: _Reading, usual: set[int]) -> bool:
+def _is_default_header(split: _Split, numeric_columns: set[int]) -> bool:
     """Whether a first row 0,1,2 is the header that pandas gives to unnamed columns."""
-    below = reading.rows[1:]
-    if reading.separator != ord(",") or not below:
+    below = split.rows[1:]
+    if split.separator != ord(",") or not below:
         return False
-    unlike = [all(len(row[c]) > 8 for row in below if c < len(row)) for c in usual]
-    return any(unlike) or not any(len(timely) == reading.width for timely in reading.timely[1:])
+    unlike = [all(len(row[c]) > 8 for row in below if c < len(row)) for c in numeric_columns]
+    return any(unlike) or not any(len(numeric) == split.width for numeric in split.numeric[1:])
 
 
-def _header_in(remarks: list[str], widths: set[int], wanted: Wanted) -> list[str] | None:
-    """The names in a comment such as "# source, target, time"."""
-    for remark in reversed(remarks):
-        text = re.sub(r"^[#%]+ *(\w+: *)?", "", remark)
+def _header_in_comments(
+    comment_lines: list[str], widths: set[int], wanted: Wanted
+) -> list[str] | None:
+    """Return the column names from a comment such as "# source, target, time", or None."""
+    for comment in reversed(comment_lines):
+        text = re.sub(r"^[#%]+ *(\w+: *)?", "", comment)
         for separator in ("\t", ";", ",", None):
             names = [name.strip(' "') for name in text.split(separator)]
             if len(names) in widths and is_header(names, wanted):
@@ -328,7 +355,7 @@ def _kinds(body: list[list[str]], width: int, time_format: str | None) -> list[s
 def _pieces(
     body: list[list[str]], kinds: list[str], separator: int, header: list[str] | None
 ) -> list[int]:
-    """The columns that continue a date: its time of day, AM or PM, and zone."""
+    """Return the fields that continue a date: its time of day, AM or PM, and zone."""
     pieces: list[int] = []
     for c in range(1, len(kinds) if separator == BLANKS or header is None else 0):
         texts = [row[c] for row in body if c < len(row)]
@@ -344,7 +371,8 @@ def _pieces(
 def _fit_header(
     header: list[str], width: int, pieces: list[int], body: list[list[str]], quoted: bool
 ) -> tuple[list[str], list[int]]:
-    """A name for each column, where the header has none for pieces or for R's row numbers."""
+    """Return a name for each field, and the `pieces` that still apply. An empty name is inserted
+    where the header has none for the pieces of a date or for R's row numbers."""
     names = list(header)
     if pieces and len(names) + len(pieces) == width:
         for piece in pieces:
@@ -358,20 +386,20 @@ def _fit_header(
 
 
 def _rough_numbers(texts: Texts) -> np.ndarray:
-    """A stray word repeats the number before it."""
-    kinds, values, places = texts.numbers()
+    """Parse a sample as numbers. A value that is not a number is replaced by the one before it."""
+    kinds, values, digits = texts.numbers()
     if kinds.max(initial=0) <= INTEGER:
         return values
-    floats = np.where(kinds <= DECIMAL, values / 10.0 ** places.clip(0, 18), np.nan)
+    floats = np.where(kinds <= DECIMAL, values / 10.0 ** digits.clip(0, 18), np.nan)
     odd = np.flatnonzero(kinds > DECIMAL)
-    floats[odd] = [_roughly(text) for text in texts.take(odd).raw()]
+    floats[odd] = [_rough_number(text) for text in texts.take(odd).raw()]
     known = np.isfinite(floats)
     latest = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
     return np.nan_to_num(floats[latest], posinf=0, neginf=0)
 
 
-def _roughly(text: bytes) -> float:
-    """A number with any marks, near enough for a guess."""
+def _rough_number(text: bytes) -> float:
+    """Parse a number with any thousands or decimal separators, well enough for guessing roles."""
     plain = re.sub(r"(?<=\d)[.,'\s](?=\d{3}(?:\D|$))", "", readable(text)).replace(",", ".")
     try:
         return min(max(float(plain), -1e100), 1e100)

@@ -1,4 +1,4 @@
-"""Paths and file objects to the tables in them, through folders and archives."""
+"""Open paths and file objects, and yield the tables in them, through folders and archives."""
 
 import contextlib
 import itertools
@@ -16,8 +16,8 @@ from .streams import LiveStream, Stream, damage_refused
 from .unpacking import ZIP, decompressed, tar_members, zip_members
 
 MAX_DEPTH = 6  # layers of compression and archives
-# What archives hold beside their links: documents, tables of nodes, and what a system left there.
-_ASIDE = re.compile(
+# Members of archives and folders that hold no links: documents, tables of nodes and system files.
+_NOT_DATA = re.compile(
     r"""(^|/)(\.[^/]|~\$|__macosx/|_mlcliq\.)
     | (^|/)(_temporary/|_spark_metadata/|_(started|committed)_\d)
     | (^|/)(meta|ent|rel)\.[^/]*$
@@ -32,29 +32,29 @@ _ASIDE = re.compile(
 
 
 class Source(NamedTuple):
-    """One table, unpacked. A `member` came in an archive or folder, and may hold no links."""
+    """One table, unpacked. A `member` came from an archive or folder, and need not hold links."""
 
     stream: Stream
     member: bool
-    partition: dict[str, str]  # the columns that its folders stand for, as date=2024-03-11 does
+    partition: dict[str, str]  # the columns given by folder names such as date=2024-03-11
 
 
 class Opener:
-    """Opens inputs one after another, and knows how far it is."""
+    """Opens the inputs one after another, and tracks how many bytes have been read."""
 
     def __init__(self, inputs: list[Any], in_batches: bool, prompt: bool) -> None:
-        """For batches the order matters, and a folder's part 2 comes before its part 10. With
-        `prompt`, what a pipe holds does not wait for more."""
+        """With `in_batches` the order matters, so a folder's part 2 is read before its part 10.
+        With `prompt`, data from a pipe is passed on without waiting for more."""
         self.inputs, self._prompt = inputs, prompt
         self._order = _in_numeric_order if in_batches else Path
         self.skipped: list[str] = []
         self._done = 0
         self._file: Any = None
         paths = [item for item in inputs if not hasattr(item, "read") and item != "-"]
-        for item in paths:  # a mistyped last name should not wait for the first files
+        for item in paths:  # report a mistyped path before any file is read
             _check_path(item)
         levels = zip(*(_path(item).absolute().parts for item in paths), strict=False)
-        self._shared = len([*itertools.takewhile(lambda names: len({*names}) == 1, levels)])
+        self._common_depth = len([*itertools.takewhile(lambda names: len({*names}) == 1, levels)])
         sizes = [_size(item) for item in inputs]
         self.total = None if None in sizes else sum(filter(None, sizes))
 
@@ -88,21 +88,25 @@ class Opener:
             file = path.open("rb")
         with file:
             self._file = file if file.seekable() else None
-            partition = _partition(path.absolute().parts[self._shared : -1])
+            partition = _partition(path.absolute().parts[self._common_depth : -1])
             yield from self._unpack(Source(self._stream(file, str(path)), member, partition))
             self._done, self._file = self._done + (_size(path) or 0), None
 
     def _wanted(self, name: str) -> bool:
+        """Whether to read this member. A skipped member is recorded, unless it is hidden."""
         path = PurePosixPath(name)
-        aside = _ASIDE.search(str(path))
-        if aside and not path.name.startswith("."):
+        not_data = _NOT_DATA.search(str(path))
+        if not_data and not path.name.startswith("."):
             self.skipped.append(str(path))
-        return not aside
+        return not not_data
 
     def _unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
+        """Yield the tables in `source`, decompressing it and opening archives recursively."""
         stream = source.stream
         if depth > MAX_DEPTH:
-            raise InputError(f"{stream.name} is packed more than {MAX_DEPTH} times over")
+            raise InputError(
+                f"{stream.name} has more than {MAX_DEPTH} layers of compression or archives"
+            )
         if file := decompressed(stream):
             with file:
                 yield from self._unpack(
@@ -131,14 +135,14 @@ class Opener:
 
 
 def read_with(path: str, inputs: Iterable[str]) -> bool:
-    """Whether a file of this name would be opened, since its folder is among the inputs."""
+    """Whether reading `inputs` would open the file at `path`, as a member of an input folder."""
     file, folders = _path(path).resolve(), (_path(item).resolve() for item in inputs)
     inside = (file.relative_to(folder) for folder in folders if folder in file.parents)
-    return any(not _ASIDE.search(name.as_posix()) for name in inside)
+    return any(not _NOT_DATA.search(name.as_posix()) for name in inside)
 
 
 def may_hold_links(path: str) -> bool:
-    """False for a file that is empty, or that shows itself to hold cliques."""
+    """Return False if the file is empty, or is recognised as mlcliq's own results."""
     with damage_refused(path), open(path, "rb") as file:
         stream = Stream(file, path)
         head = Stream(decompressed(stream) or stream, path).peek(512)
@@ -154,6 +158,7 @@ def _in_numeric_order(path: Path) -> Any:
 
 
 def _partition(folders: tuple[str, ...]) -> dict[str, str]:
+    """Return the column names and values in Hive-style folder names such as date=2024-03-11."""
     parts = (urllib.parse.unquote(folder).partition("=") for folder in folders if "=" in folder)
     return {name: value.removeprefix("__HIVE_DEFAULT_PARTITION__") for name, _, value in parts}
 
@@ -167,7 +172,9 @@ def _check_path(item: Any) -> None:
     if re.match(r"\w+://", name):
         raise InputError(f"{name} is a URL: download the file, and give its path")
     if not name or ("\n" in name and not os.path.exists(name)):
-        raise InputError("that is no file name; to read text itself, pass io.StringIO(text)")
+        raise InputError(
+            "the input is not a file name: to read a table from a string, pass io.StringIO(text)"
+        )
     with damage_refused(name, ValueError):
         _path(item).stat()
 

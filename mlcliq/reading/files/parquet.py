@@ -1,4 +1,4 @@
-"""Parquet files to frames. Once the plan is made, only the columns that it uses are loaded."""
+"""Read Parquet files into frames. Once the plan is made, only its columns are loaded."""
 
 import itertools
 import json
@@ -16,13 +16,17 @@ from .formats import RESULT_COLUMNS
 from .opening import Source
 from .streams import damage_refused
 
-_INTERVAL = np.dtype([("months", "<u4"), ("days", "<u4"), ("rest", "<u4")])  # milliseconds
+_INTERVAL = np.dtype([("months", "<u4"), ("days", "<u4"), ("rest", "<u4")])  # rest is in ms
 
 
 def read_parquet(
     source: Source, reader: FrameReader, advance: Callable[[int], None]
 ) -> Generator[bool, None, bool]:
-    """Never pauses. Returns False for a member that holds cliques, which is left out."""
+    """Add the file's rows to `reader`, yielding False (no pause) after each batch.
+
+    Returns False if the file is a member of an archive or folder and holds mlcliq's own results.
+    Such a file is left out.
+    """
     arrow = require("pyarrow", "parquet", "reading Parquet")
     parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
     name = source.stream.name
@@ -72,8 +76,8 @@ def read_parquet(
 
 
 def _opened(parquet: Any, whole: Any, only_top: bool) -> Any:
-    """The INT96 times of Spark and Hive are read as nanoseconds if they fit, and else as
-    microseconds. Left to itself, Arrow lets 9999-12-31 wrap round."""
+    """Open the file so that Spark's and Hive's INT96 times are read as nanoseconds if they fit, and
+    otherwise as microseconds. By default Arrow lets 9999-12-31 overflow silently."""
     options = {"pre_buffer": False, "buffer_size": 1 << 20, "page_checksum_verification": True}
     file = parquet.ParquetFile(whole, **options)
     names = file.schema_arrow.names

@@ -7,7 +7,7 @@ from ..values.packed_text import SPARE, Names, Texts, pack, readable
 
 
 class Fields:
-    """A chunk split into rows. `kernels.split_rows` says what the attributes mean."""
+    """A chunk split into rows and fields. `kernels.split_rows` documents the attributes."""
 
     def __init__(self, chunk: bytes | memoryview, separator: int) -> None:
         size = len(chunk) + 2
@@ -24,7 +24,7 @@ class Fields:
         return len(self.firsts)
 
     def keep(self, rows: np.ndarray | slice) -> None:
-        """Forget all other rows."""
+        """Keep only these rows."""
         self.firsts, self.filled = self.firsts[rows], self.filled[rows]
         self.lines, self.widths = self.lines[rows], self.widths[rows]
 
@@ -34,7 +34,7 @@ class Fields:
         return readable(packed.tobytes()).split("\0")
 
     def column(self, column: int) -> Texts:
-        """A column, which is empty in the rows that stop short of it."""
+        """Return one column. A row that is too short for it gets an empty text."""
         items = self.firsts + column
         short = self.widths <= column
         if not short.any():
@@ -44,7 +44,7 @@ class Fields:
 
 
 def compile_kernels() -> None:
-    """Make the first file pay for every kernel, so that no later kind of file has to wait."""
+    """Compile every text kernel now, so that no later file has to wait for the compiler."""
     texts = Fields(b"\n", kernels.BLANKS).column(0)
     texts.numbers()
     Names().add(texts)

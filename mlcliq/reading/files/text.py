@@ -1,4 +1,4 @@
-"""Text files and workbooks to rows: each one's layout and plan, and then its chunks."""
+"""Read text files and workbooks into rows: find each layout and plan, then parse the chunks."""
 
 import contextlib
 import io
@@ -36,7 +36,7 @@ log = logging.getLogger("mlcliq")
 
 
 class _Opened(NamedTuple):
-    """A file of which the first chunk with a row has been read."""
+    """A file that has been read as far as its first chunk with a row."""
 
     file: TextFile
     layout: Layout
@@ -48,18 +48,18 @@ class TextReader:
     """Reads text files, one after another, into one set of rows."""
 
     def __init__(self, frames: FrameReader, opener: Opener, advance: Callable[[int], None]) -> None:
-        """Shares its options, parser state and count of skipped rows with `frames`."""
+        """The options, parser state and count of skipped rows are shared with `frames`."""
         self.options, self.parser_state, self.bad_rows = (
             frames.options,
             frames.parser_state,
             frames.left_out,
         )
         self.opener, self.advance, self._frames = opener, advance, frames
-        self.sheet: str | None = None  # the latest one that was read
+        self.sheet: str | None = None  # the title of the last sheet that was read
         self.planner = Planner(self.options.columns)
         self.collector: Collector | None = None
         self.left_out = False
-        self.submit: Submit | None = None  # to threads that other work shares
+        self.submit: Submit | None = None  # submits parsing to a shared thread pool
         compile_kernels()
 
     @property
@@ -67,7 +67,7 @@ class TextReader:
         return self.collector.count if self.collector else 0
 
     def read(self, source: Source) -> Iterator[bool]:
-        """After each chunk, gives whether the next may be long in coming."""
+        """Read one text file. After each chunk, yield whether the next read may block."""
         opened = self._open(source, SEPARATORS)
         if opened and source.member and self._holds_no_links(opened.layout):
             self._leave_out(opened)
@@ -75,6 +75,7 @@ class TextReader:
             yield from self._read(opened)
 
     def read_workbook(self, source: Source) -> Iterator[bool]:
+        """Read the sheet that the `sheet` option names, or else the only sheet of links."""
         named, opened = self.options.sheet, {}
         sheets = read_sheets(source.stream, self.advance, named, self.parser_state)
         self.sheet = named
@@ -94,12 +95,12 @@ class TextReader:
         if len(titles) > 1:
             raise InputError(
                 f"{source.stream.name} has several sheets of links, {repr(titles)[1:-1]}: "
-                f"choose one, as with {option('sheet', titles[0])}"
+                f"choose one, for example with {option('sheet', titles[0])}"
             )
         for title, table in opened.items():
             if title in titles:
                 if title not in visible:
-                    doubt(f"{table.file.name} is a hidden sheet, and the only table of links")
+                    doubt(f"{table.file.name} is a hidden sheet, but no other sheet holds links")
                 top, self.sheet = table.layout.top, title
                 yield from self._read(
                     table, partial(refuse_false_blanks, sheets[title], table.file.name, top)
@@ -110,7 +111,8 @@ class TextReader:
                 log.info("left out the hidden sheet %s", table.file.name)
 
     def _sheets_of_links(self, sheets: dict[str, _Opened]) -> list[str]:
-        """A sheet with a header that names no nodes gives way to one that does."""
+        """Return the titles of the sheets that may hold links. A sheet whose header names no nodes
+        is returned only if all of them are like that."""
         layouts = {t: s.layout for t, s in sheets.items() if not self._holds_no_links(s.layout)}
         wanted = self.options.columns
         likely = [
@@ -119,6 +121,7 @@ class TextReader:
         return likely or [*layouts]
 
     def take(self) -> Rows | None:
+        """Return the rows read since the last call, or None if no table has been read."""
         if self.collector is None or self.planner.first is None:
             return None
         gathered = self.collector.take()
@@ -126,7 +129,7 @@ class TextReader:
         return assemble(gathered, self.planner.first, self.options, self.parser_state)
 
     def _open(self, source: Source, separators: bytes) -> _Opened | None:
-        """None if there are no rows."""
+        """Read the first chunk with a row and find its layout. Return None if there are no rows."""
         file = TextFile(source.stream.name, Chunks(source.stream, self.options.encoding))
         wanted, time_format = self.options.columns, self.options.time_format
         chunks = iter(file.chunks)
@@ -153,12 +156,13 @@ class TextReader:
                 if len(chunk) > decoding.SAMPLE // 2:
                     chunks = itertools.chain([following], chunks)
                     break
-                file.refuse_zeros(chunk := chunk[:-SPARE] + following)  # a pipe's header came alone
+                # The header came from a pipe ahead of the rows: join the two chunks.
+                file.refuse_zeros(chunk := chunk[:-SPARE] + following)
                 layout = self._layout(chunk, file.name, separators)
         for name, text in source.partition.items():
             layout.add_constant(name, text, time_format)
         if source.partition and layout.header is None:
-            doubt(f"{file.name} has no header, so the names of its folders are not used")
+            doubt(f"{file.name} has no header, so its NAME=VALUE folders are not read as columns")
         return _Opened(file, layout, chunk, chunks)
 
     def _layout(self, chunk: bytes, name: str, separators: bytes) -> Layout:
@@ -177,17 +181,16 @@ class TextReader:
             return False
         if names and names[0].key in ("id", "node", "nodeid") and "node" not in wanted.roles:
             return True
-        is_timed = wanted.static or not {*layout.kinds} <= {"name", "empty"}
-        return layout.width < wanted.fields or not is_timed
+        return not layout.could_hold_links(wanted)
 
     def _leave_out(self, opened: _Opened) -> None:
-        doubt(f"left out {opened.file.name}, which is no table of links")
+        doubt(f"left out {opened.file.name}, which is not a table of links")
         self.left_out = True
 
     def _read(
         self, opened: _Opened, check: Callable[[set[int]], None] = lambda _: None
     ) -> Iterator[bool]:
-        """`check` is shown the fields that will be read."""
+        """Read an opened file's rows. `check` is first called with the fields that will be read."""
         file, layout, first, chunks = opened
         reader = self._row_reader(file, layout)
         check(set().union(*reader.keys.values()))
@@ -202,16 +205,16 @@ class TextReader:
                     self.advance(len(prepared[0]))
                 yield prepared is None
         reader.finish()
-        warn_if_short(file.name, layout.remarks, reader.count)
+        warn_if_short(file.name, layout.comment_lines, reader.count)
 
     def _row_reader(self, file: TextFile, layout: Layout) -> RowReader:
         wanted, table = self.options.columns, layout.table(file.name, self.options.time_format)
         if layout.header is None and layout.width < min(2, wanted.fields):
             raise InputError(
                 f"{file.name} has {counted(layout.width, 'column')}: a row needs two nodes and a "
-                "time, set apart by spaces, tabs, commas or semicolons"
+                "time, separated by spaces, tabs, commas or semicolons"
             )
-        wanted = declared_roles(table, layout.remarks, wanted) or wanted
+        wanted = declared_roles(table, layout.comment_lines, wanted) or wanted
         keys = {
             key: column.fields
             for key, column in self.planner.keys(table, self.parser_state, wanted).items()
@@ -243,13 +246,13 @@ def _long_lines_refused(file: TextFile) -> Iterator[None]:
 
 
 def _doubt_first_row(table: Table, keys: dict[str, tuple[int, ...]]) -> None:
-    """With no time to set the rows apart, an unknown header looks like a link."""
+    """Warn if the first row may be a header. With no time column, a header looks like a link."""
     u, v = (table.by_field[keys[side][0]] for side in "uv")
     if u.kind == "name" == v.kind and len(u.values) > 1:
         first = u.values[0], v.values[0]
         if {*first}.isdisjoint([*u.values[1:], *v.values[1:]]):
             doubt(
                 f"{table.name}: the first row is read as a link between {first[0]!r} and "
-                f"{first[1]!r}, which have no other: if it is a header, give its names, as in "
-                f"{option('columns', 'u=NAME,v=NAME')}"
+                f"{first[1]!r}, which appear in no other row: if it is a header, give its names, "
+                f"as in {option('columns', 'u=NAME,v=NAME')}"
             )

@@ -1,4 +1,4 @@
-"""The columns of text files, as they grow chunk by chunk."""
+"""Collect the columns of text files in arrays that grow chunk by chunk."""
 
 import bisect
 import re
@@ -34,7 +34,7 @@ class RowLocations:
         self._chunks: list[tuple[str, np.ndarray, int, np.ndarray]] = []
 
     def add(self, first: int, name: str, lines: np.ndarray) -> None:
-        """Rows from `first` on stand on these lines, and any further ones on those that follow."""
+        """Record `lines` for the rows from `first` on. Further rows are on the following lines."""
         runs = np.flatnonzero(lines[1:] != lines[:-1] + 1) + 1
         self._firsts.append(first)
         self._chunks.append((name, runs, lines[0], lines[runs]))
@@ -48,15 +48,16 @@ class RowLocations:
 
 
 class GrowingTimes(TimeColumn):
-    """Holds ticks while its values are plain numbers, and from then on codes of distinct texts."""
+    """A time column that holds ticks while its values are plain numbers. After the first chunk with
+    any other value, it holds codes of distinct texts, which are parsed later."""
 
-    count = 0  # of texts in `batches`
+    count = 0  # the number of texts in `batches`
 
     def add_integers(self, rows: slice, values: np.ndarray) -> None:
         self.ticks[rows], self.head = values, rows.stop
 
     def add(self, rows: slice, texts: Texts, plain: bool, semicolons: bool) -> None:
-        """`plain` is whether numbers may be taken at face value."""
+        """Store a chunk's values. `plain` is whether numbers need no special format."""
         if plain and not self.batches:
             numbers = texts.numbers()
             if numbers.kinds.max() == DECIMAL and self.clock.kind == "integer":
@@ -71,6 +72,7 @@ class GrowingTimes(TimeColumn):
         self.count += distinct.count
 
     def _append(self, rows: slice, times: Times) -> bool:
+        """Store ticks, rescaling to the finer of the two clocks. Return False on overflow."""
         finer = times.clock.digits - self.clock.digits
         coarse = self.ticks[: self.head] if finer > 0 else times.ticks
         if finer:
@@ -84,14 +86,16 @@ class GrowingTimes(TimeColumn):
 
 
 def _like_thousands(texts: Texts, kinds: np.ndarray) -> bool:
-    """Whether there are values such as 980 and 1.020: no one prints decimals in both ways."""
+    """Whether the points look like thousands separators, as in 980 and 1.020. A program that prints
+    decimals would not drop the zeros of one and keep those of the other."""
     dotted = texts.take(np.flatnonzero(kinds == DECIMAL)[:1000]).raw()
     grouped = all(re.fullmatch(rb"-?[1-9]\d{0,2}\.\d{3}", text) for text in dotted)
     return grouped and bool((kinds < DECIMAL).any()) and any(t.endswith(b"0") for t in dotted)
 
 
 class Collector:
-    """The rows of one or more files. Nodes are integers until the first that is not."""
+    """Collects the rows of one or more files. Nodes are stored as integers until a label is not an
+    integer, and from then on as codes into `names`."""
 
     def __init__(
         self,
@@ -108,8 +112,8 @@ class Collector:
         self._begin_batch()
 
     def _begin_batch(self) -> None:
-        self.count, self.place = 0, RowLocations()
-        self.bad = BadRows(self.left_out, self.place)
+        self.count, self.locate = 0, RowLocations()
+        self.bad = BadRows(self.left_out, self.locate)
         self.nodes = {role: np.empty(0, np.int32) for role in "uv"}
         others = [key for key in self.keys if key not in self.nodes]
         timed = filter(holds_times, others)
@@ -118,12 +122,13 @@ class Collector:
         self.codes = {key: np.empty(0, np.int32) for key in self.values}
 
     def _plain(self, key: str) -> bool:
-        """Whether numbers may be taken at face value."""
+        """Whether this column's numbers can be parsed with no time format and no decimal comma."""
         comma = COMMA in (self.time_format, self.parser_state.number_style)
         numbers = self.parser_state.parsers.get(key, "number") == "number"
         return numbers and not comma and not takes_format(key, self.time_format)
 
     def takes_integers(self) -> bool:
+        """Whether every column still holds plain integers, so that the fast path applies."""
         plain = (
             self._plain(k) and not c.batches and c.clock == Clock() for k, c in self.times.items()
         )
@@ -140,7 +145,7 @@ class Collector:
         if self.count + count > MAX_ROWS:
             raise InputError(f"{name}: there are more than {MAX_ROWS:,} rows, which is the limit")
         self.reserve(self.count + count)
-        self.place.add(self.count, name, lines)
+        self.locate.add(self.count, name, lines)
         return slice(self.count, self.count + count)
 
     def add_integers(
@@ -180,15 +185,18 @@ class Collector:
             self.nodes[role][rows] = values
 
     def _start_names(self) -> None:
+        """Switch from integer nodes to codes into `names`, converting the rows so far."""
         u, v = (column[: self.count] for column in self.nodes.values())
         *codes, labels = number_integers(u, v, overwrite=True)
-        room = len(self.nodes["u"])
-        self.nodes = {r: with_room(c, self.count, room) for r, c in zip("uv", codes, strict=True)}
+        capacity = len(self.nodes["u"])
+        self.nodes = {
+            r: with_room(c, self.count, capacity) for r, c in zip("uv", codes, strict=True)
+        }
         self.names = Names()
         self.names.add(Texts.unpack(pack(b"%d" % label for label in labels.tolist())))
 
     def take(self) -> Gathered:
-        """The rows since the last call."""
+        """Return the rows added since the last call, and begin a new batch."""
         for column in self.times.values():
             column.ticks = column.ticks[: self.count]
         coded = {key: self._coded(key) for key in self.values}
@@ -203,7 +211,7 @@ class Collector:
         codes = self.codes[key][: self.count]
         names = decode_names(
             self.values[key].packed(),
-            lambda code: self.place(int((codes == code).argmax())),
+            lambda code: self.locate(int((codes == code).argmax())),
             self.parser_state,
         )
         table, values = pd.factorize(pd.Index([name or None for name in names], object))
@@ -215,14 +223,14 @@ class Collector:
             return (
                 Unnumbered.of(u, v) if self.parser_state.in_batches else number_integers(u, v, True)
             )
-        if self.parser_state.in_batches and not self.lists:  # a list is no name to remember
+        if self.parser_state.in_batches and not self.lists:  # lists are not remembered as labels
             known = len(self.known.ids)
-            self.known.learn(new_names(u, v, self.names, known, self.place, self.parser_state))
+            self.known.learn(new_names(u, v, self.names, known, self.locate, self.parser_state))
             return Nodes(u, v, self.known.ids)
         packed, self.names = self.names.packed(), None
-        return named_nodes(u, v, packed, self.place, self.parser_state)
+        return named_nodes(u, v, packed, self.locate, self.parser_state)
 
 
 def is_wide(*columns: np.ndarray) -> bool:
-    """Whether a value is negative or needs over 31 bits, which one look at each tells."""
+    """Whether any value is negative or needs over 31 bits. Takes one pass over each column."""
     return any(np.bitwise_or.reduce(column) >> 31 for column in columns)

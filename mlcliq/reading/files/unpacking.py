@@ -1,5 +1,7 @@
-"""Compressed files and archives, to their very end. Left to themselves, Python's modules stop in
-silence at the first thing that they do not understand."""
+"""Read compressed files and archives to their very end.
+
+By default, Python's modules stop silently at the first data that they do not understand.
+"""
 
 import bz2
 import gzip
@@ -19,7 +21,7 @@ ZIP = (b"PK\3\4", b"PK\5\6")
 
 
 def decompressed(stream: Stream) -> Any:
-    """A file object, or None if the stream is not compressed."""
+    """Return a file object of the decompressed bytes, or None if the stream is not compressed."""
     head = stream.peek(10)
     if head.startswith(b"\x1f\x8b"):
         return gzip.open(stream)
@@ -29,7 +31,7 @@ def decompressed(stream: Stream) -> Any:
 
 
 class _Concatenated(io.RawIOBase):
-    """Compressed streams one after another, perhaps with padding between them."""
+    """Reads compressed streams that follow one another, perhaps with padding between them."""
 
     def __init__(self, source: Stream, decompressor: Callable[[], Any]) -> None:
         self._source, self._new, self._current = source, decompressor, decompressor()
@@ -44,19 +46,19 @@ class _Concatenated(io.RawIOBase):
                         return b""
                 self._current = self._new()
             elif self._current.needs_input and not (data := self._source.read(1 << 16)):
-                raise EOFError("it ends before its compressed data does")
+                raise EOFError("the file ends in the middle of its compressed data")
             if unpacked := self._current.decompress(data, size):
                 return unpacked
 
 
 def zip_members(stream: Stream, wanted: Callable[[str], bool]) -> Members:
-    """A workbook is its own only member, and has no name."""
-    # zipfile has no error of its own for a password, an unknown method or a bad offset.
+    """Yield each wanted member's name and file. A workbook is yielded whole, with an empty name."""
+    # zipfile raises built-in exceptions for a password, an unknown method or a bad offset.
     refusal = damage_refused(stream.name, RuntimeError, ValueError, OverflowError)
     with stream.seekable_file() as whole, refusal, zipfile.ZipFile(whole) as archive:
         if min((entry.header_offset for entry in archive.infolist()), default=0) > 0:
             raise InputError(
-                f"{stream.name} holds several zip files in a row: give them one by one"
+                f"{stream.name} holds several concatenated zip files: give them separately"
             )
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             whole.seek(0)
@@ -82,7 +84,8 @@ def tar_members(stream: Stream, wanted: Callable[[str], bool]) -> Members:
 
 
 class _StrictEntry(tarfile.TarInfo):
-    """An archive ends in zeros, after which another may follow. Anything else is damage."""
+    """A tar entry that reports damage. An archive must end in zeros, and only another archive may
+    follow them."""
 
     @classmethod
     def fromtarfile(cls, archive: Any) -> Any:

@@ -1,4 +1,4 @@
-"""An Excel workbook's sheets as text, so that they are read as their CSV export would be."""
+"""Convert an Excel workbook's sheets to text, so that they are read as their CSV export is."""
 
 import datetime
 import io
@@ -34,8 +34,8 @@ class Sheet(NamedTuple):
 def read_sheets(
     stream: Stream, advance: Callable[[int], None], named: str | None, parser_state: ParserState
 ) -> dict[str, Sheet]:
-    """Each sheet that is not empty, by name; or only the one that is `named`."""
-    # openpyxl has no error of its own for a part that is missing or malformed.
+    """Return the sheets that are not empty, by title; or only the sheet called `named`."""
+    # openpyxl raises built-in exceptions for an XML file that is missing or malformed.
     refusal = damage_refused(stream.name, LookupError, SyntaxError, TypeError, ValueError)
     with stream.seekable_file() as whole, refusal, warnings.catch_warnings():
         _check_parts(whole, stream.name)
@@ -64,16 +64,21 @@ def read_sheets(
 
 
 def refuse_false_blanks(sheet: Sheet, name: str, top: int, fields: set[int]) -> None:
-    """For the columns that are read, below the `top` lines. A blank end would pass for open."""
+    """Raise if a cell that is read is blank only because it is merged or has no stored value.
+
+    The cells that are read are those in `fields`, below the `top` lines. Without this check, a
+    blank end would be taken for an open link.
+    """
     from openpyxl.utils import get_column_letter
 
     used = (cell for cell in sheet.false_blanks if cell[0] > top and cell[1] - 1 in fields)
     if cell := min(used, default=None):
-        place = f"{name}, cell {get_column_letter(cell[1])}{cell[0]}"
-        raise InputError(f"{place}: {sheet.false_blanks[cell]}")
+        location = f"{name}, cell {get_column_letter(cell[1])}{cell[0]}"
+        raise InputError(f"{location}: {sheet.false_blanks[cell]}")
 
 
 def _in_usual_form(file: Any) -> Any:
+    """Return the workbook, or a copy with the usual namespaces if it is in Strict Open XML."""
     with zipfile.ZipFile(file) as archive:
         if not _STRICT.search(archive.read("xl/workbook.xml")):
             return file
@@ -84,7 +89,7 @@ def _in_usual_form(file: Any) -> Any:
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The name of each sheet's part in the archive, by the sheet's title."""
+    """Return the name of each sheet's XML file in the archive, by the sheet's title."""
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {one.attrib["Id"]: posixpath.join("/xl", one.attrib["Target"]) for one in relations}
     return {
@@ -98,7 +103,7 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 def _sheet(
     sheet: Any, xml: bytes, epoch: Any, advance: Callable[[int], None], parser_state: ParserState
 ) -> Sheet:
-    """A value that is merged over several rows stands in each of them."""
+    """Convert one sheet. A value that is merged over several rows is repeated in each of them."""
     from openpyxl.utils import range_boundaries
 
     sheet.reset_dimensions()  # some programs declare fewer rows than they write
@@ -127,15 +132,16 @@ def _sheet(
 
 
 def _formulas_without_value(xml: bytes) -> dict[Cell, str]:
-    """Programs other than spreadsheets write formulas without working them out."""
+    """Return the cells whose formula has no stored value, each with its error message. Programs
+    other than spreadsheets write formulas without evaluating them."""
     from openpyxl.utils import coordinate_to_tuple
 
     cause = "its formula has no stored value: open the workbook in a spreadsheet and save it"
     found, row, column = {}, 1, 0
     for _, element in ElementTree.iterparse(io.BytesIO(xml)) if _FORMULA.search(xml) else ():
         if (tag := element.tag.rpartition("}")[2]) == "c":
-            place = element.get("r")
-            row, column = coordinate_to_tuple(place) if place else (row, column + 1)
+            reference = element.get("r")
+            row, column = coordinate_to_tuple(reference) if reference else (row, column + 1)
             value = element.findtext("{*}v")
             is_stored = value or (value == "" and element.get("t") == "str")
             if element.find("{*}f") is not None and not is_stored:
@@ -147,20 +153,22 @@ def _formulas_without_value(xml: bytes) -> dict[Cell, str]:
 
 
 def _check_parts(file: Any, name: str) -> None:
+    """Refuse an office document that is not an .xlsx workbook, or whose XML has a DOCTYPE."""
     with zipfile.ZipFile(file) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{name} is an office document, but no .xlsx workbook: {AS_CSV}")
+            raise InputError(f"{name} is an office document, but not an .xlsx workbook: {AS_CSV}")
         for entry in archive.infolist():
             with archive.open(entry) as part:
                 head = part.read(1 << 16).replace(b"\0", b"")  # in UTF-16 too
             is_xml = re.match(rb"\W{0,8}<", head) and not entry.filename.startswith("xl/media/")
             if is_xml and not re.match(rb"(?s)[^<]*(?>(<\?.*?\?>|<!--.*?-->)\s*)*+<\w", head):
                 raise InputError(
-                    f"{name} has a DOCTYPE, whose entities are never expanded: {AS_CSV}"
+                    f"{name} has a DOCTYPE, and mlcliq never expands XML entities: {AS_CSV}"
                 )
 
 
 def _text(cell: Any, epoch: datetime.datetime) -> str:
+    """Return a cell's value as a field of tab-separated text."""
     value = cell.value
     if value is None:
         return ""
@@ -184,7 +192,7 @@ def _text(cell: Any, epoch: datetime.datetime) -> str:
 
 
 def _is_past_midnight(value: datetime.datetime, shown: str, epoch: datetime.datetime) -> bool:
-    """Whether this is a time such as 24:30. openpyxl gives that as a date just after the epoch."""
+    """Whether this is a time such as 24:30, which openpyxl makes a date just after the epoch."""
     return (value - epoch).days < 366 and not re.search(
         r"(?i)[dy]", re.sub(r'\[.*?]|".*?"', "", shown)
     )
