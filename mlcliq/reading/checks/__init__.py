@@ -1,1 +1,1 @@
-"""Holding a plan against the values of a table: first those of its sample, then all its rows."""
+"""Check a plan against the values of a table: first against its sample, then against all rows."""

@@ -1,4 +1,4 @@
-"""Whether the names of nodes are lists. That needs all rows, since a sample may hold no list."""
+"""Detect node labels that are really lists. This needs all rows: a sample may hold no list."""
 
 import re
 from collections.abc import Container, Sequence
@@ -15,12 +15,15 @@ from ..shapes.lists import MARKS, pieces
 
 
 def list_option(plan: Plan, key: str) -> str:
-    """The option which says that the side u or v holds lists."""
+    """Return the `columns` option that reads the side `key`, u or v, as lists."""
     return plan.option(dict.fromkeys(plan.roles[plan.sides["uv".index(key)]], LIST))
 
 
 def check_names(plan: Plan, rows: Rows, parser_state: ParserState) -> None:
-    """A node that splits into other nodes is a list. In batches, each name is looked at once."""
+    """Refuse, or warn of, a label that splits into other nodes' labels and so looks like a list.
+
+    When the input is read in batches, each label is checked only once.
+    """
     if plan.textual or plan.table.graph or "lists" in parser_state.said:
         return
     nodes = parser_state.nodes
@@ -29,7 +32,7 @@ def check_names(plan: Plan, rows: Rows, parser_state: ParserState) -> None:
     if not (suspects := _with_separators(names)):
         return
     known = nodes if parser_state.in_batches else set(names.tolist())
-    lists = [place for place in suspects if _is_list(names[place], known)]
+    lists = [index for index in suspects if _is_list(names[index], known)]
     codes = nodes.ids(names[lists], False).tolist() if parser_state.in_batches else lists
     for key, side in [("v", "v"), ("u", "u")] if "u" in plan.roles else [("u", "node")]:
         column = getattr(rows, key)
@@ -46,6 +49,7 @@ def check_names(plan: Plan, rows: Rows, parser_state: ParserState) -> None:
 
 
 def _with_separators(names: Sequence[Any]) -> list[int]:
+    """Return the indices of the names that are tuples or contain a list separator."""
     if getattr(names, "dtype", object) != object:  # noqa: E721
         return []
     with suppress(TypeError):
@@ -53,14 +57,14 @@ def _with_separators(names: Sequence[Any]) -> list[int]:
             return []
     search = re.compile(f"[{re.escape(MARKS)}]").search
     return [
-        place
-        for place, name in enumerate(names)
+        index
+        for index, name in enumerate(names)
         if isinstance(name, tuple) or (isinstance(name, str) and search(name))
     ]
 
 
 def _is_list(name: str | tuple[Any, ...], known: Container[Any]) -> bool:
-    """`Lee, Ann` is a name, even if there is a node `Lee`."""
+    """Whether `name` looks like a list of nodes. `Lee, Ann` does not, even if `Lee` is a node."""
     if isinstance(name, tuple):
         return (
             bool(name) and all(item in known or (item,) in known for item in name) and len(name) > 1

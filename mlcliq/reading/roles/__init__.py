@@ -1,1 +1,1 @@
-"""What each column of a table is for."""
+"""Decide the role of each column of a table. Start at `rules.make_plan`."""

@@ -1,7 +1,7 @@
-"""Which columns are the nodes and the times, from a sample of their values.
+"""Guess which columns are the nodes and the times, from a sample of their values.
 
-Each possible pair of node columns gets points for how alike the two are, and for how well the
-other columns then pass as times. The best layout must lead all others by a margin.
+Each possible pair of node columns gets points for how alike the two are, and for how much the other
+columns then look like times. The best layout must lead all others by a margin.
 """
 
 import itertools
@@ -14,16 +14,17 @@ import pandas as pd
 from ..checks.profiles import Determined, determined, joint_codes
 from ..shapes.events import known_opens
 from .names import twins
-from .table import DATED, Column, Table
+from .table import CLOCKED, DATED, Column, Table
 
-MARGIN = 2.0
-LAYOUT_MARGIN = 3.0  # above the points for being sorted: files are sorted by node too
-CLEAR_TIME = 2.5  # the points of a column that is sorted, or in the range of Unix times
-MAX_COLUMNS = 16  # further columns are never guessed at
+MARGIN = 2.0  # the lead in points that a guess needs over the next best
+LAYOUT_MARGIN = 3.0  # more than a sorted column scores, since files may be sorted by node too
+CLEAR_TIME = 2.5  # points that a column reaches if it is sorted, or in the range of Unix times
+MAX_COLUMNS = 16  # later columns are never given a role by their values
 
 
 class Guess(NamedTuple):
-    """Roles with their columns. If there is a `rival`, the values do not tell the two apart."""
+    """A column index for each role, and the points scored. A `rival` is another assignment that the
+    values support about as well."""
 
     points: float
     roles: dict[str, int]
@@ -31,69 +32,80 @@ class Guess(NamedTuple):
 
 
 class Evidence:
-    """What the values of some of a table's columns say. Columns go by their positions here."""
+    """Scores the columns `among` as nodes and as times. Columns are referred to by index."""
 
     def __init__(self, table: Table, among: Collection[Column]) -> None:
         self.all = table.columns
         self.kinds = [column.kind for column in self.all[:MAX_COLUMNS]]
         self.twins = twins([column.says for column in self.all[:MAX_COLUMNS]])
         top = list(enumerate(self.all[:MAX_COLUMNS]))
-        self.columns = [c for c, column in top if column.kind != "empty" and not _events(column)]
-        # A name such as "weight" rules a column out, and so does an index's lack of one.
-        self.open = [c for c, column in top if column in among and not is_decoration(column)]
+        self.columns = [
+            c for c, column in top if column.kind != "empty" and not _holds_events(column)
+        ]
+        # The columns that could have a role. That rules out a weight, say, or an unnamed index.
+        self.eligible = [c for c, column in top if column in among and not is_extra_number(column)]
 
     def values(self, column: int) -> np.ndarray:
         return self.all[column].values
 
     def layout(self) -> Guess | None:
-        """The likeliest roles of a table that does not name them."""
+        """Return the likeliest nodes and times of a table whose header does not name them."""
         guesses = []
         for u, v in self._pairs():
-            rest = [c for c in self.columns if c not in (u, v) and c in self.open]
+            rest = [c for c in self.columns if c not in (u, v) and c in self.eligible]
             if times := self.times(rest, u, v):
                 nodes = {"u": u, "v": v}
-                passed = [c for c in self.columns if c < u and c not in times.roles.values()]
-                passed = [c for c in passed if c in self.open]
-                points = self.as_nodes(u, v) + times.points - 3 * len(passed)
+                skipped = [c for c in self.columns if c < u and c not in times.roles.values()]
+                skipped = [c for c in skipped if c in self.eligible]
+                points = self.as_nodes(u, v) + times.points - 3 * len(skipped)
                 rival = times.rival and times.rival | nodes
-                if passed and [self.kinds[c] for c in self.columns if c < u][:3] == ["number"] * 3:
-                    rival = dict(zip("tuv", self.columns, strict=False))  # and then two classes
+                if skipped and [self.kinds[c] for c in self.columns if c < u][:3] == ["number"] * 3:
+                    rival = dict(zip("tuv", self.columns, strict=False))  # t u v, then two classes
                 guesses.append(Guess(points, times.roles | nodes, rival))
         return _best(guesses, LAYOUT_MARGIN)
 
     def nodes(self) -> Guess | None:
-        """The likeliest two columns of nodes."""
+        """Return the likeliest two columns of nodes."""
         return _best([Guess(self.as_nodes(u, v), {"u": u, "v": v}) for u, v in self._pairs()])
 
     def times_beside(self, u: Column, v: Column) -> Guess | None:
-        """The likeliest times, if these are the nodes."""
+        """Return the likeliest times, given that `u` and `v` are the nodes."""
         nodes = [[column.fields for column in self.all].index(side.fields) for side in (u, v)]
-        return self.times([c for c in self.columns if c in self.open and c not in nodes], *nodes)
+        return self.times(
+            [c for c in self.columns if c in self.eligible and c not in nodes], *nodes
+        )
 
     def has_clear_time(self, guess: Guess) -> bool:
-        """A column with a name of its own may hold anything, so its values must speak clearly."""
+        """Whether the values of the guessed time clearly look like times. A column with an unknown
+        name could hold anything, so weak evidence is not enough."""
         return self.as_time(guess.roles.get("t", guess.roles.get("start", 0))) >= CLEAR_TIME
 
     def may_name_more(self, columns: tuple[Column, ...], nodes: tuple[Column, ...]) -> bool:
-        """Whether two columns hold labels that the nodes do not determine."""
+        """Whether two `columns` hold labels that do not follow from `nodes`, and so may be needed
+        to identify a node."""
         if any(c.kind not in ("number", "name") or _fractional(c.values) for c in columns):
             return False
-        return not any(map(is_decoration, columns)) and not determined(
+        return not any(map(is_extra_number, columns)) and not determined(
             *([c.values for c in cs] for cs in (columns, nodes))
         )
 
     def _pairs(self) -> list[tuple[int, int]]:
-        free = [c for c in self.columns if self.kinds[c] in ("number", "name") and c in self.open]
+        """Return the pairs of columns that are close enough together to be the two nodes."""
+        free = [
+            c for c in self.columns if self.kinds[c] in ("number", "name") and c in self.eligible
+        ]
         gap = len(self.columns) == 3 or self.kinds.count("name") > 1  # as in "ann 5 bob"
         return [(u, v) for u, v in itertools.combinations(free, 2) if self._gap(u, v) <= gap]
 
     def _gap(self, first: int, second: int) -> int:
+        """Return how many columns that could have a role lie between the two."""
         if (first, second) in self.twins:
             return 0
         between = (c for c in self.columns if first < c < second)
-        return sum(self.all[c].name is None or c in self.open for c in between)
+        return sum(self.all[c].name is None or c in self.eligible for c in between)
 
     def as_nodes(self, u: int, v: int) -> float:
+        """Return the points for reading the columns `u` and `v` as the two nodes."""
         a, b = self.values(u), self.values(v)
         points = -3.0 * self._gap(u, v) - 8 * (_fractional(a) + _fractional(b))
         if self.kinds[u] != self.kinds[v]:
@@ -107,7 +119,7 @@ class Evidence:
             )
             points += 2 * max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)
             points -= 1.5 * (lows[1] - highs[0] > 10 * (max(np.ptp(a / 1), np.ptp(b / 1)) + 1))
-            if highs[0] > lows[1] and (a < b).all():  # each pair in one direction
+            if highs[0] > lows[1] and (a < b).all():  # each pair is written with u < v
                 points += min(2, len(a) / 8)
         codes, distinct = joint_codes(a, b)
         in_a, in_b = (np.bincount(side, minlength=distinct) for side in codes.reshape(2, -1))
@@ -115,7 +127,7 @@ class Evidence:
         loops, by_chance = np.count_nonzero(a == b), float(in_a @ in_b) / len(a)
         if 2 * loops > len(a):
             return points - 12
-        if loops <= by_chance / 10:  # nodes avoid themselves; unrelated columns do not
+        if loops <= by_chance / 10:  # self-loops are rare, but unrelated columns agree by chance
             points += min(6, by_chance / 2)
         elif by_chance >= 5 and loops <= 3 * by_chance:
             points -= 2
@@ -133,9 +145,10 @@ class Evidence:
         if not {self.all[c].kind for c in (*columns, *nodes)} <= {"number", "name"}:
             return False
         found = determined([*map(self.values, columns)], [*map(self.values, nodes)])
-        return found is Determined.TELLINGLY
+        return found is Determined.BEYOND_CHANCE
 
     def as_time(self, column: int) -> float:
+        """Return the points for reading a column as the time."""
         if self.kinds[column] != "number":
             return 10
         values = self.values(column)
@@ -145,13 +158,13 @@ class Evidence:
         points = (
             min(CLEAR_TIME, max(0, order - 1) / 2) + 4 * self._unix(column) + _fractional(values)
         )
-        if values.dtype.kind == "i" and np.gcd.reduce(steps, initial=0) >= 5:  # a sampling period
+        if values.dtype.kind == "i" and np.gcd.reduce(steps, initial=0) >= 5:  # a sensor's step
             points += min(2, len(pd.unique(values)) - 2)
         return float(points)
 
     def times(self, columns: list[int], u: int, v: int) -> Guess | None:
-        """The likeliest times among `columns`, if `u` and `v` are the nodes."""
-        dated = [c for c in columns if self.kinds[c] in (*DATED, "elapsed", "timedelta")]
+        """Return the likeliest times among `columns`, given that `u` and `v` are the nodes."""
+        dated = [c for c in columns if self.kinds[c] in DATED + CLOCKED]
         numbers = [c for c in columns if self.kinds[c] == "number"]
         numbers = [c for c in numbers if not self.all[c].identifies_rows]
         for pair in itertools.pairwise(numbers):
@@ -165,8 +178,8 @@ class Evidence:
                 return guess._replace(rival={"t": rivals[0]}) if rivals else guess
         if len(numbers) > 1:
             numbers = [c for c in numbers if not (self.values(c) == 1).all()] or numbers[-1:]
-        # Two nodes, a weight and a time is the one usual layout with another number before t.
-        weighted = len(numbers) == 2 and numbers[0] > v and self._small(*numbers)
+        # "u v weight t" is the only common layout with another number before t.
+        weighted = len(numbers) == 2 and numbers[0] > v and self._looks_like_weight(*numbers)
         points = {c: self.as_time(c) + MARGIN * (weighted and c == numbers[1]) for c in numbers}
         best = _best([Guess(points[c], {"t": c}) for c in numbers])
         if best is None or best.rival:
@@ -180,7 +193,8 @@ class Evidence:
     def _unix(self, column: int) -> bool:
         return self.all[column].unix is not None
 
-    def _small(self, weight: int, t: int) -> bool:
+    def _looks_like_weight(self, weight: int, t: int) -> bool:
+        """Whether `weight` looks like a weight beside `t`: much smaller, and no more varied."""
         a, b = self.values(weight), self.values(t)
         return 10 * float(np.abs(a).max()) <= b.max() and len(pd.unique(a)) <= len(pd.unique(b))
 
@@ -192,6 +206,7 @@ class Evidence:
         return Guess(10, {"t": first}, {"t": (others + unix)[0]} if others or unix else None)
 
     def _interval(self, start: int, end: int, before_nodes: bool) -> Guess | None:
+        """Return a guess that two columns are a start and an end, or None if they cannot be."""
         a, b = self.values(start).astype(float), self.values(end).astype(float)
         if (
             self._gap(start, end)
@@ -208,13 +223,14 @@ class Evidence:
         if before_nodes:  # unless the first column numbers the rows
             counter = len(a) >= 10 and a[0] in (0, 1) and (np.diff(a) == 1).all() and not even
             return Guess(points, roles, {"t": end} if counter else None)
-        if self._small(start, end) and a.min() != 0:
+        if self._looks_like_weight(start, end) and a.min() != 0:
             return None
         alike = self._unix(start) or even or a.min() == 0 or (4 * np.ptp(a) >= span and len(a) >= 8)
         return Guess(points, roles, None if alike else {"t": end})
 
 
 def _best(guesses: list[Guess], margin: float = MARGIN) -> Guess | None:
+    """Return the guess with most points. The runner-up is its rival if within `margin`."""
     if not guesses:
         return None
     best, *others = sorted(guesses, key=lambda guess: -guess.points)
@@ -231,14 +247,17 @@ def _fractional(values: np.ndarray) -> bool:
     return values.dtype.kind == "f" and bool((values != np.rint(values)).any())
 
 
-def is_decoration(column: Column) -> bool:
+def is_extra_number(column: Column) -> bool:
+    """Whether the column's name marks its numbers as neither nodes nor times: a weight or an index,
+    for example."""
     says = column.says
     if column.kind != "number" or column.name is None or says.key in ("x", "y", "z"):
         return False
-    if says.key == "id":  # that of a row, or that of a node
+    if says.key == "id":  # it numbers the rows if no value repeats, and else may be a node
         return len(column.distinct) == len(column.values)
     return says.meanings <= {"other", "number"} or str(column.name).startswith(("Unnamed", "__"))
 
 
-def _events(column: Column) -> bool:
+def _holds_events(column: Column) -> bool:
+    """Whether the column holds only known words for events, such as add and remove."""
     return column.kind == "name" and known_opens(pd.unique(column.values[:200])) is not None

@@ -1,4 +1,4 @@
-"""The columns that the `columns` option points at."""
+"""Look up the columns that the `columns` option refers to."""
 
 import numbers
 from contextlib import suppress
@@ -6,28 +6,32 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
+from ...system.notices import option
 from ...times import SECONDS
 from ..values.calendar import CLOCK_FORMS
 from .names import PARTS, read_name
 from .table import Column, Table
-from .wanted import FILE, LIST, NODES, TEXT, TIMES, Wanted, takers
+from .wanted import FILE, LIST, NODES, TEXT, TIMES, Wanted, roles_with_suffix
 
 Roles = dict[str, tuple[Column, ...]]
 
 
 def given_roles(table: Table, wanted: Wanted) -> Roles:
+    """Return the columns of each role that the user gave."""
     if wanted.positions:
         return _by_position(table, wanted.positions)
     names = {role: name for role, name in wanted.names.items() if (role, name) != ("place", FILE)}
     roles = {role: _find(table, role, name) for role, name in names.items()}
     sides = [role for role in roles if role in NODES]
     if len(sides) == 2 and roles[sides[0]] == roles[sides[1]]:
-        raise InputError(f"columns gives one column for both {' and '.join(sides)}")
+        raise InputError(
+            f"{option('columns')} gives the same column for both {' and '.join(sides)}"
+        )
     return roles
 
 
 def skipped_columns(table: Table, wanted: Wanted) -> list[Column]:
-    """Those that are named after `_=`. A name that the table lacks does no harm."""
+    """Return the columns named after `_=`. A name that the table lacks is ignored."""
     found: list[Column] = []
     for name in wanted.skipped:
         with suppress(InputError):
@@ -36,14 +40,16 @@ def skipped_columns(table: Table, wanted: Wanted) -> list[Column]:
 
 
 def _by_position(table: Table, positions: tuple[str, ...]) -> Roles:
-    """A date that blanks cut into several fields may be counted as one column, or as several."""
+    """Return the roles that were given in order. The user may count a date that blanks split into
+    several fields as one column, or as several."""
     columns = table.columns
     pieces = (field for column in columns for field in column.fields[1:])
     if len(positions) > len(columns) or all(positions[c : c + 1] == ("_",) for c in pieces):
         columns = table.by_field
     if len(positions) > len(columns) + (positions[-1] == "_"):
         raise InputError(
-            f"{table.name} has {len(columns)} columns, and columns gives {len(positions)}"
+            f"{table.name} has {len(columns)} columns, but {option('columns')} gives "
+            f"{len(positions)} roles"
         )
     roles: Roles = {}
     for position, column in zip(positions, columns, strict=False):
@@ -54,7 +60,8 @@ def _by_position(table: Table, positions: tuple[str, ...]) -> Roles:
 
 
 def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
-    """The column of that name or position; or several, joined by +, each perhaps with a unit."""
+    """Return the column with this name or position; or, for names joined by +, each of those
+    columns. Any name may end in `:UNIT`."""
     folded = str(name).strip().casefold()
     named = [column for column in table.columns if column.name is not None]
     found = [column for column in named if column.name == name]
@@ -69,7 +76,7 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
     if isinstance(name, str) and "+" in name and role in (*TIMES, *NODES, "_"):
         return tuple(column for part in name.split("+") for column in _find(table, role, part))
     suffix = name.rpartition(":")[2].strip() if isinstance(name, str) and ":" in name else None
-    if suffix is not None and role in takers(suffix):
+    if suffix is not None and role in roles_with_suffix(suffix):
         return (in_unit(_find(table, role, name.rpartition(":")[0])[0], suffix),)
     has = f"its columns are {table.listed()}"
     if table.header is None:
@@ -78,9 +85,13 @@ def _find(table: Table, role: str, name: Any) -> tuple[Column, ...]:
 
 
 def in_unit(column: Column, unit: str) -> Column:
+    """Return a copy of the column with the suffix from `columns`: a unit, "text" or "list"."""
     if unit in (TEXT, LIST):
         return replace(column, given_unit=unit)
     if unit not in (*SECONDS, "year", "month", *CLOCK_FORMS):
-        raise InputError(f"columns: {unit!r} is no unit such as ms, s, min, h, day, year or hhmm")
+        raise InputError(
+            f"{unit!r} in {option('columns')} is not a unit: give one such as ms, s, min, h, day, "
+            "year or hhmm"
+        )
     says = read_name(unit if unit in PARTS else f"time ({'s' if unit in CLOCK_FORMS else unit})")
     return replace(column, says=says, given_unit=unit)

@@ -1,4 +1,4 @@
-"""What the name of a column says, word by word."""
+"""Parse the name of a column, word by word, into what it says about the column."""
 
 import functools
 import re
@@ -22,6 +22,7 @@ _UNITS |= dict.fromkeys(("tage", "jours", "dias"), SECONDS["d"])
 
 
 def _words(text: str) -> list[str]:
+    """Split a name into words and numbers, in lower case and without accents."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+|\d+", plain)
@@ -31,29 +32,32 @@ _MEANING = {word: meaning for meaning, text in vocabulary.MEANINGS.items() for w
 
 
 class Name(NamedTuple):
+    """A parsed column name."""
+
     key: str  # without case, punctuation and unit: "Start_Time (s)" gives "starttime"
-    meanings: frozenset[str]  # those of `words.MEANINGS`, and "unknown"
-    stem: tuple[str, ...]  # its words other than those for time: what it is the time of
+    meanings: frozenset[str]  # keys of `words.MEANINGS`, or "unknown"
+    stem: tuple[str, ...]  # the words that say what it is the time of, as "call" in call_time
     unit: Fraction | None  # in seconds
 
     def among(self, meanings: Sequence[str]) -> str | None:
+        """Return the first of `meanings` that the name has, or None."""
         return next((meaning for meaning in meanings if meaning in self.meanings), None)
 
     @property
     def timely(self) -> bool:
-        """Whether it speaks of time. `end_station` does not, and `end` does."""
+        """Whether the name refers to a time or a duration, as `end` does but not `end_station`."""
         said = self.among(("time", "duration", *PARTS)) or self.unit
         bare = self.among(BOUNDS) and self.meanings <= {*BOUNDS, "filler"}
         return bool(said or bare) and not self.among(("other", "node"))
 
     @property
     def plain(self) -> bool:
-        """Whether it speaks of time, and of nothing else."""
+        """Whether the name refers only to a time or a duration, as `end_time` does."""
         return self.timely and self.meanings <= {*_OF_TIME, *BOUNDS}
 
 
 def _meanings(word: str) -> list[str]:
-    """Those of a word, of its root, or of the two that it is made of, as "endzeit" is."""
+    """Return the meanings of a word, of its root, or of each half of a compound like "endzeit"."""
     for root in (word, re.sub("(s|ing|ed)$", "", word), re.sub("[ds]$", "", word)):
         if root in _MEANING and (root == word or len(root) > 2):
             return [_MEANING[root]]
@@ -73,8 +77,11 @@ def _meanings(word: str) -> list[str]:
 
 
 def _unit(text: str, words: list[str]) -> Fraction | None:
-    """The unit that the last word names. "hour" is a part of a time, and "hours" a unit; "m" may
-    be metres, and "min" a minimum."""
+    """Return the unit that the last word names, in seconds, or None.
+
+    Some words need context: "hours" is a unit but "hour" is a part of a time, "m" may be metres,
+    and "min" may be a minimum.
+    """
     if not words or words[-1] not in _UNITS or re.search(r"/|\bper\b", text.replace("_", " ")):
         return None
     *before, last = words
@@ -88,7 +95,8 @@ def _unit(text: str, words: list[str]) -> Fraction | None:
 
 
 def _weak_part(text: str, words: list[str], parts: frozenset[str]) -> str | None:
-    """What a word such as "min" stands for, in a table that has these `parts` of a date."""
+    """Return the part of a date that an ambiguous word such as "min" stands for, or None. `parts`
+    are the parts of a date that the table's other columns name."""
     *before, last = words or [""]
     if any(_MEANING.get(word) not in ("start", "end") for word in before) or text.endswith(
         (")", "]")
@@ -100,7 +108,7 @@ def _weak_part(text: str, words: list[str], parts: frozenset[str]) -> str | None
 
 @functools.lru_cache(1 << 14)
 def read_name(text: str, parts: frozenset[str] = frozenset()) -> Name:
-    """`parts` are those of a date that other columns of its table are named as."""
+    """Parse one name. `parts` are the parts of a date that the table's other columns name."""
     text = text[:100]
     words = _words(text)
     if part := _weak_part(text, words, parts):
@@ -128,7 +136,7 @@ def read_name(text: str, parts: frozenset[str] = frozenset()) -> Name:
 
 
 def read_names(header: Sequence[Any]) -> list[Name]:
-    """The names of a header, some of which mean something only in company."""
+    """Parse a header. Some names, such as "min", have a meaning only beside certain others."""
     texts = ["" if name is None else str(name) for name in header]
     names = list(map(read_name, texts))
     if parts := frozenset(part for name in names if name.plain and (part := name.among(PARTS))):
@@ -148,7 +156,8 @@ _LAST_PAIRS = [("node", "place"), ("a", "b"), ("first", "second")]
 
 
 def node_pairs(names: Sequence[Name]) -> list[tuple[str, str]]:
-    """The keys of the plainest pairs of names for nodes. More than one means that they compete."""
+    """Return the keys of the pairs of names, such as src and dst, that most clearly name the two
+    nodes. More than one pair means that the header is ambiguous."""
     keys = {name.key for name in names}
     ours = [name.key for name in names if not name.timely]
     prefixed = [
@@ -165,7 +174,7 @@ def node_pairs(names: Sequence[Name]) -> list[tuple[str, str]]:
 
 
 def twins(names: Sequence[Name]) -> list[tuple[int, int]]:
-    """Where the names stand that differ only as h1 and h2 do, or as badge_a and badge_b."""
+    """Return the index pairs of names that differ only like h1 and h2, or badge_a and badge_b."""
     at = {name.key: c for c, name in enumerate(names) if len(name.key) > 1}
     marks = [("1", "2"), ("a", "b"), ("i", "j")]
     others = ((c, key[:-1] + two) for key, c in at.items() for one, two in marks if key[-1] == one)

@@ -1,4 +1,4 @@
-"""The times that a table's columns make up, and what the values say of one beside another."""
+"""Candidates for a table's time, each made of one or more columns, and how two of them relate."""
 
 import enum
 from dataclasses import dataclass
@@ -21,59 +21,66 @@ _STEPS |= {"hour": 3600, "minute": 60, "second": 1}
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One column, or several from the coarsest to the finest."""
+    """A possible time: one column, or several parts from the coarsest to the finest."""
 
     parts: tuple[Column, ...]
 
     @property
     def bound(self) -> str | None:
-        """Whether it is named as a start, an end or a duration."""
+        """Which of "start", "end" and "duration" it is named as, or None."""
         return next(filter(None, (c.says.among(BOUNDS[::-1]) for c in self.parts[::-1])), None)
 
     @property
     def plain(self) -> bool:
+        """Whether the name of every part refers to time and to nothing else."""
         return all(column.says.plain for column in self.parts)
 
     @property
     def vague(self) -> bool:
-        """Whether these are mere numbers, under a name that is only a unit or says more than time:
-        they may be a time, as under `seen_time`, or an amount of it, as under `lifetime`."""
+        """Whether it holds plain numbers, under a name that is only a unit or that has other words
+        too. They may be times, as under `seen_time`, or amounts of time, as under `lifetime`."""
         named = self.plain and self.parts[0].says.among(("time", *BOUNDS, *PARTS))
         return self.scale == "numbers" and not (named or self.absolute or self.dated)
 
     @property
-    def fine(self) -> bool:
-        """Whether it is a whole time, which no coarser or finer part can be missing from."""
-        return self.plain and not (self.vague or self.calendar or self.dated or self.clock_alone)
+    def complete(self) -> bool:
+        """Whether it is a complete time, from which no coarser or finer part can be missing."""
+        return self.plain and not (
+            self.vague or self.calendar or self.dated or self.time_of_day_only
+        )
 
     @property
     def bookkeeping(self) -> bool:
+        """Whether it is named like the time at which a record was changed, as `updated_at` is."""
         return any("bookkeeping" in column.says.meanings for column in self.parts)
 
     @property
     def absolute(self) -> bool:
-        """Whether it tells the date."""
+        """Whether it includes the date."""
         first = self.parts[0]
         joined = len(self.parts) > 1 and (first.compact or first.part == "year")
         return first.kind in DATED or bool(first.unix) or joined
 
     @property
     def calendar(self) -> bool:
-        """Whether it is only such as a weekday, or a day and an hour."""
+        """Whether it consists only of calendar parts that give no date, such as a weekday, or a day
+        and an hour."""
         return not self.absolute and all(column.part for column in self.parts)
 
     @property
     def dated(self) -> bool:
-        """Whether it tells the date, and nothing finer."""
+        """Whether it is a date with no time of day."""
         return (self.absolute or self.parts[0].compact) and self.step >= DAY
 
     @property
-    def clock_alone(self) -> bool:
+    def time_of_day_only(self) -> bool:
+        """Whether it is a time of day with no date."""
         return self.parts[0].kind == "elapsed" and not (self.seconds > DAY).any()
 
     @property
     def scale(self) -> str | None:
-        """What it would be read as, if its values show that."""
+        """What it would be read as: "numbers", "datetimes" or "timedeltas". None if the values do
+        not show that."""
         if self.parts[0].kind in ("name", "empty"):
             return None
         if self.parts[0].kind == "number" and len(self.parts) == 1:
@@ -82,16 +89,18 @@ class Candidate:
 
     @property
     def amount(self) -> bool:
-        """Whether it could be added to a time."""
+        """Whether it could be added to a time: it is one column, not negative, and not a date."""
         known = self.seconds[~np.isnan(self.seconds)]
         return len(self.parts) == 1 and not self.absolute and len(known) > 0 and known.min() >= 0
 
     @property
     def bare(self) -> bool:
+        """Whether it holds numbers with no unit."""
         return self.scale == "numbers" and not self.parts[0].unit
 
     @property
     def usable(self) -> bool:
+        """Whether it could serve as the time. A weekday or the name of a month cannot."""
         first = self.parts[0]
         worded = first.kind == "name" and (first.part or first.says.key == "")
         return (
@@ -100,6 +109,7 @@ class Candidate:
 
     @cached_property
     def seconds(self) -> np.ndarray:
+        """The sampled times as approximate seconds, with NaN for any invalid time."""
         if len(self.parts) == 1 or self.parts[0].part != "year":
             return np.sum([column.seconds for column in self.parts], axis=0)
         year, month, *rest = (column.spread for column in self.parts)
@@ -108,7 +118,7 @@ class Candidate:
 
     @cached_property
     def step(self) -> float:
-        """The seconds to which it seems to be rounded."""
+        """The resolution, in seconds, to which it seems to be rounded; 0 if finer than a second."""
         if part := self.parts[-1].part:
             return _STEPS[part]
         if self.parts[-1].kind == "day":
@@ -118,7 +128,7 @@ class Candidate:
 
 
 def candidates(columns: list[Column]) -> list[Candidate]:
-    """The times that the columns make up, the plainest first."""
+    """Join the columns into candidate times, and return those with the likeliest first."""
 
     def chain(column: Column) -> tuple[Column, ...]:
         above = _part_above(column, columns)
@@ -131,7 +141,8 @@ def candidates(columns: list[Column]) -> list[Candidate]:
 
 
 def _part_above(column: Column, columns: list[Column]) -> Column | None:
-    """The column that tells the next coarser part: one named like it, or else the only one."""
+    """Return the column with the next coarser part of the same time, or None. That is a column with
+    a matching name, or else the only one that fits."""
     if not (ours := _levels(column)):
         return None
     above = [c for c in columns if (levels := _levels(c)) and levels[1] == ours[0] - 1]
@@ -147,7 +158,8 @@ def _part_above(column: Column, columns: list[Column]) -> Column | None:
 
 
 def _levels(column: Column) -> tuple[int, int] | None:
-    """The coarsest and the finest of `_LEVELS` that a column tells, if it is a piece of a time."""
+    """Return the indices in `_LEVELS` of the coarsest and finest unit that a column gives, or None
+    if it is not a part of a time."""
     if "duration" in column.says.meanings:
         return None
     if column.part in _LEVELS:
@@ -162,6 +174,7 @@ def _levels(column: Column) -> tuple[int, int] | None:
 
 
 def _rank(time: Candidate) -> tuple[object, ...]:
+    """Return the sort key that puts the likeliest candidate first."""
     last = time.parts[-1]
     coarse = time.calendar or last.kind == "day" or bool(last.part)
     vague = not time.absolute and not last.says.among(("time", *BOUNDS))
@@ -170,8 +183,8 @@ def _rank(time: Candidate) -> tuple[object, ...]:
 
 
 def may_end(time: Candidate, other: Candidate, closely: bool = False) -> bool:
-    """Whether `other` is a time of the same kind that comes no earlier, and with `closely`,
-    whether it also keeps in step."""
+    """Whether `other` could be the end of `time`: it is of the same kind, and hardly ever earlier.
+    With `closely`, it must also stay close to `time` from row to row."""
     known = ~np.isnan(time.seconds + other.seconds)
     if (time.scale, time.absolute) != (other.scale, other.absolute) or not known.any():
         return False
@@ -191,14 +204,17 @@ def may_end(time: Candidate, other: Candidate, closely: bool = False) -> bool:
 
 
 class Verdict(enum.Enum):
-    FOLLOWS = enum.auto()  # it says nothing that the time does not
-    SO_FAR = enum.auto()  # the same, in the sample; all the rows must confirm it
+    """How another candidate relates to the chosen time."""
+
+    FOLLOWS = enum.auto()  # it can be derived from the time
+    FOLLOWS_IN_SAMPLE = enum.auto()  # it follows in the sample, and must be checked on all rows
     UNRELATED = enum.auto()  # it can be neither a part of the time, nor its start or end
-    UNEXPLAINED = enum.auto()
+    UNEXPLAINED = enum.auto()  # none of these is certain
 
 
 def verdict(time: Candidate, other: Candidate, ended: bool = False) -> Verdict:
-    """What `other` is, if `time` is the time. `ended` says that it has its end or duration."""
+    """Judge `other`, given that `time` is the time. `ended` is whether `time` already has an end or
+    a duration."""
     column = other.parts[-1]
     if column.kind == "empty":
         return Verdict.FOLLOWS
@@ -206,9 +222,11 @@ def verdict(time: Candidate, other: Candidate, ended: bool = False) -> Verdict:
         return Verdict.UNEXPLAINED
     if time.absolute and _follows_a_date(time, other):
         return Verdict.FOLLOWS
-    if other.absolute and (other.bookkeeping or (time.fine and "created" in column.says.meanings)):
+    if other.absolute and (
+        other.bookkeeping or (time.complete and "created" in column.says.meanings)
+    ):
         return Verdict.UNRELATED
-    if ended and time.fine and other.vague and not (other.calendar or may_end(time, other)):
+    if ended and time.complete and other.vague and not (other.calendar or may_end(time, other)):
         return Verdict.UNRELATED
     if time.absolute and other.absolute:
         gap = (other.seconds - time.seconds)[~np.isnan(other.seconds + time.seconds)]
@@ -221,19 +239,19 @@ def verdict(time: Candidate, other: Candidate, ended: bool = False) -> Verdict:
     elif (other.dated or other.calendar) and len(time.parts) == 1 and time.parts[0].clock_form:
         return Verdict.UNEXPLAINED
     elif not time.absolute and (other.calendar or other.dated):
-        return Verdict.SO_FAR if _is_coarser(time, other) else Verdict.UNEXPLAINED
+        return Verdict.FOLLOWS_IN_SAMPLE if _is_coarser(time, other) else Verdict.UNEXPLAINED
     elif _says_the_same(time, other):
         return Verdict.FOLLOWS
     return Verdict.UNEXPLAINED
 
 
 def _follows_a_date(time: Candidate, other: Candidate) -> bool:
-    """Whether `other` is this time cut short: a part of it, its time of day, or itself rounded."""
+    """Whether `other` can be derived from `time`: as a part, its time of day, or a rounded copy."""
     if other.calendar:
         return other.step >= time.step or not other.seconds.any()
     column = other.parts[-1]
     if column.unit and column.unit < 1 and not (other.seconds >= 1).any():
-        return time.step < 1  # or else these are its fractions of a second
+        return time.step < 1  # otherwise `other` may hold the time's fractions of a second
     if column.clock_form and not time.dated:
         ahead = time.seconds % DAY - clock_digits(column.spread, column.clock_form)[0]
         return bool((np.abs(ahead) < 60).all())
@@ -265,24 +283,27 @@ def _follows_a_date(time: Candidate, other: Candidate) -> bool:
 
 
 def _is_coarser(time: Candidate, other: Candidate) -> bool:
-    """Whether a day or the like follows from times that count from any origin. If it does not,
-    the times may begin anew each day."""
+    """Whether `other`, such as a day number, follows from a `time` with an arbitrary origin. If it
+    does not, the times may restart each day."""
     known = ~np.isnan(time.seconds)
     times, values = time.seconds[known], other.parts[-1].spread[known]
     if len(set(values.tolist())) < 2:
         return True
     if other.parts[-1].part == "cycle" and (time.step >= DAY or time.parts[0].part == "day"):
         return True
-    if time.clock_alone or not follows(times, pd.factorize(values)[0], goes_round(other.parts[-1])):
+    if time.time_of_day_only or not follows(
+        times, pd.factorize(values)[0], goes_round(other.parts[-1])
+    ):
         return False
     if other.parts[-1].part == "cycle" and np.ptp(times) > DAY:
         return True
-    # In a few rows the order may be chance, so the lengths must agree too.
+    # In a few rows the order may be chance, so the two must also be in proportion.
     return np.unique(times).size >= 8 + 2 * len(set(values.tolist())) or in_proportion(time, other)
 
 
 def in_proportion(time: Candidate, coarse: Candidate) -> bool:
-    """Whether a day or the like is as long in `time` as it would be in one of the usual units."""
+    """Whether `time`, read in some usual unit, advances by one day for each day of `coarse`; and
+    likewise for hours and other steps."""
     known = ~np.isnan(time.seconds + coarse.seconds)
     times, steps = time.seconds[known], coarse.seconds[known] / coarse.step
     if not len(times) or not np.ptp(steps):
@@ -292,17 +313,18 @@ def in_proportion(time: Candidate, coarse: Candidate) -> bool:
 
 
 def goes_round(column: Column) -> bool:
+    """Whether the column is a cyclic part of a time, such as a weekday or an hour."""
     return column.part in ("cycle", "hour", "minute", "second")
 
 
 def _says_the_same(time: Candidate, other: Candidate) -> bool:
-    """Whether `other` is this time on another scale, such as a frame's number."""
+    """Whether `other` is the same time on another scale, such as the number of a video frame."""
     known = ~np.isnan(time.seconds + other.seconds)
     order = np.argsort(time.seconds[known], kind="stable")
     ours, theirs = time.seconds[known][order], other.seconds[known][order]
     if len(ours) and np.allclose(ours, theirs, rtol=1e-12):
         return True
-    if time.calendar or time.dated or time.clock_alone or len(ours) < 2 or not np.ptp(theirs):
+    if time.calendar or time.dated or time.time_of_day_only or len(ours) < 2 or not np.ptp(theirs):
         return False
     steps, moves = np.diff(ours), np.diff(theirs)
     if (moves < 0).any() or moves[steps == 0].any():

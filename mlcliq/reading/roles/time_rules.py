@@ -1,5 +1,8 @@
-"""The rules for the time. Every column that speaks of time is a part of it, follows from it, or is
-its end or duration; if none of these is certain, the table is refused."""
+"""The rules that choose a table's time.
+
+Every column that looks like a time must be a part of the time, follow from it, or be its end or
+duration. If none of these is certain, the table is refused.
+"""
 
 import numpy as np
 import pandas as pd
@@ -19,12 +22,14 @@ from .time_candidates import (
 )
 from .words import WEAK_PARTS
 
-_QUESTIONED = 100  # columns; those of a table that is wider still are measurements
+_MAX_CHECKED = 100  # how many unused columns are checked; any more are taken for measurements
+_PART = "a part of the time"  # one of the cases that a refusal offers
 
 
 def choose_time(plan: Plan) -> bool:
-    """Take the plainest candidate that explains all the others. False if there is none."""
-    found = candidates(_timely(plan))
+    """Take as the time the likeliest candidate that explains all the others. Return False if there
+    is no candidate for it."""
+    found = candidates(_time_like_columns(plan))
     times = [time for time in found if time.bound not in ("end", "duration") and time.usable]
     if not times and not {"end", "duration"} & plan.roles.keys():
         times = [time for time in found if time.bound == "end" and len(found) == 1]
@@ -32,7 +37,7 @@ def choose_time(plan: Plan) -> bool:
         if [time.bound for time in found] == ["duration"] and not plan.table.graph:
             plan.roles.setdefault("duration", found[0].parts)
         elif not plan.table.graph and any(time.parts[0].part != "cycle" for time in found):
-            raise plan.unclear(f"{shown(*found[0].parts)} is no whole time")
+            raise plan.unclear(f"{shown(*found[0].parts)} cannot be the time by itself")
         return False
     for time in times:
         roles, others = _with_end(plan, time, found)
@@ -46,36 +51,39 @@ def choose_time(plan: Plan) -> bool:
     plan.guessed |= bool(others) or not all(c.says.plain for cs in roles.values() for c in cs)
     for other, said in verdicts.items():
         plan.derived += [column for column in other.parts if column not in time.parts]
-        if said is Verdict.SO_FAR:
+        if said is Verdict.FOLLOWS_IN_SAMPLE:
             plan.to_check[other.parts[-1]] = str(_refusal(plan, time, other))
         elif said is Verdict.UNRELATED:
-            plan.doubts.append(f"{shown(*other.parts)} holds times too, and is left out")
+            plan.doubts.append(f"{shown(*other.parts)} holds times too, but is left out")
     return True
 
 
-def _timely(plan: Plan) -> list[Column]:
-    """The free columns whose names or values speak of time, other than the nodes' own dates."""
+def _time_like_columns(plan: Plan) -> list[Column]:
+    """Return the unused columns whose names or values suggest times, except nodes' attributes."""
 
-    def speaks(column: Column) -> bool:
+    def suggests_time(column: Column) -> bool:
         says = column.says
         if column.kind in DATED + CLOCKED:
             return "other" not in says.meanings or says.among(("start", "end")) is not None
         if column.kind == "number":
-            return says.timely or (_spans_years(column) and not says.among(("other", "number")))
+            return says.timely or (
+                _looks_like_unix_times(column) and not says.among(("other", "number"))
+            )
         if column.kind == "empty":
             return says.plain
         spelled = any(character.isdigit() for character in str(column.values[0]))
         return says.plain or (says.timely and spelled)
 
-    def of_a_node(column: Column) -> bool:
-        """A date that is named as a bound stays: it is for the checks to refuse."""
+    def is_attribute(column: Column) -> bool:
+        """Whether it is a node's attribute. A date named as a start or an end does not count, so
+        that `check_plan` can refuse it."""
         may_go = column.kind == "number" or not column.says.among(("start", "end"))
-        return may_go and Determined.TELLINGLY in (
+        return may_go and Determined.BEYOND_CHANCE in (
             describes(column.spread, n.spread) for n in plan.nodes
         )
 
-    sure = [c for c in plan.free if speaks(c) and (c.says.plain or not of_a_node(c))]
-    # A number named call_end may be a time, and one named end_floor is not: the values tell.
+    sure = [c for c in plan.free if suggests_time(c) and (c.says.plain or not is_attribute(c))]
+    # Numbers under call_end may be times, and those under end_floor are not. The values decide.
     free = (c for c in plan.free if c.kind == "number" and c not in sure)
     vague = [
         c
@@ -86,7 +94,7 @@ def _timely(plan: Plan) -> list[Column]:
     ends = [c for c in vague if "end" in c.says.meanings]
     fitting = [c for c in ends if any(may_end(start, Candidate((c,))) for start in starts)]
     timely = sure + (fitting if starts else vague)
-    if all(start.calendar for start in starts):  # a finer time may go by any name
+    if all(start.calendar for start in starts):  # a finer time may have any name
         finer = (c for c in _unknown_numbers(plan) if c not in timely)
         timely += [
             c for c in finer if any(in_proportion(Candidate((c,)), start) for start in starts)
@@ -94,15 +102,16 @@ def _timely(plan: Plan) -> list[Column]:
     return timely or [column for column in plan.free if column.kind in DATED + CLOCKED]
 
 
-def _spans_years(column: Column) -> bool:
-    """Whether these are Unix times, rather than long ids, which spread over decades unsorted."""
+def _looks_like_unix_times(column: Column) -> bool:
+    """Whether the values look like Unix times. Long ids would be unsorted and span decades."""
     if not column.unix:
         return False
     return bool(np.ptp(column.seconds) < 3e8 or (np.diff(column.seconds) >= 0).all())
 
 
 def _unknown_numbers(plan: Plan) -> list[Column]:
-    numbers = (c for c in plan.free[:_QUESTIONED] if c.kind == "number" and c.name is not None)
+    """Return the unused numeric columns whose names do not rule out a time or a duration."""
+    numbers = (c for c in plan.free[:_MAX_CHECKED] if c.kind == "number" and c.name is not None)
     return [
         c for c in numbers if not c.says.among(("other", "number", "remark")) and not c.counts_rows
     ]
@@ -111,14 +120,14 @@ def _unknown_numbers(plan: Plan) -> list[Column]:
 def _with_end(
     plan: Plan, time: Candidate, found: list[Candidate]
 ) -> tuple[dict[str, tuple[Column, ...]], list[Candidate]]:
-    """The roles if `time` is the time, and the candidates that are then left to explain."""
+    """Return the time roles if `time` is the time, and the candidates that are left to explain."""
     others = [other for other in found if other is not time]
     ends = [c for c in others if c.bound == "end" and (c.plain or may_end(time, c))]
     ends = [c for c in ends if len({c.scale, time.scale} - {None}) < 2]
     durations = [other for other in others if other.bound == "duration"]
-    if {"end", "duration", "event"} & plan.roles.keys():
+    if plan.has_end:
         return {"start": time.parts}, [c for c in others if c not in ends + durations]
-    if ends:  # a duration then says the same again
+    if ends:  # any duration is then redundant
         again = [c for c in others if c.bound != "start" and verdict(ends[0], c) is Verdict.FOLLOWS]
         others = [c for c in others if c not in durations + again]
         return {"start": time.parts, "end": ends[0].parts}, [c for c in others if c is not ends[0]]
@@ -129,8 +138,12 @@ def _with_end(
 
 
 def _may_be_bounds(one: Candidate, other: Candidate, lasts: bool) -> bool:
-    """Whether two times may be a start and an end: both are named alike, as time_in and time_out
-    are, or one is a dated start in a table with no duration. A plain number could be that."""
+    """Whether two candidates may be a start and an end. `lasts` is whether there is a duration.
+
+    They may if they are named alike, as time_in and time_out are, or if one is a start with a date
+    in a table with no duration. A numeric start does not count, since the other number could be its
+    duration.
+    """
     for time in (one, other):
         open_start = time.bound == "start" and time.absolute and not lasts
         if time.bookkeeping or (time.plain and not open_start):
@@ -150,8 +163,7 @@ def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> 
         if time.bound != "duration"
         and not (time.calendar and verdict(times[0], time) is Verdict.FOLLOWS)
     ]
-    unended = not {"end", "duration", "event"} & plan.roles.keys()
-    if unended and len(lone) == 2 and _may_be_bounds(lone[0], lone[1], lasts):
+    if not plan.has_end and len(lone) == 2 and _may_be_bounds(lone[0], lone[1], lasts):
         for start, end in (lone, lone[::-1]):
             if may_end(start, end) and start.bound != "end" and end.bound != "start":
                 plan.roles |= {"start": start.parts, "end": end.parts}
@@ -166,17 +178,22 @@ def _as_interval(plan: Plan, times: list[Candidate], found: list[Candidate]) -> 
 
 
 def _refusal(plan: Plan, time: Candidate, other: Candidate) -> Exception:
-    offers = [f"{option} if it is {case}" for case, option in _offers(plan, time, other).items()]
+    """Return the error for a candidate `other` whose relation to `time` is unclear."""
+    cases = _offers(plan, time, other)
+    offers = [f"{option} if it is {case}" for case, option in cases.items()]
     ours, theirs = shown(*time.parts), shown(*other.parts)
-    cause = f"{ours} is a time, and it is unclear how {theirs} bears on it"
-    if other.calendar and not any(offer.endswith("part of it") for offer in offers):
-        cause += "; if it is a part of it, make one column of the two, and otherwise"
+    cause = f"both {ours} and {theirs} may hold times, and the role of {theirs} is unclear"
+    if other.calendar and _PART not in cases:
+        cause += f" (if it is {_PART}, first merge the two into one column)"
     return plan.unclear(cause, *offers, f"{plan.option()} to leave it out")
 
 
 def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) -> str | None:
-    """The option that joins `other` to the time, as a coarser or as a finer part. The finer of
-    the two counts hours or seconds, unless it is a time of day of this `form`."""
+    """Return the option that joins `other` to the time as a coarser or a finer part, or None.
+
+    If the finer of the two has no unit, it is read as a time of day of this `form`, or else as
+    hours or seconds.
+    """
     role, first, column = plan.time_role, time.parts[0], other.parts[-1]
     coarse = other.step >= SECONDS["h"] and other.usable and (other.calendar or other.dated)
     if coarse and not time.absolute and first.part not in ("year", "month", "day"):
@@ -197,15 +214,15 @@ def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) ->
 
 
 def _offers(plan: Plan, time: Candidate, other: Candidate) -> dict[str, str]:
-    """Each thing that `other` could be, with the option that says so, the likeliest first."""
+    """Return each thing that `other` could be, likeliest first, with the option that says so."""
     role, column = plan.time_role, other.parts[-1]
     offers = {}
     form = column.clock_form or time.parts[0].clock_form
     in_digits, counted = (_as_part(plan, time, other, each) for each in (form, None))
     if in_digits and in_digits != counted:
-        offers[f"a part of it, with times of day as {form}"] = in_digits
+        offers[f"{_PART}, with times of day as {form}"] = in_digits
     if counted:
-        offers["a part of it"] = counted
+        offers[_PART] = counted
     closes = role == "t" and not other.calendar and (time.absolute or not other.dated)
     if closes:
         if may_end(time, other):
@@ -224,12 +241,9 @@ def _offers(plan: Plan, time: Candidate, other: Candidate) -> dict[str, str]:
 
 
 def complete_given_time(plan: Plan, open_roles: bool) -> None:
-    """A time of day that was given still needs its date, and a start may have its end named."""
-    if (
-        open_roles
-        and "start" in plan.roles
-        and not {"end", "duration", "event"} & plan.roles.keys()
-    ):
+    """Complete a time that the user gave: add the date to a time of day and, with `open_roles`, add
+    to a start the end or duration that the header names."""
+    if open_roles and "start" in plan.roles and not plan.has_end:
         named = candidates([column for column in plan.free if column.says.timely])
         plan.roles |= _with_end(plan, Candidate(plan.time), named)[0] | {
             "t": (),
@@ -243,14 +257,15 @@ def complete_given_time(plan: Plan, open_roles: bool) -> None:
             plan.roles[role] = next(t.parts for t in candidates([clock, *days]) if clock in t.parts)
 
 
-def question_numbers(plan: Plan) -> None:
-    """A column of numbers under an unknown name may still be the end, the duration or a part."""
+def check_unknown_numbers(plan: Plan) -> None:
+    """Refuse, or warn of, numbers under an unknown name that may be the end, the duration or a part
+    of the time."""
     time, unknown = Candidate(plan.time), _unknown_numbers(plan)
     for column in unknown:
         other, values = Candidate((column,)), column.spread
         varied = len(values) > 2 and np.ptp(values) > 0 and not (values % 1).any()
         rising = varied and (np.diff(values) >= 0).all() and values.max() < 400
-        if time.clock_alone and (rising or WEAK_PARTS.get(column.says.key) == "day"):
+        if time.time_of_day_only and (rising or WEAK_PARTS.get(column.says.key) == "day"):
             raise _refusal(plan, time, Candidate((in_unit(column, "day"),)))
         if _is_likelier(column, time):
             raise _refusal(plan, time, other)
@@ -274,8 +289,8 @@ def question_numbers(plan: Plan) -> None:
             return
 
 
-def question_words(plan: Plan) -> None:
-    """AM and PM, or a zone, may stand in a column of their own."""
+def check_am_pm_and_zone(plan: Plan) -> None:
+    """Refuse a separate column of AM and PM, and warn of a separate column of time zones."""
     time = Candidate(plan.time)
     for column in plan.free:
         if column.kind not in ("name", "elapsed"):
@@ -283,16 +298,24 @@ def question_words(plan: Plan) -> None:
         words = {word.lower().replace(".", "") for word in pd.unique(column.spread)}
         afternoon = (time.seconds % DAY >= 13 * 3600).any()
         if words <= {"am", "pm"} and time.scale != "numbers" and not afternoon:
-            cause = f"{shown(column)} tells the half of the day: make one column of it and the time"
-            raise plan.unclear(f"{cause}, or else", f"{plan.option()} to leave it out")
+            cause = (
+                f"{shown(column)} holds AM or PM (to use the half of the day, first merge it and "
+                "the time into one column)"
+            )
+            raise plan.unclear(cause, f"{plan.option()} to leave it out")
         zone = column.says.key in ("tz", "timezone", "zone", "offset", "utcoffset")
         if zone and len(words) > 1 and time.scale == "datetimes":
-            plan.doubts.append(f"{shown(column)} is left out, so all times are taken as one zone's")
+            plan.doubts.append(
+                f"{shown(column)} is left out, so all times are read in the same time zone"
+            )
 
 
 def _is_likelier(column: Column, time: Candidate) -> bool:
-    """Whether this column may be the time instead of one that the rows are not sorted by: if that
-    has a vague name, this need only be as varied."""
+    """Whether `column` may be the real time, when the rows are not sorted by `time`.
+
+    The rows must be sorted by `column` instead; or, if `time` has a vague name, `column` need only
+    have half as many distinct values.
+    """
     steps = np.diff(time.seconds)
     if column.kind != "number" or time.absolute or (steps.any() and (steps >= 0).all()):
         return False
@@ -303,7 +326,8 @@ def _is_likelier(column: Column, time: Candidate) -> bool:
 
 
 def _refines(column: Column, time: Candidate) -> bool:
-    """Whether each value of the time is one run of the column's many values."""
+    """Whether `column` is a finer time: it has many values, and each value of `time` covers one
+    range of them."""
     codes = np.unique(time.seconds, return_inverse=True)[1]
     many = len(np.unique(column.spread)) >= 8 + 2 * codes.max(initial=0)
-    return bool(many and codes.any()) and follows(column.spread, codes, round=False)
+    return bool(many and codes.any()) and follows(column.spread, codes, cyclic=False)

@@ -20,7 +20,7 @@ MEANINGS = {
         varaktighet kesto trwania sure длительность продолжительность 时长 持续时间""",
     "length": "length len span lange laenge longueur",
     "meeting": "call contact meeting stay visit session encounter interaction talk anruf appel",
-    # The parts of a date, and what goes round within one.
+    # The parts of a date. "cycle" is for the other repeating periods, such as weekdays.
     "year": "year yr yyyy jahr annee ano anio anno jaar vuosi rok yil год 年 年份",
     "month": "month monat mois mes mese maand manad kuukausi miesiac месяц 月 月份",
     "week": "week woche semaine semana settimana vecka tydzien неделя",
@@ -30,7 +30,7 @@ MEANINGS = {
     "second": "second sekunde seconde segundo secondo sekund sekunda секунда 秒",
     "cycle": "weekday dow dayofweek weekend quarter season semester wochentag",
     "zone": "utc gmt local",
-    # What a column is if it is no time.
+    # Words that do not refer to time.
     "filler": "of at the in de du del di da do la",
     "number": "id idx index no nr num number unnamed row key level",
     "other": """weight w count n value rating score sign vote amount label layer rssi signal size
@@ -48,11 +48,11 @@ MEANINGS = {
         ort raum zimmer lieu salle lugar sala luogo""",
 }
 
-# These are parts of a date only beside another part.
+# Ambiguous words, which count as parts of a date only if another column names a part too.
 WEAK_PARTS = {"tag": "day", "dd": "day", "mon": "month", "hr": "hour", "min": "minute"}
 WEAK_PARTS |= {"sec": "second", "ss": "second", "an": "year", "ay": "month", "std": "hour"}
 
-# Of several columns that say the same, the one whose name is earliest here is read.
+# If several columns give the same time, the column whose name comes first here is read.
 PLAINEST = "t time timestamp ts datetime start begin end stop duration"
 
 NODE_PAIRS = """u/v v/w i/j u/i src/dst src/dest src/tgt src/trg src/target source/target
