@@ -231,7 +231,7 @@ def test_ctrl_c_ends_the_searches_of_the_draws():
         ({"kind": Delta()}, "a draw has only links"),
         ({"statistic": lambda stream: stream.to_frame()}, "returned a DataFrame"),
         ({"statistic": lambda _: None}, "returned a NoneType"),
-        ({"statistic": lambda _: {"a": "3"}}, "returned '3' for 'a', which is no number"),
+        ({"statistic": lambda _: {"a": "3"}}, "returned '3' for 'a', which is not a number"),
         ({"statistic": lambda _: pd.Series([1, 2], ["a", "a"])}, "the key 'a' twice"),
         ({"model": lambda _: 1 / 0}, "the model failed on draw 1"),
     ],

@@ -331,7 +331,7 @@ def test_shuffling_the_links_of_visits_or_positions_is_warned_of(caplog):
         ("float", {"within": 0}, "within is 0, which is too short"),
         ("datetime", {"within": 3600}, "within is 3600, but the times are datetimes"),
         ("zoned", {"within": "1ns"}, "cuts the links into 9,000,000,000 pieces"),
-        ("integer", {"model": len, "within": 5}, "within is for the models that have a name"),
+        ("integer", {"model": len, "within": 5}, "within applies only to the built-in models"),
         ("integer", {"seed": -1}, "seed is -1"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import inspect
 import pydoc
+import re
 
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ import mlcliq
 from mlcliq.cli.arguments import make_parser
 from mlcliq.jobs.options import JobOptions, KindOptions
 from mlcliq.options import declared
+from mlcliq.reading.options import RowOptions
 
 SEARCHES = [mlcliq.maximal_cliques, mlcliq.iter_cliques, mlcliq.count_cliques]
 
@@ -86,7 +88,23 @@ def test_help_shows_every_option_that_is_taken(job, refused):
     assert options.keys() - parameters.keys() == {refused} - {None}
     for name in options.keys() - {refused}:
         assert parameters[name].default == options[name].default
-        assert f"{name}: {options[name].doc}" in shown
+        if name in declared(RowOptions) and name not in ("columns", "progress"):
+            assert re.search(rf"\b{name}(, \w+)* : optional How [^.]*\. See `read`", shown)
+            assert entry(name, options[name]) in " ".join(mlcliq.read.__doc__.split())
+        else:
+            assert entry(name, options[name]) in shown
+
+
+def entry(name, option):
+    default = f'"{option.default}"' if isinstance(option.default, str) else option.default
+    ending = "optional" if default is None else f"default {default}"
+    return f"{name} : {option.type}, {ending} {option.description}"
+
+
+def test_the_help_of_a_flag_has_no_markup():
+    options = declared(JobOptions)
+    assert [name for name, option in options.items() if "`" in option.doc] == []
+    assert options["max_gap"].doc.startswith("With --every")
 
 
 def test_an_option_that_a_signature_leaves_out_is_still_known(tmp_path):

@@ -52,7 +52,7 @@ def test_one_delta_in_any_form(deltas):
 
 @pytest.mark.parametrize(
     ("deltas", "options", "cause"),
-    [([0, -1], {}, "negative"), ([], {}, "empty"), ([0], {"delta": 1}, "every delta in deltas")],
+    [([0, -1], {}, "negative"), ([], {}, "empty"), ([0], {"delta": 1}, "values in deltas")],
 )
 def test_deltas_are_checked_before_the_file_is_opened(tmp_path, deltas, options, cause):
     with pytest.raises(InputError, match=cause):

@@ -206,7 +206,9 @@ def test_a_gexf_time_that_its_zone_does_not_settle_is_refused():
     assert "line 2: start is skipped or repeated" in refusal(
         gexf(edge, graph='timezone="Europe/Paris"')
     )
-    assert "timezone is 'Mars', which is no zone" in refusal(gexf(edge, graph='timezone="Mars"'))
+    assert "timezone is 'Mars', which is not a time zone" in refusal(
+        gexf(edge, graph='timezone="Mars"')
+    )
 
 
 def test_graphs_need_no_order_in_one_pass():
@@ -283,5 +285,5 @@ def test_columns_in_a_list_are_columns_where_they_cannot_be_rows(caplog):
     assert read([*map(list, zip(*numbers[:9], strict=True))], "t,u,v") == numbers[:9]
     assert caplog.text == ""
     read(list(zip(*numbers[:9], strict=True)), "t,u,v")
-    assert "a list of tuples is rows, here 3 of 9 items" in caplog.text
+    assert "a list of tuples is read as rows, here 3 of 9 items" in caplog.text
     assert "4 rows or 4 columns" in refusal([[t, 1, 2, 9, 9, 9, 9] for t in range(4)], "t,u,v,_")

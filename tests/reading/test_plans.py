@@ -76,7 +76,7 @@ def test_seconds_that_begin_anew_after_the_sample_are_refused():
     days = [(1, range(0, 4000, 20)), (2, range(0, 400, 20))]
     text = "day,t,u,v\n" + "".join(f"{day},{t},1,2\n" for day, times in days for t in times)
     with small_chunks(100, 300):
-        assert 'columns="t=day+t:s,u=u,v=v" if it is a part of it' in refusal(text)
+        assert 'columns="t=day+t:s,u=u,v=v" if it is a part of the time' in refusal(text)
         assert read(text, "t=day+t:s")[-1][0] == pd.Timedelta(days=2, seconds=380)
 
 

@@ -251,7 +251,7 @@ def test_bad_fixes(line, words, caplog):
         ({}, r'look like positions: give columns="node=id,lat=lat,lon=lon" and distance='),
         ({"columns": "node,t,lat,lon"}, "gives lat and lon, so the rows are positions"),
         ({"columns": "node,t,lat,_", "distance": 1}, "only one of lat and lon"),
-        ({"columns": "node,t,x,y", "distance": "1m"}, "that of x and y is not known"),
+        ({"columns": "node,t,x,y", "distance": "1m"}, "the unit of x and y is not known"),
         ({"columns": "node,place,x,y", "distance": 1}, "both place and x"),
         ({"columns": "u,t,v,_", "distance": 1}, "distance= is for positions"),
         ({"distance": -1}, "distance is -1"),

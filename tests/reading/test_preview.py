@@ -38,7 +38,7 @@ def test_where_no_plan_is_certain_it_gives_the_candidates(caplog):
     shown = mlcliq.preview(io.StringIO(UNCLEAR))
     assert (shown.rows, shown.options, caplog.text) == (None, {}, "")
     assert "'day'" in shown.refusal
-    assert 'columns="t=day+t:s,u=u,v=v" if it is a part of it' in shown.candidates
+    assert 'columns="t=day+t:s,u=u,v=v" if it is a part of the time' in shown.candidates
 
 
 def test_it_agrees_with_reading_and_its_options_leave_nothing_to_guess(caplog):

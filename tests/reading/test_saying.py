@@ -52,7 +52,7 @@ def test_real_lists(kind):
     if kind is list:
         assert links(pa.Table.from_pandas(frame), columns="t,u,v:list", delta=5) == expected
         assert links(frame.to_csv(index=False), columns="t,u,v:list", delta=5) == expected
-        assert "[2, 3] is a list, and no node (row 0)" in refusal(frame)
+        assert "[2, 3] is a list, not a node (row 0)" in refusal(frame)
 
 
 def test_a_comma_may_be_part_of_a_name(caplog):
@@ -154,7 +154,7 @@ def test_a_zone(time, expected):
         ("2024-03-31 02:30", "Europe/Paris", "line 2: t is skipped or repeated by the clocks"),
         ("2024-10-27 02:30", "Europe/Paris", "line 2: t is skipped or repeated by the clocks"),
         ("5", "Europe/Paris", 'time_format="unix"'),
-        ("2024-03-11", "Mars", "no zone"),
+        ("2024-03-11", "Mars", "not a time zone"),
     ],
 )
 def test_what_a_zone_does_not_settle_is_refused(time, tz, cause):
