@@ -227,7 +227,7 @@ class Estimate(_Figures):
         if self.exact:
             number = f"exactly {self.cliques:,} {groups}"
         costs = f"about {in_time(self.seconds)} to list, and {in_bytes(self.bytes)} as Parquet"
-        when = f"; {display.stretch(*self.busiest)}" if self.busiest else ""
+        when = f"; {display.busiest_interval(*self.busiest)}" if self.busiest else ""
         return f"Estimate: {number}; {costs}{when}"
 
 
@@ -1029,7 +1029,7 @@ class Cliques:
         return display.frame_table(heading, shown.to_frame(), shown.durations, len(self))
 
     def _best(self, values: np.ndarray, n: int, distinct: bool | DurationLike) -> "Cliques":
-        timed = queries.reaching_further(self._arrays.timed, distinct)
+        timed = queries.extended_for_distinct(self._arrays.timed, distinct)
         if timed is None:
             return self._take(queries.top(values, n))
         return self._take(queries.top_distinct(values, n, self.offsets, self.members, timed))

@@ -631,7 +631,7 @@ def from_rows(rows: Rows, reading: Reading) -> LinkStream:
         if isinstance(error, TooLargeError):
             raise
         raise TooLargeError(
-            f"{rows.place(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
+            f"{rows.locate(0)} is the first of {len(rows.u):,} rows, which do not fit in memory as "
             f"a stream: search them with {option('streaming', True)}, or split them by period"
         ) from None
     arrays = replace(arrays, visits=visits, located=rows.tracks is not None)

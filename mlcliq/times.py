@@ -123,7 +123,7 @@ class Duration(NamedTuple):
         duration = _parse_duration(value)
         if duration is None:
             raise InputError(
-                f"{name} is {value!r}, which is no duration: give a number, a number with a unit "
+                f"{name} is {value!r}, which is not a duration: give a number, a number with a unit "
                 "(ns, us, ms, s, min, h, d, w) such as '5min', or a share such as '1%'"
             )
         if duration.amount < 0:
@@ -268,7 +268,7 @@ def encode(values: np.ndarray | pd.DatetimeIndex, role: str, locate: Locator) ->
             refuse_rows(outside, locate, f"{role} is outside the 64-bit range")
         return Times(values.astype(np.int64), Clock())
     if values.dtype.kind != "f":
-        raise InputError(f"{role} holds {values.dtype} values, which are no times")
+        raise InputError(f"{role} holds {values.dtype} values, which are not times")
     refuse_rows(np.isnan(values), locate, f"{role} is missing (NaN)")
     refuse_rows(np.isinf(values), locate, f"{role} is infinite")
     return _as_decimals(values) or as_floats(values.astype(np.float64))

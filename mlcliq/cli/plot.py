@@ -11,7 +11,7 @@ from ..jobs.maximal_cliques import maximal_cliques
 from ..plot.drawing import draw, figure_size
 from ..plot.whole_study import overview, overview_size
 from ..plot.window_search import links_to_draw, window_scene
-from ..storage.output_files import check_place, whole_file
+from ..storage.output_files import check_destination, whole_file
 from ..stream import LinkStream, read
 from .arguments import BOUNDS, READING, given
 
@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.output}: the name of a figure must end in .png, .svg or .pdf")
     if args.overview and args.links is not None:
         raise InputError("--links and --no-links do not apply to --overview, which draws no link")
-    check_place(args.output, args.files)
+    check_destination(args.output, args.files)
     figures = require("matplotlib.figure", "plot", "plotting")
 
     stream = read(args.files, **given(args, *READING))

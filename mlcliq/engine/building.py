@@ -99,7 +99,7 @@ class Builder:
             self._running += 1
             return self._pieces.popleft()
 
-    def go_on(self) -> None:
+    def raise_if_stopped(self) -> None:
         """Raise CancelledError if the search that this block run belongs to has stopped."""
         if self._stopped.is_set():
             raise CancelledError
@@ -143,7 +143,7 @@ class Builder:
 
     def _lay_out(self) -> None:
         """Number the nodes by degree, and allocate their lists."""
-        self.go_on()
+        self.raise_if_stopped()
         nodes, long_list = self._graph.nodes, self._query.tuning.long_list
         degree, self._number = self._work.degree[:nodes], np.empty(nodes, np.uint32)
         code, offsets = np.empty(nodes, np.int32), np.empty(nodes + 1, np.uint32)
@@ -177,7 +177,7 @@ class Builder:
         def fill(low: int, high: int) -> None:
             sides = np.empty(lists.SIDES, state.SLOT)
             for first in range(0, len(slots), _FILL_SLOTS):
-                self.go_on()
+                self.raise_if_stopped()
                 some = slots[first : first + _FILL_SLOTS]
                 arrays = some, end, number, free, entries, sides
                 lists.fill_lists(arrays, len(some), trim, low, high)
@@ -191,7 +191,7 @@ class Builder:
 
         def piece(low: int, high: int) -> None:
             while low < high:
-                self.go_on()
+                self.raise_if_stopped()
                 low = kernel(low, high, self._query.tuning.most_work)
 
         offsets = self._graph.offsets

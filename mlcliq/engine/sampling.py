@@ -86,7 +86,7 @@ def _survey(finder: Finder, builder: Builder, task: Task) -> Survey:
     probing, found = new_probing(builder.run.last - builder.run.first, 0, 0), Amounts()
     starts = []
     while task.begin < task.stop:
-        builder.go_on()
+        builder.raise_if_stopped()
         outcome = finder.search(replace(task, budget=task.query.tuning.most_work), probing)
         found = found.plus(Amounts.of(outcome.size_counts, outcome.work))
         starts.append(outcome.starts)
@@ -130,7 +130,7 @@ def _probe(
         batches.append(left := np.zeros(count, state.PROBE))
         left["link"], left["weight"] = survey.links[drawn], 1 / chances[drawn]
         while len(left):
-            builder.go_on()
+            builder.raise_if_stopped()
             settings |= {
                 "probes": len(left),
                 "random": int(random.integers(1, 2**63)),
@@ -138,8 +138,8 @@ def _probe(
             }
             ended = finder.walk(task, probing._replace(probes=left), settings).state
             left, calls = left[ended["probe"] :], float(ended["calls"])
-            if ended["place_length"]:
-                link, *below = probing.place[: ended["place_length"]].tolist()
+            if ended["typical_length"]:
+                link, *below = probing.typical_path[: ended["typical_length"]].tolist()
                 typical_path = (link + run.first, *below)
         done, spent = sum(map(len, batches)), time.perf_counter() - began
         count = int(min(3 * done, done * (seconds - spent) / spent, _MOST_PROBES))

@@ -73,7 +73,7 @@ def new_probing(links: int, depth: int, children: int) -> state.Probing:
         probes=np.empty(0, state.PROBE),
         forks=np.empty(depth + 1, state.FORK),
         odds=np.empty(children),
-        place=np.empty(depth, np.int64),
+        typical_path=np.empty(depth, np.int64),
         marks=np.empty(0, state.MARK),
     )
 
@@ -146,9 +146,9 @@ def walk_blocks(
         near = scratch.sizes.near if scratch.sizes.near < run.largest else _AMPLE
         search = new_walk(task, deepest(run.largest), probing, {"near_room": near, **settings})
         kernel((graph, builder.small, *room, search))
-        if not search.state["cramped"]:
+        if not search.state["room_needed"]:
             return search
-        near, probing.probes[:] = 4 * int(search.state["cramped"]), probes
+        near, probing.probes[:] = 4 * int(search.state["room_needed"]), probes
 
 
 def outcome_of(task: Task, search: state.Walk) -> Outcome:

@@ -242,7 +242,7 @@ STATE = record(
     guard="i8",  # deeper than this, the tree path need not be compared with `begin` or `stop`
     paused="i8",  # the length of the tree path from which to resume, or 0
     work="i8",
-    cramped="i8",  # the space an owner needed, if above `near_room`; the walk must then be redone
+    room_needed="i8",  # the space an owner needed, if above `near_room`; the walk must then be redone
     # The results
     listed="i8",
     leaves="i8",
@@ -261,7 +261,7 @@ STATE = record(
     weight="f8",  # of the current call
     credited="i8",  # the value of `work` up to which probes have been credited
     calls="f8",  # the sum of the weights of all calls so far
-    place_length="i8",  # the length of the tree path in `Probing.place`
+    typical_length="i8",  # the length of the tree path in `Probing.typical_path`
     sweep_weight="f8",  # the weight of the call that began the current sweep
     root_draws="i8",  # about how many of that sweep's roots are to be drawn
     roots="i8",  # how many roots the sweep has had so far
@@ -297,7 +297,7 @@ class Probing(NamedTuple):
     probes: np.ndarray  # PROBE, in order of link
     forks: np.ndarray  # FORK, at each depth
     odds: np.ndarray  # of the children of one call
-    place: np.ndarray  # the tree path of a typical call, drawn at random by weight
+    typical_path: np.ndarray  # the tree path of a typical call, drawn at random by weight
     marks: np.ndarray  # MARK, if the walk is to record when its groups start
 
 

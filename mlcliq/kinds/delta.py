@@ -197,7 +197,7 @@ def _windows(rows: Rows, delta: Duration, convention: str) -> _Windows:
         odd = clock.decode(start) % 1 if clock.kind == "float" else start % unit
         if odd.any() or clock.kind == "float":
             row = int((odd != 0).argmax())
-            raise InputError(f"{rows.place(row)}: {cause}, and t is {clock.show(start[row])}")
+            raise InputError(f"{rows.locate(row)}: {cause}, and t is {clock.show(start[row])}")
         if convention == "boekhout":
             if length < 1:
                 raise InputError("delta is 0, but the boekhout convention needs 1 or more")
@@ -230,9 +230,9 @@ def _weights(rows: Rows, gamma: Fraction) -> tuple[np.ndarray | None, int]:
     """
     if rows.weight is None:
         return None, math.ceil(gamma)
-    weight, clock = encode(rows.weight, "weight", rows.place)
+    weight, clock = encode(rows.weight, "weight", rows.locate)
     if (weight < 0).any():
-        raise InputError(f"{rows.place(int((weight < 0).argmax()))}: weight is negative")
+        raise InputError(f"{rows.locate(int((weight < 0).argmax()))}: weight is negative")
     scale = 10**clock.digits
     if clock.kind == "float":
         distinct, which = np.unique(rows.weight, return_inverse=True)

@@ -12,7 +12,7 @@ from ..engine.scratch import scratch
 from ..errors import required_count
 from ..kernels.relatives.changes import TALLY, Changes
 from ..kernels.relatives.degrees import Degrees
-from ..kernels.relatives.isolated import CALL, Parts, refine_to_isolated
+from ..kernels.relatives.isolated import CALL, Subcliques, refine_to_isolated
 from ..kernels.relatives.isolated_checks import Checking
 from ..kernels.relatives.isolation import MEMBER, Group, Rule
 from ..kernels.relatives.link_index import LinkIndex
@@ -89,7 +89,7 @@ class _IsolatedFinder(Refiner):
         )
         # The search decides on each member at most once for each size, and tries up to c sizes.
         depth = largest * (min(largest, self.rule.c) + 1) + 1
-        parts = Parts(
+        parts = Subcliques(
             group=Group(array("whole", largest, MEMBER), positions),
             calls=array("calls", depth, CALL, np.empty),
             changes=Changes(

@@ -136,7 +136,7 @@ class _PlexFinder(Finder):
         while True:
             search, calls = new_walk(task, self._depth, probing, settings), self._calls(task, words)
             search_plexes((links, calls, search))
-            if not (root := calls.near.root)["cramped"]:
+            if not (root := calls.near.root)["room_needed"]:
                 return search
             words, probing.probes[:] = 2 * int(root["word_room"]), probes
             check_memory(32 * words, *_TOO_WIDE)

@@ -59,7 +59,7 @@ class Refiner(Finder, ABC):
             tally.add(np.bincount(groups.sizes))
             if task.query.listing:
                 kept.append(groups)
-            builder.go_on()
+            builder.raise_if_stopped()
         batch = concatenate(kept or [template]).batch
         return replace(outcome, size_counts=tally.size_counts, batch=batch)
 

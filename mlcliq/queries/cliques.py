@@ -74,7 +74,7 @@ def _is_switch(distinct: Any, timed: Timed) -> bool:
     return distinct == 0 or (distinct == 1 and not timed.clock.numeric)
 
 
-def reaching_further(timed: Timed, distinct: Any) -> Timed | None:
+def extended_for_distinct(timed: Timed, distinct: Any) -> Timed | None:
     """Return the intervals that `top_distinct` compares, or None if `distinct` is off.
 
     If `distinct` is a duration, it is added to every end.

@@ -92,7 +92,7 @@ def size_counts(counts: dict[int, int]) -> str:
     return f"{{{', '.join(items)}}}"
 
 
-def stretch(start: Any, end: Any, share: float, groups: str = "them") -> str:
+def busiest_interval(start: Any, end: Any, share: float, groups: str = "them") -> str:
     """Describe a search's busiest interval: when it is, and what share of groups start in it."""
     when = f"at {start}" if start == end else f"from {start} to {end}"
     return f"{share:.0%} of {groups} start {when}"

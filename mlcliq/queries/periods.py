@@ -34,7 +34,7 @@ class Periods:
         if self._calendar:
             if self._clock.kind != "datetime":
                 raise InputError(
-                    f"{name} is {period!r}, but the times are no datetimes: give a length"
+                    f"{name} is {period!r}, but the times are not datetimes: give a length"
                 )
             return
         self._length, second = _length(timed, period, name, also), 10**self._clock.digits

@@ -26,7 +26,7 @@ from .shapes.lists import expanded
 from .shapes.tracks import with_tracks
 from .values.doubts import warn_of_far_ends, warn_of_names, warn_of_times
 from .values.node_ids import NodeIds
-from .values.nodes import Coded, Nodes, Unnumbered, marked, nobodies, renumbered, sort_labels
+from .values.nodes import Coded, Nodes, Unnumbered, marked, missing_masks, renumbered, sort_labels
 
 
 def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: ParserState) -> Rows:
@@ -44,7 +44,7 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
         events, gathered.nodes, bad, parser_state, options.columns.events
     )
 
-    rows = Rows(u, v, labels, bad.place, start, end, numbers.get("weight"))
+    rows = Rows(u, v, labels, bad.locate, start, end, numbers.get("weight"))
     rows.coordinates = {role: np.asarray(numbers[role], float) for role in plan.coordinates} or None
     if "lat" in numbers:
         _reject_latitudes(numbers["lat"], bad)
@@ -84,7 +84,7 @@ def assemble(gathered: Gathered, plan: Plan, options: Reading, parser_state: Par
     else:
         _assign_labels(rows, plan, renumber=kept is not None)
         rows.attributes = node_attributes(
-            coded, rows.u, rows.v, rows.labels, rows.place, rows.typed
+            coded, rows.u, rows.v, rows.labels, rows.locate, rows.typed
         )
     if plan.sides[1] not in plan.roles and not plan.coordinates:
         _assign_implicit_places(
@@ -193,7 +193,7 @@ def _assign_labels(rows: Rows, plan: Plan, renumber: bool) -> None:
 def _assign_ids(rows: Rows, gathered: Gathered, plan: Plan, nodes: NodeIds) -> None:
     """Replace the codes in `u` and `v` by node ids, which are the same in every batch."""
     ids, count = rows.labels, len(rows.u)
-    if gathered.nobodies is None:
+    if gathered.missing_masks is None:
         ids = nodes.ids(ids, rows.typed or rows.textual)
     if isinstance(gathered.nodes, Unnumbered) and len(ids) == 2 * count:
         rows.u, rows.v = ids[:count], ids[count:]
@@ -218,7 +218,7 @@ def _assign_implicit_places(
     place, names = np.zeros(len(origins), np.int64), np.zeros(1, np.int64)
     if plan.per_file:
         if not files:
-            raise InputError(f"{option('columns')} has place={FILE}, but the input is no file")
+            raise InputError(f"{option('columns')} has place={FILE}, but the input is not a file")
         place = np.searchsorted([first for first, _ in files], origins, "right") - 1
         names = np.array([name for _, name in files], object)
     elif plan.lists and "event" not in plan.roles:
@@ -232,10 +232,10 @@ def _assign_implicit_places(
 def _leave_out_missing_nodes(gathered: Gathered, plan: Plan, markers: list[object] | None) -> None:
     """Leave out the rows whose node is among `markers`, and reject the rows with an empty node."""
     (u, v, labels), bad = gathered.nodes, gathered.bad
-    if labels.dtype != object and not (markers or gathered.absent or gathered.nobodies):
+    if labels.dtype != object and not (markers or gathered.absent or gathered.missing_masks):
         return
     blank_is_marker = bool(markers) and marked(np.array([""], object), markers or [])[0]
-    empty, is_marker = gathered.nobodies or nobodies(labels, markers)
+    empty, is_marker = gathered.missing_masks or missing_masks(labels, markers)
     blanks = {
         role: gathered.absent.get(key, False) | empty[codes]
         for role, key, codes in zip(plan.sides, "uv", (u, v), strict=True)
@@ -246,7 +246,7 @@ def _leave_out_missing_nodes(gathered: Gathered, plan: Plan, markers: list[objec
         for blank in blanks.values() if blank_is_marker else ():
             rows |= blank
         bad.leave_out(rows)
-        bad.total.nobodies += int(np.count_nonzero(rows))
+        bad.total.missing_masks += int(np.count_nonzero(rows))
     for role, blank in sorted(blanks.items(), key=lambda item: item[1].argmax()):
         bad.reject(blank, f"{role} is missing")
 
@@ -264,4 +264,4 @@ def _take_rows(rows: Rows, kept: np.ndarray) -> Rows:
         "weight": weight,
     }
     taken["coordinates"] = rows.coordinates and {r: c[kept] for r, c in rows.coordinates.items()}
-    return replace(rows, place=lambda row: rows.place(int(kept[row])), **taken)
+    return replace(rows, locate=lambda row: rows.locate(int(kept[row])), **taken)

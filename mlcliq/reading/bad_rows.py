@@ -20,7 +20,7 @@ class LeftOut:
     def __init__(self, skip_bad: bool) -> None:
         self.skip_bad = skip_bad
         self.kept = 0
-        self.nobodies = 0  # rows with a node that the option `missing` names
+        self.missing_masks = 0  # rows with a node that the option `missing` names
         self.within = self.beyond = 0  # rows with a weight inside and outside the bounds
         self.causes: Counter[str] = Counter()  # the number of bad rows for each cause
         # The first bad row: its index in its batch, and its error message.
@@ -43,22 +43,22 @@ class LeftOut:
 
     def report(self) -> None:
         """Log or warn of the rows that were left out since the last report."""
-        if self.nobodies:
-            log.info("left out %s with a missing node", counted(self.nobodies, "row"))
+        if self.missing_masks:
+            log.info("left out %s with a missing node", counted(self.missing_masks, "row"))
         if self.beyond:
             log.info("left out %s with a weight beyond the bounds", counted(self.beyond, "row"))
         if self.causes:
             causes = ", ".join(f"{count:,} where {cause}" for cause, count in self.causes.items())
             total = counted(self.causes.total(), "bad row")
             doubt(f"left out {total} ({causes}); the first is {self.first_bad[1]}")
-        self.nobodies, self.beyond, self.causes = 0, 0, Counter()
+        self.missing_masks, self.beyond, self.causes = 0, 0, Counter()
 
 
 class BadRows:
     """The rows that are left out of one batch. `place` names a row for a message."""
 
     def __init__(self, total: LeftOut, locate: Locator) -> None:
-        self.total, self.place = total, locate
+        self.total, self.locate = total, locate
         self.left_out: np.ndarray | None = None  # a mask; None until a row is left out
 
     def leave_out(self, rows: np.ndarray) -> None:
@@ -77,7 +77,7 @@ class BadRows:
             rows = rows & ~self.left_out
         if rows.any():
             row = int(rows.argmax())
-            message = f"{self.place(row)}: {describe(row) if describe else cause}"
+            message = f"{self.locate(row)}: {describe(row) if describe else cause}"
             self.reject_lines(int(np.count_nonzero(rows)), cause, message, row)
             self.leave_out(rows)
 
@@ -101,5 +101,5 @@ class BadRows:
         total.kept += rows if kept is None else len(kept)
         total.first_bad = -math.inf, total.first_bad[1]
         if rows and not total.kept and not total.first_row:
-            total.first_row = self.place(0)
+            total.first_row = self.locate(0)
         return kept

@@ -18,7 +18,7 @@ from .roles.wanted import COORDINATES, NUMBERS
 from .rows import slices
 from .values.factorizing import factorize, factorize_categories, number_strings
 from .values.known_names import KnownNames
-from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, whole_if_all_are
+from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, as_integers_if_whole
 from .values.packed_text import Names, pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
@@ -94,7 +94,7 @@ def gather(
 
     In one pass, `seen` holds the node names of earlier batches.
     """
-    locate, absent = bad.place, {}
+    locate, absent = bad.locate, {}
     times, floats, coded, epsilon = {}, {}, {}, None
     for key, cells in columns.items():
         column = array(cells)
@@ -119,10 +119,10 @@ def gather(
     if seen and (numbered := number_strings(sides, seen[0])):
         (names, known), (u, v) = seen, numbered
         known.learn(names.strings(len(known.ids)))
-        nodes, nobodies = Nodes(u, v, known.ids), known.nobodies
+        nodes, missing_masks = Nodes(u, v, known.ids), known.missing_masks
     else:
-        nodes, nobodies = _nodes(sides[0], sides[1], locate, typed, parser_state.in_batches), None
-    return Gathered(nodes, bad, typed, times, floats, coded, absent, epsilon, nobodies=nobodies)
+        nodes, missing_masks = _nodes(sides[0], sides[1], locate, typed, parser_state.in_batches), None
+    return Gathered(nodes, bad, typed, times, floats, coded, absent, epsilon, missing_masks=missing_masks)
 
 
 def _fill_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:
@@ -194,7 +194,7 @@ def _times(column: Cells, role: str, bad: BadRows, dated: bool) -> Times | TimeC
 
     `dated` says that `time_format` applies to this column, so that numbers are parsed as text too.
     """
-    locate = bad.place
+    locate = bad.locate
     if column.dtype.kind == "M":
         return encode(pd.DatetimeIndex(column, copy=False), role, locate)
     if not len(column) and column.dtype.kind != "m":
@@ -251,7 +251,7 @@ def _nodes(u: Cells, v: Cells, locate: Locator, typed: bool, in_batches: bool) -
     if in_batches:
         return Nodes(codes[0], codes[1], distinct)
     labels = distinct.tolist()
-    labels = labels if are_names and not typed else whole_if_all_are(labels, typed)
+    labels = labels if are_names and not typed else as_integers_if_whole(labels, typed)
     return sort_labels(codes[0], codes[1], labels, distinct=not has_infinite)
 
 

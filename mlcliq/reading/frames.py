@@ -24,7 +24,7 @@ from .roles.planner import Planner
 from .roles.rules import make_plan
 from .roles.table import Table
 from .roles.wanted import LIST, Wanted
-from .rows import MIXED_ENDS, Rows, place_among
+from .rows import MIXED_ENDS, Rows, locate_in_parts
 from .shapes.lists import Listed
 from .values.known_names import KnownNames
 from .values.packed_text import Names
@@ -114,7 +114,7 @@ class FrameReader:
         self.count = 0
         self._firsts: list[int] = []
         self._locators: list[Locator] = []
-        locate = functools.partial(place_among, self._firsts, self._locators)
+        locate = functools.partial(locate_in_parts, self._firsts, self._locators)
         self.bad = BadRows(self.left_out, locate)
 
     @property
@@ -182,7 +182,7 @@ class FrameReader:
             times = series(columns["t"]).explode()  # a list has all the contact times of a pair
             origins = times.index.to_numpy()
             columns = {key: column[origins] for key, column in columns.items()} | {"t": times}
-            self.bad.place = functools.partial(_locate_origin, origins, self.bad.place)
+            self.bad.locate = functools.partial(_locate_origin, origins, self.bad.locate)
         seen = None
         if self.parser_state.in_batches and not plan.lists:  # only single names are cached
             seen = self._seen_names(self.typed or plan.textual or is_mixed)

@@ -33,4 +33,4 @@ class Gathered:
     zone: datetime.tzinfo | None = None  # the time zone for dates without one
     files: list[tuple[int, str]] = field(default_factory=list)  # each file's first row and name
     # Set if the labels are node ids already: masks of the empty labels and of those in `missing`.
-    nobodies: tuple[np.ndarray, np.ndarray] | None = None
+    missing_masks: tuple[np.ndarray, np.ndarray] | None = None

@@ -32,7 +32,7 @@ def intervals(rows: Rows, delta: Duration) -> tuple[np.ndarray, np.ndarray, Cloc
     A `delta` that is a share of the stream is rounded down to whole ticks, which changes no
     clique's nodes.
     """
-    start, locate = rows.start, rows.place
+    start, locate = rows.start, rows.locate
     end = rows.end or Times(start.ticks.copy(), start.clock)
     amount = delta.on(start.clock, start.ticks, end.ticks, "delta")
     if amount and delta.unit != "share":

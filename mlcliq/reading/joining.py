@@ -19,25 +19,25 @@ def joined(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray)
     """
     base = _date(role, parts, bad, unused)
     if base.clock.numeric and not unix_unit(base.clock.decode(base.ticks[:2000])):
-        base = as_timedeltas(base, role, bad.place, digits=6)
+        base = as_timedeltas(base, role, bad.locate, digits=6)
     zone = base.clock.zone
     if zone is not None:  # add the parts in local time, since a time of day is wall-clock time
-        base = encode(base.clock.decode(base.ticks).tz_localize(None), role, bad.place)
+        base = encode(base.clock.decode(base.ticks).tz_localize(None), role, bad.locate)
     for name, part in parts.items():
         if not base.clock.numeric:
-            part = _coarsened(as_timedeltas(part, f"{role}.{name}", bad.place, digits=6))
+            part = _coarsened(as_timedeltas(part, f"{role}.{name}", bad.locate, digits=6))
         if name == "clock" and base.clock.kind == "datetime":
             # The date column may have a time of day too. If so, the two must agree.
             time_of_day = base.ticks % (DAY * 10**base.clock.digits)
             same = time_of_day / 10**base.clock.digits == part.ticks / 10**part.clock.digits
             bad.reject((time_of_day != 0) & ~same & ~unused, f"{role} has two times of day")
             base = Times(base.ticks - time_of_day, base.clock)
-        base = plus(base, part, f"{role}.{name}", bad.place)[1]
+        base = plus(base, part, f"{role}.{name}", bad.locate)[1]
     if zone is None:
         return base
     local = base.clock.decode(base.ticks).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     bad.reject(local.isna() & ~unused, f"{role} is skipped or repeated by the clocks of {zone}")
-    return encode(local.fillna(pd.Timestamp(0, tz=zone)), role, bad.place)
+    return encode(local.fillna(pd.Timestamp(0, tz=zone)), role, bad.locate)
 
 
 def _date(role: str, parts: dict[str, Times], bad: BadRows, unused: np.ndarray) -> Times:

@@ -104,7 +104,7 @@ def _times(
             if clock.numeric and column.given_unit in CLOCK_FORMS:
                 ticks, valid = clock_digits(clock.decode(ticks), column.given_unit)
                 unused = role == "end" and unended is not None and unended
-                bad.reject(~(valid | unused), f"{key} is no time of day as {column.given_unit}")
+                bad.reject(~(valid | unused), f"{key} is not a time of day as {column.given_unit}")
                 ticks, clock = ticks * 10**6, Clock("timedelta", 6)
             if clock.numeric and role not in NUMBERS:
                 clock = replace(clock, unit=column.unit)
@@ -148,7 +148,7 @@ def _fill_open_starts(
         start = Times(end.ticks.copy(), end.clock)
     elif open_ends is not None and open_ends.all():
         end = Times(start.ticks.copy(), start.clock)
-    times["start"], times["end"] = start, end = on_one_clock(start, end, bad.place)
+    times["start"], times["end"] = start, end = on_one_clock(start, end, bad.locate)
     ends = end.ticks if open_ends is None else end.ticks[~open_ends]
     first = np.concatenate([start.ticks[~open_starts], ends]).min()
     start.ticks[open_starts] = first
@@ -214,14 +214,14 @@ def _start_and_end(
     if duration and end:
         if open_ends is not None:
             bad.reject(open_ends, "end is missing")
-        end, start = plus(end, Times(-duration.ticks, duration.clock), "duration", bad.place)
+        end, start = plus(end, Times(-duration.ticks, duration.clock), "duration", bad.locate)
     elif duration:
-        start, end = plus(start, duration, "duration", bad.place)
+        start, end = plus(start, duration, "duration", bad.locate)
         snap_to_starts(start, end, gathered.epsilon)
     elif end and open_ends is not None and open_ends.all():
         end = Times(start.ticks.copy(), start.clock)
     elif end:
-        start, last = on_one_clock(start, end, bad.place)
+        start, last = on_one_clock(start, end, bad.locate)
         early, show = last.ticks < start.ticks, start.clock.show
 
         def describe(row: int) -> str:
@@ -241,7 +241,7 @@ def _from_unix(times: Times, unit: Fraction, bad: BadRows) -> Times:
     if not times.clock.numeric:
         raise InputError(f"time_format says Unix times, but the times are {times.clock.kind}s")
     numbers = Times(times.ticks, replace(times.clock, unit=unit))
-    ticks, clock = as_timedeltas(numbers, "a Unix time", bad.place, digits=6)
+    ticks, clock = as_timedeltas(numbers, "a Unix time", bad.locate, digits=6)
     far = np.abs(ticks) // 10**clock.digits > 10**11
     bad.reject(
         far, f"the time is thousands of years away: {option('time_format')} has the wrong unit"

@@ -44,7 +44,7 @@ class Rows:
     u: np.ndarray
     v: np.ndarray
     labels: np.ndarray
-    place: Locator  # names a row's location in the input, for a message; unrelated to `places`
+    locate: Locator  # names a row's location in the input, for a message
     start: Times
     end: Times | None = None
     weight: np.ndarray | None = None
@@ -67,7 +67,7 @@ class Rows:
     text_option: Callable[[], str] = str  # returns the option that reads all nodes as text
 
 
-def place_among(firsts: list[int], locators: list[Locator], row: int) -> str:
+def locate_in_parts(firsts: list[int], locators: list[Locator], row: int) -> str:
     """Name a row of concatenated parts. Part `k` begins at `firsts[k]`, and has `locators[k]`."""
     part = bisect.bisect_right(firsts, row) - 1
     return locators[part](row - firsts[part])

@@ -144,7 +144,7 @@ class Watch:
             return ""
         how = spelled("stream.between(start, end)", "between() in Python")
         groups = "the maximal cliques" if self._request.finder.refines else "them"
-        said = display.stretch(*interval, groups)
+        said = display.busiest_interval(*interval, groups)
         return f"About {said}: search before and after that time separately, with {how}. "
 
     def _expect(self, totals: Totals) -> Totals:

@@ -43,7 +43,7 @@ def from_json(value: Any) -> Any:
     if isinstance(value, float | Decimal):
         return float(value)
     if not isinstance(value, str | int):
-        raise ValueError(f"{json.dumps(value, default=str)[:40]} is no node")
+        raise ValueError(f"{json.dumps(value, default=str)[:40]} is not a node")
     return value
 
 

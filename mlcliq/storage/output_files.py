@@ -53,7 +53,7 @@ def check_output(
         format = "text" if name is None else _format_of(name)
     elif format not in FORMATS:
         raise InputError(f"format is {format!r}, but it must be one of {', '.join(FORMATS)}")
-    check_place(path, inputs)
+    check_destination(path, inputs)
     if format == "parquet":
         if name is None and sys.stdout.isatty():
             raise InputError("Parquet cannot be written to a terminal: name a file with -o")
@@ -63,7 +63,7 @@ def check_output(
     return format
 
 
-def check_place(path: FileName | None, inputs: Iterable[FileName] = ()) -> None:
+def check_destination(path: FileName | None, inputs: Iterable[FileName] = ()) -> None:
     """Raise `InputError` if `path` cannot be written, or is one of `inputs` under any name."""
     name = _name(path)
     found = _status(1 if name is None else name)
@@ -193,7 +193,7 @@ class Sink(io.RawIOBase):
 
 
 def folder_of(path: FileName | None) -> str | None:
-    """Return the folder of a path that `check_place` accepts, or None for a pipe or the like."""
+    """Return the folder of a path that `check_destination` accepts, or None for a pipe or the like."""
     if (name := _name(path)) is None or _written_directly(name):
         return None
     return os.path.dirname(os.path.realpath(name))

@@ -268,7 +268,7 @@ def _from_table(table: Any, about: dict[str, Any], info: Info) -> _Part:
         raise ValueError("values are missing")
     sizes = pc.list_value_length(table["nodes"]).to_numpy()
     if (end < start).any() or (sizes < 2).any():
-        raise ValueError("a row is no clique")
+        raise ValueError("a row is not a clique")
     distinct = pc.unique(flat)
     members, nodes = pc.index_in(flat, distinct).to_numpy(), distinct.to_pylist()
     if about["nodes"] == "json":

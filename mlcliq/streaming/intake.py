@@ -77,10 +77,10 @@ class Intake:
         if self.latest is None:
             self.begin(rows)
         if (rows.places is not None) != self.visits:
-            raise InputError(f"{rows.place(0)}: visits and links cannot be read together")
+            raise InputError(f"{rows.locate(0)}: visits and links cannot be read together")
         if "half_open" not in self.options.given and rows.half_open == (not self.options.half_open):
-            raise InputError(f"{rows.place(0)}: {MIXED_ENDS}")
-        self._advance(rows.start, rows.place)
+            raise InputError(f"{rows.locate(0)}: {MIXED_ENDS}")
+        self._advance(rows.start, rows.locate)
         start, end, clock = self._intervals(rows)
         actions = None
         if rows.opens is not None:
@@ -89,12 +89,12 @@ class Intake:
             actions = np.where(rows.unended, OPENS, LINK)
         if self.options.half_open:
             self._doubt_empty_links(
-                (start == end) & (actions is None or actions == LINK), rows.place
+                (start == end) & (actions is None or actions == LINK), rows.locate
             )
         self._note_nodes(rows)
         if self.parser_state.is_new("first nodes"):
             self.doubt_nodes(np.unique([side[:_FIRST_ROWS] for side in self._sides(rows)]))
-        return Arrived(Links(start, end, rows.u, rows.v), clock, rows.place, actions)
+        return Arrived(Links(start, end, rows.u, rows.v), clock, rows.locate, actions)
 
     def idle_until(self, t: Any) -> list[Arrived]:
         """Return a dummy row that advances the time to `t`, or no row if `t` has been reached."""
@@ -102,7 +102,7 @@ class Intake:
         now, clock = self.latest
         moment = Timed(now, now, clock, False).moment(t, "t")
         if not -MAX_TICK < moment < MAX_TICK:
-            raise InputError(f"t is {t!r}, which is no time; close() ends the input")
+            raise InputError(f"t is {t!r}, which is not a time; close() ends the input")
         if clock.numeric and isinstance(moment, float) and not moment.is_integer():
             time = encode(np.array([moment]), "t", str)
         else:
@@ -193,7 +193,7 @@ class Intake:
         if rows.textual or named.any():
             if "integer" in nodes.samples and (self.shown or nodes.has_numerals()):
                 raise InputError(
-                    f"{rows.place(int(named.argmax()))}: a node is a name, which makes all nodes "
+                    f"{rows.locate(int(named.argmax()))}: a node is a name, which makes all nodes "
                     f"text, but earlier nodes were read as integers: give {rows.text_option()}"
                 )
             nodes.textual = True

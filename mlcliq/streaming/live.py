@@ -16,7 +16,7 @@ import numpy as np
 from ..errors import TooLargeError
 from ..links import Links, drop_unused_nodes, simplify
 from ..reading.intervals import snap_to_starts
-from ..reading.rows import Rows, place_among
+from ..reading.rows import Rows, locate_in_parts
 from ..reading.shapes.events import warn_of_open_ends
 from ..reading.shapes.mutual import mutual_links
 from ..reading.shapes.visits import links_of_stays, stays_of
@@ -162,7 +162,7 @@ class Live:
         if len(self.open.u) or any(part.actions is not None for part in arrived):
             actions = [np.full(len(a), LINK) if a.actions is None else a.actions for a in arrived]
             firsts = [0, *itertools.accumulate(map(len, arrived))]
-            locate = partial(place_among, firsts, [part.locate for part in arrived])
+            locate = partial(locate_in_parts, firsts, [part.locate for part in arrived])
             span = since, latest_end
             parts = self.open.links(_joined(parts), np.concatenate(actions), span, directed, locate)
         if not self.intake.longest:

@@ -187,7 +187,7 @@ def scan_list(
 
 
 @kernel
-def sweep_lists(
+def scan_lists(
     wave: Wave,
     lists: Entries,
     bounds: np.ndarray,

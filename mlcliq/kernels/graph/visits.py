@@ -9,7 +9,7 @@ from ..jit import kernel
 
 
 @kernel
-def count_meetings(
+def count_links(
     start: np.ndarray,
     end: np.ndarray,
     place: np.ndarray,

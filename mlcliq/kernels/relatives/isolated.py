@@ -39,7 +39,7 @@ CALL = record(
 )
 
 
-class Parts(NamedTuple):
+class Subcliques(NamedTuple):
     """The state of the search within one maximal clique."""
 
     group: Group  # the maximal clique, with the members that may be in an isolated subclique first
@@ -69,7 +69,7 @@ def enrol_clique(refining: Refining, checking: Checking, group: Group, whole: in
 
 @step
 def push(
-    refining: Refining, checking: Checking, parts: Parts, count: int, start: int, end: int
+    refining: Refining, checking: Checking, parts: Subcliques, count: int, start: int, end: int
 ) -> None:
     """Push a call for the interval `start:end`, unless it would be HOPELESS even if all members had
     their least degrees at the same time."""
@@ -86,7 +86,7 @@ def push(
 
 
 @step
-def next_piece(refining: Refining, checking: Checking, parts: Parts, call: Any) -> int:
+def next_piece(refining: Refining, checking: Checking, parts: Subcliques, call: Any) -> int:
     """Move `piece:time` on to the call's next piece, and return the verdict on that piece.
 
     This is the first verdict in the piece that is not ISOLATED, or ISOLATED if all are. It is
@@ -148,7 +148,7 @@ def offer(refining: Refining, checking: Checking, group: Group, whole: int, call
 
 
 @step
-def advance(refining: Refining, checking: Checking, parts: Parts, whole: int) -> tuple[int, int]:
+def advance(refining: Refining, checking: Checking, parts: Subcliques, whole: int) -> tuple[int, int]:
     """Take one step in the deepest call. Return the interval of a call to push, or an empty
     interval if there is none."""
     call, rule = parts.calls[refining.progress.pending - 1], checking.rule
@@ -177,7 +177,7 @@ def advance(refining: Refining, checking: Checking, parts: Parts, whole: int) ->
 
 
 @kernel
-def refine_to_isolated(arrays: tuple[Refining, Checking, Parts]) -> None:
+def refine_to_isolated(arrays: tuple[Refining, Checking, Subcliques]) -> None:
     """Output the isolated cliques in a batch of maximal cliques. `progress.pending` is the number
     of calls on the stack."""
     refining, checking, parts = bare(arrays)

@@ -65,7 +65,7 @@ def judge(group: Group, count: int, rule: Rule, min_size: int) -> int:
     would make the rest isolated, it is the index of the FREE member of highest degree. Otherwise it
     is HOPELESS.
     """
-    members, indices = group.members, group.places
+    members, indices = group.members, group.indices
     size = total = free = kept_most = 0
     least = FOREVER
     for i in range(count):

@@ -169,7 +169,7 @@ def move_to(calls: Calls, state: Any, level: int, time: int, least: int) -> bool
     root, sets, call = calls.near.root, calls.sets, calls.levels[level]
     call.time, call.stage, call.whole = time, call.own_stage, 2**62
     if matrix(root, call.stage + 1) > root.word_room:
-        root.cramped, root.word_room = True, matrix(root, 2 * call.stage)
+        root.room_needed, root.word_room = True, matrix(root, 2 * call.stage)
         return False
     members, excluded = set_at(calls, level, MEMBERS), set_at(calls, level, EXCLUDED)
     opened, full = set_at(calls, level, OPEN), set_at(calls, level, LACKING - 2 + root.k)

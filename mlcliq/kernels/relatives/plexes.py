@@ -137,7 +137,7 @@ def search_calls(calls: Calls, search: Walk) -> int:
     """Search the tree of calls whose root has the owner as its only member. Return HALT if the
     search must stop, or else VISIT."""
     state, root, size, child = search.state, calls.near.root, 0, 0
-    while not root.cramped:
+    while not root.room_needed:
         if child >= 0:
             is_open = open_call(calls, state, size + 1, child)
             exclude(calls, size, child)
@@ -171,14 +171,14 @@ def search_calls(calls: Calls, search: Walk) -> int:
 
 @step
 def has_room(root: Any, depth: int) -> bool:
-    """Whether the arrays have room for the current surroundings. If not, set `cramped` and
+    """Whether the arrays have room for the current surroundings. If not, set `room_needed` and
     `word_room`."""
     levels = min(root.open, depth) + 5
     words = max(matrix(root, ADJACENT + 2), levels * (LACKING + root.k) * root.words)
-    root.cramped, root.word_room = words > root.word_room, max(root.word_room, words)
+    root.room_needed, root.word_room = words > root.word_room, max(root.word_room, words)
     while (root.slot_mask + 1) * root.words > root.word_room:
         root.slot_mask >>= 1
-    return not root.cramped
+    return not root.room_needed
 
 
 @step
@@ -291,6 +291,6 @@ def search_plexes(arrays: tuple[tuple[np.ndarray, ...], Calls, Walk]) -> None:
                 return
             root.now = state.now = now
             root.owner, root.turn = owner, turns.nodes[owner].turn
-            if search_owner(calls, search, len(arrays[2].path)) == HALT or root.cramped:
+            if search_owner(calls, search, len(arrays[2].path)) == HALT or root.room_needed:
                 return
         own = next_probe(search, links) if state.mode == PROBING else own + 1

@@ -44,8 +44,8 @@ ROOT = record(
     is_partial="?",  # whether the last call of `neighbours` may have left links out
     serial="i8",  # tells this numbering of the vertices from earlier ones
     slot_mask="i8",  # the number of slots in the cache of rows in `Later`, minus one
-    word_room="i8",  # the words that the arrays of bits have room for, or need if `cramped`
-    cramped="?",  # whether the search has stopped because it needs more room
+    word_room="i8",  # the words that the arrays of bits have room for, or need if `room_needed`
+    room_needed="?",  # whether the search has stopped because it needs more room
 )
 
 VERTEX = record(node="i4", score="i4", open_score="i4", degree="i4")

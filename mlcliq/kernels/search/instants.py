@@ -111,7 +111,7 @@ def walk_links(arrays: Arrays, lists: Graph | None) -> None:
                 if last:
                     verdict = del_search(lists, near, bits, search, verdict)
                     clear_local(near, last)
-            if verdict == HALT or state.cramped:
+            if verdict == HALT or state.room_needed:
                 break
         own = next_probe(search, graph.links) if state.mode == PROBING else own + 1
     empty_matrix(small, live, state)

@@ -373,7 +373,7 @@ def search_k_cliques(
                 if last:
                     verdict = search_lists(graph, near, search)
                     clear_local(near, last)
-            if verdict == HALT or state.cramped:
+            if verdict == HALT or state.room_needed:
                 break
         own = next_probe(search, graph.links) if state.mode == PROBING else own + 1
     empty_matrix(small, live, state)

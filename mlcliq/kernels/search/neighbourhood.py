@@ -26,9 +26,9 @@ def is_forbidden(graph: Graph, state: Any, own: int) -> bool:
 
 @step
 def has_room(state: Any, links: int) -> bool:
-    """Whether so many links fit in the neighbourhood's arrays. If not, set `state.cramped`."""
+    """Whether so many links fit in the neighbourhood's arrays. If not, set `state.room_needed`."""
     if links > state.near_room:
-        state.cramped = links
+        state.room_needed = links
     return links <= state.near_room
 
 
@@ -221,7 +221,7 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges:
 
     Return the index `last` after its members, which the caller passes to `clear_local` after the
     search. Return 0 if there is nothing to search, or if the neighbourhood does not fit, in which
-    case `state.cramped` is set. The edges among the members are gathered only if `edges` is true.
+    case `state.room_needed` is set. The edges among the members are gathered only if `edges` is true.
     """
     state = search.state
     state.rank = graph.rank[own]
@@ -243,7 +243,7 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges:
         return 0
     if edges:
         gather_edges(graph, near, state, last, top)
-    if state.cramped:
+    if state.room_needed:
         clear_local(near, last)
         return 0
     frame = near.frames[0]

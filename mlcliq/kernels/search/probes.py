@@ -52,7 +52,7 @@ def weigh(search: Walk, depth: int, weight: float) -> None:
     """Credit the probe with its cliques and work so far, and enter a call with this weight.
 
     The call is at `depth`. One of all the calls entered is sampled by weight, and its tree path is
-    kept in `probing.place`.
+    kept in `probing.typical_path`.
     """
     state, probing, weight = search.state, search.probing, min(weight, MAX_WEIGHT)
     probe, fork = probing.probes[state.probe], probing.forks[depth + 1]
@@ -64,9 +64,9 @@ def weigh(search: Walk, depth: int, weight: float) -> None:
     fork.child, fork.weight = EVERY_CHILD, weight
     state.calls += weight
     if uniform(state) * state.calls < weight:
-        state.place_length = depth + 1
+        state.typical_length = depth + 1
         for i in range(depth + 1):
-            probing.place[i] = search.path[i]
+            probing.typical_path[i] = search.path[i]
 
 
 @step

@@ -44,7 +44,7 @@ def check_names(plan: Plan, rows: Rows, parser_state: ParserState) -> None:
             kept = f"{plan.option({columns[-1]: TEXT})} if it is one name"
             parser_state.said.add("lists")
             return plan.fail_late(
-                side not in plan.given, f"{cause} ({rows.place(row)})", listed, kept
+                side not in plan.given, f"{cause} ({rows.locate(row)})", listed, kept
             )
 
 

@@ -201,7 +201,7 @@ class Collector:
             column.ticks = column.ticks[: self.count]
         coded = {key: self._coded(key) for key in self.values}
         gathered = Gathered(self._nodes(), self.bad, typed=True, times={**self.times}, coded=coded)
-        gathered.nobodies = self.known.nobodies if self.names else None
+        gathered.missing_masks = self.known.missing_masks if self.names else None
         rows = self.count
         self._begin_batch()
         self.reserve(rows + rows // 8 if self.parser_state.in_batches else 0)

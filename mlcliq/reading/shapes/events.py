@@ -137,7 +137,7 @@ def links_of_events(rows: Rows, opens: np.ndarray, expected: bool, directed: boo
         rows,
         u=rows.u[kept],
         v=rows.v[kept],
-        place=lambda row: rows.place(int(kept[row])),
+        locate=lambda row: rows.locate(int(kept[row])),
         start=Times(start[made], clock),
         end=Times(end[made], clock),
         weight=None,

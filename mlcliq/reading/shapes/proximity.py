@@ -40,13 +40,13 @@ def links_of_tracks(tracks: Tracks, start: np.ndarray, end: np.ndarray) -> Links
 def contacts_of_tracks(rows: Rows, tracks: Tracks) -> Rows:
     """Return a contact for each pair of nodes and each instant at which they are near."""
     near = _find_near_pairs(tracks, np.zeros(len(rows.start.ticks), bool))
-    start, locate = Times(rows.start.ticks[near["first"]], rows.start.clock), rows.place
+    start, locate = Times(rows.start.ticks[near["first"]], rows.start.clock), rows.locate
     return replace(
         rows,
         u=near["u"].copy(),
         v=near["v"].copy(),
         start=start,
-        place=lambda row: locate(int(near["first"][row])),
+        locate=lambda row: locate(int(near["first"][row])),
         tracks=None,
     )
 

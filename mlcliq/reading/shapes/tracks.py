@@ -38,7 +38,7 @@ def with_tracks(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
     distance = _search_distance(options, on_globe)
     times, steps = (rows.start, None) if options.every is None else _on_steps(rows.start, options)
     fixes = _Fixes(frozen(rows.u), frozen(times.ticks), x, y)
-    order, previous = fixes.chained(len(rows.labels), BadRows(left_out, rows.place))
+    order, previous = fixes.chained(len(rows.labels), BadRows(left_out, rows.locate))
     if steps:
         order, ticks = fixes.resampled(order, previous, *steps)
     else:
@@ -49,11 +49,11 @@ def with_tracks(rows: Rows, left_out: LeftOut, options: Reading) -> Rows:
     instants = ticks[offsets[:-1]]
     by_fix = fixes.node, fixes.time, previous, x, y
     samples = Samples(offsets, frozen(instants), np.empty(0, bool), frozen(order), *by_fix)
-    first, locate = order[offsets[:-1]], rows.place
+    first, locate = order[offsets[:-1]], rows.locate
     return replace(
         rows,
         start=Times(instants.copy(), times.clock),
-        place=lambda instant: locate(int(first[instant])),
+        locate=lambda instant: locate(int(first[instant])),
         tracks=Tracks(samples, distance, on_globe),
         step=options.every,
         weight=None,
@@ -135,7 +135,7 @@ class _Fixes:
         def describe(row: int) -> str:
             same = (self.node[clashes] == self.node[row]) & (self.time[clashes] == self.time[row])
             apart = (self.x[clashes] != self.x[row]) | (self.y[clashes] != self.y[row])
-            other = bad.place(int(clashes[same & apart][0]))
+            other = bad.locate(int(clashes[same & apart][0]))
             return f"the node has a different position at the same time in {other}"
 
         rows = np.zeros(len(self.node), bool)

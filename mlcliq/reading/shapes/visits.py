@@ -34,7 +34,7 @@ def links_of_stays(stays: Links, places: np.ndarray, half_open: bool) -> Links:
     """Return a link for each two stays that overlap at one place. Raise if they cannot fit."""
     trim = int(half_open)
     present, made = np.zeros((2, len(places)), np.int64)
-    kernels.count_meetings(
+    kernels.count_links(
         stays.start, stays.end, stays.v, stable_order(stays.end), trim, present, made
     )
     total = int(made.sum())
@@ -64,7 +64,7 @@ def contacts_of_sightings(rows: Rows, places: np.ndarray) -> Rows:
     links = links_of_visits(Links(ticks.copy(), ticks.copy(), rows.u, rows.v), places, False)
 
     def locate(contact: int) -> str:
-        return rows.place(int((ticks == links.start[contact]).argmax()))
+        return rows.locate(int((ticks == links.start[contact]).argmax()))
 
     start = Times(links.start, clock)
-    return replace(rows, u=links.u, v=links.v, start=start, place=locate, places=None)
+    return replace(rows, u=links.u, v=links.v, start=start, locate=locate, places=None)

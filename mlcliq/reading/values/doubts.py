@@ -90,7 +90,7 @@ def warn_of_far_ends(rows: Rows) -> bool:
     row = int((end > latest).argmax())
     far = clock.show(end[row])
     doubt(
-        f'{rows.place(row)}: the end {far} looks like a way to say "still open", and is taken as '
+        f'{rows.locate(row)}: the end {far} looks like a way to say "still open", and is taken as '
         "it stands: to end such links at the last time in the data, give "
         + option("missing", [far])
     )

@@ -127,7 +127,7 @@ def _order(labels: list[Any]) -> list[int]:
         return _order([("", n) if isinstance(n, numbers.Real) else (repr(n), 0) for n in labels])
 
 
-def whole_if_all_are(labels: list[Any], typed: bool) -> list[Any]:
+def as_integers_if_whole(labels: list[Any], typed: bool) -> list[Any]:
     """Convert labels to integers if that is possible for all of them.
 
     With `typed`, the labels are text from a file, and each must be a plain integer within int64.
@@ -150,18 +150,18 @@ def renumbered(labels: np.ndarray, typed: bool, *columns: np.ndarray) -> np.ndar
     """Return the labels that the columns use, and renumber the columns in place to match.
 
     The labels get the type and order that they would have had alone. For example, the remaining
-    names of a file become integers if `whole_if_all_are` allows it.
+    names of a file become integers if `as_integers_if_whole` allows it.
     """
     used = used_mask(len(labels), *columns)
     table, labels = np.cumsum(used, dtype=np.int32) - 1, labels[used]
     if labels.dtype == object:
-        table[used], labels = sorted_codes(whole_if_all_are(labels.tolist(), typed))
+        table[used], labels = sorted_codes(as_integers_if_whole(labels.tolist(), typed))
     for column in columns:
         recode(column, table)
     return labels
 
 
-def nobodies(labels: np.ndarray, markers: list[Any] | None) -> tuple[np.ndarray, np.ndarray]:
+def missing_masks(labels: np.ndarray, markers: list[Any] | None) -> tuple[np.ndarray, np.ndarray]:
     """Return a mask of the empty labels, and a mask of the labels that are among `markers`."""
     empty = labels == "" if labels.dtype == object else np.zeros(len(labels), bool)
     return empty, marked(labels, markers) if markers else np.zeros_like(empty)

@@ -35,8 +35,8 @@ def on_grid(numbers: Numbers) -> Times | None:
     kind = numbers.kinds.max(initial=0)
     if kind != DECIMAL:
         return Times(numbers.values, Clock()) if kind < DECIMAL else None
-    digits = int(numbers.places.max())
-    factors = (10 ** np.arange(digits, -1, -1))[numbers.places]
+    digits = int(numbers.decimals.max())
+    factors = (10 ** np.arange(digits, -1, -1))[numbers.decimals]
     if (np.abs(numbers.values) > MAX_TICK // factors).any():
         return None
     return Times(numbers.values * factors, Clock("decimal", digits))
@@ -99,22 +99,22 @@ def parse_numbers(column: TimeColumn, style: str, parser_state: ParserState) -> 
     if not column.batches:
         return head
     mark = "point" if style == POINT else "comma"
-    like_others = f"is no number with a decimal {mark}, as the others have"
+    like_others = f"is not a number with a decimal {mark}, as the others have"
     column.reject(
-        ~_number_mask(column, style), lambda t: like_others if is_number(t) else "is no number"
+        ~_number_mask(column, style), lambda t: like_others if is_number(t) else "is not a number"
     )
     try:
         parts = list(column.each(lambda batch: _number_batch(batch, style)))
     except BadValueError as error:
         column.refuse(error.item, error.cause)
-    head, *parts = align([head, *parts], f"{column.bad.place(column.head)}: {column.role}")
+    head, *parts = align([head, *parts], f"{column.bad.locate(column.head)}: {column.role}")
     column.ticks[: column.head] = head.ticks
     times = column.filled(Times(np.concatenate([part.ticks for part in parts]), head.clock))
     if times.clock.kind != "float":
         return times
     if parser_state.is_new(f"floats in {column.role}"):
         log.info("%s has more digits than 64 bits hold, so it is read as floats", column.role)
-    return encode(times.clock.decode(times.ticks), column.role, column.bad.place)
+    return encode(times.clock.decode(times.ticks), column.role, column.bad.locate)
 
 
 def _number_batch(batch: bytes, style: str) -> Times:

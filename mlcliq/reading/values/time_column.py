@@ -110,7 +110,7 @@ class TimeColumn:
 
     def cite(self, item: int) -> str:
         """Return the start of a message about an item: its first row, its role and its text."""
-        return f"{self.bad.place(self.row(item))}: {self.role} is {show(self.text(item))}"
+        return f"{self.bad.locate(self.row(item))}: {self.role} is {show(self.text(item))}"
 
     def refuse(self, item: int, cause: str) -> NoReturn:
         """Raise `InputError` even with `skip_bad`, since the other values may be the wrong ones."""

@@ -137,7 +137,7 @@ def _parser(column: TimeColumn, time_format: str | None, known: dict[str, str]) 
     if kinds and set(kinds) == {"name"}:
         advice = f"; if it is a date, say how it is spelled with {option('time_format')}"
         column.refuse(
-            present[0], "is no time" if column.role == "duration" else f"is no time{advice}"
+            present[0], "is not a time" if column.role == "duration" else f"is not a time{advice}"
         )
     if kinds:
         known[column.role] = max((kind for kind in kinds if kind != "name"), key=kinds.count)
@@ -160,7 +160,7 @@ def _parse_date_columns(columns: list[TimeColumn], parser_state: ParserState) ->
         valid_in_some_order = np.any(list(valid.values()), axis=0)
         column.reject(
             ~valid_in_some_order,
-            lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is no date",
+            lambda t: "is not in the calendar" if dates.is_date(readable(t)) else "is not a date",
         )
         for order in parsed.keys() - misfits.keys() - parser_state.wrong_orders:
             if (odd := valid_in_some_order & ~valid[order]).any():
@@ -220,7 +220,7 @@ def _parse_with_format(column: TimeColumn, time_format: str) -> Times:
         # The format includes a time of day, which is in another column. Keep the date's half.
         time_format = re.split("[ T]*%[HI]", time_format)[0] or time_format
     parts, valid = zip(*column.each(lambda batch: _strptime(batch, time_format)), strict=True)
-    column.reject(~np.concatenate(valid), lambda _: f"is no date of the form {time_format!r}")
+    column.reject(~np.concatenate(valid), lambda _: f"is not a date of the form {time_format!r}")
     aligned = align(list(parts), column.role)
     return Times(np.concatenate([part.ticks for part in aligned]), aligned[0].clock)
 
@@ -234,7 +234,7 @@ def _parse_elapsed_column(column: TimeColumn, first: str | None) -> Times:
 
     def cause(text: bytes) -> str:
         if not re.fullmatch(rb" *\d+:[0-5]\d *", text):
-            return "is no time"
+            return "is not a time"
         formats = " or ".join(option("time_format", form) for form in ("%M:%S", "%H:%M"))
         return f"may be minutes or hours: give {formats}"
 

@@ -120,7 +120,7 @@ class ByMaximal(Joiner):
             kernels.deal_choices(wave, entries, need, nodes[last - 1], self.next_index, lists)
             while len(cuts) > 1:
                 state = (groups, self.parent, self.marks, need - 1, effort)
-                cuts = cuts[kernels.sweep_lists(wave, lists, cuts, *state) :]
+                cuts = cuts[kernels.scan_lists(wave, lists, cuts, *state) :]
                 if len(cuts) > 1:
                     yield Entries(*(part[cuts[0] : cuts[1]] for part in lists)), need - 1, effort
                     cuts = cuts[1:]
