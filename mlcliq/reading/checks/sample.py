@@ -111,7 +111,8 @@ def _check_partner(plan: Plan) -> None:
                 f"each {shown(node)} has one {shown(column)}, so {shown(column)} seems to "
                 "describe the node and not to be a second node"
             )
-            nodes = f"{plan.option({column: TEXT} if is_given else None)} if it holds nodes"
+            as_nodes = plan.option({column: TEXT} if is_given else None)
+            nodes = f"{as_nodes} if {shown(column)} holds nodes"
             return plan.fail("uv", cause, *visit_offers(plan, node), nodes)
     if not is_given and len(named) == 1:
         visits = plan.option(u=(), v=(), node=(v if named[0] is u else u,), place=(*named,))
