@@ -1,15 +1,12 @@
 """The settings of Sphinx, which builds this folder into a site. See contributing.md."""
 
-import os
 import sys
 from pathlib import Path
 
-# Document this checkout, and run the tutorial's notebook on it, whichever copy is installed.
-ROOT = str(Path(__file__).resolve().parents[1])
-sys.path.insert(0, ROOT)
-os.environ["PYTHONPATH"] = ROOT
+# Document this checkout, whichever copy is installed.
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-import mlcliq  # noqa: E402
+import mlcliq
 
 project = "mlcliq"
 release = mlcliq.__version__
@@ -25,11 +22,7 @@ exclude_patterns = ["_build", "_templates", "**/.ipynb_checkpoints"]
 templates_path = ["_templates"]
 
 myst_heading_anchors = 3  # links to headings work as they do on GitHub
-nb_execution_mode = "force"
-nb_execution_in_temp = True
-nb_execution_raise_on_error = True
-nb_execution_timeout = 300  # the first search compiles
-nb_output_stderr = "remove"
+nb_execution_mode = "off"  # the tutorial is stored with its output, and a test runs it
 
 default_role = "py:obj"
 autodoc_member_order = "bysource"

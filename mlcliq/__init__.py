@@ -25,7 +25,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import kinds as kinds
-    from .cliques import Clique, Cliques, Estimate, Summary, concat
+    from .cliques import Clique, Cliques, concat
     from .errors import InputError
     from .jobs.communities import communities
     from .jobs.compare import compare
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from .jobs.top_cliques import top_cliques
     from .jobs.tracker import Tracker
     from .jobs.write_cliques import write_cliques
+    from .results.counts import Estimate, Summary
     from .storage.read_cliques import read_cliques
     from .stream import LinkStream, read
 
@@ -86,10 +87,10 @@ __all__ = [
 _HOMES = {name: f"jobs.{name}" for name in __all__} | {
     "Clique": "cliques",
     "Cliques": "cliques",
-    "Estimate": "cliques",
+    "Estimate": "results.counts",
     "InputError": "errors",
     "LinkStream": "stream",
-    "Summary": "cliques",
+    "Summary": "results.counts",
     "Tracker": "jobs.tracker",
     "concat": "cliques",
     "read": "stream",

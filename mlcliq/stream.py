@@ -613,9 +613,10 @@ def as_stream(data: Any, reading: Reading) -> LinkStream:
     }
     for name in reading.given:
         if not harmless.get(name):
+            rows = "to_frame()" if data._arrays.visits is None else "frame of visits, stream.visits"
             raise InputError(
                 f"{name} applies when a stream is made, and this is a LinkStream already: "
-                "instead, pass the path or frame that it came from, or its to_frame()"
+                f"instead, pass the path or frame that it came from, or its {rows}"
             )
     return data
 

@@ -123,8 +123,8 @@ class Duration(NamedTuple):
         duration = _parse_duration(value)
         if duration is None:
             raise InputError(
-                f"{name} is {value!r}, which is not a duration: give a number, a number with a unit "
-                "(ns, us, ms, s, min, h, d, w) such as '5min', or a share such as '1%'"
+                f"{name} is {value!r}, which is not a duration: give a number, a number with a "
+                "unit (ns, us, ms, s, min, h, d, w) such as '5min', or a share such as '1%'"
             )
         if duration.amount < 0:
             raise InputError(f"{name} is {value}, but it cannot be negative")

@@ -19,6 +19,7 @@ from ..search.search import Search
 from ..search.sinks import tallied
 from ..stream import LinkStream, stream_arrays
 from ..system.nesting import nested
+from ..system.notices import doubt
 from ..system.progress import progress_bar
 from ..times import Duration
 from .choosing import Generate, prepared
@@ -47,7 +48,7 @@ def compared(
     _check_statistic(statistic, kind, counting)
     stream, ready = prepared(data, model, within, reading)
     attrs: dict[str, Any] = {"draws": n}
-    if statistic is None:
+    if is_default := statistic is None:
         # A min_duration such as 1% refers to the length of the data, also in each draw.
         timed = stream_arrays(stream).timed
         shortest = options.min_duration.on(timed.clock, timed.start, timed.end, "min_duration")
@@ -56,6 +57,11 @@ def compared(
 
     is_limited = options.executor is None and options.threads
     with reading.doubting():
+        if model == "nodes" and is_default:
+            doubt(
+                "the model 'nodes' only permutes the labels, so the number of groups of each size "
+                "says nothing: use another model, or a statistic that depends on who the nodes are"
+            )
         with nested(options.threads or 1) if is_limited else nullcontext():
             comparison = Comparison(as_figures(statistic(stream), name_of(statistic)))
         with (

@@ -51,7 +51,7 @@ def add_kinds(parser: argparse.ArgumentParser, delta_cliques: bool = True) -> No
         return
     older = parser.add_argument_group(
         "delta-cliques",
-        "Either flag selects delta-cliques, as older tools define them: sets of nodes whose pairs "
+        "Either flag selects delta-cliques: sets of nodes whose pairs "
         "all have contacts in every window of length --delta.",
     )
     older.add_argument(

@@ -2,8 +2,8 @@
 
 from typing import Any, Unpack
 
-from ..cliques import Summary
 from ..options import takes_options
+from ..results.counts import Summary
 from ..search.search import Search
 from ..search.sinks import count
 from .options import BatchOptions

@@ -2,8 +2,8 @@
 
 from typing import Any, Unpack
 
-from ..cliques import Estimate  # older pickles look for `Estimate` in this module
 from ..options import takes_options
+from ..results.counts import Estimate  # older pickles look for `Estimate` in this module
 from ..search.estimating import SECONDS, checked_effort, estimate
 from ..search.search import Search
 from .options import AnyKindOptions

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..cliques import Summary
 from ..engine.options import StreamingOption
 from ..errors import require
 from ..options import switch, takes_options_except
+from ..results.counts import Summary
 from ..search.folders import write_folder
 from ..search.search import Search
 from ..storage.folder import check_folder

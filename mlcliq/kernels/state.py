@@ -242,7 +242,7 @@ STATE = record(
     guard="i8",  # deeper than this, the tree path need not be compared with `begin` or `stop`
     paused="i8",  # the length of the tree path from which to resume, or 0
     work="i8",
-    room_needed="i8",  # the space an owner needed, if above `near_room`; the walk must then be redone
+    room_needed="i8",  # what an owner needed, if above `near_room`; the walk is then redone
     # The results
     listed="i8",
     leaves="i8",

@@ -77,20 +77,20 @@ class _IsolatedFinder(Refiner):
 
     def refined(self, cliques: Batch, tuning: Tuning) -> Iterator[Batch]:
         array, largest = scratch.array, largest_size(cliques)
-        positions = array("places", joined := largest + self.rule.c, np.int64)
+        indices = array("indices", joined := largest + self.rule.c, np.int64)
         checking = Checking(
             link_index=with_answers(self.link_index, tuning),
             degrees=with_latest(self.degrees),
             rule=self.rule,
             nodes=array("part", largest, np.int32),
-            group=Group(array("joined", joined, MEMBER), positions),
+            group=Group(array("joined", joined, MEMBER), indices),
             decided=array("decided", joined, np.int64),
             is_member=array("zeros", len(self.degrees.first), np.uint32),
         )
         # The search decides on each member at most once for each size, and tries up to c sizes.
         depth = largest * (min(largest, self.rule.c) + 1) + 1
         parts = Subcliques(
-            group=Group(array("whole", largest, MEMBER), positions),
+            group=Group(array("whole", largest, MEMBER), indices),
             calls=array("calls", depth, CALL, np.empty),
             changes=Changes(
                 array("tally of degrees", 1, TALLY)[0],

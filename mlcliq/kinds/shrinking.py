@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.cliques.boekhout_convention import Around, Pairs, find_outlasting, shrink_cliques
+from ..kernels.cliques.boekhout_convention import Around, Pairs, shrink_cliques
+from ..kernels.cliques.intervals import point_to_longer
 from ..links import Links, stable_order
 from ..results.arrays import CliqueArrays, pieces
 
@@ -69,7 +70,7 @@ def _around(links: Links, nodes: int) -> Around:
     ends = np.column_stack([links.u, links.v]).ravel().astype(np.int64)
     order = stable_order(ends)
     end, outlasting = links.end[order // 2], np.empty(len(order), np.int64)
-    find_outlasting(end, outlasting)
+    point_to_longer(np.array([0, len(end)]), end, outlasting)
     bounds = _bounds(ends[order], np.arange(nodes))
     return Around(bounds, ends[order ^ 1], links.start[order // 2], end, outlasting)
 

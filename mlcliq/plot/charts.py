@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..cliques import Cliques, Summary, clique_arrays, noun_of
+from ..cliques import Cliques, clique_arrays
 from ..engine.tally import by_size
 from ..errors import InputError, plural
+from ..results.counts import Summary, noun_of
 from ..results.info import CLIQUE
 from ..times import Duration
 from .axes import COLOURS, INK, SECONDS, Ruler, new_axes, round_step, say_empty
@@ -109,7 +110,7 @@ def over_time(cliques: Cliques, *, bins: int = 150, ax: "Axes | None" = None) ->
     >>> ax.get_ylabel().splitlines()
     ['cliques present', 'in each step of 5 min']
     """
-    groups = plural(noun_of(_checked(cliques)))
+    groups = plural(clique_arrays(_checked(cliques)).info.noun)
     if not isinstance(bins, numbers.Integral) or not 1 <= bins <= 10_000:
         raise InputError(f"bins is {bins!r}, but it must be a whole number from 1 to 10,000")
     ax = new_axes((9, 3.6)) if ax is None else ax

@@ -74,13 +74,14 @@ def durations(cliques: Cliques | pd.DataFrame, *, ax: "Axes | None" = None) -> "
 
     edges, step = _bins(length)
     scale = 1 if clock.kind == "float" else 10.0**clock.digits
-    middles = np.sqrt(edges[:-1] / scale * np.maximum(edges[1:] - step, edges[:-1]) / scale)
+    middles = np.sqrt(edges[:-1]) * np.sqrt(np.maximum(edges[1:] - step, edges[:-1])) / scale
     bin_of = np.minimum(edges.searchsorted(length, "right") - 1, len(middles) - 1)
     for (least, most), marker, colour in zip(
         size_classes(sizes), _MARKERS, _LINE_COLOURS, strict=False
     ):
         counts = np.bincount(bin_of[(least <= sizes) & (sizes <= most)], minlength=len(middles))
-        density = counts / counts.sum() / (np.diff(edges) / scale)
+        with np.errstate(divide="ignore"):  # a bin at the smallest float has no width
+            density = counts / counts.sum() / (np.diff(edges) / scale)
         label = f"{class_name(least, most)} ({counts.sum():,})"
         points = middles[counts > 0], density[counts > 0]
         ax.loglog(*points, marker=marker, color=colour, label=label, markersize=4.5, linewidth=1)

@@ -131,7 +131,8 @@ def top_distinct(
 def lengths(timed: Timed) -> np.ndarray:
     """Return the durations as ticks, or as floats for float times, for summing and comparing."""
     start, end = timed.as_numbers()
-    return end - start
+    with np.errstate(over="ignore"):  # a duration beyond the largest float is infinite
+        return end - start
 
 
 def positions(index: Any, count: int) -> np.ndarray:

@@ -246,7 +246,7 @@ def _leave_out_missing_nodes(gathered: Gathered, plan: Plan, markers: list[objec
         for blank in blanks.values() if blank_is_marker else ():
             rows |= blank
         bad.leave_out(rows)
-        bad.total.missing_masks += int(np.count_nonzero(rows))
+        bad.total.missing_nodes += int(np.count_nonzero(rows))
     for role, blank in sorted(blanks.items(), key=lambda item: item[1].argmax()):
         bad.reject(blank, f"{role} is missing")
 

@@ -20,7 +20,7 @@ class LeftOut:
     def __init__(self, skip_bad: bool) -> None:
         self.skip_bad = skip_bad
         self.kept = 0
-        self.missing_masks = 0  # rows with a node that the option `missing` names
+        self.missing_nodes = 0  # rows with a node that the option `missing` names
         self.within = self.beyond = 0  # rows with a weight inside and outside the bounds
         self.causes: Counter[str] = Counter()  # the number of bad rows for each cause
         # The first bad row: its index in its batch, and its error message.
@@ -43,15 +43,15 @@ class LeftOut:
 
     def report(self) -> None:
         """Log or warn of the rows that were left out since the last report."""
-        if self.missing_masks:
-            log.info("left out %s with a missing node", counted(self.missing_masks, "row"))
+        if self.missing_nodes:
+            log.info("left out %s with a missing node", counted(self.missing_nodes, "row"))
         if self.beyond:
             log.info("left out %s with a weight beyond the bounds", counted(self.beyond, "row"))
         if self.causes:
             causes = ", ".join(f"{count:,} where {cause}" for cause, count in self.causes.items())
             total = counted(self.causes.total(), "bad row")
             doubt(f"left out {total} ({causes}); the first is {self.first_bad[1]}")
-        self.missing_masks, self.beyond, self.causes = 0, 0, Counter()
+        self.missing_nodes, self.beyond, self.causes = 0, 0, Counter()
 
 
 class BadRows:

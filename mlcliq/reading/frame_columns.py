@@ -18,7 +18,14 @@ from .roles.wanted import COORDINATES, NUMBERS
 from .rows import slices
 from .values.factorizing import factorize, factorize_categories, number_strings
 from .values.known_names import KnownNames
-from .values.nodes import Coded, Nodes, Unnumbered, number_integers, sort_labels, as_integers_if_whole
+from .values.nodes import (
+    Coded,
+    Nodes,
+    Unnumbered,
+    as_integers_if_whole,
+    number_integers,
+    sort_labels,
+)
 from .values.packed_text import Names, pack_strings
 from .values.time_column import TimeColumn
 from .values.times import column_kind, takes_format
@@ -119,10 +126,10 @@ def gather(
     if seen and (numbered := number_strings(sides, seen[0])):
         (names, known), (u, v) = seen, numbered
         known.learn(names.strings(len(known.ids)))
-        nodes, missing_masks = Nodes(u, v, known.ids), known.missing_masks
+        nodes, masks = Nodes(u, v, known.ids), known.missing_masks
     else:
-        nodes, missing_masks = _nodes(sides[0], sides[1], locate, typed, parser_state.in_batches), None
-    return Gathered(nodes, bad, typed, times, floats, coded, absent, epsilon, missing_masks=missing_masks)
+        nodes, masks = _nodes(sides[0], sides[1], locate, typed, parser_state.in_batches), None
+    return Gathered(nodes, bad, typed, times, floats, coded, absent, epsilon, missing_masks=masks)
 
 
 def _fill_gaps(column: Cells, key: str, bad: BadRows) -> tuple[Cells, np.ndarray | None]:

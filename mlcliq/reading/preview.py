@@ -110,7 +110,7 @@ class Preview:
             yield _listing(f"Reading would be refused: {self.refusal}", self.candidates)
         else:
             options = (option(name, value) for name, value in self.options.items())
-            yield f"To read it so, with nothing guessed: {spelled(', ', ' ').join(options)}"
+            yield f"To read it this way with nothing guessed: {spelled(', ', ' ').join(options)}"
 
 
 def _table(heading: str, frame: pd.DataFrame) -> display.Table:
@@ -223,9 +223,8 @@ def _times_of(rows: Rows, is_cut: bool) -> str:
     span = display.duration(clock.durations(bounds[:1], bounds[1:])[0])
     text = f"{size}: from {clock.show(bounds[0])} to {clock.show(bounds[1])}, a span of {span}"
     if len(ticks) > 1:
-        text += (
-            f"; the least step is {display.duration(clock.durations(ticks[:-1], ticks[1:]).min())}"
-        )
+        step = clock.durations(ticks[:-1], ticks[1:]).min()
+        text += f"; the smallest step is {display.duration(step)}"
     return f"{text}."
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
-from ..cliques import Estimate, Summary, with_busiest
 from ..engine.forecast import Forecast
 from ..engine.pool import worker_pool
 from ..engine.request import SearchRequest
@@ -17,6 +16,7 @@ from ..engine.tasks import Outcome
 from ..engine.workers import Workers
 from ..errors import positive_number, whole_number
 from ..results.arrays import CliqueArrays, pieces
+from ..results.counts import Estimate, Summary, with_busiest
 from ..system.cores import available_cores
 from ..system.progress import timer_bar
 from .search import Search

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..cliques import Summary
 from ..engine import query
 from ..engine.finder import Finder
 from ..engine.query import ANY_SIZE
@@ -21,6 +20,7 @@ from ..errors import InputError, counted
 from ..kinds import Maximal
 from ..links import Links
 from ..results.arrays import CliqueArrays
+from ..results.counts import Summary
 from ..storage.folder import Folder, in_inbox, open_folder, part_name
 from ..storage.manifest import Manifest, Piece, StretchMark
 from ..system.space import DiskGuard

@@ -6,13 +6,13 @@ from dataclasses import asdict, replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from ..cliques import Estimate, Summary
 from ..errors import InputError
 from ..kinds.kind import Kind
 from ..reading.inputs import read_rows
 from ..reading.options import Reading
 from ..reading.rows import Rows
 from ..results.arrays import NO_TICKS
+from ..results.counts import Estimate, Summary
 from ..stream import LinkStream, StreamArrays, as_stream, stream_arrays
 from ..times import Duration, DurationLike, Times
 from .estimating import checked_effort, estimate

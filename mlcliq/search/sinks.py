@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..cliques import Cliques, Summary, as_cliques
+from ..cliques import Cliques, as_cliques
 from ..engine.tally import Tally, by_size
 from ..errors import required_count
 from ..options import one_of
 from ..queries.cliques import lengths, top
 from ..results.arrays import CliqueArrays, concatenate
+from ..results.counts import Summary
 from ..results.info import BatchMark, Iteration
 from ..system.space import MemoryGuard
 from ..times import MAX_TICK

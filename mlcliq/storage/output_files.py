@@ -193,7 +193,7 @@ class Sink(io.RawIOBase):
 
 
 def folder_of(path: FileName | None) -> str | None:
-    """Return the folder of a path that `check_destination` accepts, or None for a pipe or the like."""
+    """Return the folder of an output path, or None for a pipe or a device."""
     if (name := _name(path)) is None or _written_directly(name):
         return None
     return os.path.dirname(os.path.realpath(name))

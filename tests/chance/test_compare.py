@@ -169,6 +169,14 @@ def test_a_statistic_that_raises_is_reported_with_the_seed_of_its_draw():
         fragile(shuffled(small(), seed=int(re.search(r"seed=(\d+)", message)[1])))
 
 
+def test_counts_against_permuted_labels_are_warned_of(caplog):
+    compare(small(), lambda stream: len(stream), model="nodes", n=2)
+    assert "only permutes the labels" not in caplog.text
+    table = compare(small(), model="nodes", n=2)
+    assert (table["observed"] == table["mean"]).all()
+    assert caplog.text.count("only permutes the labels") == 1
+
+
 def test_cuts_and_repeated_sightings_that_would_bias_the_draws_are_warned_of(caplog):
     sightings = [(t + again, t % 7, "feeder") for t in range(0, 300, 10) for again in range(3)]
     compare(small(), model="swap", n=2)

@@ -324,7 +324,7 @@ def test_shuffling_the_links_of_visits_or_positions_is_warned_of(caplog):
         ("integer", {"model": "shfit"}, "model is 'shfit', but must be one of .* mean shift"),
         ("integer", {"model": None}, "model is None"),
         ("integer", {"model": "visitors"}, "this stream has no visits"),
-        ("integer", {"within": "month"}, "within is 'month', but the times are no datetimes"),
+        ("integer", {"within": "month"}, "within is 'month', but the times are not datetimes"),
         ("integer", {"within": 0}, "within is 0, but must be a multiple of the times' step"),
         ("integer", {"within": 1.5}, "within is 1.5"),
         ("integer", {"within": "daily"}, "within is 'daily': give 'day'"),

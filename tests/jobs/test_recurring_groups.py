@@ -200,7 +200,7 @@ def test_no_group_gives_an_empty_frame_with_its_columns(per):
         (0, 5, "n is 0"),
         (2, "place", 'per="place" needs visits'),
         (2, "places", "per is 'places': give 'place', 'day'"),
-        (2, "month", "per is 'month', but the times are no datetimes"),
+        (2, "month", "per is 'month', but the times are not datetimes"),
     ],
 )
 def test_what_does_not_fit_is_refused(n, per, message):

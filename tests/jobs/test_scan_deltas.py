@@ -142,3 +142,9 @@ def test_a_scan_can_be_stored_as_parquet(min_size, tmp_path):
     scan.assign(study="x").to_parquet(tmp_path / "scan.parquet")
     stored = pd.read_parquet(tmp_path / "scan.parquet")["size_counts"]
     assert [{int(size): n for size, n in row.items() if n} for row in stored] == right
+
+
+def test_a_stream_of_visits_is_to_be_read_again_from_its_visits():
+    stream = mlcliq.read([(0, "a", "hall"), (1, "b", "hall")], columns="t,node,place", delta=5)
+    with pytest.raises(InputError, match=r"its frame of visits, stream\.visits"):
+        mlcliq.count_cliques(stream, delta=9)

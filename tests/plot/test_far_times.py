@@ -12,6 +12,8 @@ from mlcliq import plot
 from mlcliq.cli import main
 from mlcliq.plot import whole_study
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 pyplot = pytest.importorskip("matplotlib.pyplot")
 
 MAX = sys.float_info.max

@@ -1,4 +1,4 @@
-"""Timelines, changes and places of cliques, and the busiest stretch of a search."""
+"""Timelines, changes and places of cliques, and the busiest interval of a search."""
 
 import itertools
 import pickle

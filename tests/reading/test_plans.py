@@ -263,3 +263,18 @@ def test_samples_ask_about_their_ends(options, words, caplog):
 def test_padding_is_no_limit():
     assert read("".join(f"{row}{',' * 16_381}\n" for row in ["t,u,v", "1,a,b"])) == [(1, "a", "b")]
     assert read(f"t,u,v,{'_' * 6000}\n1,a,b,c\n") == [(1, "a", "b")]
+
+
+def test_a_month_with_no_year_is_not_offered_as_a_part_of_the_time():
+    message = refusal("month,t,u,v\n1,500,a,b\n1,900,b,c\n2,600,a,c\n")
+    assert "'month'" in message
+    assert "month+t" not in message
+
+
+@pytest.mark.parametrize(
+    ("position", "name"), [(1, "2nd"), (2, "3rd"), (3, "4th"), (11, "12th"), (20, "21st")]
+)
+def test_a_column_with_no_name_is_not_called_by_a_number_that_could_be_its_position(position, name):
+    text = f"2024-03-11{' 5' * position} a b\n2024-03-12{' 6' * position} a c\n"
+    columns = f"start=0,duration={position},u={position + 1},v={position + 2}"
+    assert f"the {name} column holds durations" in refusal(text, columns)

@@ -30,7 +30,7 @@ def test_each_column_has_its_role_and_the_reason():
     ]
     assert shown.rows.iloc[1].tolist() == [1700000020, 1, 2]
     assert shown.options == {"columns": "t=time,u=ratte,v=partnerin", "delta": 60}
-    assert "a span of 580; the least step is 20" in repr(shown)
+    assert "a span of 580; the smallest step is 20" in repr(shown)
     assert any("That leaves out 'cage'" in warning for warning in shown.warnings)
 
 

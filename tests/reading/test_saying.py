@@ -104,7 +104,7 @@ def test_a_node_and_a_time_alone_are_refused_with_the_ways_to_give_a_place():
     assert '"node=tag" if all are at one place' in refusal(text)
     assert "place=(file)" in refusal(text)
     assert "place=(file)" not in refusal(frame := pd.read_csv(io.StringIO(text)))
-    assert "the input is no file" in refusal(frame, "node=tag,place=(file)")
+    assert "the input is not a file" in refusal(frame, "node=tag,place=(file)")
     assert links(text, columns="node=tag", delta=6) == [(5, 6, "A", "B"), (9, 11, "A", "B")]
 
 

@@ -127,10 +127,10 @@ def test_the_last_date_of_a_long_file_settles_the_first():
             ["2024-01-01 10:00Z", "2024-01-01 10:00"],
             "line 3: t is '2024-01-01 10:00', which has no zone",
         ),
-        (["2024-01-01", "2024-01-02", "5"], "line 4: t is '5', which is no date"),
+        (["2024-01-01", "2024-01-02", "5"], "line 4: t is '5', which is not a date"),
         (["2024-01-01 10:00 IST"], "time_format="),
         (["1500-01-01 00:00:00.000000001"], "outside the range"),
-        (["1.5", "2,5"], "line 3: t is '2,5', which is no number with a decimal point"),
+        (["1.5", "2,5"], "line 3: t is '2,5', which is not a number with a decimal point"),
         (
             ["9007199254740993", "0.0001"],
             "line 2: t is '9007199254740993', which cannot be kept exact",

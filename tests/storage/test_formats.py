@@ -329,7 +329,7 @@ def test_parts_agree_and_join(tmp_path):
         (b'0 1 a "b\n', "line 1: broken JSON"),
         (b'{"start": 0, "end": 1, "nodes": [1, 2]}\n{"start": 0, "en', "line 2: broken JSON"),
         (b'{"start": 0, "nodes": [1, 2]}\n', "line 1: expected an object"),
-        (b'{"start": 0, "end": 1, "nodes": [1, null]}\n', "line 1: null is no node"),
+        (b'{"start": 0, "end": 1, "nodes": [1, null]}\n', "line 1: null is not a node"),
         (b'start,end,size,nodes\n0,1,3,"[1, 2]"\n', "line 2: size is '3'"),
         (b"\xff\xfe\x00\x01", "not UTF-8"),
         (gzip.compress(b"0 1 a b\n" * 99, mtime=0)[:-5], "cut short"),

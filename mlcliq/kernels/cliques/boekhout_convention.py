@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import kernel, step
-from .intervals import last_reaching
 
 
 class Pairs(NamedTuple):
@@ -37,13 +36,6 @@ class Around(NamedTuple):
     start: np.ndarray
     end: np.ndarray
     outlasting: np.ndarray
-
-
-@kernel
-def find_outlasting(end: np.ndarray, outlasting: np.ndarray) -> None:
-    """Fill `Around.outlasting`."""
-    for link in range(len(end)):
-        outlasting[link] = last_reaching(end, outlasting, 0, link - 1, end[link])
 
 
 @step

@@ -148,7 +148,9 @@ def offer(refining: Refining, checking: Checking, group: Group, whole: int, call
 
 
 @step
-def advance(refining: Refining, checking: Checking, parts: Subcliques, whole: int) -> tuple[int, int]:
+def advance(
+    refining: Refining, checking: Checking, parts: Subcliques, whole: int
+) -> tuple[int, int]:
     """Take one step in the deepest call. Return the interval of a call to push, or an empty
     interval if there is none."""
     call, rule = parts.calls[refining.progress.pending - 1], checking.rule

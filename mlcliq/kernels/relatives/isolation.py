@@ -36,7 +36,7 @@ class Rule(NamedTuple):
 
 class Group(NamedTuple):
     members: np.ndarray  # MEMBER
-    places: np.ndarray  # scratch: indices into `members`
+    indices: np.ndarray  # scratch: indices into `members`
 
 
 @step

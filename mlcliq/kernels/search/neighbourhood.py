@@ -221,7 +221,7 @@ def load_owner(graph: Graph, near: Neighbourhood, search: Walk, own: int, edges:
 
     Return the index `last` after its members, which the caller passes to `clear_local` after the
     search. Return 0 if there is nothing to search, or if the neighbourhood does not fit, in which
-    case `state.room_needed` is set. The edges among the members are gathered only if `edges` is true.
+    case `state.room_needed` is set. The edges among the members are gathered only with `edges`.
     """
     state = search.state
     state.rank = graph.rank[own]

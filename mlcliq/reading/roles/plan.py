@@ -224,6 +224,15 @@ def _part(column: Column, index: int) -> str:
 
 
 def shown(*columns: Column) -> str:
-    """Return the names of columns as a message shows them."""
-    names = (f"column {c.fields[0] + 1}" if c.name is None else repr(c.name)[:40] for c in columns)
+    """Return the names of columns as a message shows them.
+
+    A column with no name gets an ordinal, because a bare number could be taken for its position in
+    `columns`, which counts from 0.
+    """
+    names = (_nth(c.fields[0] + 1) if c.name is None else repr(c.name)[:40] for c in columns)
     return " with ".join(names)
+
+
+def _nth(number: int) -> str:
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"the {number}{endings.get(number % 10, 'th')} column"

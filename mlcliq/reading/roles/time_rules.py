@@ -196,6 +196,7 @@ def _as_part(plan: Plan, time: Candidate, other: Candidate, form: str | None) ->
     """
     role, first, column = plan.time_role, time.parts[0], other.parts[-1]
     coarse = other.step >= SECONDS["h"] and other.usable and (other.calendar or other.dated)
+    coarse = coarse and other.parts[0].part != "month"  # a month with no year is not a time
     if coarse and not time.absolute and first.part not in ("year", "month", "day"):
         ends = plan.roles.get("end", ())
         units = dict.fromkeys([first, *ends], form or "s") if time.bare else None

@@ -11,8 +11,8 @@ from .nodes import missing_masks
 class KnownNames:
     """Maps each code in a reader's table of names to a node id, so a name is decoded only once.
 
-    `ids` and the two masks in `missing_masks` (empty names, and markers of a missing node) are indexed
-    by that code.
+    `ids` and the two masks in `missing_masks` (empty names, and markers of a missing node) are
+    indexed by that code.
     """
 
     def __init__(self, nodes: NodeIds, markers: list[Any] | None, as_text: bool) -> None:

@@ -19,11 +19,11 @@ SPARE = 8  # the kernels read whole words, up to this far past the end of their 
 
 
 class Numbers(NamedTuple):
-    """Item i is `values[i] / 10**places[i]`, if `kinds[i]` is at most `kernels.DECIMAL`."""
+    """Item i is `values[i] / 10**decimals[i]`, if `kinds[i]` is at most `kernels.DECIMAL`."""
 
     kinds: np.ndarray
     values: np.ndarray
-    places: np.ndarray
+    decimals: np.ndarray
 
 
 class Texts(NamedTuple):
