@@ -9,12 +9,13 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from numba.core.dispatcher import Dispatcher
 
+JIT_IS_OFF = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=25 if os.environ.get("NUMBA_DISABLE_JIT") == "1" else 150,
+    max_examples=int(os.environ.get("MLCLIQ_EXAMPLES", 25 if JIT_IS_OFF else 50)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -253,7 +253,7 @@ def time_in_triads(stream):
     return int(mlcliq.maximal_cliques(stream, min_size=3).durations.sum())
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["shift", "swap", "rewire", "visitors"])
 def test_p_is_uniform_on_data_that_is_itself_a_draw(model):
     links = crowd(14, 120, 100, 20)

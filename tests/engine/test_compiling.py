@@ -10,7 +10,7 @@ from streams import crowd, stream_of
 
 import mlcliq
 from mlcliq.engine import compiling, tasks
-from mlcliq.kernels import jit
+from mlcliq.kernels import cache, jit
 
 FIRST_RUN = """
 import logging, mlcliq
@@ -24,7 +24,7 @@ for lists in (False, True):
 """
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_first_run_loads_the_search_from_the_helper_and_says_each_step(tmp_path):
     env = environment(NUMBA_CACHE_DIR=str(tmp_path))
     status, out, err = run("-c", FIRST_RUN, program=[sys.executable], env=env)
@@ -84,8 +84,17 @@ def test_a_helper_for_the_wrong_search_is_stopped_and_one_that_fails_does_no_har
 
 
 AFTER_COMPILE = """
-import logging, pandas, mlcliq
-logging.basicConfig()
+import gc, numba, pandas, mlcliq
+from mlcliq.cli import main
+
+def loaded():
+    kernels = [one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher)]
+    kernels = [one for one in kernels if one.stats.cache_path and "mlcliq" in one.__module__]
+    return {(one.__name__, signature) for one in kernels for signature in one.signatures}
+
+assert main(["compile"]) == 0
+compiled = loaded()
+print(*{name for name, _ in compiled})
 names = pandas.Series(range(300_000)).astype(str)
 frame = pandas.DataFrame({"t": names.index / 7, "u": names, "v": names.shift(1, fill_value="0")})
 for streaming in (False, True):
@@ -93,21 +102,22 @@ for streaming in (False, True):
     cliques = mlcliq.concat(batches)
     print(len(cliques.groups()), len(cliques.participation()))
 mlcliq.estimate_cliques(mlcliq.example(), min_size=6)
+print(loaded() - compiled)
 """
 
 
 @pytest.mark.slow
-def test_after_the_command_compile_every_kernel_is_in_the_cache(tmp_path):
-    env = environment(NUMBA_CACHE_DIR=str(tmp_path))
-    assert run("compile", env=env)[:2] == (0, f"The compiled code is in {tmp_path / 'mlcliq'}\n")
+def test_after_the_command_compile_every_kernel_is_in_the_cache():
+    """It uses the cache of the other tests, since filling an empty one takes over a minute."""
+    status, out, err = run("-c", AFTER_COMPILE, program=[sys.executable])
+    assert status == 0, err
+    said, kernels, *later = out.splitlines()
+    assert said == f"The compiled code is in {cache.writable_root()}"
     sources = "".join(path.read_text() for path in Path(jit.__file__).parent.rglob("*.py"))
-    stored = {path.name.partition("-")[0] for path in tmp_path.glob("mlcliq/*/*")}
-    assert stored == set(re.findall(r"^@kernel\ndef (\w+)", sources, re.M))
-    status, _, err = run("compile", env=env)  # each kernel loads without numba's compiler
+    assert set(kernels.split()) == set(re.findall(r"^@kernel\ndef (\w+)", sources, re.M))
+    assert later == ["299999 300000", "299999 300000", "set()"]
+    status, _, err = run("compile")  # each kernel loads without numba's compiler
     assert (status, err) == (0, "")
-    status, out, err = run("-c", AFTER_COMPILE, program=[sys.executable], env=env)
-    assert (status, out) == (0, "299999 300000\n" * 2), err
-    assert "compiling" not in err
 
 
 def test_the_command_compile_fails_if_nothing_can_be_kept():

@@ -318,7 +318,7 @@ def figures(frame):
         ("copresence-InVS15@3804", 4, (298, 5072, 41_254_608)),
         ("copresence-SFHH@900", 3, (2, 2740, 10_685_380)),
         ("copresence-SFHH@3804", 3, (2, 1512, 16_671_908)),
-        pytest.param("copresence-SFHH@300", 4, (62, 5001, 8_548_540), marks=pytest.mark.slow),
+        pytest.param("copresence-SFHH@300", 4, (62, 5001, 8_548_540), marks=pytest.mark.long),
     ],
 )
 def test_dense_streams(data, name, k, expected):

@@ -222,7 +222,7 @@ def test_a_manifest_that_cannot_be_used(stream, tmp_path, text, words):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 @pytest.mark.usefixtures("interruptible")
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_command_that_is_killed_again_and_again_gives_each_clique_once(tmp_path):
     heavy = triples(13).to_frame()
     later = stream_of(crowd(300, 200_000, 20_000, 300)).to_frame()

@@ -69,7 +69,7 @@ def test_each_missing_name_gives_one_warning_and_plain_njit():
         assert re.split("[:.]", name)[-1] in warning
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_search_is_right_with_plain_njit():
     out, err = python(SEARCH, "numba.core.caching:NullCache")
     assert out == f"{{4: {18**4}}}\n"

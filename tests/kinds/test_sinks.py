@@ -252,7 +252,7 @@ def test_a_remote_worker_gets_the_labels_of_a_plex_that_reaches_beyond_its_run(t
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_folder_of_plexes_is_resumed_after_kill_9(tmp_path):
     stream, source, folder = triples(13), tmp_path / "links.csv", tmp_path / "out"
     stream.to_frame().to_csv(source, index=False)

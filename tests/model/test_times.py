@@ -127,7 +127,7 @@ DAY = pd.DatetimeIndex(["2024-01-01"])
         ({"start": DAY, "delta": 30}, "give it a unit, such as '30s'"),
         ({"start": DAY, "delta": "1e999"}, "give it a unit"),
         ({"start": DAY, "delta": "0.5ns"}, "too fine"),
-        ({"start": DAY, "duration": [30]}, "bare numbers"),
+        ({"start": DAY, "duration": [30]}, "durations that need a unit"),
         ({"start": DAY, "end": DAY.tz_localize("UTC")}, "without a zone"),
         ({"start": [0], "end": DAY}, "start holds numbers"),
     ],

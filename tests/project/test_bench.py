@@ -19,7 +19,7 @@ def bench(*arguments):
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="the baseline needs g++")
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_file_of_ones_own_beside_the_baseline(tmp_path):
     stream, path = stream_of(crowd(20, 500, 60, 4)), tmp_path / "links.csv"
     stream.to_frame().to_csv(path, index=False)

@@ -219,7 +219,11 @@ def test_the_slices_of_one_gathering(clock, distinct, kept):
 
 def test_a_distinct_that_is_no_duration_is_refused():
     cliques = mlcliq.maximal_cliques(timed_stream([(0, 1, "a", "b")], "datetime"))
-    for distinct, message in ((60, "give it a unit"), ("-1s", "negative"), ("5 mn", "no duration")):
+    for distinct, message in (
+        (60, "give it a unit"),
+        ("-1s", "negative"),
+        ("5 mn", "not a duration"),
+    ):
         with pytest.raises(InputError, match=f"distinct is .*{message}"):
             cliques.largest(distinct=distinct)
 

@@ -209,7 +209,7 @@ def test_periods_of_floats_and_bad_ones():
         (cliques, 0, "too short"),
         (TRIO, 0, "a multiple of the times' step, 1"),
         (TRIO, 1.5, "step"),
-        (TRIO, "month", "no datetimes"),
+        (TRIO, "month", "not datetimes"),
         (TRIO, "M", "period is 'M': .*'month'"),
     ]:
         with pytest.raises(InputError, match=words):
