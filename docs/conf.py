@@ -24,6 +24,7 @@ templates_path = ["_templates"]
 myst_heading_anchors = 3  # links to headings work as they do on GitHub
 nb_execution_mode = "off"  # the tutorial is stored with its output, and a test runs it
 
+smartquotes = False  # they would turn the two hyphens of a flag into a dash
 default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in words

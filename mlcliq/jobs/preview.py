@@ -25,8 +25,19 @@ def preview(data: Any, **options: Unpack[ReadingOptions]) -> Preview:
     Returns
     -------
     Preview
-        A report with the attributes ``columns``, ``rows``, ``options``, ``warnings``,
-        ``refusal`` and ``candidates``.
+        A report. Print it, or show it in a notebook, to see all of it. Its attributes are:
+
+        - ``columns``: a frame with a row for each column of the table, which gives its
+          ``name``, its ``role``, the ``reason`` for that role, and a summary of what it
+          ``holds``. The role is empty for a column that is left out.
+        - ``rows``: a frame of the first rows as they would be read, before delta is added.
+          It is None if the table would be refused.
+        - ``options``: a dict of the options with which `read` reads the table in this way,
+          with nothing left to guess. It is empty if the table would be refused.
+        - ``warnings``: a list of the warnings that reading these rows would give.
+        - ``refusal``: the reason why the table would be refused, or None.
+        - ``candidates``: a list of the options that could settle a refusal, each with the
+          case in which it is right.
 
     Other Parameters
     ----------------

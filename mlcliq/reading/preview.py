@@ -42,42 +42,7 @@ _KINDS = {
 class Preview:
     """A report on how a table would be read, as `mlcliq.preview` returns it.
 
-    Print it, or show it in a notebook, to see the whole report.
-
-    Attributes
-    ----------
-    columns : pandas.DataFrame
-        One row for each column of the table, with its ``name``, its ``role``, the ``reason``
-        for that role, and a summary of what it ``holds``. The role is empty for a column
-        that is left out.
-    rows : pandas.DataFrame or None
-        The first rows as they would be read, before delta is added. None if the table would
-        be refused.
-    options : dict
-        The options with which `mlcliq.read` reads the table in this way, with nothing left to
-        guess. Empty if the table would be refused.
-    warnings : list of str
-        The warnings that reading these rows would give.
-    refusal : str or None
-        The reason why the table would be refused, or None if it can be read.
-    candidates : list of str
-        The options that could settle a refusal, each with the case in which it is right.
-
-    See Also
-    --------
-    mlcliq.preview : Make this report.
-
-    Examples
-    --------
-    >>> import mlcliq
-    >>> import io
-    >>> report = mlcliq.preview(io.StringIO("time,source,target\\n0,a,b\\n20,b,c\\n"), delta=20)
-    >>> report.refusal is None
-    True
-    >>> report.rows
-        t  u  v
-    0   0  a  b
-    1  20  b  c
+    The docstring of that function describes the attributes.
     """
 
     columns: pd.DataFrame
