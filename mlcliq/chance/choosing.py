@@ -67,7 +67,7 @@ def prepared(
         ready, arrays = MODELS[model](stream, within), stream_arrays(stream)
         if ready.splits_groups and (arrays.visits or arrays.located):
             origin, advice = "visits", f"use {option('model', 'visitors')}"
-            advice += ", and compare the number of recurring groups"
+            advice += ", and in Python compare the number of recurring groups"
             if arrays.located:
                 origin, advice = "positions", "shuffle whole tracks, with a function as the model"
             doubt(

@@ -128,9 +128,8 @@ class Visitors(Model):
         rows, old = self._visits.rows, self._arrays
         visits = self._visits._replace(rows=rows._replace(u=rows.u[self._dealer.deal(random)]))
         links = links_of_kept_visits(visits, old.half_open)
-        is_label = (
-            self._is_label.copy()
-        )  # a visitor who met nobody in the data may meet someone now
+        is_label = self._is_label.copy()
+        # A visitor who met nobody in the data may meet someone now.
         is_label[links.u] = is_label[links.v] = True
         code = np.cumsum(is_label) - 1
         for side in links[2:]:
@@ -147,5 +146,5 @@ class Visitors(Model):
                 f"these {visits:,} visits are only {stays:,} stays, since a node is often seen "
                 "again while it is still there. The model 'visitors' gives each visit a random "
                 "node, so in a draw one node becomes a crowd: first merge each node's repeated "
-                "visits"
+                "visits, as the manual shows under 'Repeated sightings'"
             )

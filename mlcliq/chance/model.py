@@ -24,7 +24,7 @@ class Model(ABC):
     splits_groups: ClassVar[bool] = False  # whether the links of a group are moved independently
 
     def __init__(self, stream: LinkStream) -> None:
-        self._stream = stream
+        self._stream, self._has_periods = stream, False
 
     @abstractmethod
     def draw(self, random: np.random.Generator) -> LinkStream: ...
@@ -32,10 +32,13 @@ class Model(ABC):
     def check(self, draw: LinkStream) -> None:
         """Warn if a typical draw differs from the data in a way that would bias a comparison."""
         if len(draw) > len(self._stream) * (1 + _FEW_CUTS) + 1:
+            cut, advice = "where a period ends", f"give a longer {option('within')}, or "
+            if not self._has_periods:
+                cut, advice = "when they are shifted past the end of the data", ""
             doubt(
                 f"a draw has {len(draw):,} links and the data {len(self._stream):,}, since links "
-                "are cut where a period ends. That alone changes the number and the durations of "
-                f"cliques: give a longer {option('within')}, or compare the time spent in groups"
+                f"are cut {cut}. That alone changes the number and the durations of cliques: "
+                f"{advice}compare the time spent in groups, from Cliques.timeline()"
             )
 
     @property
@@ -43,6 +46,7 @@ class Model(ABC):
         return stream_arrays(self._stream)
 
     def _pieces(self, within: Any) -> Pieces:
+        self._has_periods = within is not None
         periods = None if within is None else Periods(self._arrays.timed, within, "within")
         return Pieces.of(self._arrays.links, periods)
 

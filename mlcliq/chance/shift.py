@@ -12,13 +12,15 @@ from ..links import Links, run_starts
 from ..queries import display
 from ..queries.times import Timed
 from ..stream import LinkStream
-from ..system.notices import doubt
+from ..system.notices import doubt, option
 from ..times import Clock, as_floats, latest_real_end
 from .model import Model
 from .timelines import PairTimelines, Pieces
 
 _NEARLY_ALL = 0.9  # the share of gaps that must fit a step, so that a few odd rows do not matter
 _NOISE = 64  # how far a float time may lie off its step, in units of the spacing of floats
+_LONG_GAP = 20  # times the mean time between starts; random starts hardly ever leave such a gap
+_MUCH_IDLE = 0.2  # a warning is given if long gaps take this share of the time
 
 
 class Shift(Model):
@@ -64,6 +66,21 @@ class Shift(Model):
         if self._floats:
             links = self._floats.ticks_of(links, trim)
         return self._stream_of(links, self._merge)
+
+    def check(self, draw: LinkStream) -> None:
+        super().check(draw)
+        if self._has_periods or len(self._stream) == 0:
+            return
+        start, end = self._arrays.timed.as_numbers()
+        reached = np.maximum.accumulate(end)
+        gaps, span = start[1:] - reached[:-1], float(reached[-1] - start[0])
+        idle = float(gaps[gaps > _LONG_GAP * span / len(start)].sum())
+        if idle > _MUCH_IDLE * span:
+            doubt(
+                f"long gaps with no link, such as nights, take {idle / span:.0%} of the data's "
+                "time. The model 'shift' moves links into those gaps, so almost any data looks "
+                f"significant: give {option('within', 'day')}, or a shorter period"
+            )
 
 
 def _refuse_open_ends(timed: Timed) -> None:

@@ -124,7 +124,8 @@ def _define_count(parser: argparse.ArgumentParser) -> None:
         help="Print each row as a JSON object on one line, with delta, the seconds that the search "
         "took, and the fields of mlcliq.Summary: links, nodes, max_degree, cliques, max_size, "
         "size_counts and leaf_ratio. With --estimate it has delta and the fields of "
-        "mlcliq.Estimate instead: cliques, low, high, exact, seconds, bytes and busiest.",
+        "mlcliq.Estimate instead: cliques, low, high, exact, seconds, bytes and busiest. The last "
+        "is a list: the start and the end of the busiest interval, and its share of the groups.",
     )
     _add_bounds(parser)
     _add_search(parser)
@@ -212,7 +213,11 @@ def _define_plot(parser: argparse.ArgumentParser) -> None:
         help="Whether the diagram shows the links. By default it does, unless they would hide the "
         "cliques. This cannot be used with --overview.",
     )
-    _add_bounds(parser)
+    _add_bounds(
+        parser,
+        min_size="Colour only the cliques with at least this many nodes. The default is 3, or 2 "
+        "with --overview.",
+    )
 
 
 def _define_communities(parser: argparse.ArgumentParser) -> None:
@@ -259,7 +264,8 @@ def _define_recurring(parser: argparse.ArgumentParser) -> None:
         help="The file to write: a .csv or .jsonl file (default: CSV on standard output).",
     )
     parser.add_argument("--json", action="store_true", help=_JSON_HELP)
-    _add_flags(parser.add_argument_group("search"), RecurringSearchOptions)
+    limit = "Keep only the N sets that meet most often."
+    _add_flags(parser.add_argument_group("search"), RecurringSearchOptions, limit=limit)
 
 
 def _define_compile(parser: argparse.ArgumentParser) -> None:
@@ -270,8 +276,11 @@ def _define_compile(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_flags(group: Any, options: type, *without: str) -> None:
-    """Add a flag for each option of a TypedDict. A flag that is not given parses as None."""
+def _add_flags(group: Any, options: type, *without: str, **helps: str) -> None:
+    """Add a flag for each option of a TypedDict. A flag that is not given parses as None.
+
+    `helps` replaces the help of an option that means something else in this command.
+    """
     for name, option in declared(options).items():
         if name in without:
             continue
@@ -279,8 +288,8 @@ def _add_flags(group: Any, options: type, *without: str) -> None:
         if option.metavar is None:
             either_way = option.default is None
             form = {"action": argparse.BooleanOptionalAction if either_way else "store_true"}
-        flag, doc = f"--{name.replace('_', '-')}", option.doc.replace("%", "%%")
-        group.add_argument(flag, default=None, help=doc, **form)
+        doc = helps.get(name, option.doc).replace("%", "%%")
+        group.add_argument(f"--{name.replace('_', '-')}", default=None, help=doc, **form)
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
@@ -318,11 +327,11 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_bounds(parser: argparse.ArgumentParser) -> None:
+def _add_bounds(parser: argparse.ArgumentParser, **helps: str) -> None:
     group = parser.add_argument_group(
         "bounds", "These filter the groups. A group is kept or dropped whole, and never cut down."
     )
-    _add_flags(group, BoundOptions)
+    _add_flags(group, BoundOptions, **helps)
 
 
 def _add_search(parser: argparse.ArgumentParser, limit_and_streaming: bool = True) -> None:

@@ -141,7 +141,7 @@ def _caption(
         counts.append(_count_text(len(scene.stripes), groups.total, groups.noun))
         if any(stripe.group in partial for stripe in scene.stripes):
             counts[-1] += " (some in part)"
-        counts += ["the larger over the smaller"] if scene.overlaid else []
+        counts += ["larger drawn on top"] if scene.overlaid else []
     if centre is None:
         return ", ".join(counts)
     subject = "Around the busiest node"

@@ -237,5 +237,5 @@ def _role_of(column: Column, plan: Plan) -> tuple[str, str]:
     if column not in plan.skipped and len(column.values) and column.kind != "empty":
         for node in plan.nodes:
             if describes(column.spread, node.spread):
-                return "", f"left out: one value for each {shown(node)}"
+                return "", f"left out: looks like an attribute of {shown(node)}"
     return "", "left out"

@@ -169,6 +169,22 @@ def test_a_statistic_that_raises_is_reported_with_the_seed_of_its_draw():
         fragile(shuffled(small(), seed=int(re.search(r"seed=(\d+)", message)[1])))
 
 
+def test_a_shift_into_the_night_is_warned_of(caplog):
+    day = [(t, t + 5, t % 11, 11 + t % 7) for t in range(0, 3000, 10)]
+    two_days = day + [(start + 10_000, end + 10_000, u, v) for start, end, u, v in day]
+    compare(day, n=2, columns="start,end,u,v")
+    compare(two_days, n=2, columns="start,end,u,v", within=10_000)
+    assert "long gaps" not in caplog.text
+    compare(two_days, n=2, columns="start,end,u,v")
+    assert caplog.text.count("such as nights, take 54% of") == 1
+
+
+def test_cuts_with_no_periods_are_not_blamed_on_within(caplog):
+    compare(mlcliq.example(), n=2)
+    assert "cut when they are shifted past the end" in caplog.text
+    assert "within" not in caplog.text
+
+
 def test_counts_against_permuted_labels_are_warned_of(caplog):
     compare(small(), lambda stream: len(stream), model="nodes", n=2)
     assert "only permutes the labels" not in caplog.text

@@ -206,7 +206,7 @@ def test_among_many_that_overlap_the_larger_lie_on_top_and_none_is_cut_short(ax)
     plot.diagram(stream, mlcliq.maximal_cliques(stream), ax=ax)
     ends = [box[:, 0].max() for box in shapes(ax, "groups")]
     assert ends == [300 - 10 * last for last in range(1, 7) for _ in range(last + 1)]
-    assert ax.get_title("left").endswith("6 cliques, the larger over the smaller")
+    assert ax.get_title("left").endswith("6 cliques, larger drawn on top")
 
 
 def test_links_can_be_left_out(ax):

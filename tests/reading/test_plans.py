@@ -278,3 +278,9 @@ def test_a_column_with_no_name_is_not_called_by_a_number_that_could_be_its_posit
     text = f"2024-03-11{' 5' * position} a b\n2024-03-12{' 6' * position} a c\n"
     columns = f"start=0,duration={position},u={position + 1},v={position + 2}"
     assert f"the {name} column holds durations" in refusal(text, columns)
+
+
+def test_birds_at_feeders_with_no_header_are_offered_as_visits():
+    text = "".join(f"{100 + row * 7 % 40} {278 + row % 4} {3000 + row}\n" for row in range(300))
+    text = "".join(sorted(text.splitlines(True)))  # by bird, so that two columns could be the time
+    assert 'columns="node,place,t" if the 2nd column is the place' in refusal(text)

@@ -26,7 +26,7 @@ def test_each_column_has_its_role_and_the_reason():
         ["time", "t", "its name"],
         ["ratte", "u", "a guess from its values"],
         ["partnerin", "v", "a guess from its values"],
-        ["cage", "", "left out: one value for each 'ratte'"],
+        ["cage", "", "left out: looks like an attribute of 'ratte'"],
     ]
     assert shown.rows.iloc[1].tolist() == [1700000020, 1, 2]
     assert shown.options == {"columns": "t=time,u=ratte,v=partnerin", "delta": 60}

@@ -119,7 +119,9 @@ def test_a_place_that_is_left_out_gets_a_warning(caplog):
 
 def test_names_that_never_come_again_are_not_linked_to_their_addresses():
     rows = "".join(f"P{k},p{k}@x.org,{k},{k + 5}\n" for k in range(12))
-    assert "each 'Name' has one 'Email'" in refusal(f"Name,Email,start,end\n{rows}")
+    assert "of 'Name' goes with only one value of 'Email'" in refusal(
+        f"Name,Email,start,end\n{rows}"
+    )
 
 
 def test_the_words_that_open_and_close():

@@ -74,6 +74,10 @@ def _is_attribute(plan: Plan, column: Column, node: Column) -> bool:
     )
 
 
+def _determines(node: Column, column: Column) -> str:
+    return f"each value of {shown(node)} goes with only one value of {shown(column)}"
+
+
 def _check_times(plan: Plan) -> None:
     """Check that the time is not an attribute of a node, such as the date of its release."""
     bounds = [cs[0] for role, cs in plan.roles.items() if role in TIMES[:3] and len(cs) == 1]
@@ -90,7 +94,7 @@ def _check_times(plan: Plan) -> None:
                 if not describes(c.spread, node.spread) and len(c.distinct) > 1
             ]
             cause = (
-                f"each {shown(node)} has one {shown(column)}, so {shown(column)} seems to "
+                f"{_determines(node, column)}, so {shown(column)} seems to "
                 "describe the node and not to be the time of the row"
             )
             if offers:
@@ -108,7 +112,7 @@ def _check_partner(plan: Plan) -> None:
         once = plan.guessed and plan.table.header and len(node.distinct) == len(node.values) >= 10
         if (once or _is_attribute(plan, column, node)) and not node_pairs([u.says, v.says]):
             cause = (
-                f"each {shown(node)} has one {shown(column)}, so {shown(column)} seems to "
+                f"{_determines(node, column)}, so {shown(column)} seems to "
                 "describe the node and not to be a second node"
             )
             as_nodes = plan.option({column: TEXT} if is_given else None)
@@ -137,7 +141,7 @@ def _check_place(plan: Plan) -> None:
             cause = f"no column is given for the place, though {shown(named[0])} is named like one"
             plan.doubts.append(with_offers(cause, visit_offers(plan, node)))
     elif len(plan.roles.get("place", ())) == 1 and _is_attribute(plan, column := place[0], node):
-        cause = f"each {shown(node)} has one {shown(column)}, so no node ever changes its place"
+        cause = f"{_determines(node, column)}, so no node ever changes its place"
         kept = f"{plan.option({column: TEXT})} if that is so"
         if not (column.given_unit or "place" in column.says.meanings):
             plan.fail(["place"], cause, *visit_offers(plan, node), kept)
@@ -163,6 +167,8 @@ def _check_recordings(plan: Plan) -> None:
         if restarts and (not any(apart) or ("node" in plan.roles and in_order and not is_remark)):
             sides = ("place",) if "node" in plan.roles else ("u", "v")
             offer = plan.option(**{side: (column, *plan.roles.get(side, ())) for side in sides})
-            cause = f"the times restart with each {shown(column)}, as in separate recordings"
+            cause = (
+                f"the times restart with each value of {shown(column)}, as separate recordings do"
+            )
             kept = f"{plan.option(_=(column,))} if all rows share one clock"
             return plan.fail(plan.core, cause, f"{offer} to keep the recordings apart", kept)

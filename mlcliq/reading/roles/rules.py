@@ -4,9 +4,12 @@ Each rule fills in roles that are still open, adds a warning, or refuses the tab
 that would settle it.
 """
 
+from collections.abc import Iterator, Mapping
+
 from ...errors import InputError
 from ...system.notices import option
 from ..checks.events import find_events, find_given_events
+from ..checks.profiles import share_a_value
 from ..checks.sample import check_plan, may_label, visit_offers
 from ..checks.units import check_units
 from .evidence import MARGIN, Evidence, Guess
@@ -240,10 +243,22 @@ def _option_for(plan: Plan, guess: Guess, rival: bool = False) -> str:
     return plan.partial(**{role: (plan.table.columns[c],) for role, c in roles.items()})
 
 
+def _offers_as_visits(plan: Plan, guessed: Mapping[str, int]) -> Iterator[str]:
+    """Offer a guess as visits if its two columns of nodes share no value, and one repeats."""
+    roles = {role: plan.table.columns[c] for role, c in guessed.items()}
+    if not {"u", "v"} <= roles.keys():
+        return
+    place, node = sorted([roles.pop("v"), roles.pop("u")], key=lambda c: len(c.distinct))
+    if len(place.distinct) < len(place.values) and not share_a_value(node.values, place.values):
+        option = plan.partial(node=(node,), place=(place,), **{r: (c,) for r, c in roles.items()})
+        yield f"{option} if {shown(place)} is the place"
+
+
 def _apply_guess(plan: Plan, guess: Guess) -> None:
     """Add the guessed roles to the plan, or refuse the table if the guess has a rival."""
     plan.guessed = True
     if guess.rival:
-        offers = _option_for(plan, guess), _option_for(plan, guess, rival=True)
+        offers = [_option_for(plan, guess), _option_for(plan, guess, rival=True)]
+        offers += [*_offers_as_visits(plan, guess.roles), *_offers_as_visits(plan, guess.rival)]
         raise plan.unclear("the values fit more than one choice of roles", *offers)
     plan.roles |= {role: (plan.table.columns[c],) for role, c in guess.roles.items()}
