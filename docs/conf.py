@@ -25,12 +25,15 @@ myst_heading_anchors = 3  # links to headings work as they do on GitHub
 nb_execution_mode = "off"  # the tutorial is stored with its output, and a test runs it
 
 smartquotes = False  # they would turn the two hyphens of a flag into a dash
+highlight_language = "none"  # for blocks that name no language, such as a command's usage
 default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in words
 numpydoc_show_class_members = False  # the template of a class shows its members in full
 
 html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["notebook.css"]
 html_title = "mlcliq"
 html_show_copyright = False
 html_show_sourcelink = False

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..results.arrays import no_cliques
 from ..stream import StreamArrays
-from .node_spelling import as_json, node_list
+from .node_spelling import as_json, as_json_in_csv, node_list
 from .output_files import FileName, check_output, sink
 
 _PIECE = 1 << 16  # rows
@@ -67,12 +67,7 @@ def _json_line(row: dict[str, Any]) -> str:
 
 
 def _csv_line(row: dict[str, Any]) -> str:
-    """Format a row as CSV.
-
-    Semicolons are escaped, because a spreadsheet that splits at them would start a new cell there,
-    and could evaluate it as a formula.
-    """
-    cells = (as_json(_plain(value)).replace(";", "\\u003b") for value in row.values())
+    cells = (as_json_in_csv(_plain(value)) for value in row.values())
     return ",".join(map(_cell, cells)) + "\n"
 
 

@@ -36,6 +36,15 @@ def as_json(node: Any) -> str:
     return as_json(str(node))
 
 
+def as_json_in_csv(node: Any) -> str:
+    """Format a node as JSON for a cell of a CSV file.
+
+    Semicolons are escaped, because a spreadsheet that splits at them would start a new cell there,
+    and could evaluate it as a formula.
+    """
+    return as_json(node).replace(";", "\\u003b")
+
+
 def from_json(value: Any) -> Any:
     """Return the node that a parsed JSON value stands for."""
     if isinstance(value, list | tuple):

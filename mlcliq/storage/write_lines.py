@@ -10,7 +10,7 @@ from ..kernels.text import formatting as kernels
 from ..reading.values.packed_text import MANY, Texts
 from ..results.arrays import CliqueArrays, pieces
 from ..times import MAX_TICK
-from .node_spelling import as_json, as_word, node_list
+from .node_spelling import as_json, as_json_in_csv, as_word, node_list
 from .output_files import Sink
 from .spelling import NOTHING, PIECE, Buffer, times_of, words_of
 
@@ -43,8 +43,7 @@ def _marks(format: str, quote: str) -> list[str]:
 
 
 def _as_csv(node: Any) -> str:
-    # A spreadsheet that splits at semicolons would start a new cell, maybe a formula, at each.
-    return as_json(node).replace('"', '""').replace(";", "\\u003b")
+    return as_json_in_csv(node).replace('"', '""')
 
 
 def _spelled_labels(
